@@ -1,0 +1,63 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** Data moves one way: each folder of src/ may import those before it, and none after. */
+const LAYERS = [
+  'support',
+  'python',
+  'catalog',
+  'npm',
+  'transpile',
+  'bundle',
+  'streams',
+  'lint',
+  'testing',
+  'publish',
+  'dev',
+  'adopt',
+];
+const FRONT = ['cli', 'index', 'registry', 'suite', 'help'];
+
+const forbid = (files, regex, message) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] },
+});
+
+export default tseslint.config(
+  {
+    ignores: ['lib', '.cache', '**/dist', '**/coverage', '**/.wheelpack', '**/.venv', '**/build', 'examples/**/static'],
+  },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      eqeqeq: ['error', 'smart'],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['src/**/*.ts', 'tasks/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
+  },
+  ...LAYERS.map((layer, index) =>
+    forbid(
+      [`src/${layer}/**`],
+      `^(\\.\\./)+((${[...LAYERS.slice(index + 1), 'tasks'].join('|')})/|(${FRONT.join('|')})\\.js)`,
+      `src/${layer} may import only the folders before it: ${LAYERS.slice(0, index).join(', ') || 'none'}.`,
+    ),
+  ),
+  forbid(
+    ['src/runtime/**'],
+    '^(node:|\\.\\./\\.\\./)',
+    'src/runtime runs in browsers, so it imports nothing from Node or the rest of src.',
+  ),
+  // This code goes into artifacts, and keeps to ES5.
+  { files: ['src/runtime/artifact/**'], rules: { 'no-var': 'off', 'prefer-spread': 'off', 'prefer-const': 'off' } },
+  {
+    files: ['examples/**'],
+    languageOptions: { globals: { ...globals.browser, ...globals.mocha, expect: 'readonly' } },
+  },
+  { files: ['test/**'], rules: { '@typescript-eslint/no-unused-expressions': 'off' } },
+);

@@ -1,0 +1,1 @@
+"""DOM helpers that other packages' widgets build on."""

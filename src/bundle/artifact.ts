@@ -1,0 +1,48 @@
+import type { Format } from '../options.js';
+
+export interface OutputFile {
+  /** Relative to the output folder, with forward slashes. */
+  readonly name: string;
+  readonly contents: Buffer;
+}
+
+/** What an artifact is meant to be, before it is built. */
+export interface ArtifactSpec {
+  /** Its file name, before any hash. */
+  readonly name: string;
+  /** The named package whose manifest lists it. */
+  readonly owner: string;
+  readonly format: Format | 'css';
+  readonly entry?: string;
+  readonly minify: boolean;
+  /** `requested` is an `--export-target`, which later builds of the declared artifacts leave alone. */
+  readonly origin: 'declared' | 'requested';
+  /** The global that a UMD artifact sets. */
+  readonly global?: string;
+  readonly builder?: string;
+  readonly tested: boolean;
+  /** With `--split`: the artifacts that a page must load first, in order. */
+  readonly after?: readonly string[];
+}
+
+export interface Artifact extends ArtifactSpec {
+  /** The script, or the stylesheet of a stylesheet artifact. */
+  readonly main: string;
+  /** The files that a page names, in order. Chunks and assets load by themselves. */
+  readonly loadOrder: readonly string[];
+  readonly files: readonly OutputFile[];
+  /** The ids that it leaves to the page. */
+  readonly externals: readonly string[];
+  /** Versions of the packages that went in, by name. */
+  readonly python: Readonly<Record<string, string | null>>;
+  readonly npm: Readonly<Record<string, string>>;
+}
+
+/** Whether tests can get at its modules. */
+export function offersModules({ format, entry }: ArtifactSpec): boolean {
+  return format !== 'css' && entry === undefined;
+}
+
+export function filesOf(artifacts: readonly Artifact[]): OutputFile[] {
+  return [...new Map(artifacts.flatMap(({ files }) => files).map((file) => [file.name, file])).values()];
+}

@@ -1,0 +1,134 @@
+import { Problems, WheelpackError, type Problem } from '../errors.js';
+import { groupBy, sortedBy, sortedObject, unique } from '../support/collections.js';
+import { isFile } from '../support/files.js';
+import type { Artifact } from './artifact.js';
+import { compile, type Compiled } from './compile.js';
+import { isFromNpm } from './facts.js';
+import type { Inputs, Job } from './job.js';
+import { licenceText, npmPackagesOf } from './licences.js';
+import { literal } from './literal.js';
+import { nothingToBundle, planArtifacts, type Plan } from './plan.js';
+import { planSplit } from './split.js';
+
+export interface Built {
+  readonly artifacts: readonly Artifact[];
+  /** Paths that the result depends on. Undefined if it may depend on more. */
+  readonly read: readonly string[] | undefined;
+  readonly warnings: readonly Problem[];
+}
+
+/** Builds every artifact, and fails once for all that cannot be built. */
+export async function buildArtifacts(inputs: Inputs): Promise<Built> {
+  const { catalog, npm, context } = inputs;
+  const planned = context.settings.split ? await planSplit(inputs) : planArtifacts(catalog, npm.merged, context);
+  const plans = planned.filter((plan) => hasContent(plan, inputs));
+  // A package may hold nothing but tests of its dependencies' modules, or of a finished artifact.
+  if ((plans.length === 0 || plans.length < planned.length) && !catalog.files.some(({ kind }) => kind === 'test'))
+    throw nothingToBundle(catalog);
+
+  const problems = new Problems();
+  const results: { artifact: Artifact; compiled: Compiled }[] = [];
+  for (const plan of plans) {
+    try {
+      const compiled = await context.log.progress(`bundling ${plan.spec.name}`, () =>
+        compile(jobOf(plan, inputs), inputs),
+      );
+      results.push({ artifact: describe(plan, compiled, inputs), compiled });
+    } catch (error) {
+      problems.absorb(error);
+    }
+  }
+  for (const [name, same] of groupBy(
+    results.flatMap(({ artifact }) => artifact.files),
+    (file) => file.name,
+  )) {
+    if (same.some((file) => !file.contents.equals(same[0]?.contents ?? file.contents))) {
+      problems.add({ message: `Two artifacts would both write ${name}.`, hint: 'Rename one of them.' });
+    }
+  }
+  problems.throwIfAny('compile');
+  return {
+    artifacts: results.map(({ artifact }) => artifact),
+    read: results.every(({ compiled }) => compiled.cacheable)
+      ? unique(results.flatMap(({ compiled }) => compiled.read))
+      : undefined,
+    warnings: results.flatMap(({ compiled }) => compiled.warnings),
+  };
+}
+
+function hasContent({ spec, sharing }: Plan, { stage }: Inputs): boolean {
+  const holdsModules = stage.files.some(
+    ({ source }) =>
+      !source.testOnly && source.reach !== 'imported' && (sharing.held.has(source.package) || source.package === ''),
+  );
+  return holdsModules || spec.format === 'css' || spec.entry !== undefined || sharing.offered.length > 0;
+}
+
+function jobOf({ spec, roots, sharing, extractCss }: Plan, inputs: Inputs): Job {
+  const { name, format, entry, minify, global } = spec;
+  const common = { name, sharing, minify, extractCss, production: minify };
+  if (format !== 'css') return { ...common, format, global, entry: entry === undefined ? undefined : { id: entry } };
+
+  const indexOf = (folder: string): string | undefined =>
+    ['scss', 'css']
+      .map((ending) => `${folder}/index.${ending}`)
+      .find((place) => inputs.stage.files.some(({ source }) => source.place === place));
+  const sheets =
+    entry === undefined
+      ? roots.flatMap(({ folders }) => folders.flatMap(({ importPath }) => indexOf(importPath) ?? []))
+      : [entry];
+  if (sheets.length === 0) {
+    throw new WheelpackError('declaration', {
+      package: spec.owner,
+      message: `${name} starts from an index.scss or index.css, and the package declares neither.`,
+      hint: 'Add one, or give the artifact an entry.',
+    });
+  }
+  const places = new Set(inputs.stage.files.map(({ source }) => source.place));
+  const requests = unique(sheets).map(
+    (sheet) => [`${sheet}.scss`, `${sheet}.css`].find((place) => places.has(place)) ?? sheet,
+  );
+  return {
+    ...common,
+    name: name.replace(/\.css$/, '.js'),
+    format: 'umd',
+    entry: { source: requests.map((request) => `require(${literal(request)});`).join('\n') },
+  };
+}
+
+function describe({ spec, roots }: Plan, compiled: Compiled, { catalog }: Inputs): Artifact {
+  const { modules, session, script, stylesheet } = compiled;
+  const isStylesheet = spec.format === 'css';
+  if (isStylesheet && stylesheet === undefined)
+    throw new WheelpackError('compile', {
+      package: spec.owner,
+      message: `The entry of ${spec.name} brings in no CSS.`,
+    });
+  const main = isStylesheet ? (stylesheet ?? spec.name) : script;
+
+  // Stylesheets and their fonts are read by a loader, so they are among the files read and not among the modules.
+  const styleFiles = compiled.read.filter((file) => /\.(s?css|woff2?|[ot]tf|eot|svg|png)$/.test(file) && isFile(file));
+  const used = [...modules, ...styleFiles.map((file) => ({ file, key: null, external: undefined, imports: [] }))];
+  const npm = npmPackagesOf(used.filter((module) => isFromNpm(module, session)).flatMap(({ file }) => file ?? []));
+  const contributors = new Set(used.map(({ file }) => session.resolver.view.at(file ?? '')?.source.package));
+  const files = compiled.files.filter(({ name }) => !isStylesheet || !/\.js(\.map)?$/.test(name));
+  if (npm.length > 0) files.push({ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm)) });
+  return {
+    ...spec,
+    main,
+    loadOrder: unique([stylesheet ?? main, main]),
+    files: sortedBy(files, ({ name }) => name),
+    externals: unique(modules.flatMap(({ external }) => external?.id ?? [])).sort(),
+    python: sortedObject(
+      catalog.packages
+        .filter((one) => contributors.has(one.name) || roots.includes(one))
+        .map(({ name, version }) => [name, version ?? null]),
+    ),
+    npm: sortedObject(
+      [...groupBy(npm, ({ name }) => name)].map(([name, copies]) => [
+        name,
+        copies.map(({ version }) => version).join(', '),
+      ]),
+    ),
+  };
+}

@@ -1,0 +1,108 @@
+// The bundle folder, and the record that lets a run with the same inputs skip the bundler altogether.
+import fs from 'node:fs';
+import path from 'node:path';
+import { inBuild } from '../build-folder.js';
+import { allContents, declarationsOf } from '../catalog/contents.js';
+import type { Catalog } from '../catalog/model.js';
+import type { Context } from '../context.js';
+import type { Problem } from '../errors.js';
+import type { Npm } from '../npm/install.js';
+import type { OptionName, Settings } from '../options.js';
+import { readBytes, staysInside, statOf } from '../support/files.js';
+import { fingerprint } from '../support/hash.js';
+import { dig, entriesAt, peekJson } from '../support/json.js';
+import { findTool, ownFile, ownRoot, versionAt } from '../support/tools.js';
+import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
+import { tsconfigOf } from '../transpile/tsconfig.js';
+import { filesOf, type Artifact } from './artifact.js';
+import type { Built } from './build.js';
+
+/** Options known to leave the bundles as they are. Any other, a new one too, is part of the key. */
+// prettier-ignore
+const WITHOUT_EFFECT: ReadonlySet<string> = new Set<OptionName>([
+  'json', 'quiet', 'debug', 'lint', 'test', 'grep', 'bail', 'timeout', 'reporter', 'browser', 'framework', 'isolate',
+  'jobs', 'shard', 'junit', 'coverage', 'ignoreErrors', 'check', 'wheel', 'inPlace', 'stats', 'typecheck', 'frozen',
+]);
+const TOOLS = ['webpack', 'esbuild', '@rspack/core', 'sass', 'vue', 'nunjucks'];
+
+interface Entry {
+  readonly key: string | undefined;
+  readonly artifacts: readonly (Omit<Artifact, 'files'> & { readonly files: readonly string[] })[];
+  readonly warnings: readonly Problem[];
+  /** Fingerprints of the files in the bundle folder. */
+  readonly outputs: Readonly<Record<string, string>>;
+  /** Signatures of the files outside the catalog that the bundler read or missed. */
+  readonly read: Readonly<Record<string, string>>;
+}
+
+/** The change time is the kernel's own: no edit can keep it, as one can keep the size and modification time. */
+function signatureOf(file: string): string {
+  const stat = statOf(file);
+  return !stat ? 'absent' : stat.isDirectory() ? 'folder' : `${stat.size} ${stat.ino} ${stat.ctimeMs}`;
+}
+
+export class BundleCache {
+  private readonly file: string;
+  private readonly folder: string;
+  private readonly key: string | undefined;
+  private readonly settings: Settings;
+
+  constructor(catalog: Catalog, npm: Npm, { settings }: Context) {
+    this.settings = settings;
+    this.folder = inBuild(settings, 'bundle');
+    this.file = inBuild(settings, 'cache', `bundle-${fingerprint(catalog.named.map(({ label }) => label))}.json`);
+    // A function or a Babel configuration can depend on anything at all.
+    const knowable = settings.cache && !settings.webpack && !settings.babel;
+    this.key = !knowable
+      ? undefined
+      : fingerprint([
+          [versionAt(ownRoot()), signatureOf(ownFile('bundle/cache.js')), process.version],
+          TOOLS.map((name) => versionAt(findTool(name, npm.folders) ?? ownRoot())),
+          Object.entries(settings).filter(([name]) => !WITHOUT_EFFECT.has(name)),
+          npm.folders,
+          catalog.packages.map((one) => tsconfigOf(one)),
+          ...declarationsOf(catalog),
+          ...allContents(catalog),
+        ]);
+  }
+
+  /** The last result, if nothing that it depends on has changed and its files are intact. */
+  read(): Built | undefined {
+    const stored = this.key === undefined ? undefined : peekJson(this.file);
+    const entry = dig(stored, 'entry') as Entry | undefined;
+    if (!entry || entry.key !== this.key || dig(stored, 'checksum') !== fingerprint([entry])) return undefined;
+    if (Object.entries(entry.read).some(([file, signature]) => signatureOf(file) !== signature)) return undefined;
+    const contents = new Map(
+      Object.keys(entry.outputs).map((name) => [name, readBytes(path.join(this.folder, name)) ?? Buffer.alloc(0)]),
+    );
+    if ([...contents].some(([name, bytes]) => fingerprint([bytes]) !== entry.outputs[name])) return undefined;
+    const artifacts = entry.artifacts.map((artifact) => ({
+      ...artifact,
+      files: artifact.files.map((name) => ({ name, contents: contents.get(name) ?? Buffer.alloc(0) })),
+    }));
+    return { artifacts, warnings: entry.warnings, read: undefined };
+  }
+
+  /** Puts the artifacts in the bundle folder, in place of the last ones of these packages. */
+  write({ artifacts, warnings, read }: Built): void {
+    const files = filesOf(artifacts);
+    replaceFiles(files.map(({ name, contents }) => [path.join(this.folder, name), contents]));
+    for (const [name] of entriesAt(peekJson(this.file), 'entry', 'outputs')) {
+      const file = path.join(this.folder, name);
+      if (staysInside(name) && !files.some((kept) => kept.name === name) && fs.existsSync(file))
+        removeFile(file, this.folder);
+    }
+    const staged = [inBuild(this.settings, 'modules'), inBuild(this.settings, 'entries')];
+    const outside = (read ?? []).filter(
+      (file) => !staged.some((folder) => file.startsWith(folder)) && file !== inBuild(this.settings, 'package.json'),
+    );
+    const entry: Entry = {
+      key: read && this.key,
+      artifacts: artifacts.map((artifact) => ({ ...artifact, files: artifact.files.map(({ name }) => name) })),
+      warnings,
+      outputs: Object.fromEntries(files.map(({ name, contents }) => [name, fingerprint([contents])])),
+      read: Object.fromEntries(outside.map((file) => [file, signatureOf(file)])),
+    };
+    replaceFile(this.file, JSON.stringify({ checksum: fingerprint([entry]), entry }));
+  }
+}

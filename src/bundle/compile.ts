@@ -1,0 +1,67 @@
+import type { Configuration, Stats } from 'webpack';
+import { declarationsOf } from '../catalog/contents.js';
+import type { Problem } from '../errors.js';
+import { fingerprint } from '../support/hash.js';
+import type { OutputFile } from './artifact.js';
+import { configure } from './configuration.js';
+import { explainErrors, explainWarnings } from './diagnostics.js';
+import { compileAgain, compileOnce, loadEngine } from './engine.js';
+import { writeEntries } from './entries.js';
+import { isFromNpm } from './facts.js';
+import { finish, type Finished } from './finish.js';
+import type { Inputs, Job } from './job.js';
+import { readModuleGraph, type BuiltModule } from './module-graph.js';
+import { Session } from './session.js';
+
+export interface Compiled extends Finished {
+  readonly modules: readonly BuiltModule[];
+  /** The files that it read, and those whose absence it relied on. */
+  readonly read: readonly string[];
+  readonly warnings: readonly Problem[];
+  readonly cacheable: boolean;
+  readonly session: Session;
+}
+
+/** Runs the bundler. Its output is held back until it is known to have found no error. */
+export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
+  const { settings, memory } = inputs.context;
+  const session = new Session(job, inputs);
+  const entry = writeEntries(session);
+  const engine = await loadEngine(inputs);
+  const configuration = (): Configuration => {
+    const generated = configure(session, entry, engine);
+    return settings.webpack?.(generated) ?? generated;
+  };
+
+  const read = (stats: Stats, files: readonly OutputFile[]) => {
+    const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
+    for (const problem of explainErrors(errors, session)) session.problems.add(problem);
+    session.problems.throwIfAny('compile');
+    if (errors[0]) throw new Error(errors[0].message);
+    const { compilation } = stats;
+    const modules = readModuleGraph(
+      compilation,
+      (found) => job.withImports === true || job.format === 'amd' || found.some((module) => isFromNpm(module, session)),
+    );
+    const main = [...(compilation.entrypoints.get('main')?.getEntrypointChunk().files ?? [])].find(
+      (name) => !name.endsWith('.css'),
+    );
+    return {
+      files,
+      main,
+      modules,
+      read: [...compilation.fileDependencies, ...compilation.missingDependencies],
+      warnings: [...session.warnings, ...explainWarnings(warnings, session)],
+    };
+  };
+  const key = (): string => fingerprint([...declarationsOf(inputs.catalog), { ...job, entry }, inputs.npm.folders]);
+  const { files, main, ...found } = memory.warm
+    ? await compileAgain(engine, configuration, session, key(), read)
+    : await compileOnce(engine, configuration(), read);
+  return {
+    ...found,
+    ...(await finish(files, main, found.modules, session)),
+    cacheable: !session.usesForeignLoaders,
+    session,
+  };
+}

@@ -1,0 +1,9 @@
+// Makes the stand-in for a module that the page supplies.
+import { literal } from '../literal.js';
+import { decodeExternal } from '../requests.js';
+import { defineLoader } from '../session.js';
+
+export default defineLoader<string>((_input, { resourceQuery }) => {
+  const { id, owner, global } = decodeExternal(resourceQuery) ?? {};
+  return `module.exports = require('@wheelpack/runtime/external.js').external(${[id, owner, global].map(literal).join(', ')});`;
+});

@@ -1,0 +1,13 @@
+import { parseJson } from '../../support/json.js';
+import { decodeText } from '../../support/text.js';
+import { literal } from '../literal.js';
+import { defineLoader } from '../session.js';
+
+export const raw = true;
+export default defineLoader<Buffer>((input, { resourcePath, loaderIndex, loaders }) => {
+  const text = decodeText(input, resourcePath);
+  // In `json!yaml`, newer versions of the other loader give JavaScript already.
+  if (loaderIndex < loaders.length - 1 && /^\s*(export default|module\.exports)/.test(text)) return text;
+  // Parsed at run time: in an object literal, a "__proto__" key would set the prototype.
+  return `module.exports = JSON.parse(${literal(JSON.stringify(parseJson(text, resourcePath)))});`;
+});

@@ -1,0 +1,51 @@
+import { Problems, WheelpackError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { readBytes } from '../support/files.js';
+import type { Catalog, SourceFile } from './model.js';
+
+/** Reads each file of a catalog once, so that all stages of a run see the same bytes. */
+const loaded = new WeakMap<SourceFile, Buffer>();
+
+export function contentsOf(file: SourceFile): Buffer {
+  const contents =
+    loaded.get(file) ??
+    (file.generated === undefined ? readBytes(file.path, LIMITS.sourceBytes) : Buffer.from(file.generated));
+  if (!contents) {
+    throw new WheelpackError('declaration', {
+      package: file.package,
+      file: file.path,
+      message: 'The file went away during the run.',
+      hint: 'Run again.',
+    });
+  }
+  loaded.set(file, contents);
+  return contents;
+}
+
+/** Files that no id leads to, but that an import may reach. */
+export function extraFiles(catalog: Catalog): SourceFile[] {
+  return [...catalog.neighbours, ...catalog.overridden.map(({ file }) => file)];
+}
+
+/** All that a catalog says apart from the contents of its files, as parts for a fingerprint. */
+export function declarationsOf(catalog: Catalog): unknown[] {
+  return [
+    catalog.named.map(({ label }) => label),
+    catalog.tested.map(({ name }) => name),
+    catalog.packages.map(({ node, ...declared }) => ({
+      ...declared,
+      requires: node.requires.map((next) => next.distribution.name),
+    })),
+    catalog.files,
+    extraFiles(catalog),
+  ];
+}
+
+export function allContents(catalog: Catalog): Buffer[] {
+  const problems = new Problems();
+  const contents = [...catalog.files, ...extraFiles(catalog)].flatMap(
+    (file) => problems.attempt(file.package, () => [contentsOf(file)]) ?? [],
+  );
+  problems.throwIfAny('declaration');
+  return contents;
+}

@@ -1,0 +1,21 @@
+import type { Problem } from '../errors.js';
+import type { Settings } from '../options.js';
+import type { Graph, GraphNode } from '../python/graph.js';
+import type { Registries } from './calmjs-registries.js';
+import type { Contribution } from './model.js';
+import type { Walker } from './walk.js';
+
+/** What a convention may know of the scan that it is part of. */
+export interface Scan {
+  readonly settings: Settings;
+  readonly graph: Graph;
+  readonly registries: Registries;
+  readonly scssRegistries: readonly string[];
+  readonly walker: Walker;
+  warn(problem: Problem): void;
+}
+
+/** A way for Python packages to declare JavaScript. */
+export interface Convention {
+  read(node: GraphNode, scan: Scan): Contribution;
+}

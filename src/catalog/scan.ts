@@ -1,0 +1,140 @@
+import type { Context } from '../context.js';
+import { Problems } from '../errors.js';
+import { Environment } from '../python/environment.js';
+import { prevailing, type GraphNode } from '../python/graph.js';
+import { findInterpreter, probeInterpreter, type Interpreter } from '../python/interpreter.js';
+import { normalizeName } from '../python/names.js';
+import { parseNamed, Selection } from '../python/selection.js';
+import { groupBy, sortedBy } from '../support/collections.js';
+import type { Slot } from '../support/memory.js';
+import { calmjs } from './calmjs.js';
+import { unknownAdvice } from './calmjs-advice.js';
+import { chooseRegistries, chooseScssRegistries } from './calmjs-registries.js';
+import type { Convention, Scan } from './convention.js';
+import type { Catalog, CatalogPackage, Contribution, SourceFile } from './model.js';
+import { native } from './native.js';
+import { nunja } from './nunja.js';
+import { scss } from './scss.js';
+import { Walker } from './walk.js';
+
+/** Within one package, a later convention wins. */
+const CONVENTIONS: readonly Convention[] = [calmjs, scss, nunja, native];
+
+const INTERPRETERS: Slot<Map<string, Interpreter>> = { create: () => new Map() };
+
+export async function openEnvironment({ settings, memory }: Context): Promise<Environment> {
+  const executable = findInterpreter(settings.python, settings.workingDir);
+  if (executable === undefined) return new Environment(undefined, settings.workingDir);
+  const known = memory.get(INTERPRETERS);
+  const interpreter = known.get(executable) ?? (await probeInterpreter(executable, settings.workingDir));
+  known.set(executable, interpreter);
+  return new Environment(interpreter, settings.workingDir);
+}
+
+export async function scanCatalog(context: Context): Promise<Catalog> {
+  const { settings, log } = context;
+  const environment = await openEnvironment(context);
+  const selection = new Selection(settings, environment);
+  const testers = settings.testWithPackage.map(parseNamed);
+  const graph = selection.graphOf([...testers, ...selection.named]);
+  const warn = log.warn.bind(log);
+  const scan: Scan = {
+    settings,
+    graph,
+    warn,
+    registries: chooseRegistries(graph, settings, warn),
+    scssRegistries: chooseScssRegistries(graph, settings),
+    walker: new Walker(
+      [settings.out, settings.buildDir, settings.coverReportDir, ...(settings.stats ? [settings.stats] : [])],
+      warn,
+    ),
+  };
+
+  const problems = new Problems();
+  const read = graph.nodes.map((node) => ({
+    node,
+    parts: CONVENTIONS.flatMap(
+      (convention) => problems.attempt(node.distribution.name, () => convention.read(node, scan)) ?? [],
+    ),
+  }));
+  const packages = read.map(({ node, parts }) => toPackage(node, parts));
+  const byName = new Map(packages.map((one) => [normalizeName(one.name), one]));
+  const named = selection.named.flatMap(({ name }) =>
+    [byName.get(normalizeName(name)) ?? []].flat().map((one) => ({ package: one, label: name })),
+  );
+  const tested =
+    testers.length > 0
+      ? testers.flatMap(({ name }) => byName.get(normalizeName(name)) ?? [])
+      : named.map((one) => one.package);
+
+  // A version that does not fit matters to us only if it changes the JavaScript.
+  for (const { node, problem } of graph.mismatches) {
+    const { folders, npm } = byName.get(normalizeName(node.distribution.name)) ?? {};
+    if (folders?.length || npm?.length) problems.add(problem);
+    else warn(problem);
+  }
+  [...graph.missing, ...unknownAdvice(graph, settings)].forEach(warn);
+
+  const collect = (key: 'files' | 'neighbours'): SourceFile[] =>
+    read.flatMap(({ node, parts }) => {
+      const withTests = tested.some((one) => one.node === node);
+      return parts.flatMap((part) => part[key] ?? []).filter((file) => withTests || !file.testOnly);
+    });
+  const { files, overridden } = settleIds(collect('files'), packages, problems);
+  problems.throwIfAny('declaration');
+  const taken = new Set(files.map((file) => file.place));
+  const neighbours = [...new Map(collect('neighbours').map((file) => [file.place, file])).values()].filter(
+    (file) => !taken.has(file.place),
+  );
+  return { environment, packages, named, tested, files, neighbours, overridden };
+}
+
+function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPackage {
+  return {
+    name: node.distribution.name,
+    version: node.distribution.version,
+    node,
+    folders: [...new Map(parts.flatMap((part) => part.folders ?? []).map((folder) => [folder.path, folder])).values()],
+    npm: parts.flatMap((part) => part.npm ?? []),
+    aliases: new Map(parts.flatMap((part) => [...(part.aliases ?? [])])),
+    scssAliases: new Map(parts.flatMap((part) => [...(part.scssAliases ?? [])])),
+    loaders: new Map(parts.flatMap((part) => [...(part.loaders ?? [])])),
+    artifacts: [
+      ...new Map(parts.flatMap((part) => part.artifacts ?? []).map((artifact) => [artifact.name, artifact])).values(),
+    ],
+    outFolder: parts.findLast((part) => part.outFolder)?.outFolder,
+  };
+}
+
+/** One file for each id: the dependant's, then the later package's, then the later convention's or registry's. */
+function settleIds(
+  all: readonly SourceFile[],
+  packages: readonly CatalogPackage[],
+  problems: Problems,
+): Pick<Catalog, 'files' | 'overridden'> {
+  const files: SourceFile[] = [];
+  const overridden: { file: SourceFile; by: SourceFile }[] = [];
+  for (const [id, rivals] of groupBy(all, (file) => file.id)) {
+    const claimants =
+      rivals.length === 1 ? [] : packages.filter((one) => rivals.some((file) => file.package === one.name));
+    const winning = prevailing(claimants, (one) => one.node).at(-1)?.name;
+    const own = rivals.filter((file) => winning === undefined || file.package === winning);
+    // A file that is both a source and part of the tests stays a source.
+    const winner =
+      own.findLast((file) => !file.testOnly || file.convention === 'native' || file.kind === 'test') ?? own[0];
+    if (!winner) continue;
+    files.push(winner);
+    for (const file of rivals.filter(({ path }) => path !== winner.path)) {
+      if (file.package === winner.package && file.convention === 'native') {
+        problems.add({
+          package: file.package,
+          file: file.path,
+          message: `This file and ${winner.place} both have the id ${id}.`,
+          hint: 'Rename one, or add it to "exclude".',
+        });
+      }
+      overridden.push({ file, by: winner });
+    }
+  }
+  return { files: sortedBy(files, (file) => file.id), overridden };
+}

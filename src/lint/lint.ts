@@ -1,0 +1,150 @@
+import path from 'node:path';
+import { inBuild } from '../build-folder.js';
+import { contentsOf } from '../catalog/contents.js';
+import { isTypeScript } from '../catalog/file-types.js';
+import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
+import type { Context } from '../context.js';
+import { Problems, type Problem } from '../errors.js';
+import { foldersUpTo, isWithin, namesIn, statOf } from '../support/files.js';
+import { fingerprint } from '../support/hash.js';
+import { dig, peekJson, textsAt } from '../support/json.js';
+import { decodeLoosely, decodeText } from '../support/text.js';
+import { findTool, ownFile, ownRoot, versionAt } from '../support/tools.js';
+import { replaceFile } from '../support/write.js';
+import { transpileUnit } from '../transpile/transpile.js';
+import { isCompiled } from '../transpile/unit.js';
+import type { Message } from './default-rules.js';
+
+export interface LintOutcome {
+  readonly files: number;
+  readonly warnings: number;
+}
+
+/** Lints the scripts of the named packages, not those of their dependencies. */
+export async function lintCatalog(catalog: Catalog, context: Context): Promise<LintOutcome> {
+  const { settings, log } = context;
+  const problems = new Problems();
+  const outcome = { files: 0, warnings: 0 };
+  // The contents that passed the default rules with nothing to say. A project's rules can depend on anything.
+  const cacheFile = inBuild(settings, 'cache', 'lint.json');
+  const version = fingerprint([
+    versionAt(findTool('eslint') ?? ownRoot()),
+    statOf(ownFile('lint/default-rules.js'))?.ctimeMs,
+  ]);
+  const cached = settings.cache ? peekJson(cacheFile) : undefined;
+  const wasClean = new Set(dig(cached, 'version') === version ? textsAt(cached, 'clean') : []);
+  const clean: string[] = [];
+
+  for (const { package: owner } of catalog.named) {
+    const own = catalog.files.filter(
+      (file) => file.package === owner.name && isCompiled(file) && !file.generated && !/\.min\.js$/.test(file.place),
+    );
+    const configuration = findConfiguration(owner, context);
+    const project =
+      configuration === undefined
+        ? undefined
+        : new (await import('./project-rules.js')).ProjectRules(configuration, owner);
+    for (const source of new Map(own.map((file) => [file.path, file])).values()) {
+      outcome.files++;
+      const contents = contentsOf(source);
+      const key = fingerprint([path.extname(source.place), source.testOnly, contents]);
+      try {
+        const text = decodeText(contents, source.path);
+        let found = (await project?.lint(text, source))?.map((message) => toProblem(message, source));
+        if (!found) {
+          const messages = wasClean.has(key) ? [] : await lintByDefault(text, source, catalog, context);
+          if (messages.length === 0) clean.push(key);
+          found = await weigh(messages, source, catalog);
+        }
+        for (const { problem, isError } of found) {
+          if (isError) problems.add(problem);
+          else log.warn(problem);
+          outcome.warnings += Number(!isError);
+        }
+      } catch (error) {
+        problems.absorb(error, owner.name);
+      }
+    }
+  }
+  replaceFile(cacheFile, JSON.stringify({ version, clean }));
+  problems.throwIfAny('lint');
+  return outcome;
+}
+
+async function lintByDefault(text: string, source: SourceFile, catalog: Catalog, context: Context): Promise<Message[]> {
+  const { lintWithDefaults } = await import('./default-rules.js');
+  return lintWithDefaults(text, source, async () =>
+    (await transpileUnit({ source, contents: contentsOf(source) }, catalog, context)).contents.toString(),
+  );
+}
+
+interface Finding {
+  readonly problem: Problem;
+  readonly isError: boolean;
+}
+
+function toProblem({ ruleId, severity, message, line, column }: Message, source: SourceFile, hint?: string): Finding {
+  const advice = ruleId
+    ? `Correct it, or allow it with a comment: // eslint-disable-next-line ${ruleId}`
+    : 'Correct it and run again.';
+  const problem = {
+    package: source.package,
+    file: source.path,
+    line,
+    column,
+    message: ruleId ? `${message} (${ruleId})` : message,
+  };
+  return { isError: severity === 2, problem: { ...problem, hint: hint ?? (severity === 2 ? advice : undefined) } };
+}
+
+/** A name that looks undefined may come from another script of the page, and calmjs never asked where. */
+async function weigh(messages: readonly Message[], source: SourceFile, catalog: Catalog): Promise<Finding[]> {
+  if (messages.length === 0) return [];
+  const { isAccountedFor, undefinedName } = await import('./default-rules.js');
+  const texts = catalog.files.filter(isCompiled).map((file) => decodeLoosely(contentsOf(file)));
+  const seen = new Set<string>();
+  return messages.flatMap((message) => {
+    const name = undefinedName(message);
+    if (name === undefined) return toProblem(message, source);
+    if (seen.has(name) || isAccountedFor(name, texts)) return [];
+    seen.add(name);
+    const certain = source.convention === 'native' && !isTypeScript(source.place);
+    return toProblem(
+      { ...message, severity: certain ? 2 : 1 },
+      source,
+      `If the page supplies it, say so at the top of the file: /* global ${name} */`,
+    );
+  });
+}
+
+/** In a source tree, from the package's folder up to its root. Then the working folder, unless the tree lies elsewhere. */
+function findConfiguration(owner: CatalogPackage, { settings, log }: Context): string | undefined {
+  const root = owner.node.distribution.sourceRoot;
+  const inTree =
+    root === undefined
+      ? []
+      : [
+          ...owner.folders.flatMap((folder) => (isWithin(folder.path, root) ? foldersUpTo(folder.path, root) : [])),
+          root,
+        ];
+  const around =
+    root === undefined
+      ? [settings.workingDir]
+      : isWithin(root, settings.workingDir)
+        ? foldersUpTo(root, settings.workingDir)
+        : [];
+  const files = [...new Set([...inTree, ...around])].flatMap((folder) =>
+    namesIn(folder)
+      .filter((name) => name.includes('eslint'))
+      .map((name) => path.join(folder, name)),
+  );
+  const found = files.find((file) => /^eslint\.config\.[cm]?[jt]s$/.test(path.basename(file)));
+  const old = files.find((file) => path.basename(file).startsWith('.eslintrc'));
+  if (old && !found)
+    log.warn({
+      file: old,
+      message: 'ESLint no longer reads this format, so the default rules apply.',
+      hint: 'Convert it: npx @eslint/migrate-config .eslintrc',
+    });
+  return found;
+}

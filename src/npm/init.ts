@@ -1,0 +1,34 @@
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { WheelpackError } from '../errors.js';
+import type { Settings } from '../options.js';
+import { describeChange } from '../support/diff.js';
+import { entriesAt, readJsonFile, type JsonObject } from '../support/json.js';
+import { replaceFile } from '../support/write.js';
+import { formatManifest } from './manifest.js';
+import { SECTIONS } from './merge.js';
+
+/** `npm-manifest --init`: writes ./package.json, and says what it did. */
+export function writeProjectManifest(generated: JsonObject, { workingDir, merge, overwrite }: Settings): string {
+  const file = path.join(workingDir, 'package.json');
+  const existing = overwrite ? undefined : readJsonFile(file)?.value;
+  const wanted = existing && merge ? mergeInto(existing, generated) : generated;
+  if (isDeepStrictEqual(existing, wanted)) return 'package.json is up to date';
+  if (existing && !merge) {
+    throw new WheelpackError('npm', {
+      file,
+      message: `It differs from the merged dependencies, and was left as it is.\n${describeChange('package.json', formatManifest(existing), formatManifest(wanted))}`,
+      hint: 'Pass --merge to keep your own entries beside the merged ones, or --overwrite to replace the file.',
+    });
+  }
+  replaceFile(file, `${formatManifest(wanted)}\n`);
+  return 'wrote package.json';
+}
+
+function mergeInto(existing: JsonObject, generated: JsonObject): JsonObject {
+  const sections = SECTIONS.filter((section) => section in generated).map(
+    (section) =>
+      [section, Object.fromEntries([...entriesAt(existing, section), ...entriesAt(generated, section)])] as const,
+  );
+  return { ...existing, ...generated, ...Object.fromEntries(sections) };
+}

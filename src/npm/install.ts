@@ -1,0 +1,133 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { inBuild } from '../build-folder.js';
+import type { Catalog } from '../catalog/model.js';
+import type { Context } from '../context.js';
+import { WheelpackError } from '../errors.js';
+import { count } from '../support/collections.js';
+import { isFolder, readBytes } from '../support/files.js';
+import { fingerprint } from '../support/hash.js';
+import { dig, entriesAt, formatJson, peekJson, textAt } from '../support/json.js';
+import { npmNameOf, versionAt } from '../support/tools.js';
+import { replaceFile } from '../support/write.js';
+import { LockFile, type LockEntry } from './lock-file.js';
+import { installManifest, wantedBy, type InstallManifest } from './manifest.js';
+import { mergeNpm, valuesOf, type Merged } from './merge.js';
+import { isMetBy } from './ranges.js';
+import { runInstaller } from './run-installer.js';
+
+/** The npm packages that a build can use. */
+export interface Npm {
+  readonly merged: Merged;
+  /** The node_modules folders that imports are looked up in, in order. */
+  readonly folders: readonly string[];
+  readonly outcome: string;
+}
+
+/** Makes sure that the merged npm dependencies are installed, and installs them only if they are not. */
+export async function provideNpm(catalog: Catalog, context: Context): Promise<Npm> {
+  const { settings, log } = context;
+  const merged = mergeNpm(catalog, settings);
+  const manifest = installManifest(merged, settings);
+  replaceFile(inBuild(settings, 'package.json'), formatJson(manifest));
+
+  const [ours, projects] = [inBuild(settings, 'node_modules'), path.join(settings.workingDir, 'node_modules')];
+  const wanted = wantedBy(manifest);
+  const summary = count(wanted.length, 'npm package');
+  const result = (folders: string[], outcome: string): Npm => ({
+    merged,
+    folders: [...folders, projects].filter(isFolder),
+    outcome,
+  });
+  if (!settings.install) return result([ours], `${summary}, install skipped`);
+  if (wanted.length === 0) return result([], 'no npm packages');
+
+  const lockFile = new LockFile(catalog, settings);
+  const entry = lockFile.read();
+  const locked = entry?.packageManager === settings.packageManager && isDeepStrictEqual(entry.manifest, manifest);
+  if (settings.frozen && !locked) throw outOfDate(lockFile.file, entry, manifest);
+  const stampFile = path.join(ours, '.wheelpack-stamp');
+  const stampOf = (lock: unknown): string =>
+    fingerprint([manifest, settings.packageManager, settings.allowScripts, lock]);
+  const required = wanted.filter(([name]) => !Object.hasOwn(manifest.optionalDependencies, name));
+  const aliased = [...valuesOf(merged.aliases).values()].map(npmNameOf).filter((name) => !isPythonPath(name, catalog));
+
+  if (
+    meets(projects, wanted, manifest, locked ? entry : undefined) &&
+    aliased.every((name) => isFolder(path.join(projects, name)))
+  ) {
+    return result([], `${summary}, found in ./node_modules`);
+  }
+  const stamp = readBytes(stampFile)?.toString();
+  if (locked && stamp === stampOf(entry.lock) && required.every(([name]) => versionAt(path.join(ours, name)))) {
+    return result([ours], `${summary}, up to date`);
+  }
+  // Put there by someone else, as a CI cache may be.
+  if (stamp === undefined && meets(ours, required, manifest, locked ? entry : undefined))
+    return result([ours], `${summary}, up to date`);
+
+  // An empty stamp marks an install under way. Whatever a killed one left behind cannot be trusted.
+  if (stamp === '') fs.rmSync(ours, { recursive: true, force: true });
+  const legacyPeers = catalog.packages.every(({ npm }) => npm.every((declaration) => declaration.legacy));
+  const previous = entry?.packageManager === settings.packageManager ? entry.lock : undefined;
+  replaceFile(stampFile, '');
+  const lock = await log.progress(`installing ${summary}`, () =>
+    runInstaller({ manifest, merged, previous, locked, legacyPeers }, settings),
+  );
+  if (!locked && !settings.check) lockFile.write({ packageManager: settings.packageManager, manifest, lock });
+  replaceFile(stampFile, stampOf(locked ? entry.lock : lock));
+  return result([ours], `${summary} installed`);
+}
+
+function isPythonPath(name: string, catalog: Catalog): boolean {
+  return catalog.files.some((file) => file.place.startsWith(`${name}/`));
+}
+
+/** What npm's lock puts at the top of node_modules. */
+function lockedVersions(entry: LockEntry | undefined): Map<string, string | undefined> {
+  const packages = entriesAt(entry?.lock, 'packages').filter(
+    ([place, details]) => place.startsWith('node_modules/') && !dig(details, 'optional'),
+  );
+  return new Map(packages.map(([place, details]) => [place.slice('node_modules/'.length), textAt(details, 'version')]));
+}
+
+/** Whether a node_modules that we did not install holds what is wanted, in the locked versions if there are any. */
+function meets(
+  folder: string,
+  wanted: readonly [string, string][],
+  manifest: InstallManifest,
+  entry: LockEntry | undefined,
+): boolean {
+  if (!isFolder(folder) || manifest.overrides || (entry && entry.packageManager !== 'npm')) return false;
+  const installed = (name: string): { name?: string; version?: string } => {
+    const found = peekJson(path.join(folder, name, 'package.json'));
+    return { name: textAt(found, 'name'), version: textAt(found, 'version') };
+  };
+  return (
+    wanted.every(([name, spec]) => isMetBy(spec, installed(name), name)) &&
+    [...lockedVersions(entry)].every(([name, version]) => installed(name).version === version)
+  );
+}
+
+function outOfDate(file: string, entry: LockEntry | undefined, manifest: InstallManifest): WheelpackError {
+  const before = new Map(
+    ['dependencies', 'devDependencies', 'optionalDependencies'].flatMap((section) =>
+      entriesAt(entry?.manifest, section),
+    ),
+  );
+  const now = new Map(wantedBy(manifest));
+  const changes = [...new Set([...before.keys(), ...now.keys()])]
+    .filter((name) => before.get(name) !== now.get(name))
+    .map(
+      (name) => `\n  ${name}: locked ${String(before.get(name) ?? 'not at all')}, wanted ${now.get(name) ?? 'no more'}`,
+    );
+  const message = entry
+    ? `The lock file is out of date, and --frozen forbids changing it.${changes.join('')}`
+    : 'Nothing is locked for these packages, and --frozen forbids changing that.';
+  return new WheelpackError('npm', {
+    file,
+    message,
+    hint: 'Run "wheelpack npm-manifest" without --frozen, and commit the lock file.',
+  });
+}

@@ -1,0 +1,146 @@
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Catalog, CatalogPackage, NpmDeclaration } from '../catalog/model.js';
+import { Problems } from '../errors.js';
+import type { Settings } from '../options.js';
+import { groupBy } from '../support/collections.js';
+import { entriesAt, isObject } from '../support/json.js';
+import { lineOf } from '../support/text.js';
+import { conflict, settle, type Claim, type Settled } from './claims.js';
+import { localPathOf, narrow } from './ranges.js';
+
+export const SECTIONS = ['dependencies', 'devDependencies', 'peerDependencies', 'optionalDependencies'] as const;
+export type Section = (typeof SECTIONS)[number];
+export type Table<T> = ReadonlyMap<string, Settled<T>>;
+
+/** The npm needs of a set of packages, each with who asked for it. */
+export interface Merged extends Readonly<Record<Section, Table<string>>> {
+  readonly overrides: Table<unknown>;
+  readonly aliases: Table<string>;
+  readonly scssAliases: Table<string>;
+}
+
+/** What npm accepts for a package that exists already, less what could be taken for a flag or a path. */
+const NPM_NAME = /^(@[\w~][\w.~-]*\/)?[a-z\d~][\w.~-]*$/i;
+
+export function mergeNpm(catalog: Catalog, settings: Settings): Merged {
+  const packages = settings.explicit ? catalog.named.map((one) => one.package) : catalog.packages;
+  const problems = new Problems();
+  const table = <T>(
+    subject: string,
+    wishes: (one: CatalogPackage) => [string, T | null][],
+    combine: (a: T, b: T) => T | undefined,
+  ): Table<T> =>
+    mergeTable(packages, wishes, combine, settings, (name, claims) =>
+      problems.add(conflict(`${subject}"${name}"`, claims, catalog.packages)),
+    );
+  const ranges = (section: Section): Table<string> =>
+    table(
+      '',
+      (one) => one.npm.flatMap((declaration) => rangesIn(declaration, section, one, settings, problems)),
+      narrow,
+    );
+
+  const merged: Merged = {
+    dependencies: ranges('dependencies'),
+    devDependencies: settings.production ? new Map() : ranges('devDependencies'),
+    peerDependencies: ranges('peerDependencies'),
+    optionalDependencies: ranges('optionalDependencies'),
+    overrides: table<unknown>(
+      'the override of ',
+      (one) => one.npm.flatMap(({ legacy, value }) => (legacy ? [] : entriesAt(value, 'overrides'))),
+      same,
+    ),
+    aliases: table('the alias ', (one) => targetsOf(one.aliases), same),
+    scssAliases: table('the stylesheet alias ', (one) => targetsOf(one.scssAliases), same),
+  };
+  for (const [name, peer] of merged.peerDependencies) {
+    const direct = merged.dependencies.get(name);
+    const claims = [...peer.prevailing, ...(direct?.prevailing ?? [])];
+    if (!settle(claims, narrow, settings.onConflict)) problems.add(conflict(`"${name}"`, claims, catalog.packages));
+  }
+  problems.throwIfAny('npm');
+  return merged;
+}
+
+function mergeTable<T>(
+  packages: readonly CatalogPackage[],
+  wishes: (one: CatalogPackage) => [string, T | null][],
+  combine: (a: T, b: T) => T | undefined,
+  { onConflict }: Settings,
+  onFailure: (name: string, claims: readonly Claim<T>[]) => void,
+): Table<T> {
+  const table = new Map<string, Settled<T>>();
+  const all = packages.flatMap((by) => wishes(by).map(([name, value]) => ({ name, by, value })));
+  for (const [name, claims] of groupBy(all, (claim) => claim.name)) {
+    const settled = settle(claims, combine, onConflict);
+    if (settled) table.set(name, settled);
+    else onFailure(name, claims);
+  }
+  return table;
+}
+
+/** The aliases that hold among some packages only: those of one artifact. */
+export function aliasesAmong(merged: Merged, packages: ReadonlySet<CatalogPackage>): Map<string, Settled<string>> {
+  return new Map(
+    [...merged.aliases].flatMap(([id, { claims }]) => {
+      const settled = settle(
+        claims.filter((claim) => packages.has(claim.by)),
+        same,
+        'last',
+      );
+      return settled?.value ? [[id, settled] as const] : [];
+    }),
+  );
+}
+
+export function valuesOf<T>(table: Table<T>): Map<string, T> {
+  return new Map([...table].flatMap(([name, { value }]) => (value === null ? [] : [[name, value] as const])));
+}
+
+function same<T>(a: T, b: T): T | undefined {
+  return isDeepStrictEqual(a, b) ? a : undefined;
+}
+
+function targetsOf(aliases: CatalogPackage['aliases']): [string, string | null][] {
+  return [...aliases].map(([id, { target }]) => [id, target]);
+}
+
+function rangesIn(
+  { file, text, value, legacy }: NpmDeclaration,
+  section: Section,
+  owner: CatalogPackage,
+  settings: Settings,
+  problems: Problems,
+): [string, string | null][] {
+  if (legacy && section !== 'dependencies' && section !== 'devDependencies') return [];
+  const report = (key: string, message: string): [] => {
+    problems.add({
+      package: owner.name,
+      file,
+      line: lineOf(text, JSON.stringify(key)),
+      message,
+      hint: 'Write it as "name": "^1.2.3".',
+    });
+    return [];
+  };
+  if (value[section] != null && !isObject(value[section]))
+    return report(section, `"${section}" must be an object, in { }.`);
+  return entriesAt(value, section).flatMap(([name, spec]): [string, string | null][] => {
+    if (!NPM_NAME.test(name) || name === 'node_modules')
+      return report(name, `"${name}" is not a valid npm package name.`);
+    if (spec === null) return [[name, null]];
+    if (typeof spec !== 'string' || spec.trim().startsWith('-'))
+      return report(name, `The version of "${name}" must be a range or a URL, in quotes.`);
+    // calmjs's package.json was written to the working folder before npm read it.
+    const local = localPathOf(spec);
+    return [
+      [
+        name,
+        local === undefined
+          ? spec.trim()
+          : `file:${path.resolve(legacy ? settings.workingDir : path.dirname(file), local)}`,
+      ],
+    ];
+  });
+}

@@ -1,0 +1,73 @@
+// npm's dependency specs: https://docs.npmjs.com/cli/configuring-npm/package-json#dependencies
+import type { Comparator } from 'semver';
+import { unique } from '../support/collections.js';
+import { lazyLibrary } from '../support/lazy.js';
+
+const semver = lazyLibrary<typeof import('semver')>('semver');
+
+/** npm reads ranges loosely, so `0.3.6alpha` is one. */
+const LOOSE = { loose: true };
+const ANY = ['', '*', 'x', 'latest'];
+const ALIAS = /^npm:(@?[^@]+)(?:@(.*))?$/;
+
+function isRange(spec: string): boolean {
+  return !/[:/]/.test(spec) && semver().validRange(spec, LOOSE) !== null;
+}
+
+/** A spec that allows only what both allow, or undefined if nothing can satisfy both. */
+export function narrow(a: string, b: string): string | undefined {
+  if (a === b || (ANY.includes(b) && a !== '' && a !== '*')) return a;
+  if (ANY.includes(a) || ANY.includes(b)) return ANY.includes(a) ? b : a;
+  const [aliasA, aliasB] = [ALIAS.exec(a), ALIAS.exec(b)];
+  if (aliasA && aliasB && aliasA[1] === aliasB[1]) {
+    const range = narrow(aliasA[2] ?? '*', aliasB[2] ?? '*');
+    return range && `npm:${aliasA[1]}@${range}`;
+  }
+  if (!isRange(a) || !isRange(b)) return undefined;
+
+  const { Range, subset, satisfies } = semver();
+  const allowsBoth = (version: string): boolean => satisfies(version, a, LOOSE) && satisfies(version, b, LOOSE);
+  const overlaps = new Range(a, LOOSE).set.flatMap((left) =>
+    new Range(b, LOOSE).set.flatMap((right) => overlap([...left, ...right], allowsBoth) ?? []),
+  );
+  if (overlaps.length === 0) return undefined;
+  return subset(a, b, LOOSE) ? a : subset(b, a, LOOSE) ? b : unique(overlaps).join(' || ');
+}
+
+/** `semver.intersects` errs both ways on prereleases, so we look for a real version that both ranges accept. */
+function overlap(comparators: readonly Comparator[], allowsBoth: (version: string) => boolean): string | undefined {
+  const { SemVer, compare } = semver();
+  const bounds = comparators.filter((comparator) => comparator.value !== '');
+  const candidates = bounds.flatMap(({ semver: { version, major, minor, patch } }) => [
+    version,
+    `${version}.0`,
+    `${major}.${minor}.${patch}`,
+    `${major}.${minor}.${patch + 1}`,
+  ]);
+  const lowest = ['0.0.0', ...candidates]
+    .filter(
+      (version) =>
+        semver().valid(version) && bounds.every((bound) => bound.test(new SemVer(version))) && allowsBoth(version),
+    )
+    .sort(compare)[0];
+  if (lowest === undefined || bounds.some(({ operator }) => operator === '')) return lowest;
+  const upper = bounds
+    .filter(({ operator }) => operator.startsWith('<'))
+    .sort((x, y) => compare(x.semver, y.semver) || x.operator.length - y.operator.length)[0];
+  if (!upper) return `>=${lowest}`;
+  // Naming a prerelease in the bound would let in others of that release, which one side may not accept.
+  const release = upper.semver.version.replace(/-.*/, '');
+  return `>=${lowest} ${upper.semver.prerelease.length > 0 && !lowest.startsWith(`${release}-`) ? `<${release}` : upper.value}`;
+}
+
+/** Whether an installed version is known to meet a spec. A URL or a tag cannot be checked without the network. */
+export function isMetBy(spec: string, installed: { name?: string; version?: string }, name: string): boolean {
+  const [, realName = name, range = spec.startsWith('npm:') ? '*' : spec] = ALIAS.exec(spec) ?? [];
+  if (installed.version === undefined || installed.name !== realName) return false;
+  return ANY.includes(range) || (isRange(range) && semver().satisfies(installed.version, range, LOOSE));
+}
+
+/** The folder or tarball that a spec points to, if it is a local one. */
+export function localPathOf(spec: string): string | undefined {
+  return /^(?:file:(?:\/\/(?=\/))?|(?=\.\.?(?:\/|$)))(.*)$/.exec(spec)?.[1];
+}

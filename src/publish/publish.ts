@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
+import { nothingToBundle } from '../bundle/plan.js';
+import type { Catalog } from '../catalog/model.js';
+import type { Settings } from '../options.js';
+import { groupBy } from '../support/collections.js';
+import { isFile, isWithin, namesIn, realPath } from '../support/files.js';
+import { peekJson } from '../support/json.js';
+import { filesListedIn, filesPublishedIn, GENERATOR, PENDING_ENDING } from '../support/own-output.js';
+import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
+import { asManifest, makeManifest, manifestFile, manifestName } from './manifest.js';
+import { statsFile } from './stats.js';
+
+/** Puts artifacts in `<out>`. Other packages' files stay, and so do other `--export-target`s. */
+export function publish(artifacts: readonly Artifact[], catalog: Catalog, settings: Settings): void {
+  const { out, exportTarget, stats } = settings;
+  if (artifacts.length === 0) throw nothingToBundle(catalog);
+  for (const [owner, own] of groupBy(artifacts, (artifact) => artifact.owner)) {
+    const file = path.join(out, manifestName(owner));
+    const manifest = makeManifest(
+      owner,
+      own,
+      asManifest(peekJson(file), file),
+      ({ origin }) => exportTarget !== undefined || origin === 'requested',
+    );
+    const pending = `.${owner}${PENDING_ENDING}`;
+    const others = filesPublishedIn(
+      out,
+      namesIn(out).filter((name) => name !== manifestName(owner) && name !== pending),
+    );
+    const stale = [...filesListedIn(file), ...filesListedIn(path.join(out, pending))].filter(
+      (name) => !Object.hasOwn(manifest.files, name) && !others.includes(name),
+    );
+    writeFolder(out, pending, [...filesOf(own), manifestFile(manifest)], stale);
+  }
+  if (stats !== undefined) replaceFile(stats, statsFile(artifacts, catalog, settings));
+}
+
+/** Makes `files` the only files of ours in a folder. */
+export function replaceOurFiles(folder: string, files: readonly OutputFile[]): void {
+  const pending = `.package${PENDING_ENDING}`;
+  const stale = filesPublishedIn(folder, namesIn(folder)).filter(
+    (name) => name !== pending && !files.some((file) => file.name === name),
+  );
+  writeFolder(folder, pending, files, stale);
+}
+
+/** New files first and the manifest last, then the stale ones go: at every moment, what a manifest names is there. */
+function writeFolder(
+  folder: string,
+  pendingName: string,
+  files: readonly OutputFile[],
+  stale: readonly string[],
+): void {
+  const pending = path.join(folder, pendingName);
+  const wasPending = isFile(pending);
+  const absent = files.map(({ name }) => name).filter((name) => !isFile(path.join(folder, name)));
+  const inDoubt = [...filesListedIn(pending), ...absent, ...stale];
+  if (inDoubt.length > 0)
+    replaceFile(
+      pending,
+      JSON.stringify({ generator: GENERATOR, files: Object.fromEntries(inDoubt.map((name) => [name, {}])) }),
+    );
+  try {
+    replaceFiles(files.map(({ name, contents }) => [path.join(folder, name), contents]));
+  } catch (error) {
+    if (!wasPending && !absent.some((name) => isFile(path.join(folder, name)))) fs.rmSync(pending, { force: true });
+    throw error;
+  }
+  for (const file of stale.map((name) => path.join(folder, name)))
+    if (isRemovable(file, folder)) removeFile(file, folder);
+  fs.rmSync(pending, { force: true });
+}
+
+/** A list is data: a name in it must not reach outside the folder through a link. */
+export function isRemovable(file: string, folder: string): boolean {
+  return isFile(file) && isWithin(realPath(path.dirname(file)), realPath(folder));
+}

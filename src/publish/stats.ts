@@ -1,0 +1,35 @@
+// The file that django-webpack-loader reads.
+import { filesOf, type Artifact } from '../bundle/artifact.js';
+import { withoutExtension } from '../catalog/file-types.js';
+import type { Catalog } from '../catalog/model.js';
+import type { Settings } from '../options.js';
+import { groupBy, sortedObject, unique } from '../support/collections.js';
+import { integrityOf } from '../support/hash.js';
+import { formatJson } from '../support/json.js';
+import { fullLoadOrder } from './manifest.js';
+
+export function statsFile(artifacts: readonly Artifact[], catalog: Catalog, { publicPath }: Settings): string {
+  // Where Django serves the package's own static folder, unless told otherwise.
+  const prefixOf = (owner: string): string => {
+    const named = catalog.named.find(({ label }) => label === owner)?.package;
+    const usual = /\/static\/.*/.exec(named?.outFolder?.importPath ?? '')?.[0] ?? `/static/${named?.name}`;
+    return (publicPath ?? usual).replace(/\/?$/, '/');
+  };
+  const chunks = [...groupBy(artifacts, ({ name }) => withoutExtension(name))].map(
+    ([name, same]) => [name, unique(same.flatMap((one) => fullLoadOrder(one, artifacts)))] as const,
+  );
+  const assets = artifacts.flatMap((artifact) =>
+    filesOf([artifact]).map(
+      ({ name, contents }) =>
+        [
+          name,
+          {
+            name,
+            publicPath: prefixOf(artifact.owner) + name.split('/').map(encodeURIComponent).join('/'),
+            integrity: integrityOf(contents),
+          },
+        ] as const,
+    ),
+  );
+  return formatJson({ status: 'done', chunks: sortedObject(chunks), assets: sortedObject(assets) });
+}

@@ -1,0 +1,29 @@
+import type { EntryPoint } from './entry-points.js';
+import type { Field } from './metadata.js';
+
+/** A folder on disk, and the path by which Python imports it. */
+export interface PackageFolder {
+  readonly path: string;
+  readonly importPath: string;
+}
+
+/** A Python distribution, installed or as a source tree. */
+export interface Distribution {
+  readonly name: string;
+  /** Unknown only for a source tree whose build computes it. */
+  readonly version: string | undefined;
+  /** The file that lists its requirements. */
+  readonly requirementsFile: string;
+  readonly requirements: readonly Field[];
+  /** Normalized. */
+  readonly extras: readonly string[];
+  readonly entryPoints: readonly EntryPoint[];
+  /** Its .dist-info or .egg-info, if it is installed. */
+  readonly metadataFolder?: string;
+  /** The root of its source tree, if it is read from one, directly or through an editable install. */
+  readonly sourceRoot?: string;
+  /** The folders that this distribution puts at or below an import path such as `a/b`. */
+  locate(importPath: string): PackageFolder[];
+  /** False for a file that another distribution put into a folder that they share. */
+  owns(file: string): boolean;
+}

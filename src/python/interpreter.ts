@@ -1,0 +1,76 @@
+import { execFile } from 'node:child_process';
+import path from 'node:path';
+import { WheelpackError } from '../errors.js';
+import { isFile, isFolder } from '../support/files.js';
+import { findProgram } from '../support/programs.js';
+import { lastLines } from '../support/text.js';
+import { ownFile } from '../support/tools.js';
+
+export type MarkerValues = Readonly<Record<string, string>>;
+
+export interface Interpreter {
+  readonly executable: string;
+  readonly prefix: string;
+  /** User and system site folders, in the order they reach `sys.path`. */
+  readonly sites: readonly string[];
+  readonly markers: MarkerValues;
+}
+
+const IN_ENVIRONMENT = ['bin/python', 'bin/python3', 'Scripts/python.exe', 'python.exe'];
+const PROBE_TIMEOUT_MS = 60_000;
+const PYTHON_HINT = "Give --python an interpreter or an environment's folder, such as .venv.";
+
+/** The interpreter asked for, else the active environment, ./.venv or python3. Undefined if there is none at all. */
+export function findInterpreter(given: string | undefined, workingDir: string): string | undefined {
+  const inEnvironment = (folder: string): string | undefined =>
+    IN_ENVIRONMENT.map((name) => path.resolve(workingDir, folder, name)).find(isFile);
+  const missing = (source: string, value: string): never => {
+    throw new WheelpackError('environment', {
+      message: `${source}: there is no Python at ${value}.`,
+      hint: PYTHON_HINT,
+    });
+  };
+
+  if (given !== undefined) {
+    const file = path.resolve(workingDir, given);
+    const found = isFolder(file) ? inEnvironment(file) : isFile(file) ? file : findProgram(given);
+    return found ?? missing('--python', given);
+  }
+  for (const variable of ['VIRTUAL_ENV', 'CONDA_PREFIX']) {
+    const folder = process.env[variable];
+    if (folder) return inEnvironment(folder) ?? missing(`$${variable}`, folder);
+  }
+  return inEnvironment('.venv') ?? findProgram('python3') ?? findProgram('python');
+}
+
+export function probeInterpreter(executable: string, workingDir: string): Promise<Interpreter> {
+  // We add PYTHONPATH ourselves: on the probe's own path, its packages could stand in for the standard library.
+  const options = { cwd: workingDir, env: { ...process.env, PYTHONPATH: undefined }, timeout: PROBE_TIMEOUT_MS };
+  return new Promise((resolve, reject) => {
+    execFile(executable, ['-S', '-B', ownFile('python/probe.py')], options, (error, stdout, stderr) => {
+      try {
+        const answer = JSON.parse(lastLines(stdout, 1)) as Omit<Interpreter, 'executable'>;
+        resolve({ ...answer, sites: [...answer.sites], executable });
+      } catch {
+        const detail = lastLines(stderr || error?.message || 'It gave no answer.', 3);
+        const message = `This does not run as Python 3.8 or later:\n${detail}`;
+        reject(new WheelpackError('environment', { file: executable, message, hint: PYTHON_HINT }));
+      }
+    });
+  });
+}
+
+/** Stands in for an interpreter when source trees are built on a machine with no Python. */
+export function assumedMarkers(): MarkerValues {
+  const system = new Map([['win32', 'Windows'], ['darwin', 'Darwin']]).get(process.platform) ?? 'Linux'; // prettier-ignore
+  return {
+    implementation_name: 'cpython',
+    implementation_version: '3.13.0',
+    os_name: process.platform === 'win32' ? 'nt' : 'posix',
+    platform_python_implementation: 'CPython',
+    platform_system: system,
+    python_full_version: '3.13.0',
+    python_version: '3.13',
+    sys_platform: process.platform,
+  };
+}

@@ -1,0 +1,23 @@
+import path from 'node:path';
+import { messageOf, WheelpackError } from '../errors.js';
+import type { JsonFile } from '../support/json.js';
+import { lazyLibrary } from '../support/lazy.js';
+import { readText } from '../support/text.js';
+
+const toml = lazyLibrary<typeof import('smol-toml')>('smol-toml');
+
+export function readPyproject(root: string): JsonFile | undefined {
+  const file = path.join(root, 'pyproject.toml');
+  const text = readText(file);
+  return text === undefined ? undefined : parsePyproject(text, file);
+}
+
+export function parsePyproject(text: string, file: string): JsonFile {
+  try {
+    return { file, text, value: toml().parse(text) };
+  } catch (error) {
+    const { line, column } = error as { line?: number; column?: number };
+    const message = `${messageOf(error).split('\n')[0]}.`;
+    throw new WheelpackError('declaration', { file, line, column, message, hint: 'Correct it and run again.' });
+  }
+}

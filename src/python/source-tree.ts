@@ -1,0 +1,124 @@
+// The [project] table: https://packaging.python.org/en/latest/specifications/pyproject-toml/
+import path from 'node:path';
+import { displayPath, WheelpackError, type Problem } from '../errors.js';
+import { isFile } from '../support/files.js';
+import { dig, entriesAt, isObject, textAt, textsAt, type JsonFile } from '../support/json.js';
+import { lineOf } from '../support/text.js';
+import type { Distribution } from './distribution.js';
+import { entryPoint, type EntryPoint } from './entry-points.js';
+import type { Environment } from './environment.js';
+import { locateInTree } from './layout.js';
+import { isValidName, normalizeName } from './names.js';
+import { readPyproject } from './pyproject.js';
+import { withConditions } from './requirement.js';
+
+/** A source tree as a distribution, or the reason why it cannot be read as one. */
+export type TreeReading =
+  { readonly distribution: Distribution } | { readonly problem: Problem; readonly name?: string };
+
+export function isSourceTree(root: string): boolean {
+  return ['pyproject.toml', 'setup.py', 'setup.cfg'].some((name) => isFile(path.join(root, name)));
+}
+
+export function nameInPyproject(pyproject: JsonFile | undefined): string | undefined {
+  return textAt(pyproject?.value, 'project', 'name') ?? textAt(pyproject?.value, 'tool', 'poetry', 'name');
+}
+
+export function readSourceTree(root: string, environment: Environment): TreeReading {
+  if (!isSourceTree(root)) {
+    return {
+      problem: {
+        file: root,
+        message: 'There is no pyproject.toml here.',
+        hint: 'Give --project the top folder of a Python project.',
+      },
+    };
+  }
+  const pyproject = readPyproject(root);
+  const name = nameInPyproject(pyproject);
+  const poetry = dig(pyproject?.value, 'tool', 'poetry');
+  const dynamic = textsAt(pyproject?.value, 'project', 'dynamic').filter(
+    (key) => key === 'entry-points' || (key === 'dependencies' && !dig(poetry, key)),
+  );
+  if (pyproject && name !== undefined && dynamic.length === 0)
+    return { distribution: fromPyproject(root, name, pyproject, environment) };
+
+  const installed = environment.findEditable(root);
+  if (installed) return { distribution: installed };
+  const message = `The metadata of this project is dynamic: only its build knows its ${dynamic.join(' and ') || 'name and entry points'}.`;
+  const hint = `Install it in editable mode (pip install -e ${displayPath(root)}), then run again.`;
+  return { name, problem: { package: name, file: root, message, hint } };
+}
+
+function fromPyproject(root: string, name: string, pyproject: JsonFile, environment: Environment): Distribution {
+  const { file, text, value } = pyproject;
+  if (!isValidName(name)) {
+    const hint = 'Use letters, digits, ".", "-" and "_".';
+    throw new WheelpackError('declaration', {
+      file,
+      line: lineOf(text, name),
+      message: `"${name}" is not a valid distribution name.`,
+      hint,
+    });
+  }
+  const poetry = dig(value, 'tool', 'poetry');
+  const optional = dig(value, 'project', 'optional-dependencies');
+  const field = (requirement: string, ...conditions: string[]): { text: string; line?: number } => ({
+    text: withConditions(requirement, conditions),
+    line: lineOf(text, requirement),
+  });
+  const standard = dig(value, 'project', 'dependencies') !== undefined;
+  const extras = [...entriesAt(optional), ...entriesAt(poetry, 'extras')].map(([extra]) => extra);
+  // calmjs's setup() keywords reach only the metadata folder, so an editable install still has something to add.
+  const installed = isFile(path.join(root, 'setup.py')) ? environment.findEditable(root) : undefined;
+  return {
+    name,
+    version: textAt(value, 'project', 'version') ?? textAt(poetry, 'version'),
+    requirementsFile: file,
+    requirements: [
+      ...(standard
+        ? textsAt(value, 'project', 'dependencies').map((item) => field(item))
+        : poetryRequirements(poetry).map((item) => ({ text: item }))),
+      ...extras.flatMap((extra) => textsAt(optional, extra).map((item) => field(item, `extra == "${extra}"`))),
+    ],
+    extras: extras.map(normalizeName),
+    entryPoints: [...entriesAt(value, 'project', 'entry-points'), ...entriesAt(poetry, 'plugins')].flatMap(
+      ([group, table]) => entryPointsIn(group, table, pyproject),
+    ),
+    metadataFolder: installed?.metadataFolder,
+    sourceRoot: root,
+    locate: (importPath) => locateInTree(root, importPath, value),
+    owns: () => true,
+  };
+}
+
+function entryPointsIn(group: string, table: unknown, { file, text }: JsonFile): EntryPoint[] {
+  return entriesAt(table).map(([name, reference]) => {
+    if (typeof reference === 'string')
+      return entryPoint(
+        group,
+        name,
+        reference,
+        file,
+        lineOf(text, reference.includes('"') ? name : `= "${reference}"`),
+      );
+    const message = `The entry point "${name}" of the group "${group}" is not a string.`;
+    const hint =
+      'TOML reads dots as nesting. Put a name that has dots in quotes: "example.package" = "example.package"';
+    throw new WheelpackError('declaration', { file, line: lineOf(text, group), message, hint });
+  });
+}
+
+/** Poetry's own table, as requirements. Its `^1.2` ranges are no standard's, so versions are left out. */
+function poetryRequirements(poetry: unknown): string[] {
+  return entriesAt(poetry, 'dependencies')
+    .filter(([name]) => name !== 'python')
+    .flatMap(([name, details]) => {
+      const requirement = `${name}[${textsAt(details, 'extras').join(',')}]`;
+      const markers = [textAt(details, 'markers') ?? []].flat();
+      if (!isObject(details) || details.optional !== true) return withConditions(requirement, markers);
+      return entriesAt(poetry, 'extras')
+        .filter(([extra]) => textsAt(poetry, 'extras', extra).map(normalizeName).includes(normalizeName(name)))
+        .map(([extra]) => withConditions(requirement, [...markers, `extra == "${extra}"`]));
+    });
+}

@@ -1,0 +1,27 @@
+import { lazyLibrary } from '../support/lazy.js';
+
+const pep440 = lazyLibrary<typeof import('@renovatebot/pep440')>('@renovatebot/pep440');
+
+export function isVersion(text: string): boolean {
+  return pep440().valid(text.trim()) !== null;
+}
+
+export function isSameVersion(a: string, b: string): boolean {
+  return a === b || (isVersion(a) && isVersion(b) && pep440().eq(a, b));
+}
+
+/** Whether `clause` is one version specifier, such as `>=1.2` or `==1.*`. */
+export function isSpecifier(clause: string): boolean {
+  const [, operator, version = ''] = /^\s*(===|[~=!<>]=|[<>])\s*([^\s;)]*)\s*$/.exec(clause) ?? [];
+  if (operator === undefined || operator === '===') return operator !== undefined;
+  const exact = operator === '==' || operator === '!=';
+  if (version.endsWith('.*')) return exact && /^v?(\d+!)?\d+(\.\d+)*\.\*$/i.test(version);
+  if (version.includes('+') && !exact) return false;
+  return isVersion(version) && (operator !== '~=' || /^v?(\d+!)?\d+\.\d/i.test(version));
+}
+
+/** Whether a version meets a specifier. A pre-release counts: it is what is installed. */
+export function meetsSpecifier(version: string, clause: string): boolean {
+  if (clause.startsWith('===')) return version.toLowerCase() === clause.slice(3).trim().toLowerCase();
+  return isVersion(version) && pep440().satisfies(version.trim(), clause, { prereleases: true });
+}

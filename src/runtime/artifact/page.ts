@@ -1,0 +1,20 @@
+import type { Registry } from './internals.js';
+
+export var root = (typeof globalThis === 'object' ? globalThis : self) as unknown as Record<string, unknown>;
+
+/** The artifact that was loaded before this one. */
+export var earlier = root.__calmjs__ as Registry | undefined;
+
+/** Node's own `require`, which RequireJS's must not be taken for. */
+export var nodeRequire =
+  typeof __non_webpack_require__ === 'function' && __non_webpack_require__.cache ? __non_webpack_require__ : undefined;
+
+export function has(object: object, key: string): boolean {
+  return Object.prototype.hasOwnProperty.call(object, key);
+}
+
+/** Whether a registry's `require` knows an id. One that calmjs built can only be asked for the module itself. */
+export function offers(registry: Registry | undefined, id: string): boolean {
+  var load = registry && registry.require;
+  return load ? (load.defined ? load.defined(id) : load(id) !== undefined) : false;
+}

@@ -1,0 +1,91 @@
+import { Readable, type Transform } from 'node:stream';
+import path from 'node:path';
+import Vinyl from 'vinyl';
+import { claimBuildFolder } from '../build-folder.js';
+import type { Catalog } from '../catalog/model.js';
+import { scanCatalog } from '../catalog/scan.js';
+import type { Context } from '../context.js';
+import { WheelpackError } from '../errors.js';
+import type { Options } from '../options.js';
+import { resolveSettings } from '../settings.js';
+import { Log } from '../support/log.js';
+import { Memory } from '../support/memory.js';
+import { stageUnits } from '../transpile/stage.js';
+import { marksOf, toUnit, toVinyl } from './files.js';
+import { gathering, transpileFiles } from './transpile.js';
+
+/** A file that `src()` emits. Its `relative` path is its place in the Python package. */
+export interface PackageFile extends Vinyl.BufferFile {
+  /** The id that modules require it by. */
+  id: string;
+  /** The Python distribution that it is from. */
+  package: string;
+  kind: 'module' | 'resource' | 'test';
+}
+
+function contextOf(...layers: readonly Options[]): Context {
+  return { settings: resolveSettings(...layers), log: new Log(true), memory: new Memory() };
+}
+
+/** A later plugin carries on with the scan that its files came from, and with that scan's options under its own. */
+async function resume(files: readonly Vinyl[], options: Options): Promise<{ catalog: Catalog; context: Context }> {
+  const origins = new Map(
+    files.flatMap((file) => marksOf(file).wheelpack?.() ?? []).map((origin) => [origin.catalog, origin]),
+  );
+  const [origin] = origins.size === 1 ? origins.values() : [];
+  const context = contextOf(origin?.options ?? {}, options);
+  return { context, catalog: origin?.catalog ?? (await scanCatalog(context)) };
+}
+
+/** Emits a {@link PackageFile} for each module, resource and test of the packages. */
+export function src(options: Options = {}): Readable {
+  const context = contextOf(options);
+  return Readable.from(
+    (async function* () {
+      const catalog = await scanCatalog(context);
+      for (const source of catalog.files) yield toVinyl(source, catalog, options);
+    })(),
+  );
+}
+
+/** Compiles scripts to JavaScript, with inline source maps. Resources pass through untouched. */
+export function transpile(options: Options = {}): Transform {
+  return gathering(async (files) => {
+    if (files.length === 0) return [];
+    const { catalog, context } = await resume(files, options);
+    return transpileFiles(files, catalog, context);
+  });
+}
+
+/** Installs what the files need from npm, bundles them, and emits the artifacts with their maps, chunks and assets. */
+export function bundle(options: Options = {}): Transform {
+  return gathering(async (files) => {
+    if (files.length === 0)
+      throw new WheelpackError('compile', {
+        message: 'bundle() was given no files.',
+        hint: 'Pipe src() into it, and check what the plugins between them let through.',
+      });
+    const { catalog, context } = await resume(files, options);
+    const [{ provideNpm }, { buildArtifacts }, { filesOf }] = await Promise.all([
+      import('../npm/install.js'),
+      import('../bundle/build.js'),
+      import('../bundle/artifact.js'),
+    ]);
+    const units = (await transpileFiles(files, catalog, context)).map(toUnit);
+    const claim = await claimBuildFolder(context);
+    try {
+      const npm = await provideNpm(catalog, context);
+      const { artifacts, warnings } = await buildArtifacts({
+        catalog,
+        npm,
+        context,
+        stage: await stageUnits(units, catalog, context),
+      });
+      for (const warning of warnings) context.log.warn(warning);
+      const base = context.settings.out;
+      return filesOf(artifacts).map(({ name, contents }) => new Vinyl({ base, path: path.join(base, name), contents }));
+    } finally {
+      claim.release();
+    }
+  });
+}

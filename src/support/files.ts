@@ -1,0 +1,82 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { errorCode, WheelpackError } from '../errors.js';
+import { mebibytes } from '../limits.js';
+
+const ABSENT = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG'];
+
+function unlessAbsent<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (ABSENT.includes(errorCode(error) ?? '')) return undefined;
+    throw error;
+  }
+}
+
+export function statOf(file: string): fs.Stats | undefined {
+  return unlessAbsent(() => fs.statSync(file, { throwIfNoEntry: false }));
+}
+
+export function isFolder(file: string): boolean {
+  return statOf(file)?.isDirectory() ?? false;
+}
+
+export function isFile(file: string): boolean {
+  return statOf(file)?.isFile() ?? false;
+}
+
+export function entriesOf(folder: string): fs.Dirent[] {
+  return unlessAbsent(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
+}
+
+export function namesIn(folder: string): string[] {
+  return unlessAbsent(() => fs.readdirSync(folder))?.sort() ?? [];
+}
+
+/** Every file below a folder, as relative paths with forward slashes. Links count as files. */
+export function filesBelow(folder: string): string[] {
+  return entriesOf(folder).flatMap((entry) =>
+    entry.isDirectory() ? filesBelow(path.join(folder, entry.name)).map((file) => `${entry.name}/${file}`) : entry.name,
+  );
+}
+
+/** The contents of a regular file, or undefined where there is none. */
+export function readBytes(file: string, limit = Infinity): Buffer | undefined {
+  const stat = statOf(file);
+  if (!stat?.isFile()) return undefined;
+  if (stat.size > limit) {
+    const message = `The file has ${mebibytes(stat.size)}, above the limit of ${mebibytes(limit)}.`;
+    throw new WheelpackError('declaration', { file, message, hint: 'Make it smaller, or move it out of the package.' });
+  }
+  return fs.readFileSync(file);
+}
+
+/** The path without links, as far as it exists. */
+export function realPath(file: string): string {
+  const parent = path.dirname(file);
+  const real = unlessAbsent(() => fs.realpathSync.native(file));
+  return real ?? (parent === file ? file : path.join(realPath(parent), path.basename(file)));
+}
+
+/** Whether `file` is `folder` or lies below it. */
+export function isWithin(file: string, folder: string): boolean {
+  const relative = path.relative(folder, file);
+  return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
+}
+
+export function relativePosix(folder: string, file: string): string {
+  return path.relative(folder, file).split(path.sep).join('/');
+}
+
+/** Whether a name from metadata stays below the folder that it is joined to, on every system. */
+export function staysInside(name: string): boolean {
+  const parts = name.split(/[\\/]/);
+  return !/^[a-z]:/i.test(name) && !name.includes('\0') && parts.every((part) => !['', '.', '..'].includes(part));
+}
+
+/** A folder and its parents, ending at `top`, or at the root of the disk if `top` is not among them. */
+export function foldersUpTo(folder: string, top?: string): string[] {
+  const parent = path.dirname(folder);
+  return folder === top || parent === folder ? [folder] : [folder, ...foldersUpTo(parent, top)];
+}

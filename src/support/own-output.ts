@@ -1,0 +1,30 @@
+// How we recognise what we wrote: to keep it out of scans, and to delete nothing else.
+import path from 'node:path';
+import { staysInside } from './files.js';
+import { entriesAt, peekJson, textAt } from './json.js';
+
+/** The file that marks a build folder as ours. */
+export const BUILD_MARK = '.wheelpack-build';
+export const MANIFEST_ENDING = '.manifest.json';
+/** Lists files that are about to be published, so that those of a killed run are still known as ours. */
+export const PENDING_ENDING = '.wheelpack-pending';
+export const GENERATOR = 'wheelpack';
+
+/** The files that a manifest or a pending list names, relative to its folder. */
+export function filesListedIn(list: string): string[] {
+  const document = peekJson(list);
+  if (textAt(document, 'generator') !== GENERATOR) return [];
+  return entriesAt(document, 'files')
+    .map(([name]) => name)
+    .filter(staysInside);
+}
+
+/** The files that we published into a folder whose entries are `names`, with the lists that say so. */
+export function filesPublishedIn(folder: string, names: readonly string[]): string[] {
+  return names
+    .filter((name) => name.endsWith(MANIFEST_ENDING) || name.endsWith(PENDING_ENDING))
+    .flatMap((name) => {
+      const files = filesListedIn(path.join(folder, name));
+      return files.length > 0 ? [...files, name] : [];
+    });
+}

@@ -1,0 +1,76 @@
+import { spawn, type SpawnOptions } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isFile } from './files.js';
+
+const GUARD = fileURLToPath(new URL('./guard.js', import.meta.url));
+
+export interface Outcome {
+  readonly ok: boolean;
+  readonly stdout: string;
+  /** Both streams, in the order they arrived. */
+  readonly output: string;
+}
+
+export interface Program {
+  readonly ended: Promise<Outcome>;
+  /** Ends the program and all that it started. */
+  stop(): Promise<Outcome>;
+}
+
+interface ProgramOptions extends Pick<SpawnOptions, 'cwd' | 'env'> {
+  /** A folder to remove once the program has ended. */
+  readonly scratch?: string;
+}
+
+/** Starts a program, with no shell, under a guard that ends it when this process ends in any way. */
+export function startProgram(command: string, args: readonly string[], options: ProgramOptions = {}): Program {
+  const { scratch = '', ...spawnOptions } = options;
+  const guard = spawn(process.execPath, [GUARD, scratch, command, ...args], {
+    ...spawnOptions,
+    detached: true,
+    windowsHide: true,
+  });
+  let stdout = '';
+  let output = '';
+  guard.stdout.setEncoding('utf8').on('data', (text: string) => {
+    stdout += text;
+    output += text;
+  });
+  guard.stderr.setEncoding('utf8').on('data', (text: string) => (output += text));
+  guard.stdin.on('error', () => undefined); // The guard has ended already, which `ended` reports.
+  const ended = new Promise<Outcome>((resolve) => {
+    guard.on('error', (error) => resolve({ ok: false, stdout, output: error.message }));
+    guard.on('close', (status) => resolve({ ok: status === 0, stdout, output }));
+  });
+  return {
+    ended,
+    stop: () => {
+      guard.stdin.end();
+      return ended;
+    },
+  };
+}
+
+export function runProgram(command: string, args: readonly string[], options?: ProgramOptions): Promise<Outcome> {
+  return startProgram(command, args, options).ended;
+}
+
+/** Where a command is, on the path or in `folders` before it. */
+export function findProgram(name: string, folders: readonly string[] = []): string | undefined {
+  const endings = process.platform === 'win32' ? ['.exe', '.cmd', '.bat', ''] : [''];
+  const places = path.isAbsolute(name)
+    ? ['']
+    : [...folders, ...(process.env.PATH ?? '').split(path.delimiter).filter(Boolean)];
+  return places.flatMap((folder) => endings.map((ending) => path.resolve(folder, name + ending))).find(isExecutable);
+}
+
+function isExecutable(file: string): boolean {
+  try {
+    fs.accessSync(file, fs.constants.X_OK);
+    return isFile(file);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,59 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { WheelpackError } from '../errors.js';
+import { foldersUpTo, isFile, realPath } from './files.js';
+import { peekJson, textAt } from './json.js';
+import { once } from './lazy.js';
+
+const HERE = path.dirname(fileURLToPath(import.meta.url));
+
+/** Where our own package is installed. */
+export const ownRoot = once(
+  () => foldersUpTo(HERE).find((folder) => isFile(path.join(folder, 'package.json'))) ?? HERE,
+);
+
+/** The path of one of our own files, given from `src/`. */
+export function ownFile(name: string): string {
+  return path.join(HERE, '..', name);
+}
+
+export function versionAt(packageFolder: string): string | undefined {
+  return textAt(peekJson(path.join(packageFolder, 'package.json')), 'version');
+}
+
+/** The folder of an npm package: in one of `nodeModules`, or else wherever Node would find it for us. */
+export function findTool(name: string, nodeModules: readonly string[] = []): string | undefined {
+  const ours = foldersUpTo(ownRoot()).map((folder) => path.join(folder, 'node_modules'));
+  const found = [...nodeModules, ...ours].map((folder) => path.join(folder, name)).find((folder) => versionAt(folder));
+  return found && realPath(found);
+}
+
+/** Like `findTool`, for what only some users need and we therefore do not install. */
+export function requireTool(name: string, purpose: string, nodeModules: readonly string[] = []): string {
+  const folder = findTool(name, nodeModules);
+  if (folder) return folder;
+  throw new WheelpackError('npm', {
+    message: `${purpose} needs the npm package ${name}, which is not installed.`,
+    hint: `Run "npm install --save-dev ${name}" in the working folder, or add it to the devDependencies of your package.`,
+  });
+}
+
+/** Imports `request`, an npm package or a path in one, as `requireTool` finds it. */
+export async function importTool<T>(request: string, purpose: string, nodeModules: readonly string[] = []): Promise<T> {
+  const folder = requireTool(npmNameOf(request), purpose, nodeModules);
+  const file = createRequire(path.join(folder, 'package.json')).resolve(request);
+  const loaded = (await import(pathToFileURL(file).href)) as { default?: T };
+  return loaded.default ?? (loaded as T);
+}
+
+/** The script behind one of a package's commands, to be run with Node. */
+export function binOf(packageFolder: string, command: string): string {
+  const manifest = peekJson(path.join(packageFolder, 'package.json'));
+  return path.join(packageFolder, textAt(manifest, 'bin', command) ?? textAt(manifest, 'bin') ?? command);
+}
+
+/** The npm package that a request such as `@scope/name/file.js` points into. */
+export function npmNameOf(request: string): string {
+  return request.split('/', request.startsWith('@') ? 2 : 1).join('/');
+}

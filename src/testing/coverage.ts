@@ -1,0 +1,85 @@
+import path from 'node:path';
+import libCoverage, { type CoverageMap, type CoverageMapData, type FileCoverageData } from 'istanbul-lib-coverage';
+import { createInstrumenter } from 'istanbul-lib-instrument';
+import { createSourceMapStore } from 'istanbul-lib-source-maps';
+import type { Inputs, Instrumenter } from '../bundle/job.js';
+import { valuesOf } from '../npm/merge.js';
+import { isFile, realPath } from '../support/files.js';
+import { splitInlineMap, type SourceMap } from '../transpile/source-maps.js';
+import { isCompiled } from '../transpile/unit.js';
+
+/** Decides which files are measured, counts them, and maps the counts back to the files in the packages. */
+export class Coverage implements Instrumenter {
+  private readonly covered: ReadonlySet<string>;
+
+  constructor(private readonly inputs: Inputs) {
+    const { stage, npm, context } = inputs;
+    const { coverTest, coverBundle } = context.settings;
+    const sources = stage.files.filter(
+      ({ source, standing }) =>
+        standing === 'listed' && isCompiled(source) && !source.generated && (coverTest || !source.testOnly),
+    );
+    const aliased = coverBundle
+      ? [...valuesOf(npm.merged.aliases).values()].flatMap(
+          (target) => npm.folders.map((folder) => path.join(folder, target)).find(isFile) ?? [],
+        )
+      : [];
+    // calmjs's way to mark generated code, such as nunja/__core__.js.
+    const measured = sources
+      .map(({ source }) => source)
+      .filter(({ convention, place }) => convention === 'native' || !/__\w+__/.test(place));
+    this.covered = new Set([...measured.map((source) => source.path), ...aliased.map(realPath)]);
+  }
+
+  covers(original: string): boolean {
+    return this.covered.has(original);
+  }
+
+  apply(
+    code: string,
+    map: SourceMap | undefined,
+    original: string,
+  ): { code: string; map?: SourceMap; data: FileCoverageData } {
+    const instrument = (esModules: boolean) => {
+      const instrumenter = createInstrumenter({
+        esModules,
+        autoWrap: true,
+        compact: false,
+        preserveComments: true,
+        produceSourceMap: true,
+        coverageGlobalScope: 'globalThis',
+        coverageGlobalScopeFunc: false,
+      });
+      const instrumented = instrumenter.instrumentSync(
+        code,
+        original,
+        (map && { ...map, sources: map.sources.map(() => original) }) as never,
+      );
+      return {
+        code: instrumented,
+        map: instrumenter.lastSourceMap() as unknown as SourceMap,
+        data: instrumenter.lastFileCoverage(),
+      };
+    };
+    try {
+      return instrument(true);
+    } catch {
+      // Sloppy ES5 is no module.
+      return instrument(false);
+    }
+  }
+
+  /** Adds up what the runs counted. A file that no test loaded is there too, at zero. */
+  async total(counts: readonly object[]): Promise<CoverageMap> {
+    const total = libCoverage.createCoverageMap({});
+    for (const data of counts) total.merge(structuredClone(data) as CoverageMapData);
+    const seen = new Set(total.files());
+    for (const { source, contents } of this.inputs.stage.files) {
+      if (!this.covers(source.path) || seen.has(source.path)) continue;
+      const { code, map } = splitInlineMap(contents.toString());
+      total.addFileCoverage(this.apply(code, map, source.path).data);
+      seen.add(source.path);
+    }
+    return createSourceMapStore().transformCoverage(total);
+  }
+}

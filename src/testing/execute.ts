@@ -1,0 +1,83 @@
+import type { Inputs } from '../bundle/job.js';
+import type { Settings } from '../options.js';
+import type { TestEvent, TestPlan, TestResult } from '../runtime/testing/protocol.js';
+import type { Prepared } from './prepare.js';
+import type { Listener } from './runner.js';
+import { StackMapper } from './stack.js';
+
+export interface Execution {
+  readonly results: readonly TestResult[];
+  /** What each batch counted, with the files that were in it. */
+  readonly counts: readonly { readonly files: readonly string[]; readonly coverage: object }[];
+}
+
+export function wantsBrowser({ browser, webdriver }: Settings): boolean {
+  return browser.length > 0 || webdriver !== undefined;
+}
+
+/** One batch for all files, or one for each job, or with `isolate` one for each file. */
+function batchesOf(plan: TestPlan, isolate: boolean, jobs: number): TestPlan[] {
+  const count = isolate ? plan.files.length : Math.min(jobs, plan.files.length);
+  return Array.from({ length: count }, (_unused, batch) => ({
+    ...plan,
+    files: plan.files.filter((_file, index) => index % count === batch),
+  }));
+}
+
+/** Runs prepared tests, and shows them through the reporter as they end. */
+export async function executeTests(
+  { plan, scripts }: Prepared,
+  inputs: Inputs,
+  isolate = inputs.context.settings.isolate,
+): Promise<Execution> {
+  const { context, catalog, npm } = inputs;
+  const { settings } = context;
+  const inBrowser = wantsBrowser(settings);
+  const [runner, { Reporter }] = await Promise.all([
+    inBrowser
+      ? import('./karma-runner.js').then((loaded) => loaded.runInBrowsers)
+      : import('./node-runner.js').then((loaded) => loaded.runInNode),
+    import('./reporter.js'),
+  ]);
+  const reporter = new Reporter(settings);
+  const mapper = new StackMapper(scripts, catalog);
+  const plans = batchesOf(plan, isolate, inBrowser ? 1 : settings.jobs);
+  const results: TestResult[] = [];
+  const counts: Execution['counts'][number][] = [];
+
+  const show = (event: TestEvent, browser: string | undefined): void => {
+    if (event.type === 'output') process.stdout.write(event.text);
+    if (event.type !== 'result') return;
+    const { suites, error } = event.result;
+    const result = {
+      ...event.result,
+      suites: browser && settings.browser.length > 1 ? [browser, ...suites] : suites,
+      error: error && mapper.map(error),
+    };
+    results.push(result);
+    reporter.add(result);
+  };
+  // One lane shows as it goes. The others wait their turn, so that their lines do not mix.
+  const lanes = new Map<string, { waiting: (() => void)[]; ends: number }>();
+  const flush = (all: boolean): void => {
+    for (const lane of lanes.values()) {
+      for (const step of lane.waiting.splice(0)) step();
+      if (!all && lane.ends < (inBrowser ? plans.length : 1)) return;
+    }
+  };
+  const listener: Listener = (event, { id, browser }) => {
+    const lane = lanes.get(id) ?? { waiting: [], ends: 0 };
+    lanes.set(id, lane);
+    lane.waiting.push(() => show(event, browser));
+    if (event.type === 'end') {
+      const batch = plans[inBrowser ? lane.ends : Number(id)];
+      if (event.coverage) counts.push({ files: batch?.files ?? [], coverage: event.coverage });
+      lane.ends++;
+    }
+    flush(false);
+  };
+  await runner({ plans, scripts, nodeModules: npm.folders }, listener, context);
+  flush(true);
+  await reporter.end();
+  return { results, counts };
+}

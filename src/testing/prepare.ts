@@ -1,0 +1,102 @@
+import type { Compiled } from '../bundle/compile.js';
+import type { Inputs } from '../bundle/job.js';
+import type { SourceFile } from '../catalog/model.js';
+import type { TestPlan } from '../runtime/testing/protocol.js';
+import { parseShard } from '../settings.js';
+import { sortedBy } from '../support/collections.js';
+import type { Coverage } from './coverage.js';
+import { prepareExtraModules, type ExtraModules } from './extra-modules.js';
+import type { Scripts } from './runner.js';
+import { supportScripts } from './scripts.js';
+import type { Subject } from './subjects.js';
+import { compileTests } from './test-bundle.js';
+
+const DEFAULT_TIMEOUT_MS = 2000;
+
+export interface Request {
+  readonly files: readonly SourceFile[];
+  /** Artifacts to take the modules from, in load order. None: the sources. */
+  readonly subjects: readonly Subject[];
+  readonly inBrowser: boolean;
+  readonly coverage?: Coverage;
+}
+
+/** All that a runner needs. `plan` names every file. */
+export interface Prepared {
+  readonly plan: TestPlan;
+  readonly scripts: Scripts;
+  readonly compiled: Compiled;
+}
+
+export function testFilesOf({ stage }: Inputs): SourceFile[] {
+  const tests = stage.files
+    .filter(({ source, standing }) => source.kind === 'test' && standing === 'listed')
+    .map(({ source }) => source);
+  // A file that two registries name is one test file.
+  return sortedBy(new Map(tests.map((source) => [source.place, source])).values(), ({ id }) => id);
+}
+
+/** This machine's part of the test files. */
+export function shardOf(files: readonly SourceFile[], shard: string | undefined): SourceFile[] {
+  const { index, count } = parseShard(shard ?? '') ?? { index: 1, count: 1 };
+  return files.filter((_file, position) => position % count === index - 1);
+}
+
+const extrasByRun = new WeakMap<Inputs['stage'], Promise<ExtraModules>>();
+
+export async function prepareTests(
+  { files, subjects, inBrowser, coverage }: Request,
+  inputs: Inputs,
+): Promise<Prepared> {
+  const { settings, log } = inputs.context;
+  const amd =
+    subjects.length > 0
+      ? subjects.some(({ format }) => format === 'amd') ||
+        (settings.artifact.length > 0 && settings.format[0] === 'amd')
+      : settings.format[0] === 'amd';
+  const legacy = testFilesOf(inputs).some(({ convention }) => convention !== 'native');
+  const extras = extrasByRun.get(inputs.stage) ?? prepareExtraModules(inputs);
+  extrasByRun.set(inputs.stage, extras);
+
+  const build = {
+    files: files.map(({ id }) => id),
+    extras: await extras,
+    amd,
+    // A library's development and production builds do not mix.
+    production: subjects.some(({ minified }) => minified),
+    everyModule: amd || legacy || subjects.length > 0,
+    supplied: subjects.flatMap(({ externals }) => externals),
+    instrumenter: coverage,
+  };
+  const [compiled, support] = await log.progress('bundling the tests', () =>
+    Promise.all([compileTests(build, inputs), supportScripts(inputs, inBrowser, amd)]),
+  );
+  compiled.warnings.forEach((warning) => log.warn(warning));
+
+  const scripts = new Map([...support, ...compiled.files.map(({ name, contents }) => [name, contents] as const)]);
+  const artifacts = subjects.map(({ main, format, files: parts, path }, index) => {
+    const script = `artifact-${index}/${main}`;
+    for (const { name, contents } of parts) scripts.set(`artifact-${index}/${name}`, contents);
+    if (coverage && settings.coverArtifact && path !== undefined) {
+      scripts.set(script, Buffer.from(coverage.apply(scripts.get(script)?.toString() ?? '', undefined, path).code));
+      scripts.delete(`${script}.map`);
+    }
+    return { script, format, global: main.replace(/^.*\/|(\.[\da-f]{12})?\.js$/g, '') };
+  });
+  const plan: TestPlan = {
+    framework: settings.framework,
+    files: build.files,
+    grep: settings.grep,
+    bail: settings.bail,
+    timeout: settings.timeout ?? DEFAULT_TIMEOUT_MS,
+    forbidOnly: !['', 'false', '0'].includes(process.env.CI ?? ''),
+    amd,
+    legacy,
+    artifacts,
+    strict:
+      subjects.length > 0 &&
+      subjects.every(({ path }) => path !== undefined) &&
+      settings.sourcepathMethod !== 'explicit',
+  };
+  return { plan, scripts, compiled };
+}

@@ -1,0 +1,107 @@
+// The scripts that run around the tests: our harness, the framework, and RequireJS.
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { BuildOptions, Plugin } from 'esbuild';
+import type { Inputs } from '../bundle/job.js';
+import { WheelpackError } from '../errors.js';
+import { SECTIONS } from '../npm/merge.js';
+import { BROWSER_SCRIPT, FRAME_PAGE } from '../runtime/testing/frame.js';
+import { SCRIPTS } from '../runtime/testing/protocol.js';
+import { isFile } from '../support/files.js';
+import type { Slot } from '../support/memory.js';
+import { ownFile, requireTool } from '../support/tools.js';
+import { esbuildProblems } from '../transpile/esbuild-problems.js';
+
+const require = createRequire(import.meta.url);
+const HARNESSES: Slot<Map<string, Buffer>> = { create: () => new Map() };
+
+/** sinon and its parts reach for Node's modules, and do without them in a browser. */
+const WITHOUT_NODE: Plugin = {
+  name: 'without-node',
+  setup(build) {
+    build.onResolve({ filter: /^(node:.*|util|timers(\/promises)?)$/ }, ({ path: name }) => ({
+      path: name,
+      namespace: 'node',
+    }));
+    build.onLoad({ filter: /./, namespace: 'node' }, () => ({
+      contents: 'exports.inspect = (value) => String(value);',
+    }));
+  },
+};
+
+/** One of our runtime files with all that it imports, as a plain script. */
+export async function bundleRuntime(name: string, options: BuildOptions = {}): Promise<Buffer> {
+  const { build } = await import('esbuild');
+  const { outputFiles } = await build({
+    entryPoints: [ownFile(`runtime/${name}`)],
+    bundle: true,
+    format: 'iife',
+    logLevel: 'silent',
+    tsconfigRaw: {},
+    ...options,
+    write: false,
+  });
+  return Buffer.from(outputFiles[0]?.contents ?? '');
+}
+
+/** A package that asks for its own chai or sinon gets that one, as a global too. */
+async function harnessFor({ npm, context }: Inputs): Promise<Buffer> {
+  const pinned = ['chai', 'sinon'].filter((name) =>
+    SECTIONS.some((section) => npm.merged[section].get(name)?.value != null),
+  );
+  const alias = Object.fromEntries(
+    pinned.map((name) => {
+      const folder = requireTool(name, 'A test', npm.folders);
+      // sinon 1 can only be loaded in a browser from its own prebuilt file.
+      return [name, [path.join(folder, 'pkg', 'sinon.js')].find(isFile) ?? folder];
+    }),
+  );
+  const known = context.memory.get(HARNESSES);
+  const key = pinned.join();
+  try {
+    const harness =
+      known.get(key) ??
+      (await bundleRuntime('testing/harness.js', {
+        alias,
+        define: { PINNED_LIBRARIES: JSON.stringify(pinned), global: 'globalThis', 'define.amd': 'undefined' },
+        plugins: [WITHOUT_NODE],
+      }));
+    if (pinned.length === 0) known.set(key, harness);
+    return harness;
+  } catch (error) {
+    throw new WheelpackError(
+      'test',
+      esbuildProblems(error).map(({ message }) => ({
+        message: `The pinned ${pinned.join(' or ')} cannot be loaded: ${message}`,
+        hint: 'Pin a later version, or none.',
+      })),
+    );
+  }
+}
+
+export async function supportScripts(inputs: Inputs, inBrowser: boolean, amd: boolean): Promise<[string, Buffer][]> {
+  const scripts: [string, Buffer][] = [[SCRIPTS.harness, await harnessFor(inputs)]];
+  if (amd) scripts.push([SCRIPTS.requirejs, fs.readFileSync(require.resolve('requirejs/require.js'))]);
+  if (!inBrowser) return scripts;
+  const framework =
+    inputs.context.settings.framework === 'jasmine'
+      ? path.join(
+          requireTool('jasmine-core', '--framework jasmine', inputs.npm.folders),
+          'lib',
+          'jasmine-core',
+          'jasmine.js',
+        )
+      : path.join(requireTool('mocha', 'A browser test'), 'mocha.js');
+  return [
+    ...scripts,
+    [SCRIPTS.framework, fs.readFileSync(framework)],
+    [BROWSER_SCRIPT, await bundleRuntime('testing/browser.js')],
+    [
+      FRAME_PAGE,
+      Buffer.from(
+        `<!doctype html><html><head><meta charset="utf-8"><script src="${BROWSER_SCRIPT}"></script></head><body></body></html>`,
+      ),
+    ],
+  ];
+}

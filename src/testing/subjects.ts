@@ -1,0 +1,73 @@
+// The finished artifacts that tests can run on.
+import path from 'node:path';
+import vm from 'node:vm';
+import { offersModules, type Artifact, type OutputFile } from '../bundle/artifact.js';
+import { WheelpackError } from '../errors.js';
+import type { Format } from '../options.js';
+import { filesBelow, namesIn, readBytes } from '../support/files.js';
+
+export interface Subject {
+  readonly main: string;
+  readonly format: Format;
+  readonly files: readonly OutputFile[];
+  /** Where it is, for one that was given with `--artifact`. */
+  readonly path?: string;
+  readonly externals: readonly string[];
+  readonly minified: boolean;
+}
+
+/** An artifact, with the map, chunks and assets that lie beside it. */
+export function readSubject(file: string): Subject {
+  const contents = readBytes(file);
+  if (!contents)
+    throw new WheelpackError('test', {
+      file,
+      message: 'There is no such --artifact file.',
+      hint: 'Build it first, with "wheelpack artifact".',
+    });
+  const [folder, main] = [path.dirname(file), path.basename(file)];
+  const stem = `${main.split('.')[0]}.`.replace(/[^\w.-]/g, '_');
+  const names = [
+    ...namesIn(folder).filter((name) => name.startsWith(stem) || name.startsWith(main)),
+    ...filesBelow(path.join(folder, 'assets')).map((name) => `assets/${name}`),
+  ];
+  const files = names
+    .map((name) => ({ name, contents: readBytes(path.join(folder, name)) }))
+    .filter((found): found is OutputFile => found.contents !== undefined);
+  return { main, files, path: file, format: formatOf(contents.toString()), externals: [], minified: false };
+}
+
+function formatOf(code: string): Format {
+  try {
+    vm.compileFunction(code);
+  } catch {
+    if (/\bexport\s*[{*]|\bexport\s+(default|const|var)\b/.test(code)) return 'esm';
+  }
+  if (/typeof exports[^]{0,200}typeof define|typeof define[^]{0,200}typeof exports/.test(code.slice(0, 4000)))
+    return 'umd';
+  if (
+    /\bmodule\.exports\s*=\s*[\w$]+[\s;/*})(]*(\.call\(this\);?)?\s*(\/\*![^]*\*\/\s*)?(\/\/#.*\s*)?$/.test(
+      code.slice(-20000),
+    )
+  )
+    return 'cjs';
+  return /\bdefine\(/.test(code) ? 'amd' : 'umd';
+}
+
+/** The groups of artifacts to test, each loaded together. Those that tests cannot see into are left out. */
+export function subjectsOf(artifacts: readonly Artifact[]): Subject[][] {
+  // The host of an ESM or CommonJS artifact resolves its externals, and ours has none to give.
+  const testable = artifacts.filter(
+    (artifact) =>
+      artifact.tested &&
+      offersModules(artifact) &&
+      (artifact.externals.length === 0 || ['umd', 'amd'].includes(artifact.format)),
+  );
+  const groups = new Map<string, Subject[]>();
+  for (const { name, main, format, files, externals, minify, after } of testable) {
+    const key = after ? format : name;
+    if (format !== 'css')
+      groups.set(key, [...(groups.get(key) ?? []), { main, format, files, externals, minified: minify }]);
+  }
+  return [...groups.values()];
+}

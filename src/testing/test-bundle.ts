@@ -1,0 +1,82 @@
+import { builtinModules } from 'node:module';
+import path from 'node:path';
+import { compile, type Compiled } from '../bundle/compile.js';
+import type { Inputs, Instrumenter } from '../bundle/job.js';
+import { literal } from '../bundle/literal.js';
+import { externalsFromFlags, shareAmong } from '../bundle/sharing.js';
+import { SCRIPTS } from '../runtime/testing/protocol.js';
+import { unique } from '../support/collections.js';
+import { isFolder } from '../support/files.js';
+import { npmNameOf, ownFile } from '../support/tools.js';
+import type { ExtraModules } from './extra-modules.js';
+
+const TESTING_MODULE = 'gulp-wheelpack/testing';
+
+export interface TestBuild {
+  /** The ids of the test files. */
+  readonly files: readonly string[];
+  readonly extras: ExtraModules;
+  readonly amd: boolean;
+  readonly production: boolean;
+  /** Take in every module, and not only those that the tests import. */
+  readonly everyModule: boolean;
+  /** npm modules that an artifact under test leaves to the page. */
+  readonly supplied: readonly string[];
+  readonly instrumenter?: Instrumenter;
+}
+
+/** Bundles tests with the modules that they test, by the same steps as an artifact. */
+export function compileTests(build: TestBuild, inputs: Inputs): Promise<Compiled> {
+  const { catalog, npm, stage, context } = inputs;
+  const isInstalled = (request: string): boolean =>
+    npm.folders.some((folder) => isFolder(path.join(folder, npmNameOf(request))));
+  const everything = shareAmong(catalog.packages, catalog.packages, npm.merged, {
+    ...context.settings,
+    sourcepathMethod: 'all',
+    bundlepathMethod: 'all',
+    external: [],
+  });
+  // What an artifact leaves to the page, tests get from us if we have it.
+  const available = (id: string): boolean =>
+    isInstalled(id) || everything.aliases.has(id) || stage.files.some(({ source }) => source.id === id);
+  const externals = new Map([...externalsFromFlags(context.settings)].filter(([id]) => !available(id)));
+  const sharing = {
+    ...everything,
+    externals,
+    offered: unique([...everything.offered, ...build.supplied.filter(isInstalled)]),
+  };
+
+  const provide = (id: string): [string, string] => [id, `__wheelpack__.provide(${literal(id)})`];
+  const unlessAvailable = ['expect', ...builtinModules].filter(
+    (id) => !available(id) && !stage.files.some(({ source }) => source.id === `${id}/index`),
+  );
+  const provided = Object.fromEntries(
+    ['chai', 'sinon', 'mocha', ...unlessAvailable, ...builtinModules.map((id) => `node:${id}`)].map(provide),
+  );
+
+  const usesMocks = stage.files.some(({ source, contents }) => source.testOnly && contents.includes(TESTING_MODULE));
+  const thunk = (id: string): string => `function () { return require(${literal(id)}); }`;
+  const source = [
+    '__wheelpack__.bundle = {',
+    `  files: Object.fromEntries([\n${build.files.map((id) => `    [${literal(id)}, ${thunk(id)}],\n`).join('')}  ]),`,
+    `  setup: [${build.extras.setup.map(thunk).join(', ')}],`,
+    ...(build.everyModule || usesMocks ? [`  table: ${thunk('@wheelpack/table')},`] : []),
+    '};',
+  ].join('\n');
+  const extraModules = new Map([
+    ...build.extras.files,
+    ...(usesMocks ? [[TESTING_MODULE, ownFile('runtime/testing/index.js')] as const] : []),
+  ]);
+  return compile(
+    {
+      name: SCRIPTS.bundle,
+      format: build.amd ? 'amd' : 'umd',
+      sharing,
+      entry: { source },
+      production: build.production,
+      withImports: context.memory.warm,
+      tests: { provided, extraModules, instrumenter: build.instrumenter },
+    },
+    inputs,
+  );
+}

@@ -1,0 +1,126 @@
+// The one spec that mocha is given. It asks its parent for a plan, loads those tests, and sends back what happens.
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import net from 'node:net';
+import path from 'node:path';
+import readline from 'node:readline';
+import { pathToFileURL } from 'node:url';
+import vm from 'node:vm';
+import { Worker } from 'node:worker_threads';
+import type { Runner } from 'mocha';
+import { failureOf } from '../../runtime/testing/failures.js';
+import { globals } from '../../runtime/testing/framework.js';
+import type { Harness } from '../../runtime/testing/harness.js';
+import { JasmineFramework } from '../../runtime/testing/jasmine.js';
+import { MochaFramework } from '../../runtime/testing/mocha.js';
+import { SCRIPTS, type Emit, type Host, type TestPlan } from '../../runtime/testing/protocol.js';
+import { installDom } from './dom.js';
+
+export interface Order {
+  readonly plan: TestPlan;
+  /** Holds the scripts that the plan names. */
+  readonly folder: string;
+  /** Where jasmine-core is installed. */
+  readonly jasmine?: string;
+}
+
+const require = createRequire(import.meta.url);
+const exit = process.exit.bind(process);
+const { nextTick } = process;
+const address = process.argv.find((arg) => arg.startsWith('--channel='))?.slice('--channel='.length) ?? '';
+const socket = net
+  .connect(address)
+  .on('close', () => exit(0))
+  .on('error', () => exit(1));
+const emit: Emit = (event) => void socket.write(`${JSON.stringify(event)}\n`);
+new Worker(new URL('./watchdog.js', import.meta.url)).unref();
+socket.write(`${process.pid}\n`);
+
+const line = await new Promise<string>((resolve) => readline.createInterface({ input: socket }).once('line', resolve));
+const { plan, folder, jasmine } = JSON.parse(line) as Order;
+
+for (const stream of [process.stdout, process.stderr]) {
+  stream.write = (chunk: string | Uint8Array): boolean => (
+    emit({ type: 'output', text: Buffer.from(chunk).toString() }),
+    true
+  );
+}
+process.exit = (code) => {
+  throw new Error(`process.exit(${code ?? ''}) was called, which would have ended the run early.`);
+};
+
+/** Runs a file as a script, with `require` for its chunks alone, so that a UMD artifact sets its global. */
+function evaluate(file: string, commonjs: boolean): unknown {
+  const module = { exports: {} };
+  const load = Object.assign(
+    (id: string) =>
+      id.startsWith('./') ? evaluate(path.join(path.dirname(file), id), id.endsWith('.cjs')) : (require(id) as unknown),
+    { cache: {} },
+  );
+  const names = commonjs ? ['require', 'module', 'exports'] : ['require'];
+  vm.compileFunction(fs.readFileSync(file, 'utf8'), names, { filename: file }).call(
+    globalThis,
+    load,
+    module,
+    module.exports,
+  );
+  return module.exports;
+}
+
+const host: Host = {
+  async script(name) {
+    const file = path.join(folder, name);
+    const code = fs.readFileSync(file, 'utf8');
+    // Our own bundles want `require`. Any other script may need its top-level variables to become globals.
+    if (name !== SCRIPTS.harness && code.includes('wheelpack')) evaluate(file, false);
+    else vm.runInThisContext(code, { filename: file });
+  },
+  commonjs: async (name) => evaluate(path.join(folder, name), true),
+  module: (name) => import(pathToFileURL(path.join(folder, name)).href),
+  builtin: (id) => require(id) as unknown,
+  adjustRequireJs() {
+    // jsdom fetches no scripts, so RequireJS would wait in vain for one that it does not have.
+    type Context = { onError(error: Error): void };
+    (globals.requirejs as { load: unknown }).load = (context: Context, id: string): void => {
+      setImmediate(() =>
+        context.onError(Object.assign(new Error(`Cannot find the module "${id}".`), { requireModules: [id] })),
+      );
+    };
+  },
+};
+
+function finish(): void {
+  process.nextTick = nextTick;
+  emit({ type: 'end', coverage: globals.__coverage__ as object | undefined });
+}
+
+function bootJasmine(root: string): void {
+  const core = require(root) as { boot?(core: unknown): unknown; installGlobals?(): void };
+  if (core.installGlobals) core.installGlobals();
+  else core.boot?.(core);
+}
+
+if (jasmine) bootJasmine(jasmine);
+const framework = jasmine ? new JasmineFramework(plan, emit) : new MochaFramework(plan, emit);
+await host.script(SCRIPTS.harness);
+installDom((milliseconds) => framework instanceof MochaFramework && framework.excuse(milliseconds));
+// jasmine cannot give a test back the time that the DOM takes to load.
+if (jasmine) void document;
+
+const onError = (error: unknown): void =>
+  emit({ type: 'result', result: failureOf('', 'an error was thrown while loading', error) });
+process.on('uncaughtException', onError);
+await (globals.__wheelpack__ as Harness).load(plan, host, framework, emit);
+process.off('uncaughtException', onError);
+
+if (framework instanceof JasmineFramework) {
+  await framework.run();
+  finish();
+  // mocha has nothing to run, and would end the process before the parent has heard all.
+  await new Promise(() => undefined);
+} else {
+  (process as NodeJS.EventEmitter).once(
+    'wheelpack:runner',
+    (runner: Runner) => void framework.observe(runner).then(finish),
+  );
+}

@@ -1,0 +1,28 @@
+import type { Message } from 'esbuild';
+import { usageError, type Problem } from '../errors.js';
+
+/** The problems in an esbuild failure. Any other error is thrown again. */
+export function esbuildProblems(error: unknown): Problem[] {
+  const messages = (error as { errors?: Message[] }).errors;
+  if (!messages?.length) throw error;
+  return messages.map(({ text, location, notes }) => {
+    if (/^Invalid (target|version)/.test(text))
+      throw usageError(
+        `--target: ${text.replace(/ in "--target.*/, '')}.`,
+        'Give a language level or a browser, such as es2018, chrome90 or safari14.',
+      );
+    const lowering = text.includes('to the configured target environment');
+    return {
+      file: location?.file,
+      line: location?.line,
+      column: location ? location.column + 1 : undefined,
+      message: [
+        `${text}.`,
+        ...(location?.lineText && location.lineText.length < 160 ? [`  ${location.lineText.trim()}`] : []),
+      ].join('\n'),
+      hint: lowering
+        ? 'Raise --target, or lower it with your own Babel configuration and --babel.'
+        : (notes[0]?.text.replace(/:$/, '.') ?? 'Correct it and run again.'),
+    };
+  });
+}

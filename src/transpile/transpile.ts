@@ -1,0 +1,106 @@
+import vm from 'node:vm';
+import type { TransformOptions } from 'esbuild';
+import { isTypeScript } from '../catalog/file-types.js';
+import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
+import type { Context } from '../context.js';
+import { WheelpackError } from '../errors.js';
+import { fingerprint } from '../support/hash.js';
+import { dig } from '../support/json.js';
+import type { Slot } from '../support/memory.js';
+import { decodeText } from '../support/text.js';
+import { mayResolveAtRunTime } from './amd-forms.js';
+import { applyBabel } from './babel.js';
+import { esbuildProblems } from './esbuild-problems.js';
+import { hasInlineMap, withoutMapComment } from './source-maps.js';
+import { tsconfigOf } from './tsconfig.js';
+import { isCompiled, type Unit } from './unit.js';
+
+/** The last result for each file, which spares a watcher the files that did not change. */
+const RESULTS: Slot<Map<string, { key: string; contents: Buffer }>> = { create: () => new Map() };
+
+/** Syntax that esbuild leaves alone by default, but that no bundler or browser can be counted on to read. */
+const ALWAYS_LOWERED = { decorators: false, using: false };
+
+/** Turns a script into JavaScript that a bundler reads, with its source map inline. Resources pass untouched. */
+export async function transpileUnit(unit: Unit, catalog: Catalog, context: Context): Promise<Unit> {
+  const { source } = unit;
+  if (!isCompiled(source)) return unit;
+  const { settings, memory } = context;
+  const text = decodeText(unit.contents, source.path);
+  const owner = catalog.packages.find(({ name }) => name === source.package);
+  const code = settings.babel && !source.generated ? await applyBabel(text, source, owner, settings) : text;
+  const options = esbuildOptions(code, source, owner, context);
+
+  const key = memory.warm ? fingerprint([code, options]) : undefined;
+  const last = memory.get(RESULTS).get(source.path);
+  if (key && last?.key === key) return { source, contents: last.contents };
+  const plain = options.loader === 'jsx' && settings.target.length === 0 && !hasInlineMap(code) && isPlainScript(code);
+  const contents = Buffer.from(plain ? withoutMapComment(code) : await compile(code, source, options));
+  if (key) memory.get(RESULTS).set(source.path, { key, contents });
+  return { source, contents };
+}
+
+/** A script that V8 accepts as it is needs no transform, and no source map. */
+function isPlainScript(code: string): boolean {
+  try {
+    return !mayResolveAtRunTime(code) && Boolean(vm.compileFunction(code));
+  } catch {
+    return false;
+  }
+}
+
+async function compile(code: string, source: SourceFile, options: TransformOptions): Promise<string> {
+  const { transform } = await import('esbuild');
+  try {
+    return (await transform(hasInlineMap(code) ? code : withoutMapComment(code), options)).code;
+  } catch (error) {
+    throw new WheelpackError(
+      'compile',
+      esbuildProblems(error).map((problem) => ({ ...problem, package: source.package, file: source.path })),
+    );
+  }
+}
+
+// No `format` is given: with one, esbuild would break AMD and sloppy ES5.
+function esbuildOptions(
+  code: string,
+  source: SourceFile,
+  owner: CatalogPackage | undefined,
+  { settings, log }: Context,
+): TransformOptions {
+  const tsconfig = owner && tsconfigOf(owner);
+  const { jsx, jsxFactory, jsxFragmentFactory, jsxImportSource, ...rest } = tsconfig?.options ?? {};
+  const { experimentalDecorators, useDefineForClassFields, verbatimModuleSyntax, target } = rest;
+  if (rest.emitDecoratorMetadata) {
+    log.warn({
+      package: source.package,
+      file: tsconfig?.file,
+      message: '"emitDecoratorMetadata" has no effect: types are removed without being read.',
+      hint: "Use Babel's plugin for it, with --babel.",
+    });
+  }
+  const library =
+    jsxImportSource ?? (owner?.npm.some(({ value }) => dig(value, 'dependencies', 'preact')) ? 'preact' : 'react');
+  const classic =
+    jsx === 'react' || (!jsx?.startsWith('react-jsx') && (jsxFactory !== undefined || bringsOwnFactory(code)));
+  return {
+    loader: !isTypeScript(source.place) ? 'jsx' : source.place.endsWith('x') ? 'tsx' : 'ts',
+    sourcefile: source.place,
+    sourcemap: 'inline',
+    target: settings.target.length > 0 ? [...settings.target] : 'esnext',
+    supported: ALWAYS_LOWERED,
+    logLevel: 'silent',
+    legalComments: 'inline',
+    ...(classic
+      ? { jsx: 'transform', jsxFactory, jsxFragment: jsxFragmentFactory }
+      : { jsx: 'automatic', jsxImportSource: library }),
+    tsconfigRaw: { compilerOptions: { experimentalDecorators, useDefineForClassFields, verbatimModuleSyntax, target } },
+  };
+}
+
+/** The automatic JSX runtime adds an `import`, which a CommonJS or AMD file cannot take, nor an old React supply. */
+function bringsOwnFactory(code: string): boolean {
+  return /@jsx\s|\bimport\s+(\*\s+as\s+)?React\b|\bReact\s*=[^=]|\bmodule\.exports\b|^\s*(exports\.|define\s*\()/m.test(
+    code,
+  );
+}

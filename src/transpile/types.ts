@@ -1,0 +1,162 @@
+// What TypeScript needs in order to follow module ids, in editors and for --typecheck.
+import fs from 'node:fs';
+import path from 'node:path';
+import { inBuild, scratchFolder } from '../build-folder.js';
+import { DEFAULT_LOADERS, isTypeDeclaration, isTypeScript, withoutExtension } from '../catalog/file-types.js';
+import type { Catalog, CatalogPackage } from '../catalog/model.js';
+import { WheelpackError, type Problem } from '../errors.js';
+import type { Npm } from '../npm/install.js';
+import type { Settings } from '../options.js';
+import { groupBy, unique } from '../support/collections.js';
+import { filesBelow, isFolder, namesIn } from '../support/files.js';
+import { formatJson } from '../support/json.js';
+import { runProgram } from '../support/programs.js';
+import { lastLines } from '../support/text.js';
+import { binOf, ownFile, requireTool } from '../support/tools.js';
+import { replaceFiles } from '../support/write.js';
+import { tsconfigOf } from './tsconfig.js';
+
+/** Lenient where a package says nothing, since the bundler is. */
+const DEFAULTS = {
+  target: 'esnext',
+  module: 'preserve',
+  moduleResolution: 'bundler',
+  jsx: 'react-jsx',
+  allowJs: true,
+  allowImportingTsExtensions: true,
+  skipLibCheck: true,
+  noEmit: true,
+};
+
+function pathsOf(catalog: Catalog, npm: Npm): Record<string, string[]> {
+  const folders = groupBy(
+    catalog.packages.toReversed().flatMap((one) => one.folders),
+    (folder) => folder.importPath,
+  );
+  const renamed = catalog.files.filter(
+    (file) => file.kind === 'module' && !file.generated && file.id !== withoutExtension(file.place),
+  );
+  return Object.fromEntries([
+    ...[...folders].flatMap(([importPath, group]) => [
+      [importPath, group.map((folder) => path.join(folder.path, 'index'))],
+      [`${importPath}/*`, group.map((folder) => path.join(folder.path, '*'))],
+    ]),
+    ...renamed.map((file) => [file.id, [file.path]]),
+    ...catalog.packages.flatMap((one) => Object.entries(tsconfigOf(one)?.paths ?? {})),
+    ['gulp-wheelpack/testing', [ownFile('runtime/testing/index.d.ts')]],
+    ['*', npm.folders.flatMap((folder) => [path.join(folder, '@types', '*'), path.join(folder, '*')])],
+  ]) as Record<string, string[]>;
+}
+
+/** Declarations for resources, and for the test globals that no installed @types package describes. */
+function ambientTypes(catalog: Catalog, npm: Npm): string {
+  const typed = new Set(npm.folders.flatMap((folder) => namesIn(path.join(folder, '@types'))));
+  const loaders = new Map([...DEFAULT_LOADERS, ...catalog.packages.flatMap((one) => [...one.loaders])]);
+  const declare = (pattern: string, type?: string): string =>
+    `declare module ${JSON.stringify(pattern)}${type ? ` { const value: ${type}; export default value; }` : ';'}`;
+  const suites =
+    typed.has('mocha') || typed.has('jasmine')
+      ? []
+      : ['describe', 'context', 'it', 'before', 'after', 'beforeEach', 'afterEach'];
+  return [
+    ...['*.module.css', '*.module.scss'].map((pattern) => declare(pattern, 'Record<string, string>')),
+    ...[...loaders].map(([ending, chain]) =>
+      declare(`*.${ending}`, ['text', 'asset'].includes(chain) ? 'string' : undefined),
+    ),
+    declare('text!*', 'string'),
+    ...['json!*', 'style!*', ...['chai', 'sinon'].filter((name) => !typed.has(name))].map((pattern) =>
+      declare(pattern),
+    ),
+    'interface WheelpackBlock { (...args: (string | ((this: any, done: (error?: unknown) => void) => unknown))[]): void; only: this; skip: this }',
+    ...suites.map((name) => `declare var ${name}: WheelpackBlock;`),
+    ...['expect', 'assert', 'chai', 'sinon']
+      .filter((name) => !(name === 'expect' && typed.has('jasmine')))
+      .map((name) => `declare var ${name}: any;`),
+    '',
+  ].join('\n');
+}
+
+/** Writes the fragment that a project's tsconfig.json can extend. */
+export function writeEditorConfig(catalog: Catalog, npm: Npm, settings: Settings): void {
+  const typeRoots = [
+    inBuild(settings, 'types'),
+    ...npm.folders.map((folder) => path.join(folder, '@types')).filter(isFolder),
+  ];
+  const compilerOptions = { ...DEFAULTS, typeRoots, types: ['wheelpack'], paths: pathsOf(catalog, npm) };
+  // Only our own install's @types are all wanted: a project's node_modules has those of its tools too.
+  compilerOptions.types.push(
+    ...unique([...npm.merged.dependencies.keys(), ...npm.merged.devDependencies.keys()])
+      .filter((name) => name.startsWith('@types/'))
+      .map((name) => name.slice('@types/'.length)),
+  );
+  replaceFiles([
+    [inBuild(settings, 'tsconfig.paths.json'), formatJson({ compilerOptions })],
+    [inBuild(settings, 'types', 'wheelpack', 'index.d.ts'), ambientTypes(catalog, npm)],
+  ]);
+}
+
+/** Checks the named packages, each under its own tsconfig, following imports into the others. Gives the file count. */
+export async function checkTypes(catalog: Catalog, npm: Npm, settings: Settings): Promise<number> {
+  const tsc = binOf(requireTool('typescript', '--typecheck', npm.folders), 'tsc');
+  const problems: Problem[] = [];
+  let checked = 0;
+  for (const { package: owner } of catalog.named) {
+    const files = catalog.files
+      .filter((file) => file.package === owner.name && file.kind !== 'resource' && isTypeScript(file.place))
+      .map((file) => file.path);
+    if (files.length === 0) continue;
+    checked += files.length;
+    const own = tsconfigOf(owner);
+    const {
+      baseUrl: _base,
+      paths: _paths,
+      rootDir: _root,
+      outDir: _out,
+      types: _types,
+      typeRoots: _roots,
+      composite: _composite,
+      incremental: _incremental,
+      ...options
+    } = own?.options ?? {};
+    const folder = scratchFolder(settings);
+    const compilerOptions = { ...options, noEmit: true, paths: { ...pathsOf(catalog, npm), ...own?.paths } };
+    fs.writeFileSync(
+      path.join(folder, 'tsconfig.json'),
+      formatJson({
+        extends: inBuild(settings, 'tsconfig.paths.json'),
+        compilerOptions,
+        files: [...files, ...catalog.packages.flatMap(declarationFiles)],
+      }),
+    );
+    const { ok, output } = await runProgram(process.execPath, [tsc, '--project', folder, '--pretty', 'false'], {
+      cwd: folder,
+    });
+    if (!ok) problems.push(...typeProblems(output, folder, catalog, owner));
+  }
+  if (problems.length > 0) throw new WheelpackError('compile', problems);
+  return checked;
+}
+
+function declarationFiles({ folders }: CatalogPackage): string[] {
+  return folders.flatMap((folder) =>
+    filesBelow(folder.path)
+      .filter((name) => isTypeDeclaration(name) && !/(^|\/)(node_modules|\.[^/]*)\//.test(name))
+      .map((name) => path.join(folder.path, name)),
+  );
+}
+
+function typeProblems(output: string, folder: string, catalog: Catalog, owner: CatalogPackage): Problem[] {
+  const found = [...output.matchAll(/^(.+)\((\d+),(\d+)\): error (TS\d+): (.*(?:\n .*)*)/gm)].map(
+    ([, name = '', line, column, code, message]) => {
+      const file = path.resolve(folder, name);
+      return {
+        package: catalog.files.find((source) => source.path === file)?.package ?? owner.name,
+        file,
+        line: Number(line),
+        column: Number(column),
+        message: `${message} (${code})`,
+      };
+    },
+  );
+  return found.length > 0 ? found : [{ package: owner.name, message: `TypeScript failed:\n${lastLines(output, 10)}` }];
+}

@@ -1,0 +1,32 @@
+import type { Artifact } from '../src/bundle/artifact.js';
+import { displayPath } from '../src/errors.js';
+import type { Task } from '../src/run.js';
+import { build } from './build.js';
+import { registryScan } from './registry-scan.js';
+import { test } from './test.js';
+import { transpile } from './transpile.js';
+
+export const artifact: Task<readonly Artifact[]> = {
+  name: 'artifact',
+  description: 'Build and test, then publish the artifacts in <out>',
+  flags: ['out', 'test', 'ignoreErrors', 'stats', 'publicPath'],
+  follows: [test],
+  example: 'artifact --package example.package --minify',
+
+  async run(run) {
+    const { settings, log } = run;
+    const artifacts = await run.need(build);
+    if (settings.test) await (await import('../src/testing/run-tests.js')).gate(await run.need(transpile), artifacts);
+    const [{ publish }, { describeSizes }] = await Promise.all([
+      import('../src/publish/publish.js'),
+      import('../src/publish/sizes.js'),
+    ]);
+    publish(artifacts, await run.need(registryScan), settings);
+    log.stage('artifact', `published in ${displayPath(settings.out)}\n${describeSizes(artifacts, settings.out)}`);
+    return artifacts;
+  },
+  document: async (artifacts, { settings }) => ({
+    ok: true,
+    artifacts: (await import('../src/publish/sizes.js')).sizesOf(artifacts, settings.out),
+  }),
+};

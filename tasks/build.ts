@@ -1,0 +1,18 @@
+import type { Artifact } from '../src/bundle/artifact.js';
+import type { Task } from '../src/run.js';
+import { bundle } from './bundle.js';
+import { lint } from './lint.js';
+
+export const build: Task<readonly Artifact[]> = {
+  name: 'build',
+  description: 'Lint, then bundle',
+  flags: ['lint'],
+  follows: [lint, bundle],
+  example: 'build --package example.package',
+
+  async run(run) {
+    if (run.settings.lint) await run.need(lint);
+    return run.need(bundle);
+  },
+  document: bundle.document,
+};

@@ -1,0 +1,48 @@
+import { inBuild } from '../src/build-folder.js';
+import type { Artifact } from '../src/bundle/artifact.js';
+import type { Task } from '../src/run.js';
+import { installNpm } from './npm-manifest.js';
+import { registryScan } from './registry-scan.js';
+import { transpile, typecheck } from './transpile.js';
+
+export const bundle: Task<readonly Artifact[]> = {
+  name: 'bundle',
+  description: 'Bundle the modules into <build-dir>/bundle',
+  flags: [
+    'exportTarget',
+    'format',
+    'entry',
+    'minify',
+    'extractCss',
+    'hash',
+    'external',
+    'sourcepathMethod',
+    'bundlepathMethod',
+    'split',
+    'disableCalmjsCompat',
+    'bundler',
+    'cache',
+  ],
+  follows: [transpile],
+  example: 'bundle --package example.package --format esm --minify',
+
+  async run(run) {
+    const [catalog, npm] = [await run.need(registryScan), await run.need(installNpm)];
+    const { BundleCache } = await import('../src/bundle/cache.js');
+    const cache = new BundleCache(catalog, npm, run);
+    const cached = cache.read();
+    const built = cached ?? (await (await import('../src/bundle/build.js')).buildArtifacts(await run.need(transpile)));
+    await run.need(typecheck);
+    if (!cached) cache.write(built);
+    for (const warning of built.warnings) run.log.warn(warning);
+    run.log.stage(
+      'bundle',
+      `${built.artifacts.map(({ main }) => main).join(', ') || 'nothing to bundle'}${cached ? ', up to date' : ''}`,
+    );
+    return built.artifacts;
+  },
+  document: async (artifacts, { settings }) => ({
+    ok: true,
+    artifacts: (await import('../src/publish/sizes.js')).sizesOf(artifacts, inBuild(settings, 'bundle')),
+  }),
+};

@@ -1,0 +1,17 @@
+import { displayPath } from '../src/errors.js';
+import type { Task } from '../src/run.js';
+
+export const clean: Task<readonly string[]> = {
+  name: 'clean',
+  description: 'Remove the build folder, and the artifacts that we published in <out>',
+  flags: ['out', 'buildDir'],
+  example: 'clean',
+
+  async run(run) {
+    await run.release(this);
+    const removed = await (await import('../src/publish/clean.js')).clean(run);
+    run.log.stage('clean', removed.length > 0 ? `removed ${removed.map(displayPath).join(', ')}` : 'nothing to remove');
+    return removed;
+  },
+  document: (removed) => ({ ok: true, removed }),
+};

@@ -1,0 +1,20 @@
+import { WheelpackError } from '../src/errors.js';
+import type { Task } from '../src/run.js';
+import { registryScan } from './registry-scan.js';
+
+export const mergeCoverage: Task<void> = {
+  name: 'merge-coverage',
+  description: 'Merge the coverage of test shards into one report',
+  flags: ['from', 'coverThreshold', 'coverReportDir', 'coverReportType', 'coverReportFile'],
+  follows: [registryScan],
+  operand: 'from',
+  example: 'merge-coverage shard-1/ shard-2/ --cover-threshold 80',
+
+  async run(run) {
+    const catalog = await run.need(registryScan);
+    const reports = await import('../src/testing/coverage-reports.js');
+    await run.claimBuildFolder();
+    const shortfall = reports.reportCoverage(reports.mergeCoverage(catalog, run), run);
+    if (shortfall) throw new WheelpackError('test', shortfall);
+  },
+};

@@ -1,0 +1,27 @@
+import type { Task } from '../src/run.js';
+import type { Verdict } from '../src/testing/run-tests.js';
+import { build } from './build.js';
+import { transpile } from './transpile.js';
+
+export const test: Task<Verdict | undefined> = {
+  name: 'test',
+  description: "Build, then run the named packages' tests",
+  // prettier-ignore
+  flags: [
+    'grep', 'bail', 'timeout', 'reporter', 'browser', 'webdriver', 'extraFrameworks', 'framework', 'setup', 'fixture',
+    'artifact', 'isolate', 'jobs', 'shard', 'junit', 'coverage', 'coverThreshold', 'coverReportDir', 'coverReportType',
+    'coverReportFile', 'coverTest', 'coverBundle', 'coverArtifact',
+  ],
+  follows: [build],
+  example: 'test --package example.package --browser ChromeHeadless --coverage',
+
+  async run(run) {
+    if (run.settings.artifact.length === 0) await run.need(build);
+    if (!run.settings.test) return undefined;
+    const { hasFailed, runTests, TestFailure } = await import('../src/testing/run-tests.js');
+    const verdict = await runTests(await run.need(transpile));
+    if (hasFailed(verdict)) throw new TestFailure(verdict);
+    return verdict;
+  },
+  document: (verdict) => ({ ok: true, ...verdict }),
+};

@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { findBrowser } from '../../src/testing/browsers.js';
+import { CACHE, environment } from './tools.js';
+import { removeWorkspaces } from './workspace.js';
+
+export async function mochaGlobalSetup() {
+  fs.mkdirSync(CACHE, { recursive: true });
+  for (const name of ['tools', 'nunja', 'calmjs'] as const) environment(name);
+  process.env.CHROME_BIN = await chromium();
+}
+
+export const mochaHooks = { afterAll: removeWorkspaces };
+
+/** An installed Chrome, or else the Chromium that an npm package carries, with its copies of the libraries it needs. */
+async function chromium() {
+  try {
+    return findBrowser('Chrome');
+  } catch {
+    process.env.AWS_EXECUTION_ENV = 'AWS_Lambda_nodejs20.x';
+    const program = await (await import('@sparticuz/chromium')).default.executablePath();
+    const wrapper = path.join(CACHE, 'chromium');
+    fs.writeFileSync(wrapper, `#!/bin/sh\nLD_LIBRARY_PATH='${process.env.LD_LIBRARY_PATH}' exec '${program}' "$@"\n`, {
+      mode: 0o755,
+    });
+    delete process.env.AWS_EXECUTION_ENV;
+    delete process.env.LD_LIBRARY_PATH;
+    return wrapper;
+  }
+}
