@@ -3,6 +3,7 @@ import { artifact } from './artifact.js';
 import { build } from './build.js';
 import { bundle } from './bundle.js';
 import { clean } from './clean.js';
+import { explain } from './explain.js';
 import { lint } from './lint.js';
 import { mergeCoverage } from './merge-coverage.js';
 import { npmManifest } from './npm-manifest.js';
@@ -21,6 +22,7 @@ export const TASKS: readonly Task[] = [
   build,
   test,
   artifact,
+  explain,
   mergeCoverage,
   clean,
 ];

@@ -23,5 +23,19 @@ export function isSpecifier(clause: string): boolean {
 /** Whether a version meets a specifier. A pre-release counts: it is what is installed. */
 export function meetsSpecifier(version: string, clause: string): boolean {
   if (clause.startsWith('===')) return version.toLowerCase() === clause.slice(3).trim().toLowerCase();
-  return isVersion(version) && pep440().satisfies(version.trim(), clause, { prereleases: true });
+  if (!isVersion(version)) return false;
+  const [, operator, bound = ''] = /^([<>])(?!=)(.*)/.exec(clause) ?? [];
+  if (!operator) return pep440().satisfies(version.trim(), clause, { prereleases: true });
+
+  // The library refuses every version of the bound's own release, so that 1.0 would not be above 1.0rc1.
+  const { compare, explain } = pep440();
+  const [found, limit] = [version, bound].map((text) => explain(text.trim()));
+  if (!found || !limit) return false;
+  if (operator === '<') return compare(found.public, limit.is_prerelease ? limit.public : `${limit.public}.dev0`) < 0;
+  return (
+    compare(
+      limit.is_postrelease || limit.is_devrelease ? found.public : found.public.replace(/\.post.*/, ''),
+      limit.public,
+    ) > 0
+  );
 }

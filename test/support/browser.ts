@@ -22,7 +22,11 @@ export async function visit<T>(url: string, work: (page: Page, errors: string[])
     const errors: string[] = [];
     page.on('pageerror', (error) => errors.push(error.message));
     await page.goto(url);
-    return await work(page, errors);
+    // `evaluate` has no time limit of its own.
+    const limit = new Promise<never>((_resolve, reject) =>
+      setTimeout(() => reject(new Error(`The page hangs. ${errors}`)), 100_000).unref(),
+    );
+    return await Promise.race([work(page, errors), limit]);
   } finally {
     await browser.close();
   }

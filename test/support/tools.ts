@@ -41,7 +41,7 @@ const ENVIRONMENTS = {
     'django-webpack-loader',
     'poetry',
   ],
-  nunja: ['nunja==0.1.0'],
+  nunja: ['nunja==0.1.0', 'setuptools<81'],
   calmjs: ['setuptools<81', 'wheel', 'calmjs', 'calmjs.dev', 'calmjs.webpack', 'calmjs.rjs', 'nunja==0.1.0'],
 };
 

@@ -1,0 +1,18 @@
+import type { Task } from '../src/run.js';
+import { registryScan } from './registry-scan.js';
+
+export const explain: Task<string> = {
+  name: 'explain',
+  description: 'Say where a module, npm package or Python package comes from',
+  flags: ['name', 'onConflict'],
+  follows: [registryScan],
+  operand: 'name',
+  example: 'explain jquery --package example.package',
+
+  async run(run) {
+    const catalog = await run.need(registryScan);
+    return (await import('../src/npm/explain.js')).explain(catalog, run.settings);
+  },
+  show: (text) => text,
+  document: (text) => ({ ok: true, text }),
+};
