@@ -54,7 +54,8 @@ export class Problems {
   /** Records what a caught error says about `owner`. An unexpected error is thrown again. */
   absorb(error: unknown, owner?: string): void {
     const known = explainError(error);
-    if (!known) throw error;
+    // Wrong usage is no fault of the package that came across it.
+    if (!known || (known.code === 'usage' && owner !== undefined)) throw error;
     for (const problem of known.problems) this.add({ ...problem, package: problem.package ?? owner });
   }
 

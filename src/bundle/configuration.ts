@@ -103,7 +103,8 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
           type: 'javascript/auto',
           resolve: { modules: nodeModules, fullySpecified: false },
         },
-        { include: runtime, type: 'javascript/auto', parser: { amd: false }, sideEffects: true },
+        // In our runtime, `require` and `define` are those of the page or of Node.
+        { include: runtime, type: 'javascript/esm', sideEffects: true },
         { test: /\.m?js$/, resolve: { fullySpecified: false } },
         resourceRules(inputs.stage.folder),
       ],
@@ -113,7 +114,7 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
       moduleIds: 'natural',
       chunkIds: 'natural',
       nodeEnv: job.production ? 'production' : 'development',
-      sideEffects: 'flag',
+      sideEffects: shake || 'flag',
       providedExports: true,
       usedExports: shake,
       innerGraph: shake,

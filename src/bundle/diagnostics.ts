@@ -31,7 +31,7 @@ export function explainWarnings(warnings: readonly StatsError[], session: Sessio
 function explain(error: StatsError, session: Session): Problem | undefined {
   const text = stripVTControlCharacters(error.message).replace(/^\s*[×⚠] |^\s*[│╰╭├·].*?▶ |^\s*│ /gm, '');
   // A loader that is not installed has been reported by name.
-  if (text.includes(REPORTED) || /Can't resolve '[^']*-loader|Unable to resolve loader/.test(text)) return undefined;
+  if (text.includes(REPORTED) || /Can't resolve (loader '|'[^']*-loader')/.test(text)) return undefined;
   const file = fileOf(error, session);
   const staged = file === undefined ? undefined : session.resolver.view.at(file);
   const [, line, column] =

@@ -50,11 +50,7 @@ function amdImports(modules: readonly BuiltModule[], session: Session): Facts['i
   // An entry's own row comes first, and is all there is unless a computed require brings in the table.
   const rows = modules
     .filter(isMadeUp)
-    .flatMap(({ imports }) =>
-      imports.filter(
-        ({ request, module }) => request !== '' && !isMadeUp(module) && !request.startsWith('@wheelpack/'),
-      ),
-    );
+    .flatMap(({ imports }) => imports.filter(({ request }) => request !== '' && !request.startsWith('@wheelpack/')));
   const hasTable = session.job.entry === undefined || session.job.tests !== undefined;
   const ids = new Map(hasTable ? rows.map(({ request, module }) => [module, request]) : []);
   const idOf = (module: BuiltModule): string | undefined =>

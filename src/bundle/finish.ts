@@ -117,7 +117,7 @@ async function lower(script: Script, { job, inputs }: Session): Promise<Script> 
       legalComments: 'eof',
       // The helpers that lowering adds must not become globals.
       ...(job.format === 'esm'
-        ? { format: 'esm', supported: { 'dynamic-import': true, 'import-meta': true } }
+        ? { format: 'esm', treeShaking: true, supported: { 'dynamic-import': true, 'import-meta': true } }
         : target.length > 0 && { banner: '(function(){', footer: '}).call(this);' }),
     });
     return { code, map: script.map && (JSON.parse(map) as SourceMap) };

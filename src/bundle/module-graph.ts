@@ -41,6 +41,7 @@ export function readModuleGraph(
       // Where an import was shortened past a re-export, both ends count.
       const request = (dependency as { request?: string } | null)?.request ?? '';
       const [named, reached] = [resolvedModule, module].map((end) => end && built.get(end.identifier()));
+      if (named?.imports === imports) continue;
       if (named) imports?.push({ request, module: named });
       if (reached && reached !== named) imports?.push({ request: '', module: reached });
     }

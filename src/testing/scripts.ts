@@ -8,9 +8,8 @@ import { WheelpackError } from '../errors.js';
 import { SECTIONS } from '../npm/merge.js';
 import { BROWSER_SCRIPT, FRAME_PAGE } from '../runtime/testing/frame.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
-import { isFile } from '../support/files.js';
 import type { Slot } from '../support/memory.js';
-import { ownFile, requireTool } from '../support/tools.js';
+import { ownFile, requireTool, versionAt } from '../support/tools.js';
 import { esbuildProblems } from '../transpile/esbuild-problems.js';
 
 const require = createRequire(import.meta.url);
@@ -26,6 +25,16 @@ const WITHOUT_NODE: Plugin = {
     }));
     build.onLoad({ filter: /./, namespace: 'node' }, () => ({
       contents: 'exports.inspect = (value) => String(value);',
+    }));
+  },
+};
+
+/** sinon 1 works outside Node only from its prebuilt file, and only if that sees no module system. */
+const OLD_SINON: Plugin = {
+  name: 'old-sinon',
+  setup(build) {
+    build.onLoad({ filter: /sinon[\\/]pkg[\\/]sinon\.js$/ }, ({ path: file }) => ({
+      contents: `(0, eval)(${JSON.stringify(`(function (define, require) {${fs.readFileSync(file, 'utf8')}\n}).call(globalThis)`)}); module.exports = globalThis.sinon;`,
     }));
   },
 };
@@ -53,8 +62,10 @@ async function harnessFor({ npm, context }: Inputs): Promise<Buffer> {
   const alias = Object.fromEntries(
     pinned.map((name) => {
       const folder = requireTool(name, 'A test', npm.folders);
-      // sinon 1 can only be loaded in a browser from its own prebuilt file.
-      return [name, [path.join(folder, 'pkg', 'sinon.js')].find(isFile) ?? folder];
+      return [
+        name,
+        name === 'sinon' && versionAt(folder)?.startsWith('1.') ? path.join(folder, 'pkg', 'sinon.js') : folder,
+      ];
     }),
   );
   const known = context.memory.get(HARNESSES);
@@ -65,7 +76,7 @@ async function harnessFor({ npm, context }: Inputs): Promise<Buffer> {
       (await bundleRuntime('testing/harness.js', {
         alias,
         define: { PINNED_LIBRARIES: JSON.stringify(pinned), global: 'globalThis', 'define.amd': 'undefined' },
-        plugins: [WITHOUT_NODE],
+        plugins: [WITHOUT_NODE, OLD_SINON],
       }));
     if (pinned.length === 0) known.set(key, harness);
     return harness;

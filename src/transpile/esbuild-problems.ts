@@ -1,16 +1,17 @@
 import type { Message } from 'esbuild';
-import { usageError, type Problem } from '../errors.js';
+import { messageOf, usageError, type Problem } from '../errors.js';
 
 /** The problems in an esbuild failure. Any other error is thrown again. */
 export function esbuildProblems(error: unknown): Problem[] {
   const messages = (error as { errors?: Message[] }).errors;
+  const invalid = /Invalid (target|version).*?(?= in "--target|$)/m.exec(messageOf(error));
+  if (invalid)
+    throw usageError(
+      `--target: ${invalid[0]}.`,
+      'Give a language level or a browser, such as es2018, chrome90 or safari14.',
+    );
   if (!messages?.length) throw error;
   return messages.map(({ text, location, notes }) => {
-    if (/^Invalid (target|version)/.test(text))
-      throw usageError(
-        `--target: ${text.replace(/ in "--target.*/, '')}.`,
-        'Give a language level or a browser, such as es2018, chrome90 or safari14.',
-      );
     const lowering = text.includes('to the configured target environment');
     return {
       file: location?.file,

@@ -36,16 +36,18 @@ function pathsOf(catalog: Catalog, npm: Npm): Record<string, string[]> {
   const renamed = catalog.files.filter(
     (file) => file.kind === 'module' && !file.generated && file.id !== withoutExtension(file.place),
   );
-  return Object.fromEntries([
-    ...[...folders].flatMap(([importPath, group]) => [
-      [importPath, group.map((folder) => path.join(folder.path, 'index'))],
-      [`${importPath}/*`, group.map((folder) => path.join(folder.path, '*'))],
-    ]),
-    ...renamed.map((file) => [file.id, [file.path]]),
-    ...catalog.packages.flatMap((one) => Object.entries(tsconfigOf(one)?.paths ?? {})),
-    ['gulp-wheelpack/testing', [ownFile('runtime/testing/index.d.ts')]],
-    ['*', npm.folders.flatMap((folder) => [path.join(folder, '@types', '*'), path.join(folder, '*')])],
-  ]) as Record<string, string[]>;
+  return Object.fromEntries(
+    [
+      ...[...folders].flatMap(([importPath, group]) => [
+        [importPath, group.map((folder) => path.join(folder.path, 'index'))],
+        [`${importPath}/*`, group.map((folder) => path.join(folder.path, '*'))],
+      ]),
+      ...renamed.map((file) => [file.id, [file.path]]),
+      ...catalog.packages.flatMap((one) => Object.entries(tsconfigOf(one)?.paths ?? {})),
+      ['gulp-wheelpack/testing', [ownFile('runtime/testing/index.d.ts')]],
+      ['*', npm.folders.flatMap((folder) => [path.join(folder, '@types', '*'), path.join(folder, '*')])],
+    ].filter(([, targets]) => targets?.length),
+  ) as Record<string, string[]>;
 }
 
 /** Declarations for resources, and for the test globals that no installed @types package describes. */

@@ -7,7 +7,7 @@ export var earlier = root.__calmjs__ as Registry | undefined;
 
 /** Node's own `require`, which RequireJS's must not be taken for. */
 export var nodeRequire =
-  typeof __non_webpack_require__ === 'function' && __non_webpack_require__.cache ? __non_webpack_require__ : undefined;
+  typeof require === 'function' && 'cache' in require ? (require as (id: string) => unknown) : undefined;
 
 export function has(object: object, key: string): boolean {
   return Object.prototype.hasOwnProperty.call(object, key);

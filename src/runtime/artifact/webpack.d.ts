@@ -1,7 +1,6 @@
 // What the bundler defines for code inside a bundle.
 declare const __webpack_require__: import('./internals.js').BundleRequire;
 declare const __webpack_modules__: import('./internals.js').Internals['factories'];
-declare const __non_webpack_require__: ((id: string) => unknown) & { cache?: unknown };
 declare let __webpack_public_path__: string;
 /** Put in after bundling. */
 declare const __wheelpack_facts__: import('./internals.js').Facts;

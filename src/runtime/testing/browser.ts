@@ -58,6 +58,8 @@ const run: RunPlan = async (plan, base, emit) => {
     if (plan.framework === 'mocha') mocha.setup({ ui: 'bdd', fullTrace: true });
     else bootJasmine();
     const framework = plan.framework === 'mocha' ? new MochaFramework(plan, emit) : new JasmineFramework(plan, emit);
+    if (framework instanceof MochaFramework)
+      addEventListener('unhandledrejection', ({ promise, reason }) => framework.reportRejection(promise, reason));
     await host.script(SCRIPTS.harness);
     const onError = (event: ErrorEvent): void =>
       emit({

@@ -45,7 +45,7 @@ export class JasmineFramework implements Framework {
     this.env.configure({
       random: false,
       stopOnSpecFailure: plan.bail,
-      forbidDuplicateNames: false,
+
       specFilter: (spec: Item) => grep.test(spec.getFullName()),
     });
     (globals.afterAll as (hook: () => Promise<void>) => void)(settle);

@@ -16,6 +16,7 @@ export class MochaFramework implements Framework {
   private readonly root: Suite;
   private readonly files = new Map<Suite | Runnable, string>();
   private readonly broken: unknown[] = [];
+  private readonly rejected = new WeakSet<Promise<unknown>>();
   private focused = 0;
   private running: Runnable | undefined;
 
@@ -74,6 +75,13 @@ export class MochaFramework implements Framework {
     if (limit) this.running?.timeout(limit + milliseconds);
   }
 
+  /** mocha lets a rejection that nobody handled pass. So did calmjs. */
+  reportRejection(promise: Promise<unknown>, reason: unknown): void {
+    if (this.plan.legacy || this.rejected.has(promise)) return;
+    this.rejected.add(promise);
+    this.emit({ type: 'result', result: failureOf(this.currentFile() ?? '', 'leaves no rejection unhandled', reason) });
+  }
+
   private fileOf(item: Suite | Runnable | undefined): string | undefined {
     return item && (this.files.get(item) ?? this.fileOf(item.parent));
   }
@@ -104,7 +112,11 @@ export class MochaFramework implements Framework {
     if (this.plan.legacy) runner.on('hook', spareSkippedTest);
     runner.on('pass', (test) => report(test, 'passed'));
     runner.on('pending', (test) => report(test, 'skipped'));
+    const failed = new Set<Runnable>();
     runner.on('fail', (test, error) => {
+      // An error in a listener fails a test at once, and its own end then counts as a second.
+      if (isRepeatedDone(error) && failed.has(test)) return;
+      failed.add(test);
       if (this.plan.legacy && isRepeatedDone(error))
         this.emit({ type: 'output', text: `warning: "${test.title}" called done() more than once.\n` });
       else report(test, 'failed', error);
