@@ -33,6 +33,8 @@ export interface Artifact extends ArtifactSpec {
   readonly files: readonly OutputFile[];
   /** The ids that it leaves to the page. */
   readonly externals: readonly string[];
+  /** The places of the Python packages' files that went in. */
+  readonly sources: readonly string[];
   /** Versions of the packages that went in, by name. */
   readonly python: Readonly<Record<string, string | null>>;
   readonly npm: Readonly<Record<string, string>>;

@@ -110,7 +110,8 @@ function describe({ spec, roots }: Plan, compiled: Compiled, { catalog }: Inputs
   const styleFiles = compiled.read.filter((file) => /\.(s?css|woff2?|[ot]tf|eot|svg|png)$/.test(file) && isFile(file));
   const used = [...modules, ...styleFiles.map((file) => ({ file, key: null, external: undefined, imports: [] }))];
   const npm = npmPackagesOf(used.filter((module) => isFromNpm(module, session)).flatMap(({ file }) => file ?? []));
-  const contributors = new Set(used.map(({ file }) => session.resolver.view.at(file ?? '')?.source.package));
+  const sources = used.flatMap(({ file }) => session.resolver.view.at(file ?? '')?.source ?? []);
+  const contributors = new Set(sources.map((source) => source.package));
   const files = compiled.files.filter(({ name }) => !isStylesheet || !/\.js(\.map)?$/.test(name));
   if (npm.length > 0) files.push({ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm)) });
   return {
@@ -118,6 +119,7 @@ function describe({ spec, roots }: Plan, compiled: Compiled, { catalog }: Inputs
     main,
     loadOrder: unique([stylesheet ?? main, main]),
     files: sortedBy(files, ({ name }) => name),
+    sources: unique(sources.map(({ place }) => place)).sort(),
     externals: unique(modules.flatMap(({ external }) => external?.id ?? [])).sort(),
     python: sortedObject(
       catalog.packages

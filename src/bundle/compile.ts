@@ -2,6 +2,7 @@ import type { Configuration, Stats } from 'webpack';
 import { declarationsOf } from '../catalog/contents.js';
 import type { Problem } from '../errors.js';
 import { fingerprint } from '../support/hash.js';
+import { tsconfigOf } from '../transpile/tsconfig.js';
 import type { OutputFile } from './artifact.js';
 import { configure } from './configuration.js';
 import { explainErrors, explainWarnings } from './diagnostics.js';
@@ -54,7 +55,12 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
       warnings: [...session.warnings, ...explainWarnings(warnings, session)],
     };
   };
-  const key = (): string => fingerprint([...declarationsOf(inputs.catalog), { ...job, entry }, inputs.npm.folders]);
+  // A compiler sees edits by itself. What decides how imports resolve, it does not.
+  const key = (): string => {
+    const tests = job.tests && { ...job.tests, instrumenter: Boolean(job.tests.instrumenter) };
+    const resolution = [inputs.catalog.packages.map((one) => tsconfigOf(one)), inputs.npm.folders, inputs.npm.outcome];
+    return fingerprint([...declarationsOf(inputs.catalog), { ...job, entry, tests }, ...resolution]);
+  };
   const { files, main, ...found } = memory.warm
     ? await compileAgain(engine, configuration, session, key(), read)
     : await compileOnce(engine, configuration(), read);

@@ -106,6 +106,8 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
         // In our runtime, `require` and `define` are those of the page or of Node.
         { include: runtime, type: 'javascript/esm', sideEffects: true },
         { test: /\.m?js$/, resolve: { fullySpecified: false } },
+        // A stylesheet is imported for its effect, even where it has been extracted or its package claims to have none.
+        { test: /\.(s?css|sass|less|styl|vue)$/, sideEffects: true },
         resourceRules(inputs.stage.folder),
       ],
     },

@@ -2,7 +2,7 @@ import type { ParseError } from 'jsonc-parser';
 import { messageOf, WheelpackError } from '../errors.js';
 import { readBytes } from './files.js';
 import { lazyLibrary } from './lazy.js';
-import { positionAt, readText } from './text.js';
+import { decodeLoosely, positionAt, readText } from './text.js';
 
 const jsonc = lazyLibrary<typeof import('jsonc-parser')>('jsonc-parser');
 
@@ -79,7 +79,15 @@ export function readJsonFile(file: string): JsonFile | undefined {
 /** For files that may be missing or damaged without harm: caches, and other tools' records. */
 export function peekJson(file: string): unknown {
   try {
-    return JSON.parse((readBytes(file)?.toString() ?? '').replace(/^\uFEFF/, ''));
+    return parseLoosely(readBytes(file));
+  } catch {
+    return undefined;
+  }
+}
+
+export function parseLoosely(bytes: Buffer | undefined): unknown {
+  try {
+    return bytes && JSON.parse(decodeLoosely(bytes));
   } catch {
     return undefined;
   }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect } from 'chai';
 import { visit } from '../support/browser.js';
 import { ROOT, tool } from '../support/tools.js';
-import { Workspace } from '../support/workspace.js';
+import { until, Workspace } from '../support/workspace.js';
 
 function copyExamples() {
   const ws = new Workspace();
@@ -57,6 +57,43 @@ describe('the examples', () => {
       'artifact --project examples/example.base,examples/example.package --package example.package --out trees --no-test',
     );
     expect(ws.snapshot('trees')).to.deep.equal(ws.snapshot('dist'));
+  });
+
+  it('include a site that works in Chromium once installed from its wheel, with no Node', async () => {
+    const ws = copyExamples();
+    const trees = ['base', 'package', 'site'].map((name) => `examples/example.${name}`).join();
+    await ws.ok(`package --hash --python ${tool('python')} --project ${trees} --package example.site`);
+    const site = ws.venv('production');
+    const wheel = `dist/${ws.list('dist').find((name) => name.endsWith('.whl'))}`;
+    await ws.exec(tool('uv'), [
+      'pip',
+      'install',
+      '--python',
+      'production/bin/python',
+      'examples/example.base/',
+      'examples/example.package/',
+      wheel,
+    ]);
+    expect(ws.has(`${site}/example/site/static`)).to.equal(true);
+    ws.env.PATH = '/nowhere';
+    const server = ws.spawn(ws.path('production/bin/flask'), ['--app', 'example.site', 'run', '--port', '0']);
+    try {
+      const [url] = await until(
+        () => /http:\/\/127\.0\.0\.1:\d+/.exec(server.output),
+        () => server.output,
+      );
+      await visit(url, async (page, errors) => {
+        await page.getByLabel('Tag the release').check();
+        const colour = await page.locator('.overdue time').evaluate((node) => getComputedStyle(node).color);
+        expect([await page.getByRole('status').textContent(), colour, errors]).to.deep.equal([
+          '2 of 3 to do',
+          'rgb(198, 40, 40)',
+          [],
+        ]);
+      });
+    } finally {
+      server.child.kill();
+    }
   });
 
   it('have the same lines covered in Node and in Chromium', async () => {

@@ -33,7 +33,7 @@ function userEnvironment() {
 }
 
 export async function until<T>(check: () => T | Promise<T>, describe: () => string = () => String(check)) {
-  for (const deadline = Date.now() + 90_000; Date.now() < deadline; await sleep(25)) {
+  for (const deadline = Date.now() + 60_000; Date.now() < deadline; await sleep(25)) {
     const result = await check();
     if (result) return result;
   }

@@ -1,0 +1,111 @@
+// `package` in a source tree: the sdist, and then the wheel from that sdist, as an installer would build it.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { Catalog } from '../catalog/model.js';
+import type { Context } from '../context.js';
+import { WheelpackError } from '../errors.js';
+import { backendOf } from '../python/backends.js';
+import { buildDistribution } from '../python/build-frontend.js';
+import { readPyproject } from '../python/pyproject.js';
+import { formatSdist, readSdist, unpackSdist, type Sdist } from '../python/sdist.js';
+import { formatWheel, installedMember, readWheel } from '../python/wheel.js';
+import { isWithin, readBytes, relativePosix } from '../support/files.js';
+import { replaceFiles } from '../support/write.js';
+import { includeLines, missingProblem, neededSources, wheelProblems } from './completeness.js';
+import { addToWheel, replaceMembers } from './into-archive.js';
+import type { Shipment } from './shipment.js';
+
+/** What calmjs writes into the metadata, but only if it is installed where the wheel is built. */
+const CALMJS_METADATA = [
+  'package.json',
+  'extras_calmjs.json',
+  'calmjs_module_registry.txt',
+  'extras_calmjs_scss.json',
+  'calmjs_scss_module_registry.txt',
+];
+
+/** Gives the paths of the sdist and the wheel. Neither reaches `<out>` unless both are complete. */
+export async function buildArchives(
+  shipment: Shipment,
+  root: string,
+  catalog: Catalog,
+  context: Context,
+): Promise<string[]> {
+  const { settings, log } = context;
+  const { owner } = shipment;
+  // Outside the project, where no .gitignore of the project's or of ours can hide files from the backend.
+  const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wheelpack-'));
+  const build = (kind: 'sdist' | 'wheel', from: string): Promise<string> =>
+    log.progress(`building the ${kind}`, () =>
+      buildDistribution(kind, from, fs.mkdtempSync(path.join(scratch, kind)), catalog.environment),
+    );
+  try {
+    const sdistFile = await build('sdist', root);
+    const sdist = await readSdist(sdistFile);
+    const missing = neededSources(shipment, catalog).filter(
+      (file) => !sdist.members.has(relativePosix(root, file.path)),
+    );
+    if (missing.length > 0) throw new WheelpackError('publish', missingProblem(shipment, 'sdist', missing));
+    completeSdist(sdist, shipment, root, context);
+
+    const unpacked = path.join(scratch, sdist.top);
+    unpackSdist(sdist, unpacked);
+    const wheelFile = await build('wheel', unpacked);
+    const wheel = await readWheel(wheelFile);
+    const problems = wheelProblems(wheel, shipment, catalog);
+    if (problems.length > 0) throw new WheelpackError('publish', problems);
+
+    const { outFolder, node } = owner;
+    const left = outFolder
+      ? shipment.files
+          .map(({ name }) => ({ path: path.join(outFolder.path, name), place: `${outFolder.importPath}/${name}` }))
+          .filter(({ place }) => !installedMember(wheel, place))
+      : [];
+    if (left.length > 0 || !outFolder) {
+      const hint = outFolder
+        ? includeLines(shipment, root, left)
+        : 'A calmjs package keeps them in its metadata, which each build writes anew. "wheelpack migrate" moves them into the package.';
+      log.warn({
+        package: owner.name,
+        message: 'The wheel has the artifacts, but an install from the sdist will not.',
+        hint,
+      });
+    }
+    for (const name of CALMJS_METADATA) {
+      const contents =
+        node.distribution.metadataFolder === undefined
+          ? undefined
+          : readBytes(path.join(node.distribution.metadataFolder, name));
+      if (contents && !wheel.members.has(`${wheel.distInfo}/${name}`))
+        wheel.members.set(`${wheel.distInfo}/${name}`, { contents });
+    }
+    addToWheel(wheel, shipment, settings);
+
+    const inOut = (file: string): string => path.join(settings.out, path.basename(file));
+    replaceFiles([
+      [inOut(sdistFile), await formatSdist(sdist)],
+      [inOut(wheelFile), await formatWheel(wheel)],
+    ]);
+    return [sdistFile, wheelFile].map(inOut);
+  } finally {
+    fs.rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+/** Puts the artifacts in, and takes out our working files, which some backends sweep up with the rest. */
+function completeSdist({ members }: Sdist, { owner, files }: Shipment, root: string, { settings }: Context): void {
+  const unwanted = [settings.buildDir, path.join(root, 'node_modules')];
+  for (const name of members.keys())
+    if (unwanted.some((folder) => isWithin(path.join(root, name), folder))) members.delete(name);
+  if (!owner.outFolder) return;
+
+  const folder = relativePosix(root, owner.outFolder.path);
+  const complete = files.every(({ name }) => members.has(`${folder}/${name}`));
+  replaceMembers(members, folder, files);
+  const extra = complete ? undefined : backendOf(readPyproject(root)?.value).inSdist?.(folder);
+  if (extra)
+    members.set(extra.file, {
+      contents: Buffer.from(`${members.get(extra.file)?.contents.toString() ?? ''}\n${extra.line}\n`),
+    });
+}

@@ -1,0 +1,88 @@
+// Whether an archive holds what it takes to build the artifacts again from it.
+import path from 'node:path';
+import type { Catalog } from '../catalog/model.js';
+import { NATIVE_GROUP } from '../catalog/native.js';
+import type { Problem } from '../errors.js';
+import { backendOf, formatSetting } from '../python/backends.js';
+import { parseEntryPoints } from '../python/entry-points.js';
+import { readPyproject } from '../python/pyproject.js';
+import { installedMember, type Wheel } from '../python/wheel.js';
+import { unique } from '../support/collections.js';
+import { isFile, isWithin, relativePosix } from '../support/files.js';
+import { decodeLoosely } from '../support/text.js';
+import type { Shipment } from './shipment.js';
+
+const MOST_NAMED = 8;
+
+export interface Needed {
+  readonly path: string;
+  readonly place: string;
+}
+
+/** Its modules, the resources that are declared or in use, and its declarations. Tests may stay at home. */
+export function neededSources({ owner, artifacts }: Shipment, catalog: Catalog): Needed[] {
+  const used = new Set(artifacts.flatMap(({ sources }) => sources));
+  const files = [...catalog.files, ...catalog.neighbours].filter(
+    (file) =>
+      file.package === owner.name &&
+      !file.testOnly &&
+      !file.generated &&
+      (file.reach !== 'imported' || used.has(file.place)),
+  );
+  const declarations = (owner.outFolder ? owner.folders : []).flatMap((folder) =>
+    ['package.json', 'tsconfig.json'].map((name) => ({
+      path: path.join(folder.path, name),
+      place: `${folder.importPath}/${name}`,
+    })),
+  );
+  return [...files, ...declarations.filter((file) => isFile(file.path))];
+}
+
+/** The lines of pyproject.toml that would take these files in. */
+export function includeLines({ owner }: Shipment, root: string, files: readonly Needed[]): string {
+  const backend = backendOf(readPyproject(root)?.value);
+  const settings = owner.folders.flatMap((folder) => {
+    const own = files.filter(
+      (file) => owner.folders.find((candidate) => isWithin(file.path, candidate.path)) === folder,
+    );
+    const patterns = unique(own.map(({ place }) => `**/*${path.posix.extname(place)}`)).sort();
+    const module = folder.importPath.replaceAll('/', '.');
+    return own.length > 0 && backend.include
+      ? formatSetting(backend.include({ module, folder: relativePosix(root, folder.path), patterns }))
+      : [];
+  });
+  if (settings.length === 0) return `Have ${backend.name} include them as package data.`;
+  const lines = unique(settings.join('\n').split('\n')).map((line) => `  ${line}`);
+  return [`Add this to pyproject.toml, and check that no exclude of ${backend.name} names them:`, ...lines].join('\n');
+}
+
+export function missingProblem(shipment: Shipment, what: string, missing: readonly Needed[]): Problem {
+  const root = shipment.owner.node.distribution.sourceRoot;
+  const names = unique(missing.map(({ place }) => place));
+  const listed = [
+    ...names.slice(0, MOST_NAMED),
+    ...(names.length > MOST_NAMED ? [`and ${names.length - MOST_NAMED} more`] : []),
+  ];
+  return {
+    package: shipment.owner.name,
+    message: `The ${what} lacks sources, which packages that depend on this one need:\n${listed.map((name) => `  ${name}`).join('\n')}`,
+    hint: root === undefined ? 'Have its build include them as package data.' : includeLines(shipment, root, missing),
+  };
+}
+
+export function wheelProblems(wheel: Wheel, shipment: Shipment, catalog: Catalog): Problem[] {
+  const missing = neededSources(shipment, catalog).filter(({ place }) => !installedMember(wheel, place));
+  const name = `${wheel.distInfo}/entry_points.txt`;
+  const shipped = parseEntryPoints(decodeLoosely(wheel.members.get(name)?.contents ?? Buffer.alloc(0)), name);
+  const lost = shipment.owner.node.distribution.entryPoints
+    .filter(({ group }) => group === NATIVE_GROUP || group.startsWith('calmjs.'))
+    .filter((entry) => !shipped.some(({ group, module }) => group === entry.group && module === entry.module));
+  return [
+    ...(missing.length > 0 ? [missingProblem(shipment, 'wheel', missing)] : []),
+    ...lost.map(({ group, module }) => ({
+      package: shipment.owner.name,
+      message: `The wheel lacks the entry point for ${module} in [${group}].`,
+      hint: 'Build it again from these sources.',
+    })),
+  ];
+}

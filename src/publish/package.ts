@@ -1,0 +1,145 @@
+import path from 'node:path';
+import type { Artifact } from '../bundle/artifact.js';
+import { nothingToBundle } from '../bundle/plan.js';
+import type { Catalog } from '../catalog/model.js';
+import type { Context } from '../context.js';
+import { usageError, WheelpackError, type Problem } from '../errors.js';
+import type { Settings } from '../options.js';
+import { formatWheel, readWheel } from '../python/wheel.js';
+import { isFile, namesIn, readBytes, realPath } from '../support/files.js';
+import { filesPublishedIn } from '../support/own-output.js';
+import { replaceFile } from '../support/write.js';
+import { buildArchives } from './build-archives.js';
+import { wheelProblems } from './completeness.js';
+import { addToWheel, shipmentFor } from './into-archive.js';
+import { replaceOurFiles } from './publish.js';
+import {
+  CALMJS_FOLDER,
+  CALMJS_RECORD,
+  calmjsRecord,
+  foldersInWheel,
+  foldersOnDisk,
+  ourMembers,
+  shipmentsOf,
+  type Shipment,
+} from './shipment.js';
+
+/** Refuses, before any work is done, what could not be finished. */
+export function checkDestination(catalog: Catalog, { wheel, inPlace, check }: Settings): void {
+  for (const { package: owner } of wheel === undefined ? catalog.named : []) {
+    const { sourceRoot, metadataFolder } = owner.node.distribution;
+    if (!inPlace && !check && sourceRoot === undefined) {
+      throw usageError(
+        `${owner.name} is installed, not a source tree, so there is no wheel to build.`,
+        'Pass --project DIR, --wheel FILE or --in-place. "wheelpack artifact" only publishes in <out>.',
+      );
+    }
+    if ((inPlace || check) && !owner.outFolder && metadataFolder === undefined) {
+      throw usageError(
+        `${owner.name} keeps its artifacts in its metadata folder, and a source tree has none.`,
+        'Pass --wheel FILE, or install it and run from another folder.',
+      );
+    }
+  }
+}
+
+/** Ships the artifacts, and gives the paths that it wrote. */
+export async function ship(artifacts: readonly Artifact[], catalog: Catalog, context: Context): Promise<string[]> {
+  const { settings, log } = context;
+  const shipments = shipmentsOf(artifacts, catalog, settings);
+  if (settings.wheel !== undefined) {
+    const wheel = await readWheel(settings.wheel);
+    const shipment = shipmentFor(wheel, settings.wheel, shipments);
+    // The artifacts work without their sources, and this wheel is not ours to rebuild.
+    for (const problem of wheelProblems(wheel, shipment, catalog)) log.warn(problem);
+    addToWheel(wheel, shipment, settings);
+    replaceFile(realPath(settings.wheel), await formatWheel(wheel));
+    return [settings.wheel];
+  }
+
+  const written: string[] = [];
+  for (const shipment of shipments) {
+    const { outFolder, node } = shipment.owner;
+    const { sourceRoot, metadataFolder = '' } = node.distribution;
+    const folders = settings.inPlace ? foldersOnDisk(shipment) : [outFolder?.path ?? []].flat();
+    for (const folder of folders) replaceOurFiles(folder, shipment.files);
+    written.push(...folders);
+    if (settings.inPlace && shipment.inMetadata && metadataFolder) {
+      const record = path.join(metadataFolder, CALMJS_RECORD);
+      replaceFile(
+        record,
+        calmjsRecord(
+          shipment,
+          readBytes(record),
+          (name) => isFile(path.join(metadataFolder, CALMJS_FOLDER, name)),
+          settings,
+        ),
+      );
+    }
+    if (!settings.inPlace && sourceRoot !== undefined)
+      written.push(...(await buildArchives(shipment, sourceRoot, catalog, context)));
+  }
+  return written;
+}
+
+/** `--check`: fails unless what is shipped is what the sources give, byte for byte. */
+export async function checkShipped(
+  artifacts: readonly Artifact[],
+  catalog: Catalog,
+  { settings }: Context,
+): Promise<void> {
+  const shipments = shipmentsOf(artifacts, catalog, settings);
+  if (shipments.length === 0) throw nothingToBundle(catalog);
+  const compare = (
+    { owner, files }: Shipment,
+    file: string,
+    read: (name: string) => Buffer | undefined,
+    ours: readonly string[],
+  ): Problem[] => {
+    const faults = [
+      ...files.flatMap(({ name, contents }) =>
+        read(name)?.equals(contents) ? [] : `${name} ${read(name) ? 'is out of date' : 'is missing'}`,
+      ),
+      ...ours
+        .filter((name) => read(name) && !files.some((wanted) => wanted.name === name))
+        .map((name) => `${name} is no longer built`),
+    ];
+    return faults.length > 0
+      ? [
+          {
+            package: owner.name,
+            file,
+            message: faults.join('\n'),
+            hint: 'Run "wheelpack package", with the same flags but --check.',
+          },
+        ]
+      : [];
+  };
+
+  let problems: Problem[];
+  if (settings.wheel === undefined) {
+    problems = shipments.flatMap((shipment) =>
+      foldersOnDisk(shipment).flatMap((folder) =>
+        compare(
+          shipment,
+          folder,
+          (name) => readBytes(path.join(folder, name)),
+          filesPublishedIn(folder, namesIn(folder)),
+        ),
+      ),
+    );
+  } else {
+    const file = settings.wheel;
+    const wheel = await readWheel(file);
+    const shipment = shipmentFor(wheel, file, shipments);
+    problems = foldersInWheel(shipment, wheel.distInfo).flatMap((folder) =>
+      compare(
+        shipment,
+        file,
+        (name) => wheel.members.get(`${folder}/${name}`)?.contents,
+        ourMembers(wheel.members, folder).map((name) => name.slice(folder.length + 1)),
+      ),
+    );
+  }
+  if (problems.length > 0) throw new WheelpackError('publish', problems);
+}

@@ -1,0 +1,93 @@
+import path from 'node:path';
+import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
+import type { Catalog, CatalogPackage } from '../catalog/model.js';
+import { usageError } from '../errors.js';
+import type { Settings } from '../options.js';
+import { closureOf } from '../python/graph.js';
+import { sortedObject } from '../support/collections.js';
+import { staysInside } from '../support/files.js';
+import { entriesAt, parseLoosely, textAt } from '../support/json.js';
+import { GENERATOR, MANIFEST_ENDING } from '../support/own-output.js';
+import { findTool, ownRoot, versionAt } from '../support/tools.js';
+import { makeManifest, manifestFile } from './manifest.js';
+
+export const CALMJS_FOLDER = 'calmjs_artifacts';
+export const CALMJS_RECORD = 'calmjs_artifacts.json';
+
+/** What goes into one Python package. */
+export interface Shipment {
+  readonly owner: CatalogPackage;
+  readonly artifacts: readonly Artifact[];
+  /** The artifacts' files, and their manifest. */
+  readonly files: readonly OutputFile[];
+  /** Whether its Python code looks for them in the metadata folder, as calmjs taught it to. */
+  readonly inMetadata: boolean;
+}
+
+export function shipmentsOf(all: readonly Artifact[], catalog: Catalog, settings: Settings): Shipment[] {
+  return catalog.named.flatMap(({ package: owner, label }) => {
+    const artifacts = all.filter((artifact) => artifact.owner === label);
+    const inMetadata = owner.outFolder === undefined || artifacts.some(({ builder }) => builder !== undefined);
+    if (inMetadata && settings.hash)
+      throw usageError(`${owner.name} finds its artifacts by name, as calmjs packages do, so they cannot take --hash.`);
+    return artifacts.length === 0
+      ? []
+      : {
+          owner,
+          artifacts,
+          inMetadata,
+          files: [...filesOf(artifacts), manifestFile(makeManifest(owner.name, artifacts))],
+        };
+  });
+}
+
+/** The folders that a shipment goes to, on disk. */
+export function foldersOnDisk({ owner, inMetadata }: Shipment): string[] {
+  const { metadataFolder } = owner.node.distribution;
+  return [
+    owner.outFolder?.path ?? [],
+    inMetadata && metadataFolder ? path.join(metadataFolder, CALMJS_FOLDER) : [],
+  ].flat();
+}
+
+/** The same, in a wheel. */
+export function foldersInWheel({ owner, inMetadata }: Shipment, distInfo: string): string[] {
+  return [owner.outFolder?.importPath ?? [], inMetadata ? `${distInfo}/${CALMJS_FOLDER}` : []].flat();
+}
+
+/** The members of an archive's folder that an earlier build of ours put there, by the manifests in it. */
+export function ourMembers(members: ReadonlyMap<string, { contents: Buffer }>, folder: string): string[] {
+  return [...members]
+    .filter(([name]) => path.posix.dirname(name) === folder && name.endsWith(MANIFEST_ENDING))
+    .flatMap(([name, { contents }]) => {
+      const manifest = parseLoosely(contents);
+      const listed = entriesAt(manifest, 'files')
+        .map(([file]) => file)
+        .filter(staysInside);
+      return textAt(manifest, 'generator') === GENERATOR ? [name, ...listed.map((file) => `${folder}/${file}`)] : [];
+    })
+    .filter((name) => members.has(name));
+}
+
+/** calmjs_artifacts.json, in calmjs's shape. Earlier entries stay for as long as their files do. */
+export function calmjsRecord(
+  { owner, artifacts }: Shipment,
+  earlier: Buffer | undefined,
+  exists: (name: string) => boolean,
+  { bundler }: Settings,
+): Buffer {
+  const toolchain = {
+    toolchain_bases: [
+      { 'gulp-wheelpack:Wheelpack': { project_name: 'gulp-wheelpack', version: versionAt(ownRoot()) } },
+    ],
+    toolchain_bin: [bundler, versionAt(findTool(bundler === 'rspack' ? '@rspack/core' : bundler) ?? ownRoot())],
+  };
+  const entries = [
+    ...entriesAt(parseLoosely(earlier), 'calmjs_artifacts').filter(([name]) => exists(name)),
+    ...artifacts.map(({ name, builder = 'gulp-wheelpack:Wheelpack' }) => [name, { ...toolchain, builder }] as const),
+  ];
+  const versions = [...closureOf(owner.node)]
+    .map(({ distribution }) => `${distribution.name} ${distribution.version ?? '0'}`)
+    .sort();
+  return Buffer.from(JSON.stringify({ calmjs_artifacts: sortedObject(entries), versions }));
+}

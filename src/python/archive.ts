@@ -1,0 +1,32 @@
+import { WheelpackError } from '../errors.js';
+import { LIMITS, mebibytes } from '../limits.js';
+import { staysInside } from '../support/files.js';
+
+export interface Member {
+  readonly contents: Buffer;
+  readonly mode?: number;
+}
+
+/** The files of a wheel or an sdist, by name. */
+export type Members = Map<string, Member>;
+
+export function badArchive(file: string, message: string): WheelpackError {
+  return new WheelpackError('publish', { file, message, hint: 'It was left as it is. Build it again.' });
+}
+
+/** Checks each member as an archive announces it, before any memory is spent on it. */
+export function memberChecker(file: string): (name: string, size: number) => void {
+  const seen = new Set<string>();
+  let total = 0;
+  return (name, size) => {
+    if (!staysInside(name.replace(/\/$/, '')))
+      throw badArchive(file, `Its member "${name}" would lie outside its folder.`);
+    if (seen.has(name)) throw badArchive(file, `It holds "${name}" twice.`);
+    if (seen.add(name).size > LIMITS.archiveMembers || (total += size) > LIMITS.archiveBytes) {
+      throw badArchive(
+        file,
+        `Unpacked, it passes the limit of ${mebibytes(LIMITS.archiveBytes)} or ${LIMITS.archiveMembers} files.`,
+      );
+    }
+  };
+}

@@ -1,0 +1,38 @@
+import path from 'node:path';
+import { WheelpackError } from '../errors.js';
+import { namesIn } from '../support/files.js';
+import { findProgram, runProgram } from '../support/programs.js';
+import { lastLines } from '../support/text.js';
+import type { Environment } from './environment.js';
+
+/** Has a project's own backend build it into an empty folder, through uv or else `build`. Gives the file's path. */
+export async function buildDistribution(
+  kind: 'sdist' | 'wheel',
+  root: string,
+  folder: string,
+  environment: Environment,
+): Promise<string> {
+  const python = environment.interpreter?.executable;
+  const beside = python ? [path.dirname(python)] : [];
+  const uv = findProgram('uv', beside);
+  const standalone = findProgram('pyproject-build', beside);
+  const [command, ...args] = uv
+    ? [uv, 'build', '--out-dir', folder, ...(python ? ['--python', python] : [])]
+    : python && environment.find('build')
+      ? [python, '-m', 'build', '--outdir', folder]
+      : [standalone, '--outdir', folder];
+  if (command === undefined) {
+    throw new WheelpackError('publish', {
+      message: 'Building a wheel needs uv or build, and neither was found.',
+      hint: 'Install one: pip install build',
+    });
+  }
+  // From the empty folder, where no `build` folder of the project can be taken for the module.
+  const { ok, output } = await runProgram(command, [...args, `--${kind}`, root], { cwd: folder });
+  const built = namesIn(folder).find((name) => name.endsWith(kind === 'wheel' ? '.whl' : '.tar.gz'));
+  if (ok && built) return path.join(folder, built);
+  throw new WheelpackError('publish', {
+    message: `The project's backend could not build its ${kind}:\n${lastLines(output, 25)}`,
+    hint: 'Correct its build configuration, and run again.',
+  });
+}

@@ -1,0 +1,28 @@
+import { displayPath } from '../src/errors.js';
+import type { Task } from '../src/run.js';
+import { artifact } from './artifact.js';
+import { bundle } from './bundle.js';
+import { registryScan } from './registry-scan.js';
+
+export const packageTask: Task<readonly string[]> = {
+  name: 'package',
+  description: 'Put the artifacts in the Python package, and build its wheel and sdist',
+  flags: ['wheel', 'inPlace', 'check'],
+  follows: [artifact],
+  example: 'package --minify',
+
+  async run(run) {
+    const catalog = await run.need(registryScan);
+    const { checkDestination, checkShipped, ship } = await import('../src/publish/package.js');
+    checkDestination(catalog, run.settings);
+    if (run.settings.check) {
+      await checkShipped(await run.need(bundle), catalog, run);
+      run.log.stage('package', 'the shipped artifacts are up to date');
+      return [];
+    }
+    const written = await ship(await run.need(artifact), catalog, run);
+    run.log.stage('package', ['wrote', ...written.map(displayPath)].join('\n  '));
+    return written;
+  },
+  document: (written) => ({ ok: true, written }),
+};
