@@ -46,6 +46,11 @@ export class Run implements Context {
     return this.steps.get(step) as Promise<T>;
   }
 
+  /** Gives a step its result, which is known already. */
+  provide<T>(step: Step<T>, result: T): void {
+    this.steps.set(step, Promise.resolve(result));
+  }
+
   has(step: Step): boolean {
     return this.steps.has(step);
   }

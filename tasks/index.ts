@@ -7,9 +7,12 @@ import { explain } from './explain.js';
 import { lint } from './lint.js';
 import { mergeCoverage } from './merge-coverage.js';
 import { npmManifest } from './npm-manifest.js';
+import { packageTask } from './package.js';
 import { registryScan } from './registry-scan.js';
+import { serve } from './serve.js';
 import { test } from './test.js';
 import { transpile } from './transpile.js';
+import { watch } from './watch.js';
 
 export { registryScan };
 
@@ -22,6 +25,9 @@ export const TASKS: readonly Task[] = [
   build,
   test,
   artifact,
+  packageTask,
+  watch,
+  serve,
   explain,
   mergeCoverage,
   clean,

@@ -71,7 +71,7 @@ export async function executeTests(
     lane.waiting.push(() => show(event, browser));
     if (event.type === 'end') {
       const batch = plans[inBrowser ? lane.ends : Number(id)];
-      if (event.coverage) counts.push({ files: batch?.files ?? [], coverage: event.coverage });
+      counts.push({ files: batch?.files ?? [], coverage: event.coverage ?? {} });
       lane.ends++;
     }
     flush(false);

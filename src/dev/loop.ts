@@ -1,0 +1,190 @@
+import path from 'node:path';
+import type { Artifact } from '../bundle/artifact.js';
+import type { Inputs } from '../bundle/job.js';
+import { contentsOf, declarationsOf, extraFiles } from '../catalog/contents.js';
+import type { Catalog } from '../catalog/model.js';
+import { scanCatalog } from '../catalog/scan.js';
+import type { Context } from '../context.js';
+import { messageOf, readableError, type WheelpackError } from '../errors.js';
+import { Run, type Step } from '../run.js';
+import { namesIn, readBytes } from '../support/files.js';
+import { fingerprint } from '../support/hash.js';
+import { Log } from '../support/log.js';
+import { Memory } from '../support/memory.js';
+import { tsconfigOf } from '../transpile/tsconfig.js';
+import { FolderWatcher, foldersToWatch } from './changes.js';
+
+/** The steps that each round runs. */
+export interface Cascade {
+  readonly scan: Step<Catalog>;
+  readonly lint: Step;
+  readonly transpile: Step<Inputs>;
+  readonly bundle: Step<readonly Artifact[]>;
+}
+
+/** What has changed since the last round that got as far as its tests. */
+export interface Change {
+  /** Paths of files that were edited, added or removed. */
+  readonly files: Set<string>;
+  /** Files came or went, which a computed require may notice. */
+  reshaped: boolean;
+  /** A declaration or a setting changed, or this is the first round. */
+  everything: boolean;
+}
+
+export interface Round {
+  readonly inputs: Inputs;
+  readonly change: Change;
+  bundle(): Promise<readonly Artifact[]>;
+}
+
+export interface Listener {
+  /** Throwing leaves the change pending for the next round. */
+  round(round: Round): Promise<void>;
+  failed(error: WheelpackError): void;
+  /** The round is over, and nothing is waiting. */
+  idle?(context: Context): void;
+}
+
+const noChange = (): Change => ({ files: new Set(), reshaped: false, everything: false });
+
+/** Runs a round now and after each change, one at a time, and survives whatever a round throws. */
+export class EditLoop {
+  private readonly context: Context;
+  private readonly watcher: FolderWatcher;
+  private catalog: Catalog | undefined;
+  private contents = new Map<string, Buffer>();
+  private declared = '';
+  private scanError = '';
+  private pending = noChange();
+  private wanted: 'nothing' | 'look' | 'round' = 'nothing';
+  private busy: Promise<void> | undefined;
+
+  constructor(
+    { settings, log }: Context,
+    private readonly cascade: Cascade,
+    private readonly listener: Listener,
+  ) {
+    this.context = { settings, log, memory: new Memory(true) };
+    const fallBack = (error: unknown): void =>
+      log.warn({ message: `Cannot watch for changes (${messageOf(error)}), so polling instead.` });
+    this.watcher = new FolderWatcher(() => this.request('look'), fallBack, settings.poll);
+  }
+
+  /** `look` starts a round only if something has changed. */
+  request(what: 'look' | 'round', { everything = false } = {}): void {
+    this.pending.everything ||= everything;
+    if (this.wanted !== 'round') this.wanted = what;
+    this.busy ??= this.work();
+  }
+
+  async stop(): Promise<void> {
+    this.watcher.close();
+    this.wanted = 'nothing';
+    await this.busy;
+    this.watcher.close();
+    await this.context.memory.dispose();
+  }
+
+  private async work(): Promise<void> {
+    while (this.wanted !== 'nothing') {
+      const forced = this.wanted === 'round';
+      this.wanted = 'nothing';
+      try {
+        const changed = await this.look();
+        if (changed || forced) await this.round();
+      } catch (error) {
+        if (this.context.settings.debug) console.error(error);
+        this.listener.failed(readableError(error));
+      }
+    }
+    this.busy = undefined;
+    this.listener.idle?.(this.context);
+  }
+
+  /** Scans again, adds what differs to the pending change, and says whether anything did. */
+  private async look(): Promise<boolean> {
+    const { settings } = this.context;
+    let blamed: string[] = [];
+    try {
+      const catalog = await scanCatalog(this.context);
+      const contents = new Map(
+        [...catalog.files, ...extraFiles(catalog)].map((file) => [
+          file.generated ? file.id : file.path,
+          contentsOf(file),
+        ]),
+      );
+      const configuration = [
+        ...settings.setup,
+        ...namesIn(settings.workingDir).filter((name) => /^(eslint|babel)\.config\.|^\.babelrc/.test(name)),
+      ];
+      const declared = fingerprint([
+        ...declarationsOf({ ...catalog, files: [], neighbours: [], overridden: [] }),
+        catalog.packages.map((one) => tsconfigOf(one)),
+        ...configuration.map((file) => readBytes(path.resolve(settings.workingDir, file))),
+      ]);
+      const changed = [...new Set([...contents.keys(), ...this.contents.keys()])].filter(
+        (file) => !this.contents.get(file)?.equals(contents.get(file) ?? Buffer.from('\0')),
+      );
+      const everything = declared !== this.declared || this.scanError !== '';
+      for (const file of changed) this.pending.files.add(file);
+      this.pending.reshaped ||= changed.some((file) => !contents.has(file) || !this.contents.has(file));
+      this.pending.everything ||= everything;
+      [this.catalog, this.contents, this.declared, this.scanError] = [catalog, contents, declared, ''];
+      return everything || changed.length > 0;
+    } catch (error) {
+      const { message, problems } = readableError(error);
+      blamed = problems.flatMap(({ file }) => file ?? []);
+      if (message === this.scanError) return false;
+      this.scanError = message;
+      throw error;
+    } finally {
+      // What happened in a new folder before it was watched is found by looking once more.
+      if (this.watcher.follow(foldersToWatch(this.catalog, blamed, settings)) && this.wanted === 'nothing')
+        this.wanted = 'look';
+    }
+  }
+
+  private async round(): Promise<void> {
+    const { catalog, cascade, context } = this;
+    if (!catalog || this.scanError) return;
+    const run = new Run(context.settings, new Log(true), context.memory);
+    run.provide(cascade.scan, catalog);
+    const change = this.pending;
+    this.pending = noChange();
+    try {
+      if (context.settings.lint) await run.need(cascade.lint);
+      await this.listener.round({
+        inputs: await run.need(cascade.transpile),
+        change,
+        bundle: () => run.need(cascade.bundle),
+      });
+    } catch (error) {
+      this.pending = { ...change, everything: change.everything || this.pending.everything };
+      throw error;
+    } finally {
+      await run.release();
+    }
+  }
+}
+
+/** Resolves when the user quits. On a terminal, `keys` act until then. */
+export function untilQuit(keys: Readonly<Record<string, () => void>>): Promise<void> {
+  const { stdin } = process;
+  // karma takes these signals for itself while it runs, and would leave us watching.
+  for (const [signal, status] of [
+    ['SIGINT', 130],
+    ['SIGTERM', 143],
+  ] as const)
+    process.once(signal, () => process.exit(status));
+  return new Promise((resolve) => {
+    if (!stdin.isTTY) return;
+    const onKey = (key: string): void => {
+      if (key === '\x03') process.exit(130);
+      if (key !== 'q' && key !== '\x04') return Object.hasOwn(keys, key) ? keys[key]?.() : undefined;
+      stdin.setRawMode(false).off('data', onKey).pause();
+      resolve();
+    };
+    stdin.setRawMode(true).setEncoding('utf8').on('data', onKey).resume();
+  });
+}

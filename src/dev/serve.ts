@@ -1,0 +1,99 @@
+import fs from 'node:fs';
+import { filesOf, type Artifact } from '../bundle/artifact.js';
+import type { Catalog } from '../catalog/model.js';
+import type { Context } from '../context.js';
+import type { WheelpackError } from '../errors.js';
+import type { Status } from '../runtime/page/messages.js';
+import type { TestError } from '../runtime/testing/protocol.js';
+import { count } from '../support/collections.js';
+import { fingerprint } from '../support/hash.js';
+import { ownFile } from '../support/tools.js';
+import { prepareTests, testFilesOf } from '../testing/prepare.js';
+import { bundleRuntime } from '../testing/scripts.js';
+import { StackMapper } from '../testing/stack.js';
+import { EditLoop, untilQuit, type Cascade, type Listener, type Round } from './loop.js';
+import { Reaches } from './reach.js';
+import { DevServer } from './server.js';
+import { measure } from './sizes.js';
+import { describeChange } from './watch.js';
+
+/** Keeps the latest tests and artifacts in memory, and tells open pages about them. */
+class Site implements Listener {
+  readonly server: DevServer;
+  private readonly reaches = new Reaches();
+  private files: ReadonlyMap<string, Buffer>;
+  private status: Status = { files: [], affected: [], artifacts: '' };
+  private built: { artifacts: readonly Artifact[]; catalog: Catalog; mapper: StackMapper } | undefined;
+
+  constructor(
+    private readonly page: ReadonlyMap<string, Buffer>,
+    private readonly context: Context,
+  ) {
+    this.files = page;
+    this.server = new DevServer({
+      files: () => this.files,
+      greeting: () => ({ ...this.status, affected: this.status.files.map(({ id }) => id) }),
+      answers: new Map<string, (body: unknown) => unknown>([
+        ['stack', (error) => this.built?.mapper.map(error as TestError) ?? error],
+        [
+          'sizes',
+          () =>
+            this.built?.artifacts.map((artifact) => measure(artifact, (this.built as { catalog: Catalog }).catalog)) ??
+            [],
+        ],
+      ]),
+    });
+  }
+
+  async round({ inputs, change, bundle }: Round): Promise<void> {
+    const tests = testFilesOf(inputs);
+    const affected = this.reaches.affected(tests, change);
+    const artifacts = await bundle();
+    const { plan, scripts, compiled } = await prepareTests({ files: tests, subjects: [], inBrowser: true }, inputs);
+    this.reaches.learn(compiled, tests);
+
+    const outputs = filesOf(artifacts);
+    this.files = new Map([
+      ...this.page,
+      ...[...scripts].map(([name, contents]) => [`run/${name}`, contents] as const),
+      ...outputs.map(({ name, contents }) => [`artifacts/${name}`, contents] as const),
+    ]);
+    this.built = { artifacts, catalog: inputs.catalog, mapper: new StackMapper(scripts, inputs.catalog) };
+    this.tell({
+      plan,
+      isolate: this.context.settings.isolate,
+      files: tests.map(({ id, package: owner, place }) => ({ id, package: owner, place })),
+      affected: affected.map(({ id }) => id),
+      artifacts: fingerprint(outputs.map(({ contents }) => contents)),
+    });
+    this.context.log.stage(
+      'serve',
+      `${describeChange(change)}: built, reaching ${count(affected.length, 'test file')}`,
+    );
+  }
+
+  failed(error: WheelpackError): void {
+    this.context.log.error(error.message);
+    this.tell({ ...this.status, affected: [], error: error.message });
+  }
+
+  private tell(status: Status): void {
+    this.server.announce((this.status = status));
+  }
+}
+
+export async function serve(context: Context, cascade: Cascade): Promise<void> {
+  const page = new Map([
+    ...['index.html', 'page.css'].map((name) => [name, fs.readFileSync(ownFile(`runtime/page/${name}`))] as const),
+    ['page.js', await bundleRuntime('page/main.js')],
+    ['reload.js', await bundleRuntime('page/reload.js')],
+  ]);
+  const site = new Site(page, context);
+  const url = await site.server.listen(context.settings.port);
+  context.log.print(`Serving the test page at ${url}${process.stdin.isTTY ? ' (q quits)' : ''}`);
+  const loop = new EditLoop(context, cascade, site);
+  loop.request('look');
+  await untilQuit({});
+  site.server.close();
+  await loop.stop();
+}

@@ -1,0 +1,88 @@
+import type { Inputs } from '../bundle/job.js';
+import type { Context } from '../context.js';
+import { displayPath, formatProblem, readableError, type WheelpackError } from '../errors.js';
+import { summaryOf, totalsOf } from '../runtime/testing/totals.js';
+import { count } from '../support/collections.js';
+import { executeTests, wantsBrowser, type Execution } from '../testing/execute.js';
+import { warmUp } from '../testing/node-runner.js';
+import { prepareTests, testFilesOf } from '../testing/prepare.js';
+import { noTests } from '../testing/run-tests.js';
+import { EditLoop, untilQuit, type Cascade, type Change, type Listener, type Round } from './loop.js';
+import { Reaches } from './reach.js';
+
+export function describeChange({ files, everything }: Change): string {
+  const [first] = files;
+  if (everything || first === undefined) return everything ? 'everything' : 'the failures';
+  return displayPath(first) + (files.size > 1 ? ` and ${files.size - 1} more` : '');
+}
+
+/** Reruns the test files that a change reaches, and those that failed last time. */
+class TestWatcher implements Listener {
+  private readonly reaches = new Reaches();
+  private failing = new Set<string>();
+  /** What each test file's own process counted, so that a rerun can replace just that. */
+  private readonly counts = new Map<string, Record<string, unknown>>();
+
+  constructor(private readonly context: Context) {}
+
+  async round({ inputs, change, bundle }: Round): Promise<void> {
+    const { settings, log } = this.context;
+    const all = testFilesOf(inputs);
+    const affected = this.reaches.affected(all, change);
+    const files = all.filter((file) => affected.includes(file) || this.failing.has(file.id));
+    log.stage('watch', `${describeChange(change)}: ${files.length} of ${count(all.length, 'test file')}`);
+    if (all.length === 0) log.warn(noTests(inputs));
+
+    const coverage = settings.coverage ? new (await import('../testing/coverage.js')).Coverage(inputs) : undefined;
+    let execution: Execution = { results: [], counts: [] };
+    if (files.length > 0) {
+      const prepared = await prepareTests({ files, subjects: [], inBrowser: wantsBrowser(settings), coverage }, inputs);
+      this.reaches.learn(prepared.compiled, files);
+      execution = await executeTests(prepared, inputs, settings.isolate || settings.coverage);
+    }
+    const failed = execution.results.filter(({ state }) => state === 'failed').map(({ file }) => file);
+    // A failure that is no one file's, or --bail, leaves all of them in doubt.
+    this.failing = new Set(
+      failed.includes('') || (settings.bail && failed.length > 0) ? files.map(({ id }) => id) : failed,
+    );
+    if (coverage) await this.reportCoverage(execution, change, inputs, coverage);
+    // With nothing to show for a round, a module that does not bundle is its result.
+    if (files.length === 0) await bundle();
+    log.print(summaryOf(totalsOf(execution.results)));
+    await bundle().catch((error: unknown) => this.failed(readableError(error)));
+  }
+
+  failed(error: WheelpackError): void {
+    this.context.log.error(error.message);
+    this.context.log.print(summaryOf({ passed: 0, failed: error.problems.length, skipped: 0 }));
+  }
+
+  idle(context: Context): void {
+    if (!wantsBrowser(context.settings)) warmUp(context);
+  }
+
+  private async reportCoverage(
+    { counts }: Execution,
+    change: Change,
+    inputs: Inputs,
+    coverage: import('../testing/coverage.js').Coverage,
+  ): Promise<void> {
+    const current = new Set(testFilesOf(inputs).map(({ id }) => id));
+    for (const [id, counted] of this.counts) {
+      if (!current.has(id)) this.counts.delete(id);
+      for (const file of change.files) delete counted[file];
+    }
+    for (const { files, coverage: counted } of counts) this.counts.set(files.join(), { ...counted });
+    const { reportCoverage } = await import('../testing/coverage-reports.js');
+    const shortfall = reportCoverage(await coverage.total([...this.counts.values()]), inputs.context);
+    if (shortfall) this.context.log.print(formatProblem(shortfall));
+  }
+}
+
+export async function watch(context: Context, cascade: Cascade): Promise<void> {
+  const loop = new EditLoop(context, cascade, new TestWatcher(context));
+  if (process.stdin.isTTY) context.log.print('Keys: a runs all tests, f the failures, q quits.');
+  loop.request('look');
+  await untilQuit({ a: () => loop.request('round', { everything: true }), f: () => loop.request('round') });
+  await loop.stop();
+}

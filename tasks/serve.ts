@@ -1,0 +1,16 @@
+import type { Task } from '../src/run.js';
+import { test } from './test.js';
+import { CASCADE } from './watch.js';
+
+export const serve: Task<void> = {
+  name: 'serve',
+  description: 'Serve a test page, the live artifacts and a map of their size',
+  flags: ['port', 'poll'],
+  follows: [test],
+  example: 'serve --package example.package --port 8787',
+
+  async run(run) {
+    await run.release(this);
+    await (await import('../src/dev/serve.js')).serve(run, CASCADE);
+  },
+};

@@ -1,0 +1,22 @@
+import type { Cascade } from '../src/dev/loop.js';
+import type { Task } from '../src/run.js';
+import { bundle } from './bundle.js';
+import { lint } from './lint.js';
+import { registryScan } from './registry-scan.js';
+import { test } from './test.js';
+import { transpile } from './transpile.js';
+
+export const CASCADE: Cascade = { scan: registryScan, lint, transpile, bundle };
+
+export const watch: Task<void> = {
+  name: 'watch',
+  description: 'After each edit, rerun the tests that it reaches',
+  flags: ['poll'],
+  follows: [test],
+  example: 'watch --package example.package --coverage',
+
+  async run(run) {
+    await run.release(this);
+    await (await import('../src/dev/watch.js')).watch(run, CASCADE);
+  },
+};

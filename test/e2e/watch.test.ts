@@ -1,0 +1,159 @@
+import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'chai';
+import { describeForEachBundler } from '../support/bundlers.js';
+import { linesHit } from '../support/lcov.js';
+import { project, wheel } from '../support/packages.js';
+import { CLI, PYTHON } from '../support/tools.js';
+import { processesWith, until, Workspace, type Files } from '../support/workspace.js';
+
+const testOf = (name: string) => `it('${name}', () => expect(require('./${name}').n).to.equal(1));`;
+const SHOP = project(
+  'shop',
+  {
+    'a.js': 'exports.n = 1;',
+    'b.js': "exports.n = require('base/c').n;",
+    'a.test.js': testOf('a'),
+    'b.test.js': testOf('b'),
+  },
+  { requires: ['base'] },
+);
+const BASE = wheel('base', { 'c.js': 'exports.n = 1;' });
+
+/** Follows a running watcher, round by round. */
+function follow(ws: Workspace, run: ReturnType<Workspace['start']>) {
+  let seen = 0;
+  const output = async (edit?: Files | (() => void)) => {
+    if (typeof edit === 'function') edit();
+    else if (edit) ws.write(edit);
+    const end = await until(
+      () => /^\d+ passed.*\r?\n/m.exec(run.output.slice(seen)),
+      () => run.output,
+    );
+    return run.output.slice(seen, (seen += end.index + end[0].length));
+  };
+  /** The tests that ran in the next round, and its last line. */
+  const round = async (edit?: Files | (() => void)) => {
+    const text = await output(edit);
+    return `${(text.match(/(?<=^(not )?ok \d+ )\w+/gm) ?? []).sort().join(' ')}: ${text.trim().split('\n').at(-1)}`;
+  };
+  return { output, round };
+}
+
+async function watching(
+  ws: Workspace,
+  flags: string,
+  work: (watcher: ReturnType<typeof follow>, run: ReturnType<Workspace['start']>) => Promise<void>,
+) {
+  const run = ws.start(`watch --reporter tap ${flags}`);
+  try {
+    await work(follow(ws, run), run);
+  } finally {
+    run.child.kill('SIGINT');
+    await run.ended;
+  }
+  await until(() => processesWith(ws.root).length === 0);
+}
+
+describeForEachBundler('watch', (workspace) => {
+  it('reruns what an edit reaches, survives errors, sees files come and go, and leaves nothing running', async () => {
+    const ws = workspace(SHOP).install(BASE);
+    await watching(ws, '', async ({ round, output }) => {
+      expect(await round()).to.equal('a b: 2 passed, 0 failed');
+      expect(await round({ 'src/shop/a.js': 'exports.n = 1; exports.edited = true;' })).to.equal(
+        'a: 1 passed, 0 failed',
+      );
+      await until(() => ws.read('.wheelpack/bundle/shop.js').includes('edited'));
+
+      // In another Python package, installed the ordinary way, and saved by renaming.
+      const saveBase = (code: string) => () =>
+        fs.renameSync(ws.write({ swap: code }).path('swap'), ws.path(ws.venv(), 'base/c.js'));
+      expect(await round(saveBase('exports.n = 2;'))).to.equal('b: 0 passed, 1 failed');
+      expect(await round({ 'src/shop/a.js': 'exports.n = 1;' })).to.equal('a b: 1 passed, 1 failed');
+      expect(await round(saveBase('exports.n = 1;'))).to.equal('b: 1 passed, 0 failed');
+
+      expect(await output({ 'src/shop/a.js': '\nexports.n = ;' })).to.contain('src/shop/a.js:2');
+      expect(await round({ 'src/shop/a.js': 'exports.n = 1;' })).to.equal('a: 1 passed, 0 failed');
+      expect(
+        await round({
+          'src/shop/new/any.test.js': "it('any', () => expect(require(['shop', 'a'].join('/')).n).to.equal(1));",
+        }),
+      ).to.equal('any: 1 passed, 0 failed');
+      expect(await round({ 'src/shop/lonely.js': '' })).to.equal('any: 1 passed, 0 failed');
+      expect(await output(() => fs.renameSync(ws.path('src/shop/b.js'), ws.path('src/shop/moved.js')))).to.contain(
+        'Cannot find the module "./b"',
+      );
+      expect(await round(() => ws.remove('src/shop/b.test.js'))).to.equal('any: 1 passed, 0 failed');
+
+      expect(await output({ 'src/shop/package.json': '{' })).to.contain('Invalid JSON');
+      expect(await round({ 'src/shop/package.json': { wheelpack: { exclude: ['new'] } } })).to.equal(
+        'a: 1 passed, 0 failed',
+      );
+    });
+  });
+});
+
+describe('watch', () => {
+  it('does nothing while nothing changes', async () => {
+    const ws = new Workspace(SHOP).install(BASE);
+    await watching(ws, '', async ({ round }, run) => {
+      await round();
+      await until(() => ws.has('.wheelpack/bundle/shop.js'));
+      const printed = run.output;
+      ws.write({ 'src/shop/a.js': SHOP['src/shop/a.js'], 'src/shop/.a.js.swp': '', 'notes.txt': '' });
+      await sleep(1500);
+      expect(run.output).to.equal(printed);
+    });
+  });
+
+  it('--poll sees edits, and --coverage stays right for the whole suite', async () => {
+    const ws = new Workspace({
+      ...SHOP,
+      'src/shop/a.js': 'exports.n = 1;\nexports.f = () => {\n  return 1;\n};',
+    }).install(BASE);
+    await watching(ws, '--poll --coverage', async ({ round }) => {
+      await round();
+      expect(await round({ 'src/shop/a.test.js': "it('a', () => require('./a').f());" })).to.equal(
+        'a: 1 passed, 0 failed',
+      );
+      expect(linesHit(ws.read('coverage/lcov.info'))).to.deep.equal({
+        'a.js': { 1: true, 2: true, 3: true },
+        'b.js': { 1: true },
+        'c.js': { 1: true },
+      });
+      await round({ 'src/shop/a.test.js': "it('a', () => {});" });
+      expect(linesHit(ws.read('coverage/lcov.info'))).to.deep.equal({
+        'a.js': { 1: false, 2: false, 3: false },
+        'b.js': { 1: true },
+        'c.js': { 1: true },
+      });
+    });
+  });
+
+  it('on a terminal, keys rerun all, rerun failures, and quit', async () => {
+    const ws = new Workspace({ ...SHOP, 'src/shop/a.js': 'exports.n = 2;' }).install(BASE);
+    ws.env.NO_COLOR = '1';
+    const terminal = 'import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))';
+    const run = ws.spawn(PYTHON, ['-c', terminal, process.execPath, CLI, 'watch', '--reporter', 'tap']);
+    const press = async (key: string, summary: string, times: number) => {
+      run.child.stdin.write(key);
+      await until(
+        () => run.output.split(summary).length > times,
+        () => run.output,
+      );
+    };
+    try {
+      await press('', '1 passed, 1 failed', 1);
+      await press('f', '0 passed, 1 failed', 1);
+      await press('a', '1 passed, 1 failed', 2);
+      run.child.stdin.write('q');
+      await until(
+        () => run.status !== undefined,
+        () => run.output,
+      );
+      expect(run.status).to.equal(0);
+    } finally {
+      run.child.kill();
+    }
+  });
+});
