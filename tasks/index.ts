@@ -3,9 +3,12 @@ import { artifact } from './artifact.js';
 import { build } from './build.js';
 import { bundle } from './bundle.js';
 import { clean } from './clean.js';
+import { docs } from './docs.js';
 import { explain } from './explain.js';
+import { init } from './init.js';
 import { lint } from './lint.js';
 import { mergeCoverage } from './merge-coverage.js';
+import { migrate } from './migrate.js';
 import { npmManifest } from './npm-manifest.js';
 import { packageTask } from './package.js';
 import { registryScan } from './registry-scan.js';
@@ -29,6 +32,9 @@ export const TASKS: readonly Task[] = [
   watch,
   serve,
   explain,
+  init,
+  migrate,
+  docs,
   mergeCoverage,
   clean,
 ];

@@ -23,6 +23,11 @@ interface Declared {
   readonly declaration: NativeDeclaration;
 }
 
+/** What a script is, by its path from the declared folder. */
+export function nativeKind(relative: string): SourceFile['kind'] {
+  return TEST_FILE.test(relative) ? 'test' : TEST_FOLDER.test(relative) ? 'helper' : 'module';
+}
+
 export const native: Convention = {
   read({ distribution }, scan): Contribution {
     const folders = distribution.entryPoints
@@ -67,10 +72,14 @@ function list(
   others: readonly PackageFolder[],
   scan: Scan,
 ): { files: SourceFile[]; excluded: SourceFile[] } {
+  const renamed = new Set([...declaration.ids.keys()].map((file) => path.posix.basename(file)));
   const found = scan.walker.walk(distribution, folder, {
     recursive: true,
     accept: (name) =>
-      isScript(name) || DEFAULT_LOADERS.has(extensionOf(name)) || loaderFor(name, loaders) !== undefined,
+      isScript(name) ||
+      renamed.has(name) ||
+      DEFAULT_LOADERS.has(extensionOf(name)) ||
+      loaderFor(name, loaders) !== undefined,
     skip: others.map((other) => other.path),
   });
   const patterns = declaration.exclude
@@ -80,30 +89,31 @@ function list(
   const isExcluded = ({ relative }: FoundFile): boolean => CONFIGURATION.test(relative) || matches(relative);
 
   const describe = ({ path: file, place, relative }: FoundFile): SourceFile => {
-    const inTests = TEST_FOLDER.test(relative);
     const common = { path: file, place, package: distribution.name, convention: 'native' };
-    if (!isScript(place)) {
-      const loader = loaderFor(place, loaders);
+    const given = declaration.ids.get(relative);
+    if (isScript(place)) {
+      const kind = nativeKind(relative);
       return {
         ...common,
-        id: declaration.ids.get(relative) ?? place,
-        kind: 'resource',
-        reach: loader ? 'dynamic' : 'imported',
-        testOnly: inTests,
-        loader,
+        id: given ?? withoutExtension(place),
+        kind,
+        reach: kind === 'module' ? 'offered' : 'dynamic',
+        testOnly: kind !== 'module',
       };
     }
-    const kind = TEST_FILE.test(relative) ? 'test' : inTests ? 'helper' : 'module';
-    const id = declaration.ids.get(relative) ?? withoutExtension(place);
-    return { ...common, id, kind, reach: kind === 'module' ? 'offered' : 'dynamic', testOnly: kind !== 'module' };
+    // A resource that was given an id is offered under it, as calmjs offers `text!a/b.txt`.
+    const testOnly = TEST_FOLDER.test(relative);
+    const loader = /^(.+)!/.exec(given ?? '')?.[1] ?? loaderFor(place, loaders);
+    return {
+      ...common,
+      id: given ?? place,
+      kind: 'resource',
+      reach: given && !testOnly ? 'offered' : loader ? 'dynamic' : 'imported',
+      testOnly,
+      loader,
+    };
   };
-  // A resource that was given an id is offered under it, as calmjs offers `text!a/b.txt`.
-  const files = found
-    .filter((file) => !isExcluded(file))
-    .map(describe)
-    .map((file): SourceFile =>
-      file.kind === 'resource' && file.id !== file.place ? { ...file, reach: 'offered' } : file,
-    );
+  const files = found.filter((file) => !isExcluded(file)).map(describe);
   if (!files.some((file) => file.kind !== 'resource' || file.loader || /\.s?css$|\.vue$/.test(file.place))) {
     scan.warn({
       package: distribution.name,

@@ -31,10 +31,11 @@ export async function openEnvironment({ settings, memory }: Context): Promise<En
   return new Environment(interpreter, settings.workingDir);
 }
 
-export async function scanCatalog(context: Context): Promise<Catalog> {
+/** With `installedOnly`, no source tree stands in for an installed distribution. */
+export async function scanCatalog(context: Context, { installedOnly = false } = {}): Promise<Catalog> {
   const { settings, log } = context;
   const environment = await openEnvironment(context);
-  const selection = new Selection(settings, environment);
+  const selection = new Selection(installedOnly ? { packages: settings.packages, project: [] } : settings, environment);
   const testers = settings.testWithPackage.map(parseNamed);
   const graph = selection.graphOf([...testers, ...selection.named]);
   const warn = log.warn.bind(log);

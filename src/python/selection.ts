@@ -11,7 +11,8 @@ import { isSourceTree, readSourceTree, type TreeReading } from './source-tree.js
 export interface Request {
   readonly packages: readonly string[];
   readonly project: readonly string[];
-  readonly workingDir: string;
+  /** Counts as a project if there is no other. */
+  readonly workingDir?: string;
 }
 
 /** Turns `--package` and `--project` into distributions. A source tree wins over an installed copy. */
@@ -26,7 +27,7 @@ export class Selection {
     readonly environment: Environment,
   ) {
     const problems = new Problems();
-    const roots = project.length > 0 ? project : [workingDir].filter(isSourceTree);
+    const roots = project.length > 0 ? project : [workingDir ?? []].flat().filter(isSourceTree);
     const trees: Distribution[] = [];
     for (const root of roots) {
       const reading = problems.attempt(undefined, () => readSourceTree(root, environment));

@@ -128,9 +128,8 @@ export function openBrowser(name: string, url: string, profile: string, moreFlag
   const program = startProgram(findBrowser(name), [...flags, ...FAMILIES[family].profile(profile), ...moreFlags, url], {
     scratch: profile,
   });
-  const advice = name.endsWith('Headless') ? '' : `\nWith no display, use ${name}Headless.`;
   return {
-    failed: program.ended.then(({ output }) => `${lastLines(output, 5)}${advice}`),
+    failed: program.ended.then(({ output }) => lastLines(output, 5)),
     close: () => program.stop(),
   };
 }

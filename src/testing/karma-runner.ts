@@ -4,6 +4,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import os from 'node:os';
 import path from 'node:path';
 import karma from 'karma';
+import type { Context } from '../context.js';
 import { messageOf, usageError, WheelpackError } from '../errors.js';
 import type { Settings } from '../options.js';
 import { failureOf } from '../runtime/testing/failures.js';
@@ -26,7 +27,8 @@ interface Launcher {
 }
 type Decorator = (launcher: Launcher) => void;
 
-export const runInBrowsers: Runner = async (work, listener, { settings }) => {
+export const runInBrowsers: Runner = async (work, listener, context) => {
+  const settings = { ...context.settings, browser: withDisplayInMind(context) };
   // Not in the build folder: karma reads paths as patterns, and a sandboxed browser may not see a hidden folder.
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wheelpack-'));
   const opened: OpenBrowser[] = [];
@@ -100,6 +102,17 @@ export const runInBrowsers: Runner = async (work, listener, { settings }) => {
     fs.rmSync(scratch, { recursive: true, force: true });
   }
 };
+
+/** On a Linux machine with no display, as in CI, a browser with a window cannot start. */
+function withDisplayInMind({ settings, log }: Context): string[] {
+  const blind =
+    process.platform === 'linux' && !process.env.DISPLAY && !process.env.WAYLAND_DISPLAY && !settings.webdriver;
+  return settings.browser.map((name) => {
+    if (!blind || !BROWSER_NAMES.includes(`${name}Headless`)) return name;
+    log.warn({ message: `There is no display, so ${name} runs headless.` });
+    return `${name}Headless`;
+  });
+}
 
 async function configure(
   { plans, scripts, nodeModules }: Work,

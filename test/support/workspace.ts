@@ -26,7 +26,7 @@ function userEnvironment() {
   return {
     ...Object.fromEntries(kept),
     PATH,
-    npm_config_prefer_offline: 'true',
+
     UV_SYSTEM_CERTS: '1',
     UV_PYTHON_DOWNLOADS: 'never',
   };
@@ -100,8 +100,10 @@ export class Workspace {
     return this;
   }
 
+  environment = () => ({ ...userEnvironment(), ...this.env });
+
   spawn(command: string, args: string[], cwd = '.') {
-    const child = spawn(command, args, { cwd: this.path(cwd), env: { ...userEnvironment(), ...this.env } });
+    const child = spawn(command, args, { cwd: this.path(cwd), env: this.environment() });
     const state = { child, stdout: '', stderr: '', output: '', status: undefined as number | null | undefined };
     for (const name of ['stdout', 'stderr'] as const) {
       child[name].setEncoding('utf8').on('data', (text) => {

@@ -1,0 +1,59 @@
+import path from 'node:path';
+import { DEFAULT_LOADERS, SCRIPT_EXTENSIONS } from '../catalog/file-types.js';
+import { NATIVE_GROUP } from '../catalog/native.js';
+import { backendOf } from '../python/backends.js';
+import type { PackageFolder } from '../python/distribution.js';
+import { unique } from '../support/collections.js';
+import { relativePosix } from '../support/files.js';
+import { dig, entriesAt } from '../support/json.js';
+import type { Edits } from './edits.js';
+import { tomlString, type PyprojectText } from './pyproject-edits.js';
+
+/** Poetry's own table, in a project that has no [project] yet. */
+export function entryPointTable(pyproject: unknown): string {
+  return dig(pyproject, 'project') === undefined && dig(pyproject, 'tool', 'poetry')
+    ? `tool.poetry.plugins.${NATIVE_GROUP}`
+    : `project.entry-points.${NATIVE_GROUP}`;
+}
+
+/** Adds the entry point for a folder, and what the backend needs in order to ship its files and our output. */
+export function declareFolder(
+  pyproject: PyprojectText,
+  root: string,
+  folder: PackageFolder,
+  outDir: string | undefined,
+  moreExtensions: readonly string[] = [],
+): void {
+  const module = folder.importPath.replaceAll('/', '.');
+  const table = entryPointTable(pyproject.value);
+  if (!entriesAt(pyproject.value, ...table.split('.')).some(([, target]) => target === module))
+    pyproject.addKey(table, tomlString(module), tomlString(module));
+
+  const backend = backendOf(pyproject.value);
+  const output = outDir === undefined ? [] : [`${outDir}/**/*`];
+  const extensions = unique([
+    ...SCRIPT_EXTENSIONS.map((ending) => ending.slice(1)),
+    ...DEFAULT_LOADERS.keys(),
+    ...moreExtensions,
+  ]);
+  const patterns = { all: [...extensions.map((ending) => `**/*.${ending}`), ...output], ignored: output, none: [] }[
+    backend.omits
+  ];
+  if (backend.include && patterns.length > 0)
+    pyproject.addToList(backend.include({ module, folder: relativePosix(root, folder.path), patterns }));
+}
+
+export function addIgnoreLines(edits: Edits, root: string, outFolder: string): void {
+  const file = path.join(root, '.gitignore');
+  const text = edits.read(file) ?? '';
+  const bare = (line: string): string => line.trim().replace(/^\/|\/$/g, '');
+  const present = text.split('\n').map(bare);
+  const lines = ['.wheelpack/', 'node_modules/', '/dist/', '/coverage/', `/${relativePosix(root, outFolder)}/`].filter(
+    (line) => !present.includes(bare(line)),
+  );
+  if (lines.length > 0)
+    edits.change(
+      file,
+      `${text}${text === '' ? '' : text.endsWith('\n') ? '\n' : '\n\n'}# wheelpack\n${lines.join('\n')}\n`,
+    );
+}
