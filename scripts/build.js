@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import { build } from 'esbuild';
 import { JSDOM } from 'jsdom';
 
 process.chdir(fs.realpathSync(new URL('..', import.meta.url)));
@@ -11,6 +12,28 @@ try {
 } catch {
   process.exit(1);
 }
+
+// Node loads each ES module on its own, which is slow, so the code that every command starts with is joined into
+// fewer files. What runs in other processes or in browsers stays as tsc wrote it.
+const APART = /^lib\/src\/(runtime\/|testing\/worker\/|support\/guard)/;
+const compiled = fs.readdirSync('lib', { recursive: true }).map((name) => `lib/${name}`.replaceAll('\\', '/'));
+const joined = compiled.filter((file) => file.endsWith('.js') && !APART.test(file));
+const isLoader = (file) => file.includes('/loaders/') && fs.readFileSync(file, 'utf8').includes('export default');
+const { outputFiles } = await build({
+  entryPoints: ['lib/src/cli.js', 'lib/src/index.js', ...joined.filter(isLoader)],
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  outdir: 'lib/src',
+  chunkNames: 'chunks/[name]-[hash]',
+  write: false,
+});
+for (const file of joined) fs.rmSync(file);
+fs.mkdirSync('lib/src/chunks');
+for (const { path, contents } of outputFiles) fs.writeFileSync(path, contents);
+
 fs.cpSync('src', 'lib/src', {
   recursive: true,
   filter: (file) => !file.includes('__pycache__') && !/\.c?ts$/.test(file),

@@ -14,7 +14,7 @@ export interface WheelpackOptions extends Options {
   readonly prefix?: string;
 }
 
-type TaskFunction = (...args: never[]) => unknown;
+type TaskFunction = (...args: unknown[]) => unknown;
 
 const flag = (short?: string): HostFlags[string] => ({ type: 'boolean', ...(short && { short }) });
 const valued = (short?: string): HostFlags[string] => ({ type: 'string', ...(short && { short }) });
@@ -58,17 +58,17 @@ export class Wheelpack {
     }
   }
 
-  get<T extends TaskFunction = TaskFunction>(name: string): T {
+  get<T>(name: string): T {
     return this.#tasks.get(name) as T;
   }
 
-  set<T extends TaskFunction>(name: string, task: T): T {
-    this.#tasks.set(name, task);
+  set<T>(name: string, task: T): T {
+    this.#tasks.set(name, task as TaskFunction);
     return task;
   }
 
-  tasks<T extends TaskFunction = TaskFunction>(): Record<string, T> {
-    return Object.fromEntries(this.#tasks) as Record<string, T>;
+  tasks(): Record<string, TaskFunction> {
+    return Object.fromEntries(this.#tasks);
   }
 
   #named(): [string, Task][] {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Problems, usageError } from './errors.js';
 import { flagOf, OPTION_NAMES, specOf, type OptionName, type Options, type Settings } from './options.js';
-import { isFolder } from './support/files.js';
+import { isFolder, realPath } from './support/files.js';
 import { didYouMean } from './support/suggest.js';
 
 const FUNCTION_OPTIONS = ['webpack', 'karma'];
@@ -62,6 +62,8 @@ export function resolveSettings(...layers: readonly Options[]): Settings {
   const { coverage, coverThreshold, coverTest, coverBundle, coverArtifact } = settings;
   return {
     ...settings,
+    // Bundlers report files by their real paths, and we must know ours again.
+    buildDir: realPath(settings.buildDir),
     debug: settings.debug || Boolean(process.env.WHEELPACK_DEBUG),
     coverage: coverage || coverThreshold !== undefined || coverTest || coverBundle || coverArtifact,
   };

@@ -30,8 +30,10 @@ export const bundle: Task<readonly Artifact[]> = {
     const [catalog, npm] = [await run.need(registryScan), await run.need(installNpm)];
     const { BundleCache } = await import('../src/bundle/cache.js');
     const cache = new BundleCache(catalog, npm, run);
-    const cached = cache.read();
-    const built = cached ?? (await (await import('../src/bundle/build.js')).buildArtifacts(await run.need(transpile)));
+    const earlier = cache.read();
+    const cached = earlier?.current ? earlier : undefined;
+    const built =
+      cached ?? (await (await import('../src/bundle/build.js')).buildArtifacts(await run.need(transpile), earlier));
     await run.need(typecheck);
     if (!cached) cache.write(built);
     for (const warning of built.warnings) run.log.warn(warning);

@@ -12,6 +12,7 @@ import { isFromNpm } from './facts.js';
 import { finish, type Finished } from './finish.js';
 import type { Inputs, Job } from './job.js';
 import { readModuleGraph, type BuiltModule } from './module-graph.js';
+import { outlineOf, type Outline } from './outline.js';
 import { Session } from './session.js';
 
 export interface Compiled extends Finished {
@@ -19,6 +20,7 @@ export interface Compiled extends Finished {
   /** The files that it read, and those whose absence it relied on. */
   readonly read: readonly string[];
   readonly warnings: readonly Problem[];
+  readonly outline: Outline | undefined;
   readonly cacheable: boolean;
   readonly session: Session;
 }
@@ -51,6 +53,7 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
       files,
       main,
       modules,
+      outline: job.outlined ? outlineOf(compilation) : undefined,
       read: [...compilation.fileDependencies, ...compilation.missingDependencies],
       warnings: [...session.warnings, ...explainWarnings(warnings, session)],
     };
@@ -61,9 +64,10 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     const resolution = [inputs.catalog.packages.map((one) => tsconfigOf(one)), inputs.npm.folders, inputs.npm.outcome];
     return fingerprint([...declarationsOf(inputs.catalog), { ...job, entry, tests }, ...resolution]);
   };
-  const { files, main, ...found } = memory.warm
-    ? await compileAgain(engine, configuration, session, key(), read)
-    : await compileOnce(engine, configuration(), read);
+  const { files, main, ...found } =
+    memory.warm && settings.bundler === 'webpack'
+      ? await compileAgain(engine, configuration, session, key(), read)
+      : await compileOnce(engine, configuration(), read);
   return {
     ...found,
     ...(await finish(files, main, found.modules, session)),

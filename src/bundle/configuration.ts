@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Compiler, Configuration, RuleSetRule } from 'webpack';
+import type { Compiler, Configuration, Resolver, RuleSetRule } from 'webpack';
 import { DEFAULT_LOADERS } from '../catalog/file-types.js';
 import { ownFile } from '../support/tools.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
@@ -34,12 +34,13 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
   const runtime = ownFile('runtime/artifact');
   const nodeModules = [...inputs.npm.folders];
   // Where every module is offered, every export must stay, for the page, for add-ons and for tests.
-  const shake = job.entry !== undefined && job.tests === undefined && job.format !== 'amd';
+  const shake = job.entry !== undefined && !job.tests && !job.onlyPart && job.format !== 'amd';
   let compiler: Compiler | undefined;
   const current = (): Session => (compiler && sessions.get(compiler)) ?? session;
 
   return {
     mode: 'none',
+    ...(settings.bundler === 'webpack' && { validate: settings.webpack !== undefined }),
     context: folder,
     target: settings.target.includes('es5') && job.format !== 'esm' ? ['web', 'es5'] : 'web',
     entry: [...(job.format === 'esm' ? [] : ['@wheelpack/runtime/start.js']), entry],
@@ -84,6 +85,7 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
       },
       extensions: ['.js', '.json', '.mjs', '.cjs'],
       modules: ['node_modules', ...nodeModules],
+      ...(settings.bundler === 'webpack' && { plugins: [stagedFileShortcut(current)] }),
     },
     resolveLoader: { alias: LOADER_ALIASES, modules: nodeModules },
     module: {
@@ -132,6 +134,7 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
     performance: false,
     infrastructureLogging: { level: 'none' },
     plugins: [
+      job.onlyPart,
       new engine.ProvidePlugin({
         [RUN_TIME_REQUIRE]: ['@wheelpack/table', 'require'],
         [RUN_TIME_DEFINE]: ['@wheelpack/table', 'define'],
@@ -151,6 +154,21 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
         },
       },
     ],
+  };
+}
+
+/** A request that we have pointed at a staged file needs none of webpack's probing of the disk. */
+function stagedFileShortcut(current: () => Session): { apply(resolver: Resolver): void } {
+  return {
+    apply(resolver) {
+      resolver.getHook('resolve').tapAsync({ name: 'wheelpack', stage: -1000 }, (request, context, done) => {
+        const { view } = current().resolver;
+        const file = request.path === view.stage.folder ? path.join(request.path, request.request ?? '') : '';
+        if (!view.at(file)) return done();
+        context.fileDependencies?.add(file);
+        done(null, { ...request, path: file, request: undefined, query: '', fragment: '' });
+      });
+    },
   };
 }
 

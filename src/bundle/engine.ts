@@ -41,42 +41,65 @@ function close(compiler: Compiler): Promise<void> {
 /** Takes what it needs from a compilation while that is still open. */
 export type Reader<T> = (stats: Stats, files: readonly OutputFile[]) => T;
 
-/** Compiles once, through webpack-stream. */
+const NO_RESULT = 'The bundler ended with no result.';
+
+/** Compiles once, and closes the compiler, which webpack-stream never does. */
 export async function compileOnce<T>(engine: Engine, configuration: Configuration, read: Reader<T>): Promise<T> {
   const compiler = createCompiler(engine, configuration);
-  const run = compiler.run.bind(compiler);
-  let stats: Stats | undefined;
-  // webpack-stream would ask for the full stats, which is slow, and report errors in webpack's words. It gets none.
-  // The microtask lets it attach its hooks before rspack starts.
-  compiler.run = (done): void => queueMicrotask(() => run((error, result) => ((stats = result), done(error))));
-
-  const webpackStream = require('webpack-stream') as (options: object, engine: () => Compiler) => Readable;
-  const files: OutputFile[] = [];
   try {
-    const stream = webpackStream({ config: { entry: configuration.entry }, quiet: true }, () => compiler);
-    stream.on('data', (file: Vinyl) =>
-      files.push({ name: relativePosix(compiler.outputPath, file.path), contents: file.contents as Buffer }),
-    );
-    await once(stream, 'end');
-    if (!stats) throw new Error('The bundler ended with no result.');
-    return read(stats, files);
+    // webpack-stream loads much of webpack, which would cost rspack a fifth of its time.
+    return await ('rspackVersion' in engine
+      ? runDirectly(withoutEmitting(compiler), read)
+      : runThroughStream(compiler, configuration, read));
   } finally {
-    // webpack-stream never closes the compiler.
     await close(compiler);
   }
 }
 
-interface Kept {
-  readonly key: string;
-  readonly compiler: Compiler;
+async function runThroughStream<T>(compiler: Compiler, { entry }: Configuration, read: Reader<T>): Promise<T> {
+  const run = compiler.run.bind(compiler);
+  let stats: Stats | undefined;
+  // webpack-stream would ask for the full stats, which is slow, and report errors in webpack's words. It gets none.
+  compiler.run = (done): void =>
+    run((error, result) => {
+      stats = result;
+      done(error);
+    });
+
+  const webpackStream = require('webpack-stream') as (options: object, engine: () => Compiler) => Readable;
+  const files: OutputFile[] = [];
+  const stream = webpackStream({ config: { entry }, quiet: true }, () => compiler);
+  stream.on('data', (file: Vinyl) =>
+    files.push({ name: relativePosix(compiler.outputPath, file.path), contents: file.contents as Buffer }),
+  );
+  await once(stream, 'end');
+  if (!stats) throw new Error(NO_RESULT);
+  return read(stats, files);
 }
 
-const KEPT: Slot<Map<string, Kept>> = {
+function withoutEmitting(compiler: Compiler): Compiler {
+  compiler.hooks.shouldEmit.tap('wheelpack', () => false);
+  return compiler;
+}
+
+async function runDirectly<T>(compiler: Compiler, read: Reader<T>): Promise<T> {
+  const stats = await new Promise<Stats>((resolve, reject) =>
+    compiler.run((error, result) => (result ? resolve(result) : reject(error ?? new Error(NO_RESULT)))),
+  );
+  return read(
+    stats,
+    stats.compilation
+      .getAssets()
+      .map(({ name, source }) => ({ name: path.posix.normalize(name), contents: source.buffer() })),
+  );
+}
+
+const KEPT: Slot<Map<string, { readonly key: string; readonly compiler: Compiler }>> = {
   create: () => new Map(),
   dispose: async (kept) => void (await Promise.all([...kept.values()].map(({ compiler }) => close(compiler)))),
 };
 
-/** Compiles with the compiler of the last round, if `key` says that it still fits, so that only changes cost time. */
+/** Compiles with the webpack of the last round, if `key` says that it still fits, so that only changes cost time. */
 export async function compileAgain<T>(
   engine: Engine,
   configure: () => Configuration,
@@ -88,24 +111,11 @@ export async function compileAgain<T>(
   let entry = kept.get(session.folder);
   if (entry?.key !== key) {
     if (entry) await close(entry.compiler);
-    const cache =
-      session.inputs.context.settings.bundler === 'webpack' ? { type: 'memory' as const, maxGenerations: 20 } : false;
-    entry = { key, compiler: createCompiler(engine, { ...configure(), cache }) };
-    entry.compiler.hooks.shouldEmit.tap('wheelpack', () => false);
+    const keeping: Configuration = { cache: { type: 'memory', maxGenerations: 20 }, snapshot: { managedPaths: [] } };
+    entry = { key, compiler: withoutEmitting(createCompiler(engine, { ...configure(), ...keeping })) };
     kept.set(session.folder, entry);
   }
-  const { compiler } = entry;
-  sessions.set(compiler, session);
-  compiler.purgeInputFileSystem();
-  const stats = await new Promise<Stats>((resolve, reject) =>
-    compiler.run((error, result) =>
-      result ? resolve(result) : reject(error ?? new Error('The bundler ended with no result.')),
-    ),
-  );
-  const files = stats.compilation
-    .getAssets()
-    .map(({ name, source }) => ({ name: path.posix.normalize(name), contents: source.buffer() }));
-  // rspack keeps no record of files between runs unless it watches them itself.
-  if (session.inputs.context.settings.bundler === 'rspack') kept.set(session.folder, { key: '', compiler });
-  return read(stats, files);
+  sessions.set(entry.compiler, session);
+  entry.compiler.purgeInputFileSystem();
+  return runDirectly(entry.compiler, read);
 }

@@ -47,6 +47,13 @@ export function readNativeDeclaration(source: JsonFile | undefined): NativeDecla
       report(key, `"${name}" must be a relative path that stays inside its folder.`);
     return name ?? '';
   };
+  // To a bundler, ! would name a loader, which is code to run.
+  const aliasTarget = (id: string, value: unknown): string => {
+    const name = inside(id, value);
+    if (name.includes('!') && !/^(text|json)![^!]+$/.test(name))
+      report(id, `"${name}" must be a path that stays inside its folder, with no loader.`);
+    return String(value).startsWith('./') ? `./${name}` : name;
+  };
   const optional = <T>(value: unknown, read: () => T): T | undefined => (value === undefined ? undefined : read());
 
   const artifact = ([name, value]: [string, unknown]): DeclaredArtifact => {
@@ -75,7 +82,7 @@ export function readNativeDeclaration(source: JsonFile | undefined): NativeDecla
   if (!Array.isArray(exclude)) report('exclude', '"exclude" must be a list of patterns, such as ["vendor/**"].');
   const declaration: NativeDeclaration = {
     aliases: new Map(
-      entries('aliases').map(([id, target]) => [id, { target: target === null ? null : (text(id, target) ?? '') }]),
+      entries('aliases').map(([id, target]) => [id, { target: target === null ? null : aliasTarget(id, target) }]),
     ),
     loaders: new Map(
       entries('loaders').map(([ending, chain]) => [

@@ -5,11 +5,11 @@ import { isTypeScript } from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
 import type { Context } from '../context.js';
 import { Problems, type Problem } from '../errors.js';
-import { foldersUpTo, isWithin, namesIn, statOf } from '../support/files.js';
+import { foldersUpTo, isWithin, namesIn } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { dig, peekJson, textsAt } from '../support/json.js';
 import { decodeLoosely, decodeText } from '../support/text.js';
-import { findTool, ownFile, ownRoot, versionAt } from '../support/tools.js';
+import { findTool, ownBuild, ownRoot, versionAt } from '../support/tools.js';
 import { replaceFile } from '../support/write.js';
 import { transpileUnit } from '../transpile/transpile.js';
 import { isCompiled } from '../transpile/unit.js';
@@ -27,10 +27,7 @@ export async function lintCatalog(catalog: Catalog, context: Context): Promise<L
   const outcome = { files: 0, warnings: 0 };
   // The contents that passed the default rules with nothing to say. A project's rules can depend on anything.
   const cacheFile = inBuild(settings, 'cache', 'lint.json');
-  const version = fingerprint([
-    versionAt(findTool('eslint') ?? ownRoot()),
-    statOf(ownFile('lint/default-rules.js'))?.ctimeMs,
-  ]);
+  const version = fingerprint([versionAt(findTool('eslint') ?? ownRoot()), ownBuild()]);
   const cached = settings.cache ? peekJson(cacheFile) : undefined;
   const wasClean = new Set(dig(cached, 'version') === version ? textsAt(cached, 'clean') : []);
   const clean: string[] = [];

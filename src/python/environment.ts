@@ -1,7 +1,8 @@
 import path from 'node:path';
 import { WheelpackError } from '../errors.js';
+import { LIMITS } from '../limits.js';
 import { groupBy } from '../support/collections.js';
-import { isFile, isWithin, realPath } from '../support/files.js';
+import { isFile, isWithin, realPath, statOf } from '../support/files.js';
 import { once } from '../support/lazy.js';
 import type { Distribution } from './distribution.js';
 import { editableRoot } from './editable.js';
@@ -70,7 +71,11 @@ export class Environment {
   findByMetadata(name: string): Distribution | undefined {
     return this.findWhere(({ metadata }) => {
       const headersFile = headersFileOf(metadata);
-      const stated = headersFile && parseHeaders(readLoosely(headersFile, Infinity) ?? '').get('name')?.[0]?.text;
+      const stated =
+        headersFile &&
+        parseHeaders(((statOf(headersFile)?.size ?? 0) <= LIMITS.metadataBytes && readLoosely(headersFile)) || '').get(
+          'name',
+        )?.[0]?.text;
       return normalizeName(stated ?? '') === normalizeName(name);
     });
   }

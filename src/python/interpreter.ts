@@ -10,7 +10,6 @@ export type MarkerValues = Readonly<Record<string, string>>;
 
 export interface Interpreter {
   readonly executable: string;
-  readonly prefix: string;
   /** User and system site folders, in the order they reach `sys.path`. */
   readonly sites: readonly string[];
   readonly markers: MarkerValues;
@@ -48,14 +47,15 @@ export function probeInterpreter(executable: string, workingDir: string): Promis
   const options = { cwd: workingDir, env: { ...process.env, PYTHONPATH: undefined }, timeout: PROBE_TIMEOUT_MS };
   return new Promise((resolve, reject) => {
     execFile(executable, ['-S', '-B', ownFile('python/probe.py')], options, (error, stdout, stderr) => {
-      try {
-        const answer = JSON.parse(lastLines(stdout, 1)) as Omit<Interpreter, 'executable'>;
-        resolve({ ...answer, sites: [...answer.sites], executable });
-      } catch {
-        const detail = lastLines(stderr || error?.message || 'It gave no answer.', 3);
-        const message = `This does not run as Python 3.8 or later:\n${detail}`;
-        reject(new WheelpackError('environment', { file: executable, message, hint: PYTHON_HINT }));
-      }
+      // Whatever a wrapper script printed comes before the first field.
+      const pairs = [...stdout.matchAll(/\0([^\0]+)\0([^\0]*)(?=\0)/g)].map(
+        ([, key = '', value = '']) => [key, value] as const,
+      );
+      const sites = pairs.filter(([key]) => key === 'site').map(([, folder]) => folder);
+      const markers = Object.fromEntries(pairs.filter(([key]) => key !== 'site'));
+      if (!error && markers.python_version) return resolve({ executable, sites, markers });
+      const message = `This does not run as Python 3.8 or later:\n${lastLines(stderr || 'It gave no answer.', 3)}`;
+      reject(new WheelpackError('environment', { file: executable, message, hint: PYTHON_HINT }));
     });
   });
 }

@@ -11,8 +11,14 @@ export interface RecordRow {
 }
 
 export function parseRecord(text: string): RecordRow[] {
-  const { data } = papa().parse<string[]>(text, { delimiter: ',', newline: '\n', skipEmptyLines: true });
-  return data.map(([path = '', hash = '', size = '']) => ({ path, hash, size }));
+  // Almost no RECORD has a quote, and a scan is quicker for not loading a parser.
+  const rows = text.includes('"')
+    ? papa().parse<string[]>(text, { delimiter: ',', newline: '\n', skipEmptyLines: true }).data
+    : text
+        .split('\n')
+        .filter(Boolean)
+        .map((line) => line.split(','));
+  return rows.map(([path = '', hash = '', size = '']) => ({ path, hash, size }));
 }
 
 export function formatRecord(rows: readonly RecordRow[]): string {
@@ -22,10 +28,10 @@ export function formatRecord(rows: readonly RecordRow[]): string {
   )}\n`;
 }
 
-export function recordRow(path: string, contents: Uint8Array, algorithm = 'sha256'): RecordRow {
+export function recordRow(path: string, contents: Uint8Array): RecordRow {
   return {
     path,
-    hash: `${algorithm}=${createHash(algorithm).update(contents).digest('base64url')}`,
+    hash: `sha256=${createHash('sha256').update(contents).digest('base64url')}`,
     size: String(contents.length),
   };
 }

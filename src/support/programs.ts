@@ -1,10 +1,8 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { isFile } from './files.js';
-
-const GUARD = fileURLToPath(new URL('./guard.js', import.meta.url));
+import { ownFile } from './tools.js';
 
 export interface Outcome {
   readonly ok: boolean;
@@ -27,7 +25,7 @@ interface ProgramOptions extends Pick<SpawnOptions, 'cwd' | 'env'> {
 /** Starts a program, with no shell, under a guard that ends it when this process ends in any way. */
 export function startProgram(command: string, args: readonly string[], options: ProgramOptions = {}): Program {
   const { scratch = '', ...spawnOptions } = options;
-  const guard = spawn(process.execPath, [GUARD, scratch, command, ...args], {
+  const guard = spawn(process.execPath, [ownFile('support/guard.js'), scratch, command, ...args], {
     ...spawnOptions,
     detached: true,
     windowsHide: true,

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { WheelpackError } from '../errors.js';
-import { foldersUpTo, isFile, realPath } from './files.js';
+import { foldersUpTo, isFile, realPath, statOf } from './files.js';
 import { peekJson, textAt } from './json.js';
 import { once } from './lazy.js';
 
@@ -13,9 +13,14 @@ export const ownRoot = once(
   () => foldersUpTo(HERE).find((folder) => isFile(path.join(folder, 'package.json'))) ?? HERE,
 );
 
-/** The path of one of our own files, given from `src/`. */
+/** The path of one of our own files once built, given from `src/`. */
 export function ownFile(name: string): string {
-  return path.join(HERE, '..', name);
+  return path.join(ownRoot(), 'lib', 'src', name);
+}
+
+/** Changes with every release and every build of our own code. */
+export function ownBuild(): string {
+  return `${versionAt(ownRoot())} ${statOf(ownFile('cli.js'))?.ctimeMs}`;
 }
 
 export function versionAt(packageFolder: string): string | undefined {

@@ -220,8 +220,6 @@ describe('the tasks', () => {
   });
 
   it('show a stack trace only with --debug', async () => {
-    expect((await new Workspace().start('bundle --package nope --debug').ended).stderr).to.match(
-      /\n\s+at .*selection\.js/,
-    );
+    expect((await new Workspace().start('bundle --package nope --debug').ended).stderr).to.match(/\n\s+at .*Selection/);
   });
 });

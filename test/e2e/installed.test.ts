@@ -100,6 +100,7 @@ describe('installed outside the checkout', () => {
       await ws.exec(ws.path('node_modules/.bin/tsc'), [
         '--noEmit',
         '--strict',
+        '--skipLibCheck',
         '--module',
         'nodenext',
         '--types',

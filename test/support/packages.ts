@@ -81,7 +81,7 @@ export function wheel(name: string, files: Files = {}, options: WheelOptions = {
   return {
     ...all,
     [`${folder}/RECORD`]: Object.keys(all)
-      .map((file) => `"${file.replaceAll('"', '""')}",,\n`)
+      .map((file) => `${/[",\n]/.test(file) ? `"${file.replaceAll('"', '""')}"` : file},,\n`)
       .join(''),
   };
 }

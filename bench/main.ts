@@ -1,0 +1,35 @@
+// `npm run bench -- [bundle] [scan] [nunja] [watch] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
+import os from 'node:os';
+import { parseArgs } from 'node:util';
+import { removeWorkspaces } from '../test/support/workspace.js';
+import { benchBundle } from './bundle.js';
+import { printTargets, type Target } from './measure.js';
+import { benchNunja } from './nunja.js';
+import { benchScan } from './scan.js';
+import { benchWatch } from './watch.js';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { runs: { type: 'string', default: '5' }, 'no-calmjs': { type: 'boolean' } },
+});
+const runs = Number(values.runs);
+const PARTS: Record<string, () => Target[] | Promise<Target[]>> = {
+  bundle: () => benchBundle(runs, !values['no-calmjs']),
+  scan: () => benchScan(runs),
+  nunja: () => benchNunja(runs),
+  watch: () => benchWatch(runs),
+};
+
+console.log(
+  `${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, ${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()}, Node ${process.version}`,
+);
+const targets: Target[] = [];
+try {
+  for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
+    if (!Object.hasOwn(PARTS, name)) throw new Error(`Choose from ${Object.keys(PARTS).join(', ')}.`);
+    targets.push(...(await PARTS[name]()));
+  }
+} finally {
+  removeWorkspaces();
+}
+printTargets(targets);
