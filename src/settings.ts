@@ -3,6 +3,7 @@ import path from 'node:path';
 import { Problems, usageError } from './errors.js';
 import { flagOf, OPTION_NAMES, specOf, type OptionName, type Options, type Settings } from './options.js';
 import { isFolder, realPath } from './support/files.js';
+import { plainPath } from './support/plain-path.js';
 import { didYouMean } from './support/suggest.js';
 
 const FUNCTION_OPTIONS = ['webpack', 'karma'];
@@ -63,7 +64,7 @@ export function resolveSettings(...layers: readonly Options[]): Settings {
   return {
     ...settings,
     // Bundlers report files by their real paths, and we must know ours again.
-    buildDir: realPath(settings.buildDir),
+    buildDir: plainPath(realPath(settings.buildDir)),
     debug: settings.debug || Boolean(process.env.WHEELPACK_DEBUG),
     coverage: coverage || coverThreshold !== undefined || coverTest || coverBundle || coverArtifact,
   };

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Compiler, Configuration, Resolver, RuleSetRule } from 'webpack';
 import { DEFAULT_LOADERS } from '../catalog/file-types.js';
+import { usesPlainPaths } from '../support/plain-path.js';
 import { ownFile } from '../support/tools.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { expandChain, LOADER_ALIASES } from './loader-chain.js';
@@ -85,9 +86,10 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
       },
       extensions: ['.js', '.json', '.mjs', '.cjs'],
       modules: ['node_modules', ...nodeModules],
+      symlinks: !usesPlainPaths(),
       ...(settings.bundler === 'webpack' && { plugins: [stagedFileShortcut(current)] }),
     },
-    resolveLoader: { alias: LOADER_ALIASES, modules: nodeModules },
+    resolveLoader: { alias: LOADER_ALIASES, modules: nodeModules, symlinks: !usesPlainPaths() },
     module: {
       parser: {
         javascript: {
@@ -164,7 +166,7 @@ function stagedFileShortcut(current: () => Session): { apply(resolver: Resolver)
       resolver.getHook('resolve').tapAsync({ name: 'wheelpack', stage: -1000 }, (request, context, done) => {
         const { view } = current().resolver;
         const file = request.path === view.stage.folder ? path.join(request.path, request.request ?? '') : '';
-        if (!view.at(file)) return done();
+        if (!view.at(file) || file.includes('#')) return done();
         context.fileDependencies?.add(file);
         done(null, { ...request, path: file, request: undefined, query: '', fragment: '' });
       });

@@ -9,6 +9,7 @@ import { count } from '../support/collections.js';
 import { isFolder, readBytes } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { dig, entriesAt, formatJson, peekJson, textAt } from '../support/json.js';
+import { plainPath } from '../support/plain-path.js';
 import { npmNameOf, versionAt } from '../support/tools.js';
 import { replaceFile } from '../support/write.js';
 import { LockFile, type LockEntry } from './lock-file.js';
@@ -32,7 +33,10 @@ export async function provideNpm(catalog: Catalog, context: Context): Promise<Np
   const manifest = installManifest(merged, settings);
   replaceFile(inBuild(settings, 'package.json'), formatJson(manifest));
 
-  const [ours, projects] = [inBuild(settings, 'node_modules'), path.join(settings.workingDir, 'node_modules')];
+  const [ours, projects] = [
+    inBuild(settings, 'node_modules'),
+    plainPath(path.join(settings.workingDir, 'node_modules')),
+  ];
   const wanted = wantedBy(manifest);
   const summary = count(wanted.length, 'npm package');
   const result = (folders: string[], outcome: string): Npm => ({

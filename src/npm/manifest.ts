@@ -1,7 +1,7 @@
 import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../options.js';
 import { sortedObject } from '../support/collections.js';
-import { relativePosix } from '../support/files.js';
+import { realPath, relativePosix } from '../support/files.js';
 import { isObject, type JsonObject } from '../support/json.js';
 import { settle } from './claims.js';
 import { SECTIONS, valuesOf, type Merged } from './merge.js';
@@ -23,7 +23,7 @@ const REPLACED_TOOLS =
 function ranges(entries: Iterable<[string, string]>, from: string): Ranges {
   const relative = (spec: string): string => {
     const local = localPathOf(spec);
-    return local === undefined ? spec : `file:${relativePosix(from, local) || '.'}`;
+    return local === undefined ? spec : `file:${relativePosix(realPath(from), local) || '.'}`;
   };
   return sortedObject([...entries].map(([name, spec]) => [name, relative(spec)]));
 }

@@ -5,6 +5,7 @@ import { WheelpackError } from '../errors.js';
 import { foldersUpTo, isFile, realPath, statOf } from './files.js';
 import { peekJson, textAt } from './json.js';
 import { once } from './lazy.js';
+import { plainPath } from './plain-path.js';
 
 const HERE = path.dirname(fileURLToPath(import.meta.url));
 
@@ -15,7 +16,7 @@ export const ownRoot = once(
 
 /** The path of one of our own files once built, given from `src/`. */
 export function ownFile(name: string): string {
-  return path.join(ownRoot(), 'lib', 'src', name);
+  return path.join(plainPath(ownRoot()), 'lib', 'src', name);
 }
 
 /** Changes with every release and every build of our own code. */

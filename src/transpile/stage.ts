@@ -61,7 +61,7 @@ export async function stageUnits(units: readonly Unit[], catalog: Catalog, conte
   return { folder, files };
 }
 
-/** To a bundler `!`, `?` and `#` are syntax, wherever in a path they stand. */
+/** To a bundler `!`, `?` and `#` are syntax wherever in a path they stand, and a package.json is an instruction. */
 function safeForBundlers(name: string): string {
-  return name.replace(/[!?#\\%]/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
+  return name.replace(/[!?#\\%]|(?<=(^|\/)package)\.(?=json$)/g, (sign) => `%${sign.charCodeAt(0).toString(16)}`);
 }
