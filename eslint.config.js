@@ -28,9 +28,10 @@ export default tseslint.config(
   {
     ignores: ['lib', '.cache', '**/dist', '**/coverage', '**/.wheelpack', '**/.venv', '**/build', 'examples/**/static'],
   },
-  js.configs.recommended,
-  tseslint.configs.recommended,
   {
+    // Named outright, so that `gulp --package other` from here gives that package the default rules and not ours.
+    files: ['*', '{src,tasks,test,bench,scripts,examples}/**/*'].map((pattern) => `${pattern}.{js,cjs,ts,cts}`),
+    extends: [js.configs.recommended, tseslint.configs.recommended],
     languageOptions: { globals: globals.node },
     rules: {
       eqeqeq: ['error', 'smart'],

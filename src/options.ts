@@ -91,7 +91,7 @@ export const OPTIONS = {
   coverage: { type: 'boolean', help: 'Measure coverage' },
   coverThreshold: { type: 'number', value: 'N', help: 'Fail below this percentage of lines' },
   coverReportDir: { type: 'path', value: 'DIR', default: 'coverage', help: 'Where coverage reports go' },
-  coverReportType: { type: 'list', choices: ['text', 'html', 'lcov', 'lcovonly', 'json'], default: ['text', 'html', 'lcov', 'json'], help: 'Coverage reports to write' },
+  coverReportType: { type: 'list', choices: ['text', 'html', 'lcov', 'lcovonly', 'json'], default: ['text', 'html', 'lcov', 'json'], help: 'The reports' },
   coverReportFile: { type: 'string', value: 'FILE', help: 'The file name, for a single report type' },
   coverTest: { type: 'boolean', help: 'Cover the tests too' },
   coverBundle: { type: 'boolean', help: 'Cover aliased npm modules too' },

@@ -38,6 +38,7 @@ export class Wheelpack {
   readonly #prefix: string;
   readonly #commandLine = gulpCommandLine();
   readonly #tasks = new Map<string, TaskFunction>();
+  #isTask: (name: string) => boolean = () => false;
   #suite: Suite | undefined;
 
   constructor({ prefix = '', ...options }: WheelpackOptions = {}) {
@@ -47,7 +48,8 @@ export class Wheelpack {
     if ((json ?? view) && this.#onlyOurTasks()) reserveStdout();
   }
 
-  init(gulp: { task(name: string, task: () => Promise<void>): unknown }): void {
+  init(gulp: { task(name: string, task?: () => Promise<void>): unknown }): void {
+    this.#isTask = (name) => gulp.task(name) !== undefined;
     for (const [name, task] of this.#named()) {
       const flags = Object.fromEntries(flagsOf(task).map((option) => [usageOf(option), helpOf(option)]));
       const description = name === 'default' ? 'The same as package' : task.description;
@@ -85,12 +87,11 @@ export class Wheelpack {
     const [first] = this.#commandLine?.words ?? [];
     return first === undefined
       ? this.#prefix === ''
-      : ours(first) && !this.#commandLine?.words.some((word) => !ours(word) && this.#tasks.has(word));
+      : ours(first) && !this.#commandLine?.words.some((word) => !ours(word) && this.#isTask(word));
   }
 
   async #perform(name: string, task: Task): Promise<void> {
     const { options: flags = {}, words = [], problems = [] } = this.#commandLine ?? {};
-    const settings = (): ReturnType<typeof resolveSettings> => resolveSettings(this.#options, flags);
     try {
       if (
         name === 'default' &&
@@ -108,11 +109,10 @@ export class Wheelpack {
           ? problems
           : problems.filter(({ message }) => !message.startsWith('Unknown flag'));
       if (mine.length > 0) throw new WheelpackError('usage', mine);
-      this.#suite ??= new Suite(settings(), registryScan);
+      this.#suite ??= new Suite(resolveSettings(this.#options, flags), registryScan);
       await this.#suite.perform(task, !words.includes(name) || words.at(-1) === name);
     } catch (error) {
-      if (!(flags.debug ?? this.#options.debug ?? process.env.WHEELPACK_DEBUG)) throw readableError(error);
-      console.error(error);
+      if (flags.debug ?? this.#options.debug ?? process.env.WHEELPACK_DEBUG) console.error(error);
       throw readableError(error);
     }
   }

@@ -19,6 +19,8 @@ export interface Task<T = unknown> extends Step<T> {
   readonly example: string;
   /** The option that words after its name fill, under the `wheelpack` command. */
   readonly operand?: OptionName;
+  /** It goes on until the user quits, so other tasks must not wait for it. */
+  readonly endless?: boolean;
   /** What to print when it is asked for by name. */
   show?(result: T, run: Run): string | undefined | Promise<string | undefined>;
   /** What to print with `--json`. */

@@ -25,6 +25,8 @@ export class Suite {
 
   /** `last` says that no task follows, so this one's document is the one that `--json` prints. */
   perform(task: Task, last: boolean): Promise<void> {
+    if (task.endless)
+      return new Run(this.settings, new Log(this.settings.quiet), this.memory).need(task).then(() => undefined);
     // Tasks that gulp runs in parallel take turns, since they work in one build folder.
     const result = this.queue.then(() => this.performNow(task, last));
     this.queue = result.catch(() => undefined);

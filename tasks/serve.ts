@@ -7,10 +7,10 @@ export const serve: Task<void> = {
   description: 'Serve a test page, the live artifacts and a map of their size',
   flags: ['port', 'poll'],
   follows: [test],
+  endless: true,
   example: 'serve --package example.package --port 8787',
 
   async run(run) {
-    await run.release(this);
     await (await import('../src/dev/serve.js')).serve(run, CASCADE);
   },
 };

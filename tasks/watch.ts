@@ -13,10 +13,10 @@ export const watch: Task<void> = {
   description: 'After each edit, rerun the tests that it reaches',
   flags: ['poll'],
   follows: [test],
+  endless: true,
   example: 'watch --package example.package --coverage',
 
   async run(run) {
-    await run.release(this);
     await (await import('../src/dev/watch.js')).watch(run, CASCADE);
   },
 };

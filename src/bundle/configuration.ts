@@ -20,6 +20,13 @@ export const ASSET_FOLDER = 'assets';
 /** What an `import()` with a computed path may reach. */
 const NOT_A_TEST = /(?!.*(?:\.(?:test|spec)\b|(?:^|\/)(?:tests\/|__mocks__\/|test_))).*/;
 
+/** An ES module keeps its own `import.meta`. Elsewhere, the bundler's answer would be the path of a staged file. */
+const IMPORT_META = {
+  'import.meta.url': "(typeof location === 'object' ? location.href : 'file:///')",
+  'import.meta.filename': 'undefined',
+  'import.meta.dirname': 'undefined',
+};
+
 export function slugOf(name: string): string {
   return path.posix
     .basename(name)
@@ -93,6 +100,7 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
     module: {
       parser: {
         javascript: {
+          importMeta: job.format !== 'esm',
           importExportsPresence: 'error',
           reexportExportsPresence: false,
           wrappedContextRegExp: NOT_A_TEST,
@@ -142,6 +150,7 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
         [RUN_TIME_DEFINE]: ['@wheelpack/table', 'define'],
       }),
       new engine.DefinePlugin({
+        ...(job.format !== 'esm' && IMPORT_META),
         __VUE_OPTIONS_API__: true,
         __VUE_PROD_DEVTOOLS__: false,
         __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,

@@ -1,5 +1,6 @@
 // What follows the bundler: facts, lowering and minifying, file names, and source maps free of this machine's paths.
 import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { WheelpackError } from '../errors.js';
 import { isWithin, relativePosix } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
@@ -52,6 +53,7 @@ export async function finish(
       files.push({ name: beside(name), contents });
       continue;
     }
+    refuseOwnPaths(contents, session);
     const raw = byName.get(`${name}.map`);
     const { code, map } = await lower(
       {
@@ -76,6 +78,18 @@ export async function finish(
   const stylesheet = css === undefined ? undefined : hashed(`${job.name.replace(/\.([cm]?js|css)$/, '')}.css`, css);
   if (stylesheet !== undefined) files.push({ name: stylesheet, contents: Buffer.from(css ?? '') });
   return { files, script, stylesheet };
+}
+
+/** Taking `import.meta` apart makes a bundler write out the file's URL on this machine. */
+function refuseOwnPaths(code: Buffer, session: Session): void {
+  const start = code.indexOf(`${pathToFileURL(session.inputs.context.settings.buildDir).href}/`);
+  if (start < 0 || session.job.tests) return;
+  const file = fileURLToPath(code.toString('utf8', start, code.indexOf('"', start)));
+  const message = 'This use of import.meta would put a path of this machine into the artifact.';
+  throw new WheelpackError(
+    'compile',
+    session.locate({ file, message, hint: 'Write import.meta.url in full, or use --format esm.' }),
+  );
 }
 
 function portable(map: SourceMap, session: Session): SourceMap {

@@ -52,6 +52,8 @@ const noChange = (): Change => ({ files: new Set(), reshaped: false, everything:
 export class EditLoop {
   private readonly context: Context;
   private readonly watcher: FolderWatcher;
+  /** One for all rounds, so that a warning is given once. */
+  private readonly quietLog = new Log(true);
   private catalog: Catalog | undefined;
   private contents = new Map<string, Buffer>();
   private declared = '';
@@ -148,7 +150,7 @@ export class EditLoop {
   private async round(): Promise<void> {
     const { catalog, cascade, context } = this;
     if (!catalog || this.scanError) return;
-    const run = new Run(context.settings, new Log(true), context.memory);
+    const run = new Run(context.settings, this.quietLog, context.memory);
     run.provide(cascade.scan, catalog);
     const change = this.pending;
     this.pending = noChange();

@@ -8,10 +8,12 @@ import { displayPath, WheelpackError } from '../errors.js';
 import type { Settings } from '../options.js';
 import { normalizeName } from '../python/names.js';
 import { unique } from '../support/collections.js';
+import { entriesAt, textAt } from '../support/json.js';
 import { didYouMean } from '../support/suggest.js';
 import { decodeLoosely } from '../support/text.js';
 import { npmNameOf } from '../support/tools.js';
 import { describeClaims } from './claims.js';
+import { LockFile } from './lock-file.js';
 import { mergeNpm, SECTIONS, type Merged } from './merge.js';
 
 const TABLES = [...SECTIONS, 'overrides', 'aliases'] as const;
@@ -28,7 +30,7 @@ export function explain(catalog: Catalog, settings: Settings): string {
     ...catalog.packages
       .filter((one) => normalizeName(one.name) === normalizeName(name))
       .map((one) => aboutPackage(one, catalog, merged)),
-    aboutNpm(name, catalog, merged, conflicts),
+    [...aboutNpm(name, catalog, merged, conflicts), ...aboutLocked(name, catalog, settings)],
   ].filter((lines) => lines.length > 0);
   if (found.length > 0) return found.map((lines) => lines.join('\n')).join('\n\n');
   const known = [
@@ -198,4 +200,16 @@ function aboutNpm(name: string, catalog: Catalog, merged: Merged, conflicts: rea
         ),
       ]
     : [];
+}
+
+/** What npm's lock knows, which also covers the packages that only other npm packages ask for. */
+function aboutLocked(name: string, catalog: Catalog, settings: Settings): string[] {
+  const packages = entriesAt(new LockFile(catalog, settings).read()?.lock, 'packages').map(
+    ([place, details]) => [place.replace(/.*node_modules\//, ''), details] as const,
+  );
+  const versions = packages.flatMap(([known, details]) => (known === name ? (textAt(details, 'version') ?? []) : []));
+  const askers = packages.flatMap(([known, details]) =>
+    known && textAt(details, 'dependencies', name) ? `${known} (${textAt(details, 'dependencies', name)})` : [],
+  );
+  return versions.length > 0 ? [`${name}: locked at ${versions.join(', ')}`, ...field('required by', askers)] : [];
 }

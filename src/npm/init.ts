@@ -21,7 +21,7 @@ export function writeProjectManifest(generated: JsonObject, { workingDir, merge,
       hint: 'Pass --merge to keep your own entries beside the merged ones, or --overwrite to replace the file.',
     });
   }
-  replaceFile(file, `${formatManifest(wanted)}\n`);
+  replaceFile(file, formatManifest(wanted));
   return 'wrote package.json';
 }
 

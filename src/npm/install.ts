@@ -6,7 +6,7 @@ import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../context.js';
 import { WheelpackError } from '../errors.js';
 import { count } from '../support/collections.js';
-import { isFolder, readBytes } from '../support/files.js';
+import { entriesOf, isFolder, readBytes, realPath, statOf } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { dig, entriesAt, formatJson, peekJson, textAt } from '../support/json.js';
 import { plainPath } from '../support/plain-path.js';
@@ -15,7 +15,7 @@ import { replaceFile } from '../support/write.js';
 import { LockFile, type LockEntry } from './lock-file.js';
 import { installManifest, wantedBy, type InstallManifest } from './manifest.js';
 import { mergeNpm, valuesOf, type Merged } from './merge.js';
-import { isMetBy } from './ranges.js';
+import { isMetBy, localPathOf } from './ranges.js';
 import { runInstaller } from './run-installer.js';
 
 /** The npm packages that a build can use. */
@@ -50,29 +50,30 @@ export async function provideNpm(catalog: Catalog, context: Context): Promise<Np
   const lockFile = new LockFile(catalog, settings);
   const entry = lockFile.read();
   const locked = entry?.packageManager === settings.packageManager && isDeepStrictEqual(entry.manifest, manifest);
-  if (settings.frozen && !locked) throw outOfDate(lockFile.file, entry, manifest);
   const stampFile = path.join(ours, '.wheelpack-stamp');
-  const stampOf = (lock: unknown): string =>
-    fingerprint([manifest, settings.packageManager, settings.allowScripts, lock]);
-  const required = wanted.filter(([name]) => !Object.hasOwn(manifest.optionalDependencies, name));
-  const aliased = [...valuesOf(merged.aliases).values()].map(npmNameOf).filter((name) => !isPythonPath(name, catalog));
-
-  if (
-    meets(projects, wanted, manifest, locked ? entry : undefined) &&
-    aliased.every((name) => isFolder(path.join(projects, name)))
-  ) {
-    return result([], `${summary}, found in ./node_modules`);
-  }
   const stamp = readBytes(stampFile)?.toString();
-  if (locked && stamp === stampOf(entry.lock) && required.every(([name]) => versionAt(path.join(ours, name)))) {
-    return result([ours], `${summary}, up to date`);
+  const local = localDependencies(wanted, settings.buildDir);
+  const stampOf = (lock: unknown): string =>
+    fingerprint([manifest, settings.packageManager, settings.allowScripts, lock, local]);
+  const required = wanted.filter(([name]) => !Object.hasOwn(manifest.optionalDependencies, name));
+
+  // A node_modules that someone else filled will do, unless a lock is waiting to be brought up to date.
+  if (locked || !entry) {
+    const aliased = [...valuesOf(merged.aliases).values()]
+      .map(npmNameOf)
+      .filter((name) => !isPythonPath(name, catalog));
+    if (meets(projects, wanted, manifest, entry) && aliased.every((name) => isFolder(path.join(projects, name)))) {
+      return result([], `${summary}, found in ./node_modules`);
+    }
+    const intact = stamp === stampOf(entry?.lock) && required.every(([name]) => versionAt(path.join(ours, name)));
+    if (intact || (stamp === undefined && meets(ours, required, manifest, entry)))
+      return result([ours], `${summary}, up to date`);
   }
-  // Put there by someone else, as a CI cache may be.
-  if (stamp === undefined && meets(ours, required, manifest, locked ? entry : undefined))
-    return result([ours], `${summary}, up to date`);
+  if (settings.frozen && !locked) throw outOfDate(lockFile.file, entry, manifest);
 
   // An empty stamp marks an install under way. Whatever a killed one left behind cannot be trusted.
   if (stamp === '') fs.rmSync(ours, { recursive: true, force: true });
+  for (const name of local.keys()) fs.rmSync(path.join(ours, name), { recursive: true, force: true });
   const legacyPeers = catalog.packages.every(({ npm }) => npm.every((declaration) => declaration.legacy));
   const previous = entry?.packageManager === settings.packageManager ? entry.lock : undefined;
   replaceFile(stampFile, '');
@@ -82,6 +83,20 @@ export async function provideNpm(catalog: Catalog, context: Context): Promise<Np
   if (!locked && !settings.check) lockFile.write({ packageManager: settings.packageManager, manifest, lock });
   replaceFile(stampFile, stampOf(locked ? entry.lock : lock));
   return result([ours], `${summary} installed`);
+}
+
+/** A dependency on a local folder is copied, and changes with no change of version. Gives each a signature. */
+function localDependencies(wanted: readonly [string, string][], buildDir: string): Map<string, string> {
+  const signature = (file: string): string[] => [
+    `${file} ${statOf(file)?.isFile() && statOf(file)?.ctimeMs}`,
+    ...entriesOf(file).flatMap((entry) =>
+      /^(\.|node_modules$)/.test(entry.name) || entry.isSymbolicLink() ? [] : signature(path.join(file, entry.name)),
+    ),
+  ];
+  const paths = wanted.flatMap(([name, spec]) =>
+    [localPathOf(spec) ?? []].flat().map((place) => [name, path.resolve(realPath(buildDir), place)] as const),
+  );
+  return new Map(paths.map(([name, place]) => [name, fingerprint(signature(place))]));
 }
 
 function isPythonPath(name: string, catalog: Catalog): boolean {

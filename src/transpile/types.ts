@@ -22,6 +22,7 @@ const DEFAULTS = {
   module: 'preserve',
   moduleResolution: 'bundler',
   jsx: 'react-jsx',
+  strict: false,
   allowJs: true,
   allowImportingTsExtensions: true,
   skipLibCheck: true,

@@ -118,6 +118,12 @@ describeForEachBundler('the cascade', (workspace) => {
       ],
       "an import of Node's": ['x.js', "require('node:fs');", '', ['src/shop/x.js', 'part of Node']],
       'an import of a test': ['x.js', "require('./cart.test');", '', ['It belongs to the tests']],
+      'a path of this machine': [
+        'x.js',
+        'export const { url } = import.meta;',
+        '',
+        ['src/shop/x.js', 'import.meta.url in full'],
+      ],
       'a lint error': ['x.js', 'const a = 1;\na = 2;', '', ['shop: src/shop/x.js:2:1', 'no-const-assign']],
       'an unknown package': ['x.js', '', '--package shap', ['shap', 'not installed', 'Did you mean shop?']],
       'an unknown entry': ['x.js', '', '--entry shop/cat', ['no module has that id', 'Did you mean shop/cart?']],

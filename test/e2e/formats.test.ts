@@ -165,6 +165,8 @@ describeForEachBundler('formats', (workspace) => {
         "import 'ms';\nimport './c.module.css';\nimport 'text!./c.txt';\ntry { require('absent'); } catch { /* optional */ }",
       'c.module.css': '.a { top: 0 }',
       'c.txt': '',
+      'd.js': "export const all = [import.meta.url, import.meta.dirname, new URL('./d.png', import.meta.url)];",
+      'd.png': 'image',
     };
     const build = async (name: string, flags: string) => {
       const one = workspace({ ...project('shop', files), ...HEAVY }, name);

@@ -168,6 +168,8 @@ describe('installing npm dependencies', () => {
       await ws.ok(`artifact --package-manager ${manager}`);
       expect(ws.evaluate('dist/shop.js', "__calmjs__.require('shop/a')")).to.deep.equal([true, false]);
       expect((await ws.ok(`npm-manifest --package-manager ${manager}`)).stdout).to.contain('up to date');
+      if (manager === 'npm')
+        expect((await ws.ok('explain is-number')).stdout).to.match(/locked at 7\.0\.0\n +required by: +is-odd/);
       ws.remove('.wheelpack');
       await ws.ok(`npm-manifest --frozen --package-manager ${manager}`);
       expect([installed(ws, 'is-number'), ws.has('package.json')]).to.deep.equal(['7.0.0', false]);
@@ -200,7 +202,7 @@ describe('installing npm dependencies', () => {
       'node_modules/mine/package.json': { name: 'mine', version: '1.2.0' },
       'node_modules/mine/index.js': 'module.exports = 5;',
     });
-    await ws.ok('artifact');
+    await ws.ok('artifact --frozen');
     expect([
       ws.evaluate('dist/shop.js', "__calmjs__.require('shop/a')"),
       ws.has('.wheelpack/node_modules'),
@@ -218,6 +220,18 @@ describe('installing npm dependencies', () => {
     expect(ws.has('ran')).to.equal(false);
     await ws.ok('npm-manifest --allow-scripts');
     expect([ws.has('ran'), ws.has('ours')]).to.deep.equal([true, false]);
+  });
+
+  it('notices an edit in a local dependency', async () => {
+    const ws = new Workspace({
+      ...shop(wants({ local: 'file:../../local' }), "module.exports = require('local');"),
+      'local/package.json': { name: 'local', version: '1.0.0' },
+    });
+    for (const n of [1, 2]) {
+      await ws.write({ 'local/index.js': `module.exports = ${n};` }).ok('artifact');
+      expect(ws.evaluate('dist/shop.js', "__calmjs__.require('shop/a')")).to.equal(n);
+    }
+    expect((await ws.ok('npm-manifest')).stdout).to.contain('up to date');
   });
 
   it('fails on a version that does not exist, naming who asked for it', async () => {
