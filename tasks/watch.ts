@@ -1,12 +1,11 @@
 import type { Cascade } from '../src/dev/loop.js';
 import type { Task } from '../src/run.js';
-import { bundle } from './bundle.js';
-import { lint } from './lint.js';
+import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
 import { test } from './test.js';
 import { transpile } from './transpile.js';
 
-export const CASCADE: Cascade = { scan: registryScan, lint, transpile, bundle };
+export const CASCADE: Cascade = { scan: registryScan, transpile, build };
 
 export const watch: Task<void> = {
   name: 'watch',

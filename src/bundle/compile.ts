@@ -65,7 +65,7 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     return fingerprint([...declarationsOf(inputs.catalog), { ...job, entry, tests }, ...resolution]);
   };
   const { files, main, ...found } =
-    memory.warm && settings.bundler === 'webpack'
+    memory.warm && settings.bundler === 'webpack' && !job.onlyPart
       ? await compileAgain(engine, configuration, session, key(), read)
       : await compileOnce(engine, configuration(), read);
   return {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Compiler, Configuration, Resolver, RuleSetRule } from 'webpack';
 import { DEFAULT_LOADERS } from '../catalog/file-types.js';
+import { fingerprint } from '../support/hash.js';
 import { usesPlainPaths } from '../support/plain-path.js';
 import { ownFile } from '../support/tools.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
@@ -27,7 +28,7 @@ const IMPORT_META = {
   'import.meta.dirname': 'undefined',
 };
 
-export function slugOf(name: string): string {
+function slugOf(name: string): string {
   return path.posix
     .basename(name)
     .replace(/\.\w+$/, '')
@@ -58,7 +59,8 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
       filename: MAIN,
       chunkFilename: `${slugOf(job.name)}.[id].[contenthash:8]${job.minify ? '.min' : ''}.${job.format === 'cjs' ? 'cjs' : 'js'}`,
       assetModuleFilename: `${ASSET_FOLDER}/[contenthash:16][ext]`,
-      uniqueName: slugOf(job.name),
+      // Two packages' app.js may share a page, and must not take each other's chunks.
+      uniqueName: fingerprint([job.name, job.sharing.held]).slice(0, 8),
       globalObject: GLOBAL_OBJECT,
       publicPath: '',
       pathinfo: false,

@@ -19,10 +19,9 @@ const MOST_EDITS = 20;
 const FRAME = '/***/';
 
 /** Minifying, lowering, hashes and tree shaking all make one module's text matter to the rest. */
-export function canPatch(job: Job, { context: { settings, memory } }: Inputs): boolean {
+export function canPatch(job: Job, { context: { settings } }: Inputs): boolean {
   return (
     settings.bundler === 'webpack' &&
-    !memory.warm &&
     !job.entry &&
     !job.minify &&
     !settings.hash &&

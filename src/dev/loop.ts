@@ -17,9 +17,8 @@ import { FolderWatcher, foldersToWatch } from './changes.js';
 /** The steps that each round runs. */
 export interface Cascade {
   readonly scan: Step<Catalog>;
-  readonly lint: Step;
   readonly transpile: Step<Inputs>;
-  readonly bundle: Step<readonly Artifact[]>;
+  readonly build: Step<readonly Artifact[]>;
 }
 
 /** What has changed since the last round that got as far as its tests. */
@@ -35,7 +34,7 @@ export interface Change {
 export interface Round {
   readonly inputs: Inputs;
   readonly change: Change;
-  bundle(): Promise<readonly Artifact[]>;
+  readonly artifacts: readonly Artifact[];
 }
 
 export interface Listener {
@@ -155,11 +154,11 @@ export class EditLoop {
     const change = this.pending;
     this.pending = noChange();
     try {
-      if (context.settings.lint) await run.need(cascade.lint);
+      const artifacts = await run.need(cascade.build);
       await this.listener.round({
         inputs: await run.need(cascade.transpile),
         change,
-        bundle: () => run.need(cascade.bundle),
+        artifacts,
       });
     } catch (error) {
       this.pending = { ...change, everything: change.everything || this.pending.everything };

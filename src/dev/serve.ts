@@ -1,9 +1,8 @@
 import fs from 'node:fs';
-import { filesOf, type Artifact } from '../bundle/artifact.js';
-import type { Catalog } from '../catalog/model.js';
+import { filesOf } from '../bundle/artifact.js';
 import type { Context } from '../context.js';
 import type { WheelpackError } from '../errors.js';
-import type { Status } from '../runtime/page/messages.js';
+import type { SizedArtifact, Status } from '../runtime/page/messages.js';
 import type { TestError } from '../runtime/testing/protocol.js';
 import { count } from '../support/collections.js';
 import { fingerprint } from '../support/hash.js';
@@ -23,7 +22,7 @@ class Site implements Listener {
   private readonly reaches = new Reaches();
   private files: ReadonlyMap<string, Buffer>;
   private status: Status = { files: [], affected: [], artifacts: '' };
-  private built: { artifacts: readonly Artifact[]; catalog: Catalog; mapper: StackMapper } | undefined;
+  private built: { mapper: StackMapper; sizes(): SizedArtifact[] } | undefined;
 
   constructor(
     private readonly page: ReadonlyMap<string, Buffer>,
@@ -35,20 +34,14 @@ class Site implements Listener {
       greeting: () => ({ ...this.status, affected: this.status.files.map(({ id }) => id) }),
       answers: new Map<string, (body: unknown) => unknown>([
         ['stack', (error) => this.built?.mapper.map(error as TestError) ?? error],
-        [
-          'sizes',
-          () =>
-            this.built?.artifacts.map((artifact) => measure(artifact, (this.built as { catalog: Catalog }).catalog)) ??
-            [],
-        ],
+        ['sizes', () => this.built?.sizes() ?? []],
       ]),
     });
   }
 
-  async round({ inputs, change, bundle }: Round): Promise<void> {
+  async round({ inputs, change, artifacts }: Round): Promise<void> {
     const tests = testFilesOf(inputs);
     const affected = this.reaches.affected(tests, change);
-    const artifacts = await bundle();
     const { plan, scripts, compiled } = await prepareTests({ files: tests, subjects: [], inBrowser: true }, inputs);
     this.reaches.learn(compiled, tests);
 
@@ -58,7 +51,10 @@ class Site implements Listener {
       ...[...scripts].map(([name, contents]) => [`run/${name}`, contents] as const),
       ...outputs.map(({ name, contents }) => [`artifacts/${name}`, contents] as const),
     ]);
-    this.built = { artifacts, catalog: inputs.catalog, mapper: new StackMapper(scripts, inputs.catalog) };
+    this.built = {
+      mapper: new StackMapper(scripts, inputs.catalog),
+      sizes: () => artifacts.map((artifact) => measure(artifact, inputs.catalog)),
+    };
     this.tell({
       plan,
       isolate: this.context.settings.isolate,

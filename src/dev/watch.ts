@@ -1,8 +1,9 @@
 import type { Inputs } from '../bundle/job.js';
 import type { Context } from '../context.js';
-import { displayPath, formatProblem, readableError, type WheelpackError } from '../errors.js';
+import { displayPath, formatProblem, type WheelpackError } from '../errors.js';
 import { summaryOf, totalsOf } from '../runtime/testing/totals.js';
 import { count } from '../support/collections.js';
+import type { Coverage } from '../testing/coverage.js';
 import { executeTests, wantsBrowser, type Execution } from '../testing/execute.js';
 import { warmUp } from '../testing/node-runner.js';
 import { prepareTests, testFilesOf } from '../testing/prepare.js';
@@ -25,7 +26,7 @@ class TestWatcher implements Listener {
 
   constructor(private readonly context: Context) {}
 
-  async round({ inputs, change, bundle }: Round): Promise<void> {
+  async round({ inputs, change }: Round): Promise<void> {
     const { settings, log } = this.context;
     const all = testFilesOf(inputs);
     const affected = this.reaches.affected(all, change);
@@ -46,10 +47,7 @@ class TestWatcher implements Listener {
       failed.includes('') || (settings.bail && failed.length > 0) ? files.map(({ id }) => id) : failed,
     );
     if (coverage) await this.reportCoverage(execution, change, inputs, coverage);
-    // With nothing to show for a round, a module that does not bundle is its result.
-    if (files.length === 0) await bundle();
     log.print(summaryOf(totalsOf(execution.results)));
-    await bundle().catch((error: unknown) => this.failed(readableError(error)));
   }
 
   failed(error: WheelpackError): void {
@@ -65,7 +63,7 @@ class TestWatcher implements Listener {
     { counts }: Execution,
     change: Change,
     inputs: Inputs,
-    coverage: import('../testing/coverage.js').Coverage,
+    coverage: Coverage,
   ): Promise<void> {
     const current = new Set(testFilesOf(inputs).map(({ id }) => id));
     for (const [id, counted] of this.counts) {

@@ -2,8 +2,8 @@ import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../options.js';
 import { sortedObject } from '../support/collections.js';
 import { realPath, relativePosix } from '../support/files.js';
-import { isObject, type JsonObject } from '../support/json.js';
-import { settle } from './claims.js';
+import { dig, isObject, type JsonObject } from '../support/json.js';
+import { settle, type Claim } from './claims.js';
 import { SECTIONS, valuesOf, type Merged } from './merge.js';
 import { localPathOf, narrow } from './ranges.js';
 
@@ -70,6 +70,9 @@ export function installManifest(merged: Merged, settings: Settings): InstallMani
     );
     const claims = asking.flatMap((section) => merged[section].get(name)?.prevailing ?? []);
     const [first = 'dependencies'] = asking;
+    const isOptionalPeer = ({ by }: Claim<string>): boolean =>
+      by.npm.some(({ value }) => dig(value, 'peerDependenciesMeta', name, 'optional') === true);
+    if (asking.join() === 'peerDependencies' && claims.every(isOptionalPeer)) continue;
     const override = overrides.get(name);
     const spec =
       typeof override === 'string' && !override.startsWith('$')

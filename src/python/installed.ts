@@ -40,6 +40,11 @@ export function readInstalled(
     throw new WheelpackError('environment', { file: headersFile, message, hint: 'Install the package again.' });
   }
 
+  if (parseInt(headers.get('metadata-version')?.[0]?.text ?? '1') > 2) {
+    const message = 'Its metadata is of a later major version than this wheelpack knows.';
+    throw new WheelpackError('environment', { file: headersFile, message, hint: 'Upgrade gulp-wheelpack.' });
+  }
+
   const eggFile = path.join(metadata, 'requires.txt');
   const egg = parseRequiresTxt(readLoosely(eggFile) ?? '');
   const declared: Field[] | undefined = headers.get('requires-dist');

@@ -18,7 +18,11 @@ const JSON_NAME = 'coverage.json';
 function reportsOf(type: Settings['coverReportType'][number], file: string | undefined): [ReportType, object][] {
   if (type === 'html') return [['html', { subdir: file ?? 'html' }]];
   if (type === 'json') return [['json', { file: file ?? JSON_NAME }]];
-  if (type === 'text') return [['text', { maxCols: process.stdout.columns ?? 120 }]];
+  if (type === 'text')
+    return [
+      ['text', { maxCols: process.stdout.columns ?? 120 }],
+      ['text', { file: file ?? 'coverage.txt', maxCols: 120 }],
+    ];
   const lcov = (name: string): [ReportType, object] => ['lcovonly', { file: name }];
   return type === 'lcovonly'
     ? [lcov(file ?? 'coverage.lcov')]

@@ -9,12 +9,13 @@ import { pipeline } from 'node:stream/promises';
 import gulpMocha from 'gulp-mocha';
 import Vinyl from 'vinyl';
 import { scratchFolder } from '../build-folder.js';
+import type { Context } from '../context.js';
 import { messageOf } from '../errors.js';
 import { failureOf } from '../runtime/testing/failures.js';
 import type { Emit, TestEvent } from '../runtime/testing/protocol.js';
 import type { Slot } from '../support/memory.js';
 import { ownFile, requireTool } from '../support/tools.js';
-import { replaceFiles } from '../support/write.js';
+import { isRunning, replaceFiles } from '../support/write.js';
 import type { Runner } from './runner.js';
 import type { Order } from './worker/main.js';
 
@@ -27,7 +28,8 @@ class TestProcess {
   constructor() {
     const name = `wheelpack-${randomUUID().slice(0, 13)}`;
     const channel = process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : path.join(os.tmpdir(), `${name}.sock`);
-    this.server.listen(channel);
+    // If it cannot listen, the process cannot connect, and that is reported.
+    this.server.on('error', () => undefined).listen(channel);
     // Without `noConfig` and `noPackage` mocha would merge the user's .mocharc into our run.
     const mocha = gulpMocha({
       channel,
@@ -63,7 +65,7 @@ class TestProcess {
       // The process died in mid-sentence, which is reported below.
     }
     // Timers and sockets that tests left open must not hold up the run.
-    if (ended && pid !== undefined) process.kill(pid, 'SIGKILL');
+    if (ended && pid !== undefined && isRunning(pid)) process.kill(pid, 'SIGKILL');
     socket?.destroy();
     const reason = await this.exited;
     if (ended) return;
@@ -119,7 +121,7 @@ export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listene
 };
 
 /** Starts a process now, so that the next run does not wait for Node and mocha to load. */
-export function warmUp({ memory }: Parameters<Runner>[2]): void {
+export function warmUp({ memory }: Context): void {
   const spare = memory.get(SPARE);
   if (spare.length === 0) spare.push(new TestProcess());
 }

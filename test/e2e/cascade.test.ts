@@ -40,6 +40,30 @@ describeForEachBundler('the cascade', (workspace) => {
     expect(ws.read('package.json')).to.equal('{\n  "type": "module"\n}');
   });
 
+  it('takes the module shapes of old code', async () => {
+    const ws = workspace(
+      project('shop', {
+        'named.js': "define('shop/named', ['exports', './umd'], function (exports, umd) { exports.n = umd.n; });",
+        'umd.js':
+          "(function (root, factory) { if (typeof define === 'function' && define.amd) define(['./object'], factory); else root.U = factory(root.O); })(this, function (o) { return o; });",
+        'object.js': 'define({ n: 5 });',
+        'script.js': '#!/usr/bin/env node\nexports.n = 1; return;',
+        'equals.ts': "import object = require('./object');\nexport = object.n;",
+        'locale/fr.js': "module.exports = 'fr';",
+        'computed.js':
+          "var name = 'fr'; exports.locale = require('./locale/' + name); require(['shop/absent'], function () {}, function () { exports.errback = true; });",
+      }),
+    );
+    await ws.ok('artifact');
+    const {
+      'shop/named': named,
+      'shop/script': script,
+      'shop/equals': equals,
+      'shop/computed': computed,
+    } = ws.evaluate('dist/shop.js', '__calmjs__.modules');
+    expect([named, script, equals, computed]).to.deep.equal([{ n: 5 }, { n: 1 }, 5, { locale: 'fr', errback: true }]);
+  });
+
   it('maps an error to its file and line, with one map comment and no path of this machine', async () => {
     const ws = workspace(
       project('shop', {

@@ -45,6 +45,7 @@ describeForEachBundler('coverage', (workspace) => {
       ...ws.read('coverage/lcov.info').match(/(?<=^SF:).*/gm),
     ])
       expect(fs.existsSync(file), file).to.equal(true);
+    expect(ws.read('coverage/coverage.txt')).to.contain('unused.js');
     expect(ws.read('coverage/html/shop/sign.ts.html')).to.contain('type Sign');
   });
 

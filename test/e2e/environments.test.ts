@@ -131,6 +131,8 @@ describe('environments', () => {
     await ws.exec('mkfifo', [ws.path(ws.venv(), 'top/pipe.js')]);
     expect(await ws.ids('--package top')).to.deep.equal(['top/a']);
     expect((await ws.ok('registry-scan --package top')).stderr).to.contain('requires absent, which is not installed');
+    ws.install(wheel('future', A, { metadata: { METADATA: 'Metadata-Version: 3.0\nName: future\nVersion: 1' } }));
+    expect(await ws.fails('registry-scan --package future')).to.contain('later major version');
     expect(await ws.fails('registry-scan --package user')).to.match(/broken: .*entry_points\.txt:3/);
   });
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { expect } from 'chai';
 import { calmjsWheel, project, wheel } from '../support/packages.js';
 import { ROOT } from '../support/tools.js';
-import { Workspace } from '../support/workspace.js';
+import { processesWith, until, Workspace } from '../support/workspace.js';
 
 const native = (name: string, manifest: object, requires: string[] = []) =>
   wheel(name, { 'a.js': '', 'package.json': manifest }, { requires });
@@ -220,6 +220,27 @@ describe('installing npm dependencies', () => {
     expect(ws.has('ran')).to.equal(false);
     await ws.ok('npm-manifest --allow-scripts');
     expect([ws.has('ran'), ws.has('ours')]).to.deep.equal([true, false]);
+  });
+
+  it('installs a peer, unless it is optional', async () => {
+    const ws = new Workspace(
+      shop({
+        peerDependencies: { ms: '2.1.3', 'is-odd': '*' },
+        peerDependenciesMeta: { 'is-odd': { optional: true } },
+      }),
+    );
+    await ws.ok('npm-manifest');
+    expect([installed(ws, 'ms'), ws.has('.wheelpack/node_modules/is-odd')]).to.deep.equal(['2.1.3', false]);
+  });
+
+  it('recovers from a kill in the middle of an install', async () => {
+    const ws = new Workspace(shop(wants({ lodash: '4.17.21' }), "module.exports = require('lodash/zip')([1], [2]);"));
+    const run = ws.start('npm-manifest');
+    await until(() => ws.has('.wheelpack/node_modules/lodash'));
+    run.child.kill('SIGKILL');
+    await until(() => processesWith(ws.root).length === 0);
+    await ws.ok('artifact');
+    expect(ws.evaluate('dist/shop.js', "__calmjs__.require('shop/a')")).to.deep.equal([[1, 2]]);
   });
 
   it('notices an edit in a local dependency', async () => {

@@ -63,7 +63,7 @@ describeForEachBundler('watch', (workspace) => {
       expect(await round({ 'src/shop/a.js': 'exports.n = 1; exports.edited = true;' })).to.equal(
         'a: 1 passed, 0 failed',
       );
-      await until(() => ws.read('.wheelpack/bundle/shop.js').includes('edited'));
+      expect(ws.read('.wheelpack/bundle/shop.js')).to.contain('edited');
 
       // In another Python package, installed the ordinary way, and saved by renaming.
       const saveBase = (code: string) => () =>
@@ -98,7 +98,6 @@ describe('watch', () => {
     const ws = new Workspace(SHOP).install(BASE);
     await watching(ws, '', async ({ round }, run) => {
       await round();
-      await until(() => ws.has('.wheelpack/bundle/shop.js'));
       const printed = run.output;
       ws.write({ 'src/shop/a.js': SHOP['src/shop/a.js'], 'src/shop/.a.js.swp': '', 'notes.txt': '' });
       await sleep(1500);

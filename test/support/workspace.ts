@@ -44,8 +44,8 @@ export async function until<T>(check: () => T | Promise<T>, describe: () => stri
 export class Workspace {
   readonly root: string;
   env: Record<string, string | undefined> = {};
-  /** Added to every command line. */
-  flags: string[] = [];
+  /** Added to every command line. `BUNDLER=rspack` runs the suites that name no engine on that one. */
+  flags: string[] = process.env.BUNDLER ? ['--bundler', process.env.BUNDLER] : [];
 
   constructor(files: Files = {}, name = 'work') {
     const parent = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'wp-test-')));

@@ -40,10 +40,12 @@ const line = await new Promise<string>((resolve) => readline.createInterface({ i
 const { plan, folder, jasmine } = JSON.parse(line) as Order;
 
 for (const stream of [process.stdout, process.stderr]) {
-  stream.write = (chunk: string | Uint8Array): boolean => (
-    emit({ type: 'output', text: Buffer.from(chunk).toString() }),
-    true
-  );
+  stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    emit({ type: 'output', text: Buffer.from(chunk).toString() });
+    const done = rest.at(-1);
+    if (typeof done === 'function') nextTick(done);
+    return true;
+  };
 }
 process.exit = (code) => {
   throw new Error(`process.exit(${code ?? ''}) was called, which would have ended the run early.`);
