@@ -103,7 +103,7 @@ const SYSTEM_FAULTS = new Map<string, Problem>([
 ]);
 
 /** The readable form of an error that has one: ours, and the faults of disks and permissions. */
-export function explainError(error: unknown): WheelpackError | undefined {
+function explainError(error: unknown): WheelpackError | undefined {
   if (error instanceof WheelpackError) return error;
   const fault = SYSTEM_FAULTS.get(errorCode(error) ?? '');
   if (!fault) return undefined;

@@ -13,7 +13,7 @@ import { sessions, type Session } from './session.js';
 export type Engine = typeof import('webpack');
 
 /** The bundler's name for the main file. It gets its real one afterwards, since a real one may read as a template. */
-export const MAIN = 'main.js';
+const MAIN = 'main.js';
 /** Smaller images and fonts become data URLs. */
 export const INLINE_LIMIT = 8192;
 export const ASSET_FOLDER = 'assets';

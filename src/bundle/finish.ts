@@ -4,6 +4,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { WheelpackError } from '../errors.js';
 import { isWithin, relativePosix } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
+import { SOURCE_PREFIX } from '../support/own-output.js';
 import { ownFile } from '../support/tools.js';
 import { esbuildProblems } from '../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../transpile/source-maps.js';
@@ -16,7 +17,6 @@ import { withInfix } from './plan.js';
 import type { Session } from './session.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
-export const SOURCE_PREFIX = 'wheelpack:///';
 /** An npm file's own comment, at the end of its module, points to a map that is not there. */
 const INNER_MAP_COMMENT = /^\/\/[#@] sourceMappingURL=[^\s'"`$]+$(?=\s*(?:\/\*\*\*\/|\}|;\/\/|$))/gm;
 

@@ -1,10 +1,12 @@
 import path from 'node:path';
 import { isFolder } from '../support/files.js';
-import { ownFile } from '../support/tools.js';
+import { ownFile, versionAt } from '../support/tools.js';
 
 const OWN_LOADERS = ['script', 'external', 'text', 'json', 'css', 'sass', 'vue', 'nunjucks-precompile'];
-/** Names that mean one of ours, whichever version of them a package pins. */
+/** Other names for ours. */
 const SYNONYMS = new Map(Object.entries({ raw: 'text', style: 'css', scss: 'sass', file: 'asset', url: 'asset' }));
+/** A package that installs one of these gets it, unless its version is from before webpack 3. */
+const REPLACEABLE = ['raw', 'file', 'url'];
 const GIVE_CSS = ['sass', 'less', 'stylus', 'postcss'];
 
 /** For `resolveLoader.alias`, so that no path of ours is part of a request. */
@@ -28,15 +30,20 @@ export function expandChain(chain: string, nodeModules: readonly string[]): Chai
     .map((step) => {
       const [given = '', query] = step.split(/\?(.*)/s);
       const short = given.replace(/-loader$/, '');
-      return { given, name: SYNONYMS.get(short) ?? short, query: query ? `?${query}` : '' };
+      const version =
+        REPLACEABLE.includes(short) &&
+        nodeModules.map((folder) => versionAt(path.join(folder, `${short}-loader`))).find(Boolean);
+      const name = version && !version.startsWith('0.') ? short : (SYNONYMS.get(short) ?? short);
+      return { given, name, query: query ? `?${query}` : '' };
     });
   if (GIVE_CSS.includes(steps[0]?.name ?? '')) steps.unshift({ given: 'css', name: 'css', query: '' });
   const asset = steps[0]?.name === 'asset';
   const foreign: string[] = [];
   const loaders = steps
     .filter(({ name }, index) => name !== 'asset' && !(name === 'css' && steps[index + 1]?.name === 'css'))
-    .map(({ given, name, query }) => {
-      if (OWN_LOADERS.includes(name)) return `wheelpack-${name}${query}`;
+    .map(({ given, name, query }, index) => {
+      // A loader that comes after css-loader expects that loader's own output.
+      if (OWN_LOADERS.includes(name) && (name !== 'css' || index === 0)) return `wheelpack-${name}${query}`;
       const installed = (candidate: string): boolean =>
         nodeModules.some((folder) => isFolder(path.join(folder, candidate)));
       const loader =

@@ -4,12 +4,12 @@
 import path from 'node:path';
 import { decode, encode, type SourceMapMappings, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import type { Compiler } from 'webpack';
+import { SOURCE_PREFIX } from '../support/own-output.js';
 import type { SourceMap } from '../transpile/source-maps.js';
 import type { StagedFile } from '../transpile/stage.js';
 import { isCompiled } from '../transpile/unit.js';
 import type { Artifact, OutputFile } from './artifact.js';
 import { compile } from './compile.js';
-import { SOURCE_PREFIX } from './finish.js';
 import type { Inputs, Job } from './job.js';
 import { literal } from './literal.js';
 import type { Outline } from './outline.js';

@@ -33,8 +33,9 @@ export function hostRequestOf(target: Target, { job }: Session): string | undefi
 /** Rewrites an import so that the bundler finds what our resolver means by it. */
 export function redirect(data: ResolveData, session: Session): void {
   const { request, context } = data;
-  // Requests that loaders and we ourselves made up are final.
-  if (request.startsWith('@wheelpack/') || /^(data|file):|(^|!)(\/|[a-z]:\\)|^-?!.*!|!=!/i.test(request)) return;
+  // Requests that loaders made up, which name loaders or files by their paths, are final. So are our own.
+  if (request.startsWith('@wheelpack/') || /^(data|file):|^(-?!+)?(\/|[a-z]:\\)|^-?!+\.\.?\/[^!]*!|!=!/i.test(request))
+    return;
   const { resolver, job } = session;
   const extra = job.tests?.extraModules.get(request);
   if (extra !== undefined) return point(data, path.dirname(extra), `./${path.basename(extra)}`);

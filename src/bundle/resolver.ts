@@ -41,7 +41,10 @@ export class Resolver {
     const external = this.sharing.externals.get(request);
     if (external) return { kind: 'external', external };
     const cut = request.lastIndexOf('!');
-    const [chain, name] = [cut > 0 ? request.slice(0, cut) : undefined, request.slice(cut + 1).replace(/^node:/, '')];
+    const [chain, name] = [
+      /\w/.test(request.slice(0, cut + 1)) ? request.slice(0, cut) : undefined,
+      request.slice(cut + 1).replace(/^node:/, ''),
+    ];
     // Python's names mean nothing to an npm package, and must not take the place of what it imports.
     if (!this.isOurs(folder)) return this.inNpm(name, chain, undefined);
 
@@ -51,7 +54,8 @@ export class Resolver {
     const found =
       this.findStaged(name, folder, owner) ?? (cut > 0 ? this.findStaged(request, folder, owner) : undefined);
     if (found) return this.staged(found, found.source.place.includes('!') ? undefined : chain);
-    return isRelative(name) && this.view.placeOf(folder) !== undefined
+    // Loaders reach their own run-time files by a relative path into node_modules.
+    return isRelative(name) && !name.includes('/node_modules/') && this.view.placeOf(folder) !== undefined
       ? { kind: 'missing' }
       : this.inNpm(name, chain, owner);
   }

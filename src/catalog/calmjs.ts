@@ -10,7 +10,7 @@ import { LOADER_ENDING, metadataFile, type Registry } from './calmjs-registries.
 import type { Convention, Scan } from './convention.js';
 import { DEFAULT_LOADERS, extensionOf, withoutExtension } from './file-types.js';
 import type { Alias, Contribution, SourceFile } from './model.js';
-import { PACKAGE_DATA_HINT } from './walk.js';
+import { importable, PACKAGE_DATA_HINT } from './walk.js';
 
 /** Their npm dependencies are calmjs's own tools, which ours replace. */
 const CALMJS_ITSELF = /^calmjs(-(dev|webpack|rjs|sassy|parse|types|bower))?$/;
@@ -112,16 +112,7 @@ export function resourcesNear(
 ): SourceFile[] {
   return scan.walker
     .walk(distribution, folder, { recursive: true, accept: (name) => DEFAULT_LOADERS.has(extensionOf(name)) })
-    .map(({ path, place }) => ({
-      id: place,
-      path,
-      place,
-      package: distribution.name,
-      kind: 'resource',
-      reach: 'imported',
-      testOnly,
-      convention: 'calmjs',
-    }));
+    .map((file) => importable(file, distribution, 'calmjs', testOnly));
 }
 
 function readMetadataJson(distribution: Distribution, name: string): JsonFile | undefined {

@@ -35,7 +35,7 @@ export const native: Convention = {
       .flatMap((entry) => scan.walker.foldersOf(distribution, entry));
     const declared = folders.map((folder): Declared => {
       const file = path.join(folder.path, 'package.json');
-      const manifest = distribution.owns(file) ? readJsonFile(file) : undefined;
+      const manifest = distribution.ownership(folder)(file) ? readJsonFile(file) : undefined;
       return { folder, manifest, declaration: readNativeDeclaration(manifest) };
     });
     const home = declared.find(({ declaration }) => declaration.outDir !== undefined) ?? declared[0];

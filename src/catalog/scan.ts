@@ -22,7 +22,7 @@ const CONVENTIONS: readonly Convention[] = [calmjs, scss, nunja, native];
 
 const INTERPRETERS: Slot<Map<string, Interpreter>> = { create: () => new Map() };
 
-export async function openEnvironment({ settings, memory }: Context): Promise<Environment> {
+async function openEnvironment({ settings, memory }: Context): Promise<Environment> {
   const executable = findInterpreter(settings.python, settings.workingDir);
   if (executable === undefined) return new Environment(undefined, settings.workingDir);
   const known = memory.get(INTERPRETERS);
@@ -125,7 +125,7 @@ function settleIds(
       own.findLast((file) => !file.testOnly || file.convention === 'native' || file.kind === 'test') ?? own[0];
     if (!winner) continue;
     files.push(winner);
-    for (const file of rivals.filter(({ path }) => path !== winner.path)) {
+    for (const file of rivals.filter((rival) => rival.path !== winner.path || rival.package !== winner.package)) {
       if (file.package === winner.package && file.convention === 'native') {
         problems.add({
           package: file.package,

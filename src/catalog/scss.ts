@@ -1,7 +1,8 @@
 // calmjs.sassy: `[calmjs.scss] any = a.b` offers a/b/x.scss as `@import "a/b/x"`.
 import { foldersIn, readExtras, resourcesNear } from './calmjs.js';
 import type { Convention } from './convention.js';
-import type { Contribution, SourceFile } from './model.js';
+import type { Contribution } from './model.js';
+import { importable } from './walk.js';
 
 export const scss: Convention = {
   read({ distribution }, scan): Contribution {
@@ -11,16 +12,7 @@ export const scss: Convention = {
       .flatMap((folder) =>
         scan.walker.walk(distribution, folder, { recursive: false, accept: (name) => name.endsWith('.scss') }),
       )
-      .map(({ path, place }): SourceFile => ({
-        id: place,
-        path,
-        place,
-        package: distribution.name,
-        kind: 'resource',
-        reach: 'imported',
-        testOnly: false,
-        convention: 'scss',
-      }));
+      .map((file) => importable(file, distribution, 'scss'));
     return {
       folders,
       files,

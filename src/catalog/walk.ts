@@ -6,7 +6,8 @@ import type { EntryPoint } from '../python/entry-points.js';
 import { importPathOf } from '../python/names.js';
 import { sortedBy } from '../support/collections.js';
 import { entriesOf, realPath, statOf } from '../support/files.js';
-import { BUILD_MARK, filesPublishedIn } from '../support/own-output.js';
+import { BUILD_MARK, bundlesIn, filesPublishedIn } from '../support/own-output.js';
+import type { SourceFile } from './model.js';
 
 export interface FoundFile {
   readonly path: string;
@@ -60,6 +61,7 @@ export class Walker {
 
   walk(distribution: Distribution, top: PackageFolder, { recursive, accept, skip = [] }: WalkOptions): FoundFile[] {
     const found: FoundFile[] = [];
+    const owns = distribution.ownership(top);
     const skipped = new Set([...this.outputFolders, ...skip].map(realPath));
     const visit = (folder: string, prefix: string, ancestors: readonly string[]): void => {
       const entries = sortedBy(entriesOf(folder), (entry) => entry.name);
@@ -67,7 +69,8 @@ export class Walker {
       if (prefix && (names.includes(BUILD_MARK) || names.includes('pyvenv.cfg'))) return;
       if (ancestors.length > LIMITS.folderDepth)
         this.refuse(distribution, folder, `${LIMITS.folderDepth} levels of folders`);
-      for (const file of filesPublishedIn(folder, names)) skipped.add(path.join(folder, file));
+      for (const file of [...filesPublishedIn(folder, names), ...bundlesIn(folder, names)])
+        skipped.add(path.join(folder, file));
       for (const entry of entries) {
         if (entry.name.startsWith('.') || NEVER_SCANNED.includes(entry.name)) continue;
         const file = folder + path.sep + entry.name;
@@ -76,7 +79,7 @@ export class Walker {
           const real = realPath(file);
           if (!skipped.has(real) && !ancestors.includes(real))
             visit(file, `${prefix}${entry.name}/`, [...ancestors, real]);
-        } else if (type?.isFile() && accept(entry.name) && !skipped.has(file) && distribution.owns(file)) {
+        } else if (type?.isFile() && accept(entry.name) && !skipped.has(file) && owns(file)) {
           if (++this.filesSeen > LIMITS.files) this.refuse(distribution, top.path, `${LIMITS.files} files`);
           found.push({ path: file, relative: prefix + entry.name, place: `${top.importPath}/${prefix}${entry.name}` });
         }
@@ -95,4 +98,14 @@ export class Walker {
       hint,
     });
   }
+}
+
+/** A file that goes into a bundle only where something imports it. */
+export function importable(
+  { path: file, place }: FoundFile,
+  { name }: Distribution,
+  convention: string,
+  testOnly = false,
+): SourceFile {
+  return { id: place, path: file, place, package: name, kind: 'resource', reach: 'imported', testOnly, convention };
 }

@@ -1,8 +1,8 @@
 import { eachMapping, TraceMap } from '@jridgewell/trace-mapping';
 import type { Artifact } from '../bundle/artifact.js';
-import { SOURCE_PREFIX } from '../bundle/finish.js';
 import type { Catalog } from '../catalog/model.js';
 import type { SizedArtifact, SizedFile } from '../runtime/page/messages.js';
+import { SOURCE_PREFIX } from '../support/own-output.js';
 import { npmNameOf } from '../support/tools.js';
 
 const OVERHEAD = { group: 'wheelpack', kind: 'other', name: 'module wrappers and runtime' } as const;

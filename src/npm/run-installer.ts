@@ -46,6 +46,7 @@ export async function runInstaller(install: Install, settings: Settings): Promis
     );
   // The project's .npmrc may name a private registry. It may also hold a token, so the copy does not stay.
   const npmrc = readBytes(path.join(settings.workingDir, '.npmrc'));
+  fs.rmSync(inBuild(settings, '.npmrc'), { force: true });
   if (npmrc) fs.writeFileSync(inBuild(settings, '.npmrc'), npmrc, { mode: 0o600 });
   const args = manager.args({ scripts: settings.allowScripts, locked, legacyPeers }).filter((arg) => arg !== false);
   const { ok, output } = await runProgram(command, args, { cwd: settings.buildDir });

@@ -24,6 +24,6 @@ export interface Distribution {
   readonly sourceRoot?: string;
   /** The folders that this distribution puts at or below an import path such as `a/b`. */
   locate(importPath: string): PackageFolder[];
-  /** False for a file that another distribution put into a folder that they share. */
-  owns(file: string): boolean;
+  /** Tells this distribution's files in a folder from those of others that share it. */
+  ownership(folder: PackageFolder): (file: string) => boolean;
 }

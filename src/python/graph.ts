@@ -143,7 +143,7 @@ export function closureOf(node: GraphNode): ReadonlySet<GraphNode> {
 }
 
 /** A distribution overrides what it depends on. Within a cycle, rank decides. */
-export function overrides(node: GraphNode, other: GraphNode): boolean {
+function overrides(node: GraphNode, other: GraphNode): boolean {
   return node !== other && closureOf(node).has(other) && (node.rank > other.rank || !closureOf(other).has(node));
 }
 

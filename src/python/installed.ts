@@ -67,12 +67,15 @@ export function readInstalled(
       const inTree = locateEditable(importPath, beside, sourceRoot);
       return inTree.length > 0 ? inTree : inSite;
     },
-    owns(file) {
-      // A file that nobody recorded was added by hand, and goes with the folder it is in.
-      const relative = file.startsWith(site + path.sep)
-        ? file.slice(site.length + 1).replaceAll(path.sep, '/')
-        : undefined;
-      return relative === undefined || recorded().has(relative) || !isRecorded(relative);
+    ownership({ path: folder, importPath }) {
+      // To name a folder that is wholly another's is to declare it on that one's behalf.
+      const shares =
+        folder === path.join(site, importPath) && [...recorded()].some((file) => file.startsWith(`${importPath}/`));
+      return (file) => {
+        const relative = file.slice(site.length + 1).replaceAll(path.sep, '/');
+        // A file that nobody recorded was added by hand, and goes with the folder it is in.
+        return !shares || recorded().has(relative) || !isRecorded(relative);
+      };
     },
   };
 }

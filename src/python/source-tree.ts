@@ -88,7 +88,7 @@ function fromPyproject(root: string, name: string, pyproject: JsonFile, environm
     metadataFolder: installed?.metadataFolder,
     sourceRoot: root,
     locate: (importPath) => locateInTree(root, importPath, value),
-    owns: () => true,
+    ownership: () => () => true,
   };
 }
 

@@ -2,7 +2,7 @@ import { lazyLibrary } from '../support/lazy.js';
 
 const pep440 = lazyLibrary<typeof import('@renovatebot/pep440')>('@renovatebot/pep440');
 
-export function isVersion(text: string): boolean {
+function isVersion(text: string): boolean {
   return pep440().valid(text.trim()) !== null;
 }
 

@@ -1,5 +1,5 @@
 /** Orders by code unit: unlike `localeCompare`, the same on every machine. */
-export function compareText(a: string, b: string): number {
+function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 

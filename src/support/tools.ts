@@ -35,13 +35,19 @@ export function findTool(name: string, nodeModules: readonly string[] = []): str
   return found && realPath(found);
 }
 
+/** Sass 2 dropped functions that Bootstrap 5 and most older stylesheets use. */
+const BEST_VERSIONS = new Map([
+  ['sass', 'sass@1'],
+  ['@babel/core', '@babel/core@7'],
+]);
+
 /** Like `findTool`, for what only some users need and we therefore do not install. */
 export function requireTool(name: string, purpose: string, nodeModules: readonly string[] = []): string {
   const folder = findTool(name, nodeModules);
   if (folder) return folder;
   throw new WheelpackError('npm', {
     message: `${purpose} needs the npm package ${name}, which is not installed.`,
-    hint: `Run "npm install --save-dev ${name}" in the working folder, or add it to the devDependencies of your package.`,
+    hint: `Run "npm install --save-dev ${BEST_VERSIONS.get(name) ?? name}" in the working folder, or add it to the devDependencies of your package.`,
   });
 }
 

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
-import { SOURCE_PREFIX } from '../bundle/finish.js';
 import type { Catalog } from '../catalog/model.js';
 import { displayPath } from '../errors.js';
 import { SCRIPTS, type TestError } from '../runtime/testing/protocol.js';
+import { SOURCE_PREFIX } from '../support/own-output.js';
 import type { Scripts } from './runner.js';
 
 /** A frame as V8 writes it, or as Firefox does. */

@@ -254,6 +254,22 @@ describe("calmjs's registries", () => {
     });
   });
 
+  it('let a package declare the folder of another', async () => {
+    const declaring = (name: string, requires: string[]) =>
+      wheel(name, { '__init__.py': '' }, { requires, entryPoints: '[calmjs.module]\nx = plain' });
+    const ws = new Workspace().install(
+      wheel('plain', A, { entryPoints: '' }),
+      declaring('glue', ['plain']),
+      declaring('top', ['glue']),
+    );
+    expect((await ws.ok('registry-scan --package top')).stdout).to.contain(
+      'plain/a: the file of top overrides that of glue',
+    );
+    expect((await ws.scan('--package glue')).modules).to.deep.equal([
+      { id: 'plain/a', path: ws.path(ws.venv(), 'plain/a.js'), package: 'glue' },
+    ]);
+  });
+
   it('report Python hooks by name, and never run them', async () => {
     const hooks =
       '[calmjs.toolchain.advice]\ncalmjs.toolchain:Toolchain = old.hooks:advise\n[calmjs.toolchain.advice.apply]\nx = old\n[calmjs.registry]\ncalmjs.module = old.hooks:Registry\n[calmjs.artifacts]\nold.js = old.hooks:build';

@@ -160,6 +160,14 @@ describe('the stream plugins', () => {
     }
   });
 
+  it('never take their own output for a module', async () => {
+    const ws = withGulpfile(
+      "export const build = () => pipeline(src({ minify: true }), bundle(), gulp.dest('src/shop/js'));",
+    );
+    await succeeds(ws, 'build');
+    expect([ws.has('src/shop/js/shop.js'), await ws.ids()]).to.deep.equal([true, ['shop/a']]);
+  });
+
   it('fail on a compile error, on no input and on an unwritable target, and write nothing', async () => {
     const ws = withGulpfile(`export const piped = () => src().pipe(bundle()).pipe(gulp.dest('static'));
       export const empty = () => pipeline(src(), each(() => undefined), bundle(), gulp.dest('static'));

@@ -113,6 +113,17 @@ describeForEachBundler('resources', (workspace) => {
     expect(ws.read('dist/shop.js.LICENSE.txt')).to.contain('normalize.css 8.0.1 (MIT)').and.not.contain('less');
   });
 
+  it("use npm's own raw-loader and css-loader where a package installs and needs them", async () => {
+    const devDependencies = { 'raw-loader': '4.0.2', 'to-string-loader': '1.2.0', 'css-loader': '^7.1.0' };
+    const code =
+      "module.exports = [require('!!raw-loader!./a.txt').default, require('!text!./a.txt'), require('to-string!css?esModule=false!./a.css').split('\\n')[0]];";
+    const ws = workspace(
+      project('shop', { 'package.json': { devDependencies }, 'a.txt': 'hi', 'a.css': 'p { top: 0 }\n', 'a.js': code }),
+    );
+    await ws.ok('artifact');
+    expect(ws.evaluate('dist/shop.js', "__calmjs__.require('shop/a')")).to.deep.equal(['hi', 'hi', 'p { top: 0 }']);
+  });
+
   it('explain a missing loader, a missing file and bad contents', async () => {
     const ws = workspace(
       project('shop', {
