@@ -15,16 +15,17 @@ export async function benchNunja(runs: number): Promise<Target[]> {
   await ws.ok('npm-manifest', ...flags);
   const cold = (): void => ['modules', 'bundle', 'entries', 'cache'].forEach((name) => ws.remove(`.wheelpack/${name}`));
 
-  // PhantomJS cannot be installed with install scripts off, so calmjs gets Chromium, which its launcher shows in no window.
+  // PhantomJS cannot be installed with install scripts off, so calmjs gets a headless Chromium.
   const chromium = process.env.CHROME_BIN ?? findProgram('chromium') ?? findProgram('google-chrome');
   const calmjs = chromium && calmjsPeer();
   const quiet =
     '--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run';
   const old = new Workspace({
-    browser: `#!/bin/sh\nexec '${chromium}' --headless ${quiet} ${process.getuid?.() === 0 ? '--no-sandbox' : ''} "$@"\n`,
+    'google-chrome': `#!/bin/sh\nexec '${chromium}' --headless --remote-debugging-port=0 ${quiet} ${process.getuid?.() === 0 ? '--no-sandbox' : ''} "$@"\n`,
   });
-  fs.chmodSync(old.path('browser'), 0o755);
-  old.env.CHROME_BIN = old.path('browser');
+  fs.chmodSync(old.path('google-chrome'), 0o755);
+  // calmjs passes no CHROME_BIN on to karma.
+  old.env.PATH = `${old.root}:${old.environment().PATH}`;
   if (calmjs) fs.symlinkSync(calmjs.nodeModules, old.path('node_modules'));
 
   const figures = measure(

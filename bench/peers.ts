@@ -12,7 +12,13 @@ export function calmjsPeer(): { command: string; nodeModules: string } | undefin
     if (!fs.existsSync(path.join(cwd, 'node_modules/.package-lock.json'))) {
       fs.mkdirSync(cwd, { recursive: true });
       sh(command, ['npm', '--init', '-w', 'calmjs.dev', 'calmjs.webpack', 'calmjs.rjs', 'nunja'], { cwd });
-      sh('npm', ['install', '--ignore-scripts', '--legacy-peer-deps', '--no-audit'], { cwd });
+      // Later versions of this reporter need a later karma, and the PhantomJS launcher throws without its binary.
+      sh(
+        'npm',
+        ['install', '--ignore-scripts', '--legacy-peer-deps', '--no-audit', '--save-dev', 'karma-spec-reporter@0.0.26'],
+        { cwd },
+      );
+      fs.rmSync(path.join(cwd, 'node_modules/karma-phantomjs-launcher'), { recursive: true });
     }
     return { command, nodeModules: path.join(cwd, 'node_modules') };
   } catch (error) {

@@ -27,8 +27,12 @@ export const bundle: Task<readonly Artifact[]> = {
   example: 'bundle --package example.package --format esm --minify',
 
   async run(run) {
-    const [catalog, npm] = [await run.need(registryScan), await run.need(installNpm)];
-    const { BundleCache } = await import('../src/bundle/cache.js');
+    // Together, so that code loads while the scan waits for Python.
+    const [catalog, npm, { BundleCache }] = await Promise.all([
+      run.need(registryScan),
+      run.need(installNpm),
+      import('../src/bundle/cache.js'),
+    ]);
     const cache = new BundleCache(catalog, npm, run);
     const earlier = cache.read();
     const cached = earlier?.current ? earlier : undefined;

@@ -5,8 +5,7 @@ import { registryScan } from './registry-scan.js';
 
 export const installNpm: Step<Npm> = {
   async run(run) {
-    const catalog = await run.need(registryScan);
-    const { provideNpm } = await import('../src/npm/install.js');
+    const [catalog, { provideNpm }] = await Promise.all([run.need(registryScan), import('../src/npm/install.js')]);
     await run.claimBuildFolder();
     const npm = await provideNpm(catalog, run);
     run.log.stage('npm-manifest', npm.outcome);

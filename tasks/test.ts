@@ -1,6 +1,7 @@
 import type { Task } from '../src/run.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { build } from './build.js';
+import { registryScan } from './registry-scan.js';
 import { transpile } from './transpile.js';
 
 export const test: Task<Verdict | undefined> = {
@@ -16,12 +17,15 @@ export const test: Task<Verdict | undefined> = {
   example: 'test --package example.package --browser ChromeHeadless --coverage',
 
   async run(run) {
-    if (run.settings.artifact.length === 0) await run.need(build);
-    if (!run.settings.test) return undefined;
-    const { hasFailed, runTests, TestFailure } = await import('../src/testing/run-tests.js');
-    const verdict = await runTests(await run.need(transpile));
-    if (hasFailed(verdict)) throw new TestFailure(verdict);
-    return verdict;
+    const { whileWarmingUp } = await import('../src/testing/node-runner.js');
+    return whileWarmingUp(await run.need(registryScan), run, async () => {
+      if (run.settings.artifact.length === 0) await run.need(build);
+      if (!run.settings.test) return undefined;
+      const { hasFailed, runTests, TestFailure } = await import('../src/testing/run-tests.js');
+      const verdict = await runTests(await run.need(transpile));
+      if (hasFailed(verdict)) throw new TestFailure(verdict);
+      return verdict;
+    });
   },
   document: (verdict) => ({ ok: true, ...verdict }),
 };

@@ -3,7 +3,6 @@ import { DEFAULT_LOADERS, loaderFor } from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
 import { isFile, isFolder, isWithin, relativePosix } from '../support/files.js';
 import { npmNameOf } from '../support/tools.js';
-import { hasInlineMap } from '../transpile/source-maps.js';
 import type { StagedFile } from '../transpile/stage.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
 import { isCompiled } from '../transpile/unit.js';
@@ -68,10 +67,6 @@ export class Resolver {
       target.folder !== undefined ||
       this.nodeModules.some((modules) => isFolder(path.join(modules, npmNameOf(target.request))))
     );
-  }
-
-  needsScriptLoader({ source, contents }: StagedFile): boolean {
-    return isCompiled(source) && hasInlineMap(contents);
   }
 
   private isOurs(folder: string): boolean {

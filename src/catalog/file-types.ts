@@ -23,7 +23,7 @@ export const DEFAULT_LOADERS: ReadonlyMap<string, string> = new Map([
 ]);
 
 export function isScript(name: string): boolean {
-  return SCRIPT_EXTENSIONS.includes(path.posix.extname(name)) && !isTypeDeclaration(name);
+  return SCRIPT_EXTENSIONS.some((extension) => name.endsWith(extension)) && !isTypeDeclaration(name);
 }
 
 export function isTypeDeclaration(name: string): boolean {

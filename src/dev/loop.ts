@@ -42,7 +42,7 @@ export interface Listener {
   round(round: Round): Promise<void>;
   failed(error: WheelpackError): void;
   /** The round is over, and nothing is waiting. */
-  idle?(context: Context): void;
+  idle?(catalog: Catalog, context: Context): void;
 }
 
 const noChange = (): Change => ({ files: new Set(), reshaped: false, everything: false });
@@ -100,7 +100,7 @@ export class EditLoop {
       }
     }
     this.busy = undefined;
-    this.listener.idle?.(this.context);
+    if (this.catalog) this.listener.idle?.(this.catalog, this.context);
   }
 
   /** Scans again, adds what differs to the pending change, and says whether anything did. */

@@ -1,13 +1,15 @@
 import type { Inputs } from '../bundle/job.js';
+import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../context.js';
 import { displayPath, formatProblem, type WheelpackError } from '../errors.js';
 import { summaryOf, totalsOf } from '../runtime/testing/totals.js';
 import { count } from '../support/collections.js';
 import type { Coverage } from '../testing/coverage.js';
-import { executeTests, wantsBrowser, type Execution } from '../testing/execute.js';
+import { executeTests, type Execution } from '../testing/execute.js';
 import { warmUp } from '../testing/node-runner.js';
 import { prepareTests, testFilesOf } from '../testing/prepare.js';
 import { noTests } from '../testing/run-tests.js';
+import { wantsBrowser } from '../testing/runner.js';
 import { EditLoop, untilQuit, type Cascade, type Change, type Listener, type Round } from './loop.js';
 import { Reaches } from './reach.js';
 
@@ -55,8 +57,8 @@ class TestWatcher implements Listener {
     this.context.log.print(summaryOf({ passed: 0, failed: error.problems.length, skipped: 0 }));
   }
 
-  idle(context: Context): void {
-    if (!wantsBrowser(context.settings)) warmUp(context);
+  idle(catalog: Catalog, context: Context): void {
+    warmUp(catalog, context);
   }
 
   private async reportCoverage(

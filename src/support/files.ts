@@ -43,13 +43,27 @@ export function filesBelow(folder: string): string[] {
 
 /** The contents of a regular file, or undefined where there is none. */
 export function readBytes(file: string, limit = Infinity): Buffer | undefined {
-  const stat = statOf(file);
-  if (!stat?.isFile()) return undefined;
-  if (stat.size > limit) {
-    const message = `The file has ${mebibytes(stat.size)}, above the limit of ${mebibytes(limit)}.`;
-    throw new WheelpackError('declaration', { file, message, hint: 'Make it smaller, or move it out of the package.' });
+  // Without O_NONBLOCK, opening a named pipe would wait for ever.
+  const descriptor = unlessAbsent(() => fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK));
+  if (descriptor === undefined) return undefined;
+  try {
+    const stat = fs.fstatSync(descriptor);
+    if (!stat.isFile()) return undefined;
+    if (stat.size > limit) {
+      const message = `The file has ${mebibytes(stat.size)}, above the limit of ${mebibytes(limit)}.`;
+      throw new WheelpackError('declaration', {
+        file,
+        message,
+        hint: 'Make it smaller, or move it out of the package.',
+      });
+    }
+    const contents = Buffer.allocUnsafe(stat.size);
+    // One call nearly always reads it all, and spares `readFileSync` its own look at the size.
+    const read = fs.readSync(descriptor, contents);
+    return read === stat.size ? contents : fs.readFileSync(file);
+  } finally {
+    fs.closeSync(descriptor);
   }
-  return fs.readFileSync(file);
 }
 
 /** The path without links, as far as it exists. */

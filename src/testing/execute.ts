@@ -1,18 +1,13 @@
 import type { Inputs } from '../bundle/job.js';
-import type { Settings } from '../options.js';
 import type { TestEvent, TestPlan, TestResult } from '../runtime/testing/protocol.js';
 import type { Prepared } from './prepare.js';
-import type { Listener } from './runner.js';
+import { wantsBrowser, type Listener } from './runner.js';
 import { StackMapper } from './stack.js';
 
 export interface Execution {
   readonly results: readonly TestResult[];
   /** What each batch counted, with the files that were in it. */
   readonly counts: readonly { readonly files: readonly string[]; readonly coverage: object }[];
-}
-
-export function wantsBrowser({ browser, webdriver }: Settings): boolean {
-  return browser.length > 0 || webdriver !== undefined;
 }
 
 /** One batch for all files, or one for each job, or with `isolate` one for each file. */

@@ -9,6 +9,8 @@ import { pipeline } from 'node:stream/promises';
 import gulpMocha from 'gulp-mocha';
 import Vinyl from 'vinyl';
 import { scratchFolder } from '../build-folder.js';
+import { contentsOf } from '../catalog/contents.js';
+import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../context.js';
 import { messageOf } from '../errors.js';
 import { failureOf } from '../runtime/testing/failures.js';
@@ -16,7 +18,7 @@ import type { Emit, TestEvent } from '../runtime/testing/protocol.js';
 import type { Slot } from '../support/memory.js';
 import { ownFile, requireTool } from '../support/tools.js';
 import { isRunning, replaceFiles } from '../support/write.js';
-import type { Runner } from './runner.js';
+import { wantsBrowser, type Runner } from './runner.js';
 import type { Order } from './worker/main.js';
 
 /** A mocha process that waits to be told what to run, so that it can be started ahead of need. */
@@ -25,7 +27,7 @@ class TestProcess {
   private readonly connection: Promise<net.Socket | undefined>;
   private readonly exited: Promise<unknown>;
 
-  constructor() {
+  constructor(withDom = false) {
     const name = `wheelpack-${randomUUID().slice(0, 13)}`;
     const channel = process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : path.join(os.tmpdir(), `${name}.sock`);
     // If it cannot listen, the process cannot connect, and that is reported.
@@ -33,6 +35,7 @@ class TestProcess {
     // Without `noConfig` and `noPackage` mocha would merge the user's .mocharc into our run.
     const mocha = gulpMocha({
       channel,
+      withDom,
       reporter: ownFile('testing/worker/reporter.cjs'),
       noConfig: true,
       noPackage: true,
@@ -120,8 +123,26 @@ export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listene
   fs.rmSync(folder, { recursive: true, force: true });
 };
 
-/** Starts a process now, so that the next run does not wait for Node and mocha to load. */
-export function warmUp({ memory }: Context): void {
+/** Starts a process now, so that the next run waits neither for Node and mocha nor, if a test plainly uses it, the DOM. */
+export function warmUp(catalog: Catalog, { memory, settings }: Context): void {
   const spare = memory.get(SPARE);
-  if (spare.length === 0) spare.push(new TestProcess());
+  if (spare.length > 0 || wantsBrowser(settings)) return;
+  spare.push(
+    new TestProcess(catalog.files.some((file) => file.kind === 'test' && contentsOf(file).includes('document.'))),
+  );
+}
+
+/** Does `work` with a test process starting beside it, on another core, and ends that process if no test took it. */
+export async function whileWarmingUp<T>(catalog: Catalog, context: Context, work: () => Promise<T>): Promise<T> {
+  if (context.settings.test) warmUp(catalog, context);
+  try {
+    return await work();
+  } finally {
+    await Promise.all(
+      context.memory
+        .get(SPARE)
+        .splice(0)
+        .map((one) => one.stop()),
+    );
+  }
 }

@@ -5,8 +5,9 @@ import { fullTitle, type TestResult } from '../runtime/testing/protocol.js';
 import { summaryOf, totalsOf, type Totals } from '../runtime/testing/totals.js';
 import { count } from '../support/collections.js';
 import { replaceFile } from '../support/write.js';
-import { executeTests, wantsBrowser } from './execute.js';
+import { executeTests } from './execute.js';
 import { prepareTests, shardOf, testFilesOf } from './prepare.js';
+import { wantsBrowser } from './runner.js';
 import { readSubject, subjectsOf, type Subject } from './subjects.js';
 
 export interface Verdict extends Totals {

@@ -1,4 +1,5 @@
 import type { Context } from '../context.js';
+import type { Settings } from '../options.js';
 import type { TestEvent, TestPlan } from '../runtime/testing/protocol.js';
 
 /** The scripts that plans name. */
@@ -15,3 +16,7 @@ export interface Work {
 
 /** A place to run tests. It resolves once they have run, whatever their results, and leaves no process behind. */
 export type Runner = (work: Work, listener: Listener, context: Context) => Promise<void>;
+
+export function wantsBrowser({ browser, webdriver }: Settings): boolean {
+  return browser.length > 0 || webdriver !== undefined;
+}

@@ -7,12 +7,15 @@ import type { Context } from '../context.js';
 import { WheelpackError } from '../errors.js';
 import { filesBelow, staysInside } from '../support/files.js';
 import { holds, removeFile } from '../support/write.js';
+import { hasInlineMap } from './source-maps.js';
 import { transpileUnit } from './transpile.js';
-import { stagedName, type Unit } from './unit.js';
+import { isCompiled, stagedName, type Unit } from './unit.js';
 
 export interface StagedFile extends Unit {
   /** Where it is in the modules folder. */
   readonly file: string;
+  /** A compiled script with an inline source map, which a loader must hand to the bundler. */
+  readonly mapped: boolean;
   /** `listed` files have an id of their own. The others are only there for imports to find. */
   readonly standing: 'listed' | 'neighbour' | 'overridden';
 }
@@ -43,7 +46,12 @@ export async function stageUnits(units: readonly Unit[], catalog: Catalog, conte
         hint: 'Rename it.',
       });
     }
-    return { ...unit, standing, file: path.join(folder, safeForBundlers(name)) };
+    return {
+      ...unit,
+      standing,
+      mapped: isCompiled(unit.source) && hasInlineMap(unit.contents),
+      file: path.join(folder, safeForBundlers(name)),
+    };
   };
   const files = [
     ...extras.map((unit) => stage(unit, overridden.has(unit.source) ? 'overridden' : 'neighbour')),

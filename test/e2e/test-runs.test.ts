@@ -151,7 +151,7 @@ describe('test runs', () => {
   it('load no DOM unless it is used', async () => {
     const ws = shop({
       'a.test.js':
-        "const loaded = () => Object.keys(require('node:module')._cache).some((file) => file.includes('jsdom'));\nit('waits', () => { expect(loaded()).to.equal(false); document.title; expect(loaded()).to.equal(true); });",
+        "const loaded = () => Object.keys(require('node:module')._cache).some((file) => file.includes('jsdom'));\nit('waits', () => { expect(loaded()).to.equal(false); void document; expect(loaded()).to.equal(true); });",
     });
     await ws.ok('test --timeout 100');
   });

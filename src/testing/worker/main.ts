@@ -36,6 +36,7 @@ const emit: Emit = (event) => void socket.write(`${JSON.stringify(event)}\n`);
 new Worker(new URL('./watchdog.js', import.meta.url)).unref();
 socket.write(`${process.pid}\n`);
 
+if (process.argv.includes('--with-dom')) require('jsdom');
 const line = await new Promise<string>((resolve) => readline.createInterface({ input: socket }).once('line', resolve));
 const { plan, folder, jasmine } = JSON.parse(line) as Order;
 
