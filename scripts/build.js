@@ -19,17 +19,36 @@ const APART = /^lib\/src\/(runtime\/|testing\/worker\/|support\/guard)/;
 const compiled = fs.readdirSync('lib', { recursive: true }).map((name) => `lib/${name}`.replaceAll('\\', '/'));
 const joined = compiled.filter((file) => file.endsWith('.js') && !APART.test(file));
 const isLoader = (file) => file.includes('/loaders/') && fs.readFileSync(file, 'utf8').includes('export default');
-const { outputFiles } = await build({
-  entryPoints: ['lib/src/cli.js', 'lib/src/index.js', ...joined.filter(isLoader)],
+const options = {
   bundle: true,
-  splitting: true,
   packages: 'external',
   platform: 'node',
   format: 'esm',
   outdir: 'lib/src',
-  chunkNames: 'chunks/[name]-[hash]',
   write: false,
-});
+};
+
+// esbuild makes a chunk for each set of importers. If all else imports what every build needs, that is one chunk.
+const ALWAYS = [
+  'tasks/index',
+  'src/suite',
+  'src/settings',
+  'src/help',
+  'src/npm/install',
+  'src/bundle/cache',
+  'src/transpile/types',
+].map((name) => `lib/${name}.js`);
+const { inputs } = (await build({ ...options, entryPoints: ALWAYS, metafile: true })).metafile;
+const core = new Set(ALWAYS);
+for (const file of core) {
+  for (const { path, kind, external } of inputs[file].imports)
+    if (kind === 'import-statement' && !external) core.add(path);
+}
+for (const file of joined.filter((name) => !core.has(name))) {
+  fs.appendFileSync(file, ALWAYS.map((name) => `import ${JSON.stringify(fs.realpathSync(name))};\n`).join(''));
+}
+const entryPoints = ['lib/src/cli.js', 'lib/src/index.js', ...joined.filter(isLoader)];
+const { outputFiles } = await build({ ...options, entryPoints, splitting: true, chunkNames: 'chunks/[name]-[hash]' });
 for (const file of joined) fs.rmSync(file);
 fs.mkdirSync('lib/src/chunks');
 for (const { path, contents } of outputFiles) fs.writeFileSync(path, contents);
