@@ -59,12 +59,13 @@ export function measure(title: string, cases: readonly Case[], runs: number): Re
     ] as const;
   });
   console.log(`\n| ${title} | seconds | peak MB | runs |\n|---|--:|--:|--:|`);
-  for (const [name, found, count] of figures)
+  for (const [name, found, count] of figures) {
     console.log(
       found
         ? `| ${name} | ${found.seconds.toFixed(2)} | ${found.megabytes.toFixed(0)} | ${count} |`
         : `| ${name} | absent | | |`,
     );
+  }
   return Object.fromEntries(figures);
 }
 

@@ -41,8 +41,9 @@ const ALWAYS = [
 const { inputs } = (await build({ ...options, entryPoints: ALWAYS, metafile: true })).metafile;
 const core = new Set(ALWAYS);
 for (const file of core) {
-  for (const { path, kind, external } of inputs[file].imports)
+  for (const { path, kind, external } of inputs[file].imports) {
     if (kind === 'import-statement' && !external) core.add(path);
+  }
 }
 for (const file of joined.filter((name) => !core.has(name))) {
   fs.appendFileSync(file, ALWAYS.map((name) => `import ${JSON.stringify(fs.realpathSync(name))};\n`).join(''));

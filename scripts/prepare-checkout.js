@@ -14,8 +14,9 @@ try {
     ...fs.readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`),
   ]);
   const built = modified('lib/src/testing/worker/dom-globals.json');
-  if ([...sources, 'tsconfig.json', 'package-lock.json'].some((file) => modified(file) > built))
+  if ([...sources, 'tsconfig.json', 'package-lock.json'].some((file) => modified(file) > built)) {
     npm('run', '--silent', 'build');
+  }
 } catch {
   process.exit(1);
 }

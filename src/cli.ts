@@ -19,7 +19,7 @@ function tasksIn(words: readonly string[]): { tasks: Task[]; operands: Options }
   const tasks: Task[] = [];
   for (const [index, word] of words.entries()) {
     const task = TASKS.find(({ name }) => name === word);
-    if (!task)
+    if (!task) {
       throw usageError(
         `Unknown task "${word}".`,
         didYouMean(
@@ -27,10 +27,12 @@ function tasksIn(words: readonly string[]): { tasks: Task[]; operands: Options }
           TASKS.map(({ name }) => name),
         ) ?? 'wheelpack --help lists the tasks. A package goes with --package.',
       );
+    }
     tasks.push(task);
     const rest = words.slice(index + 1);
-    if (task.operand && rest.length > 0)
+    if (task.operand && rest.length > 0) {
       return { tasks, operands: { [task.operand]: rest.length === 1 ? rest[0] : rest } };
+    }
   }
   return { tasks, operands: {} };
 }

@@ -21,6 +21,8 @@ export class WheelpackError extends Error {
   readonly problems: readonly Problem[];
   /** gulp prints `toString()` alone for an error that has this property. */
   readonly showStack = false;
+  /** More for the document of `--json`. */
+  readonly details?: object;
 
   constructor(
     readonly code: ErrorCode,

@@ -22,8 +22,9 @@ const NAME_BY_FLAG = new Map<string, OptionName>(
 
 export function parseFlags(args: readonly string[], host: HostFlags): CommandLine {
   const ours: HostFlags = {};
-  for (const [flag, name] of NAME_BY_FLAG)
+  for (const [flag, name] of NAME_BY_FLAG) {
     ours[flag] = { type: specOf(name).type === 'boolean' ? 'boolean' : 'string' };
+  }
   const { tokens, positionals } = parseArgs({
     args: [...args],
     options: { ...ours, ...host },

@@ -40,11 +40,12 @@ export class Run implements Context {
   ) {}
 
   need<T>(step: Step<T>): Promise<T> {
-    if (!this.steps.has(step))
+    if (!this.steps.has(step)) {
       this.steps.set(
         step,
         Promise.resolve().then(() => step.run(this)),
       );
+    }
     return this.steps.get(step) as Promise<T>;
   }
 

@@ -87,8 +87,9 @@ function checked(name: OptionName, given: unknown, workingDir: string): unknown 
       ? [item]
       : item.split(/,(?![^[]*\])/).map((part) => part.trim());
 
-  if (type === 'boolean')
+  if (type === 'boolean') {
     return value === undefined || typeof value === 'boolean' ? Boolean(value) : refuse('true or false');
+  }
   if (type === 'list' || type === 'paths') return [...new Set([value ?? []].flat().flatMap(split).map(text))];
   if (value === undefined) return undefined;
   if (type !== 'number') return text(value);

@@ -25,8 +25,9 @@ export class Suite {
 
   /** `last` says that no task follows, so this one's document is the one that `--json` prints. */
   perform(task: Task, last: boolean): Promise<void> {
-    if (task.endless)
+    if (task.endless) {
       return new Run(this.settings, new Log(this.settings.quiet), this.memory).need(task).then(() => undefined);
+    }
     // Tasks that gulp runs in parallel take turns, since they work in one build folder.
     const result = this.queue.then(() => this.performNow(task, last));
     this.queue = result.catch(() => undefined);
@@ -49,10 +50,8 @@ export class Suite {
       if (json && last) run.log.document((await task.document?.(result, run)) ?? { ok: true });
     } catch (error) {
       current.spoiled = true;
-      const { code, problems, verdict } = readableError(error) as ReturnType<typeof readableError> & {
-        verdict?: object;
-      };
-      if (json) run.log.document({ ok: false, ...verdict, code, problems });
+      const { code, problems, details } = readableError(error);
+      if (json) run.log.document({ ok: false, ...details, code, problems });
       throw error;
     } finally {
       await run.release();

@@ -43,9 +43,9 @@ export const npmManifest: Task<JsonObject> = {
     ]);
     const manifest = viewManifest(catalog, mergeNpm(catalog, settings), settings);
     if (settings.view && !settings.json) log.document(formatManifest(manifest));
-    else if (settings.init && !settings.view)
+    else if (settings.init && !settings.view) {
       log.stage('npm-manifest', (await import('../src/npm/init.js')).writeProjectManifest(manifest, settings));
-    else if (!settings.view) await run.need(installNpm);
+    } else if (!settings.view) await run.need(installNpm);
     return manifest;
   },
   document: (manifest) => manifest,

@@ -27,8 +27,9 @@ describe('the reference', () => {
   });
 
   it('has every task, and every flag belongs to one', () => {
-    for (const { name, description } of TASKS)
+    for (const { name, description } of TASKS) {
       expect(page.replaceAll('`', '')).to.contain(`| ${name} | ${description} |`);
+    }
     expect([...new Set(TASKS.flatMap(flagsOf))]).to.have.members(OPTION_NAMES);
   });
 
@@ -79,7 +80,8 @@ describe('flags and options', () => {
 
   it('refuse what cannot be meant', () => {
     expect(() => resolveSettings({ pakages: [] } as object)).to.throw('Did you mean packages?');
-    for (const line of ['--jobs 0', '--timeout soon', '--shard 3/2', '--split --entry a', '--grep ('])
+    for (const line of ['--jobs 0', '--timeout soon', '--shard 3/2', '--split --entry a', '--grep (']) {
       expect(() => settingsOf(line), line).to.throw(line.split(' ')[0]);
+    }
   });
 });

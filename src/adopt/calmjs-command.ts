@@ -42,15 +42,16 @@ export async function runCalmjsCommand(args: Words, run: (args: Words) => Promis
   for (const [program = '', ...words] of commands) {
     const done = program === 'wheelpack' ? run(words) : install(program, words);
     // calmjs tests every artifact, whatever became of the one before.
-    if (line.command === 'artifact karma' && !line.given.has('exit-first'))
+    if (line.command === 'artifact karma' && !line.given.has('exit-first')) {
       await done.catch((error: unknown) => failures.push(readableError(error)));
-    else await done;
+    } else await done;
   }
-  if (failures[0])
+  if (failures[0]) {
     throw new WheelpackError(
       failures[0].code,
       failures.flatMap(({ problems }) => problems),
     );
+  }
 }
 
 async function install(manager: string, args: Words): Promise<void> {
@@ -58,11 +59,12 @@ async function install(manager: string, args: Words): Promise<void> {
     findProgram(manager, [path.resolve('node_modules', '.bin')]) ?? manager,
     args,
   );
-  if (!ok)
+  if (!ok) {
     throw new WheelpackError('npm', {
       message: `${manager} install failed:\n${lastLines(output, 12)}`,
       hint: 'wheelpack needs no ./node_modules: its builds install what they need.',
     });
+  }
 }
 
 class Translation {
@@ -158,12 +160,13 @@ class Translation {
   private output(extension: string): Words {
     const target = this.last('export-target') ?? `${this.packages.at(-1)?.replace(/\[.*/, '')}.${extension}`;
     const file = path.resolve(this.last('working-dir') ?? '.', target);
-    if (isFile(file) && !this.line.given.has('overwrite'))
+    if (isFile(file) && !this.line.given.has('overwrite')) {
       throw new WheelpackError('publish', {
         file,
         message: 'The file exists, so nothing was built.',
         hint: 'Pass -w to replace it.',
       });
+    }
     return ['--out', path.dirname(target), '--export-target', path.basename(target)];
   }
 
@@ -175,8 +178,9 @@ class Translation {
 
   private testing(): Words {
     const asked = this.all('browser').flatMap((names) => names.split(','));
-    if (asked.length === 0 || asked.includes('PhantomJS'))
+    if (asked.length === 0 || asked.includes('PhantomJS')) {
       this.log.warn({ message: 'PhantomJS is no more, so tests run in headless Chrome.' });
+    }
     const browsers = (asked.length > 0 ? asked : ['PhantomJS']).map((name) =>
       name.replace('PhantomJS', 'ChromeHeadless'),
     );

@@ -48,11 +48,12 @@ export function readCalmjsLine(args: readonly string[]): CalmjsLine {
   );
   const { tokens, positionals } = parseArgs({ args: [...args], options, strict: false, tokens: true });
   const command = COMMAND_NAMES.find((name) => name.split(' ').every((word, index) => positionals[index] === word));
-  if (command === undefined && positionals.length > 0)
+  if (command === undefined && positionals.length > 0) {
     throw usageError(
       `Unknown calmjs command "${positionals.slice(0, 2).join(' ')}".`,
       `The commands: ${COMMAND_NAMES.join(', ')}.`,
     );
+  }
 
   const letters = [...(COMMANDS.get(command ?? '') ?? 'N'), '*'];
   const line = {
@@ -63,7 +64,7 @@ export function readCalmjsLine(args: readonly string[]): CalmjsLine {
   };
   for (const token of tokens.filter((one) => one.kind === 'option')) {
     const flag = flags.get(command === 'scss' && token.rawName === '-t' ? 'style' : token.name);
-    if (!flag)
+    if (!flag) {
       throw usageError(
         `Unknown flag ${token.rawName}.`,
         didYouMean(
@@ -71,17 +72,20 @@ export function readCalmjsLine(args: readonly string[]): CalmjsLine {
           [...flags.keys()].map((name) => `--${name}`),
         ),
       );
-    if (!letters.some((letter) => flag.on.includes(letter)))
+    }
+    if (!letters.some((letter) => flag.on.includes(letter))) {
       throw usageError(`${token.rawName} is not a flag of "calmjs ${command ?? ''}".`);
+    }
     if (flag.valued && token.value === undefined) throw usageError(`${token.rawName} needs a value.`);
     const [name = token.name] = flag.names;
     line.given.set(name, [...(line.given.get(name) ?? []), token.value ?? '']);
     if (flag.moot) line.notices.push(`${token.rawName} has no meaning here: ${flag.moot}.`);
-    else if (!flag.handled)
+    else if (!flag.handled) {
       (/^[KUA]+$/.test(flag.on) ? line.forTests : line.forAll).push(
         `--${flag.ours ?? name}`,
         ...(flag.valued ? [token.value ?? ''] : []),
       );
+    }
   }
   return { ...line, command, packages: positionals.slice(command?.split(' ').length) };
 }

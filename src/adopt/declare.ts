@@ -26,8 +26,9 @@ export function declareFolder(
 ): void {
   const module = folder.importPath.replaceAll('/', '.');
   const table = entryPointTable(pyproject.value);
-  if (!entriesAt(pyproject.value, ...table.split('.')).some(([, target]) => target === module))
+  if (!entriesAt(pyproject.value, ...table.split('.')).some(([, target]) => target === module)) {
     pyproject.addKey(table, tomlString(module), tomlString(module));
+  }
 
   const backend = backendOf(pyproject.value);
   const output = outDir === undefined ? [] : [`${outDir}/**/*`];
@@ -39,8 +40,9 @@ export function declareFolder(
   const patterns = { all: [...extensions.map((ending) => `**/*.${ending}`), ...output], ignored: output, none: [] }[
     backend.omits
   ];
-  if (backend.include && patterns.length > 0)
+  if (backend.include && patterns.length > 0) {
     pyproject.addToList(backend.include({ module, folder: relativePosix(root, folder.path), patterns }));
+  }
 }
 
 export function addIgnoreLines(edits: Edits, root: string, outFolder: string): void {
@@ -51,9 +53,10 @@ export function addIgnoreLines(edits: Edits, root: string, outFolder: string): v
   const lines = ['.wheelpack/', 'node_modules/', '/dist/', '/coverage/', `/${relativePosix(root, outFolder)}/`].filter(
     (line) => !present.includes(bare(line)),
   );
-  if (lines.length > 0)
+  if (lines.length > 0) {
     edits.change(
       file,
       `${text}${text === '' ? '' : text.endsWith('\n') ? '\n' : '\n\n'}# wheelpack\n${lines.join('\n')}\n`,
     );
+  }
 }

@@ -30,10 +30,11 @@ export class Edits {
         ? describeChange(displayPath(file), readText(file) ?? '', text)
         : `${isFile(file) ? 'changed' : 'created'} ${displayPath(file)}`,
     );
-    if (!settings.dryRun)
+    if (!settings.dryRun) {
       replaceFiles(
         [...this.texts].map(([file, text]) => [realPath(path.resolve(file)), likeBefore(text, readBytes(file))]),
       );
+    }
     log.print(lines.join('\n') || 'Nothing to change.');
     return [...this.texts.keys()];
   }

@@ -98,8 +98,9 @@ export function init(context: Context): string[] {
       "it('runs with a DOM', () => expect(document.body.tagName).to.equal('BODY'));\n",
     );
   }
-  if (settings.withGulpfile && !namesIn(root).some((file) => /^gulpfile\./i.test(file)))
+  if (settings.withGulpfile && !namesIn(root).some((file) => /^gulpfile\./i.test(file))) {
     edits.create(path.join(root, 'gulpfile.mjs'), GULPFILE);
+  }
   const touched = edits.apply(context);
   if (!settings.dryRun) log.print('Next: wheelpack test');
   return touched;

@@ -29,11 +29,12 @@ const REPLACED_GROUP = /^calmjs\.((py\.)?module|artifacts|scss)(\.|$)/;
 /** Writes the native declaration of an installed calmjs package into its source tree. Gives the paths it touched. */
 export async function migrate(context: Context): Promise<string[]> {
   const { settings, log } = context;
-  if (settings.packages.length !== 1)
+  if (settings.packages.length !== 1) {
     throw usageError(
       'migrate works on one installed package.',
       'Name it with --package, and its source tree with --project unless that is the working folder.',
     );
+  }
   const catalog = await scanCatalog(context, { installedOnly: true });
   const owner = catalog.named[0]?.package;
   // Molds are nunja's convention and not calmjs's, so they stay as they are declared.
@@ -59,13 +60,14 @@ export async function migrate(context: Context): Promise<string[]> {
     nameInPyproject({ file, text: pyproject.text, value: pyproject.value as Record<string, unknown> }) !== undefined;
   const isReplaced = ({ group }: EntryPoint): boolean => REPLACED_GROUP.test(group);
   if (dig(pyproject.value, 'build-system') === undefined) pyproject.append(BUILD_SYSTEM);
-  if (!hadTable)
+  if (!hadTable) {
     pyproject.append(
       projectTable(
         distribution,
         distribution.entryPoints.filter((entry) => !isReplaced(entry)),
       ),
     );
+  }
 
   const outDir = `static/${owner.name}`;
   const notes: string[] = [];
@@ -177,6 +179,7 @@ function writeManifest(edits: Edits, file: string, wanted: Readonly<Record<strin
       hint: `Move it away and run again, or make it hold:\n${formatJson(wanted)}`,
     });
   }
-  if (Object.keys(wanted).some((key) => dig(existing, key) === undefined))
+  if (Object.keys(wanted).some((key) => dig(existing, key) === undefined)) {
     edits.change(file, formatJson({ ...existing, ...wanted }));
+  }
 }

@@ -30,8 +30,9 @@ export function translateFolder(
   const misfits: string[] = [];
 
   for (const [name, same] of groupBy(own, relative)) {
-    for (const file of same.filter(({ loader, id }) => loader && !id.includes('!')))
+    for (const file of same.filter(({ loader, id }) => loader && !id.includes('!'))) {
       loaders.set(extensionOf(name), file.loader ?? '');
+    }
     const usual = (file: SourceFile): string => (file.kind === 'resource' ? file.place : withoutExtension(file.place));
     const [main, ...others] = same
       .toSorted(
@@ -45,8 +46,9 @@ export function translateFolder(
     const kind = main.kind === 'resource' ? 'resource' : nativeKind(name);
     if (kind === main.kind) continue;
     if (main.kind === 'test') notes.push(`Rename ${main.place} to test_*.js or *.test.js, or it will not run.`);
-    if (main.kind === 'module')
+    if (main.kind === 'module') {
       notes.push(`${main.place} is now taken for a test by its name or folder. Rename or move it.`);
+    }
     if (main.testOnly && kind === 'module') misfits.push(name);
   }
 

@@ -38,8 +38,9 @@ export async function buildArtifacts(inputs: Inputs, earlier?: Built): Promise<B
   const planned = context.settings.split ? await planSplit(inputs) : planArtifacts(catalog, npm.merged, context);
   const plans = planned.filter((plan) => hasContent(plan, inputs));
   // A package may hold nothing but tests of its dependencies' modules, or of a finished artifact.
-  if ((plans.length === 0 || plans.length < planned.length) && !catalog.files.some(({ kind }) => kind === 'test'))
+  if ((plans.length === 0 || plans.length < planned.length) && !catalog.files.some(({ kind }) => kind === 'test')) {
     throw nothingToBundle(catalog);
+  }
 
   const problems = new Problems();
   const results: Result[] = [];
@@ -132,11 +133,12 @@ function jobOf({ spec, roots, sharing, extractCss }: Plan, inputs: Inputs): Job 
 function describe({ spec, roots }: Plan, compiled: Compiled, { catalog }: Inputs): Artifact {
   const { modules, session, script, stylesheet } = compiled;
   const isStylesheet = spec.format === 'css';
-  if (isStylesheet && stylesheet === undefined)
+  if (isStylesheet && stylesheet === undefined) {
     throw new WheelpackError('compile', {
       package: spec.owner,
       message: `The entry of ${spec.name} brings in no CSS.`,
     });
+  }
   const main = isStylesheet ? (stylesheet ?? spec.name) : script;
 
   // Stylesheets and their fonts are read by a loader, so they are among the files read and not among the modules.

@@ -100,8 +100,9 @@ export class BundleCache {
     replaceFiles(files.map(({ name, contents }) => [path.join(this.folder, name), contents]));
     for (const [name] of entriesAt(peekJson(this.file), 'entry', 'outputs')) {
       const file = path.join(this.folder, name);
-      if (staysInside(name) && !files.some((kept) => kept.name === name) && fs.existsSync(file))
+      if (staysInside(name) && !files.some((kept) => kept.name === name) && fs.existsSync(file)) {
         removeFile(file, this.folder);
+      }
     }
     const staged = [inBuild(this.settings, 'modules'), inBuild(this.settings, 'entries')];
     const outside = (read ?? []).filter(

@@ -48,12 +48,13 @@ function explain(error: StatsError, session: Session): Problem | undefined {
   const missing = /Module not found:.*?(?:Can't resolve '(.*)' in '|("?\.[^"]*"?) is not exported)/s.exec(text);
   if (missing) return { ...where, ...notFound(missing[1] ?? missing[2] ?? '', staged, session, text) };
   const absent = /export '(.*?)' \(.*?\) was not found in '(.*?)'(?: \((.*)\))?/.exec(text);
-  if (absent)
+  if (absent) {
     return {
       ...where,
       message: `"${absent[2]}" has no export named "${absent[1]}".`,
       hint: absent[3] ? `It has: ${absent[3].replace('possible exports: ', '')}.` : undefined,
     };
+  }
   if (/Module parse failed/.test(text) && file && !isScript(file)) {
     const ending = extensionOf(file);
     return {
@@ -111,21 +112,24 @@ function notFound(
   const name = npmNameOf(request);
   const ids = [...resolver.view.byId.values()].flatMap(({ source }) => [source.id, source.place]);
 
-  if (hidden?.testOnly)
+  if (hidden?.testOnly) {
     return {
       message,
       hint: 'It belongs to the tests, which never go into an artifact. Move what both need into a module.',
     };
-  if (hidden)
+  }
+  if (hidden) {
     return {
       message,
       hint: `It is in ${hidden.package}, which this artifact does not take in. Require that package, or check --sourcepath-method.`,
     };
-  if (otherCase)
+  }
+  if (otherCase) {
     return {
       message,
       hint: `It differs only in letter case from ${otherCase.place}. Spell it as the file is spelled.`,
     };
+  }
   if (alias) {
     const by = inputs.npm.merged.aliases.get(alias[0])?.prevailing[0]?.by.name;
     return {
@@ -133,18 +137,22 @@ function notFound(
       hint: 'Correct the alias, or add its npm package to the dependencies.',
     };
   }
-  if (isRelative(request) || ids.some((id) => id.startsWith(`${name}/`)))
+  if (isRelative(request) || ids.some((id) => id.startsWith(`${name}/`))) {
     return { message, hint: didYouMean(place, ids) ?? 'Check the path. wheelpack registry-scan lists the modules.' };
-  if (isBuiltin(request))
+  }
+  if (isBuiltin(request)) {
     return {
       message,
       hint: 'It is part of Node, which browsers do not have. Use an npm package that does the same, under an alias.',
     };
-  if (/is not exported/.test(text) || resolver.nodeModules.some((folder) => isFolder(path.join(folder, name))))
+  }
+  if (/is not exported/.test(text) || resolver.nodeModules.some((folder) => isFolder(path.join(folder, name)))) {
     return { message, hint: 'The npm package is installed, but offers no such file.' };
+  }
   const declared = inputs.npm.merged.dependencies.has(name) || inputs.npm.merged.devDependencies.has(name);
-  if (declared && !inputs.context.settings.install)
+  if (declared && !inputs.context.settings.install) {
     return { message, hint: 'It is not installed. Run without --no-install.' };
+  }
   return {
     message,
     hint: `If it is an npm package, add "${name}" to the dependencies in the package's package.json. If it is from a Python package, require that package.`,

@@ -41,8 +41,9 @@ export async function patchArtifact(
   if (
     edited.length > MOST_EDITS ||
     !edited.every(({ source, standing }) => isCompiled(source) && standing === 'listed')
-  )
+  ) {
     return undefined;
+  }
   const relevant = edited.filter(({ source }) => artifact.sources.includes(source.place));
   if (relevant.length === 0) return { artifact, outline };
 
@@ -65,8 +66,9 @@ export async function patchArtifact(
       others.length > 0 ||
       before.shape !== after?.shape ||
       (before.exportsMatter && before.exports !== after.exports)
-    )
+    ) {
       return undefined;
+    }
     if (!whole.takeModule(before.key, SOURCE_PREFIX + staged.source.place, fresh)) return undefined;
     updated[identifier] = { ...before, exports: after.exports };
   }
@@ -158,8 +160,9 @@ class Bundle {
     const labels = [`/* ${key} */`, `${FRAME} ${key}:`, `${FRAME} ${key}`];
     const [label, ...rivals] = this.lines.flatMap((line, index) => (labels.includes(line) ? index : []));
     const source = this.map.sources.indexOf(name);
-    if (label === undefined || rivals.length > 0 || this.map.sourcesContent?.[source]?.includes(FRAME) !== false)
+    if (label === undefined || rivals.length > 0 || this.map.sourcesContent?.[source]?.includes(FRAME) !== false) {
       return undefined;
+    }
     const start = label + 2;
     const end = this.lines.findIndex((line, index) => index >= start && line.startsWith(`${FRAME} }`));
     const segments = this.mappings.slice(start, end).flat();

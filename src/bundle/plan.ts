@@ -77,11 +77,12 @@ export function planArtifacts(catalog: Catalog, merged: Merged, { settings, log 
   const problems = new Problems();
   for (const [name, same] of groupBy(plans, ({ spec }) => spec.name.toLowerCase())) {
     const owners = same.map(({ spec }) => spec.owner).join(' and ');
-    if (same.length > 1)
+    if (same.length > 1) {
       problems.add({
         message: `Two artifacts are named ${name}, those of ${owners}.`,
         hint: 'Rename one, or build them into different --out folders.',
       });
+    }
   }
   problems.throwIfAny('declaration');
   return plans;

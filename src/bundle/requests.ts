@@ -34,8 +34,12 @@ export function hostRequestOf(target: Target, { job }: Session): string | undefi
 export function redirect(data: ResolveData, session: Session): void {
   const { request, context } = data;
   // Requests that loaders made up, which name loaders or files by their paths, are final. So are our own.
-  if (request.startsWith('@wheelpack/') || /^(data|file):|^(-?!+)?(\/|[a-z]:\\)|^-?!+\.\.?\/[^!]*!|!=!/i.test(request))
+  if (
+    request.startsWith('@wheelpack/') ||
+    /^(data|file):|^(-?!+)?(\/|[a-z]:\\)|^-?!+\.\.?\/[^!]*!|!=!/i.test(request)
+  ) {
     return;
+  }
   const { resolver, job } = session;
   const extra = job.tests?.extraModules.get(request);
   if (extra !== undefined) return point(data, path.dirname(extra), `./${path.basename(extra)}`);

@@ -116,8 +116,9 @@ export class Resolver {
   private inNpm(name: string, prefix: string | undefined, importer: CatalogPackage | undefined): Target {
     const chain = prefix ?? (importer && name !== npmNameOf(name) ? loaderFor(name, importer.loaders) : undefined);
     const target = this.sharing.aliases.get(name);
-    if (target !== undefined)
+    if (target !== undefined) {
       return { kind: 'npm', chain, ...(this.inNodeModules(target, isFile) ?? { request: target }) };
+    }
     for (const [id, folder] of this.sharing.aliases) {
       const below = name.startsWith(`${id}/`) ? this.inNodeModules(folder, isFolder) : undefined;
       if (below) return { kind: 'npm', chain, folder: below.folder, request: below.request + name.slice(id.length) };

@@ -56,8 +56,9 @@ export function defineLoader<Input>(
           ? done(null, result)
           : done(null, result[0], result[1] as Parameters<typeof done>[2]),
       (error: unknown) => {
-        for (const problem of readableError(error).problems)
+        for (const problem of readableError(error).problems) {
           session.problems.add(session.locate({ ...problem, file: problem.file ?? this.resourcePath }));
+        }
         done(new Error(REPORTED));
       },
     );

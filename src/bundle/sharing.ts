@@ -47,9 +47,9 @@ export function shareAmong(
       // What the add-on declares too is left out only if the base's artifact is sure to be on the page.
       const supplied =
         supplier && (sourcepathMethod === 'explicit' || !wishes.some((claim) => roots.includes(claim.by)));
-      if (supplied || (bundlepathMethod === 'empty' && wishes.length > 0))
+      if (supplied || (bundlepathMethod === 'empty' && wishes.length > 0)) {
         externals.set(id, { id, owner: supplier?.by.name });
-      else externals.delete(id);
+      } else externals.delete(id);
     }
   }
   for (const [id, external] of externalsFromFlags(settings)) externals.set(id, external);

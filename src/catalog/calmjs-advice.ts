@@ -16,12 +16,14 @@ export function requestedAdvice(graph: Graph, settings: Settings): Map<string, A
   const advice = new Map<string, Advice>();
   for (const { distribution } of graph.roots) {
     for (const { group, module, extras, file, line } of distribution.entryPoints) {
-      if (group === 'calmjs.toolchain.advice.apply')
+      if (group === 'calmjs.toolchain.advice.apply') {
         advice.set(normalizeName(module), { extras, origin: { package: distribution.name, file, line } });
+      }
     }
   }
-  for (const { name, extras } of settings.optionalAdvice.map(parseNamed))
+  for (const { name, extras } of settings.optionalAdvice.map(parseNamed)) {
     advice.set(normalizeName(name), { extras, origin: {} });
+  }
   return advice;
 }
 

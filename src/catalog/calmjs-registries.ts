@@ -75,11 +75,12 @@ export function chooseRegistries(graph: Graph, settings: Settings, warn: (proble
   );
   const known = unique([...STANDARD, ...STANDARD.map(testTwin), 'calmjs.scss', ...definitions.keys(), ...groups]);
   for (const name of [...settings.sourceRegistry, ...settings.testRegistry]) {
-    if (!known.includes(name))
+    if (!known.includes(name)) {
       throw usageError(
         `None of the packages defines the registry ${name} or has entries in it.`,
         didYouMean(name, known),
       );
+    }
   }
 
   const kindOf = (name: string): RegistryKind => {

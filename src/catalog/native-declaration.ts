@@ -43,15 +43,17 @@ export function readNativeDeclaration(source: JsonFile | undefined): NativeDecla
     typeof value === 'string' && value !== '' ? value : report(key, `"${key}" must be a string, and not an empty one.`);
   const inside = (key: string, value: unknown): string => {
     const name = text(key, value)?.replace(/^\.\/|\/$/g, '');
-    if (name !== undefined && !staysInside(name))
+    if (name !== undefined && !staysInside(name)) {
       report(key, `"${name}" must be a relative path that stays inside its folder.`);
+    }
     return name ?? '';
   };
   // To a bundler, ! would name a loader, which is code to run.
   const aliasTarget = (id: string, value: unknown): string => {
     const name = inside(id, value);
-    if (name.includes('!') && !/^(text|json)![^!]+$/.test(name))
+    if (name.includes('!') && !/^(text|json)![^!]+$/.test(name)) {
       report(id, `"${name}" must be a path that stays inside its folder, with no loader.`);
+    }
     return String(value).startsWith('./') ? `./${name}` : name;
   };
   const optional = <T>(value: unknown, read: () => T): T | undefined => (value === undefined ? undefined : read());

@@ -67,18 +67,21 @@ export class Walker {
       const entries = sortedBy(entriesOf(folder), (entry) => entry.name);
       const names = entries.map((entry) => entry.name);
       if (prefix && (names.includes(BUILD_MARK) || names.includes('pyvenv.cfg'))) return;
-      if (ancestors.length > LIMITS.folderDepth)
+      if (ancestors.length > LIMITS.folderDepth) {
         this.refuse(distribution, folder, `${LIMITS.folderDepth} levels of folders`);
-      for (const file of [...filesPublishedIn(folder, names), ...bundlesIn(folder, names)])
+      }
+      for (const file of [...filesPublishedIn(folder, names), ...bundlesIn(folder, names)]) {
         skipped.add(path.join(folder, file));
+      }
       for (const entry of entries) {
         if (entry.name.startsWith('.') || NEVER_SCANNED.includes(entry.name)) continue;
         const file = folder + path.sep + entry.name;
         const type = entry.isSymbolicLink() ? statOf(file) : entry;
         if (type?.isDirectory() && recursive) {
           const real = realPath(file);
-          if (!skipped.has(real) && !ancestors.includes(real))
+          if (!skipped.has(real) && !ancestors.includes(real)) {
             visit(file, `${prefix}${entry.name}/`, [...ancestors, real]);
+          }
         } else if (type?.isFile() && accept(entry.name) && !skipped.has(file) && owns(file)) {
           if (++this.filesSeen > LIMITS.files) this.refuse(distribution, top.path, `${LIMITS.files} files`);
           found.push({ path: file, relative: prefix + entry.name, place: `${top.importPath}/${prefix}${entry.name}` });

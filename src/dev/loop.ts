@@ -141,8 +141,9 @@ export class EditLoop {
       throw error;
     } finally {
       // What happened in a new folder before it was watched is found by looking once more.
-      if (this.watcher.follow(foldersToWatch(this.catalog, blamed, settings)) && this.wanted === 'nothing')
+      if (this.watcher.follow(foldersToWatch(this.catalog, blamed, settings)) && this.wanted === 'nothing') {
         this.wanted = 'look';
+      }
     }
   }
 
@@ -176,8 +177,9 @@ export function untilQuit(keys: Readonly<Record<string, () => void>>): Promise<v
   for (const [signal, status] of [
     ['SIGINT', 130],
     ['SIGTERM', 143],
-  ] as const)
+  ] as const) {
     process.once(signal, () => process.exit(status));
+  }
   return new Promise((resolve) => {
     if (!stdin.isTTY) return;
     const onKey = (key: string): void => {

@@ -65,8 +65,9 @@ export class DevServer {
       this.listeners.add(response.on('close', () => this.listeners.delete(response)));
     } else if (answer) {
       let body = '';
-      for await (const chunk of request.setEncoding('utf8'))
+      for await (const chunk of request.setEncoding('utf8')) {
         if ((body += String(chunk)).length > MOST_REQUEST_BYTES) throw new Error('Too large');
+      }
       const text = JSON.stringify(answer(body ? JSON.parse(body) : undefined));
       response.writeHead(200, { 'content-type': 'application/json', 'cache-control': 'no-store' }).end(text);
     } else {

@@ -137,11 +137,12 @@ function findConfiguration(owner: CatalogPackage, { settings, log }: Context): s
   );
   const found = files.find((file) => /^eslint\.config\.[cm]?[jt]s$/.test(path.basename(file)));
   const old = files.find((file) => path.basename(file).startsWith('.eslintrc'));
-  if (old && !found)
+  if (old && !found) {
     log.warn({
       file: old,
       message: 'ESLint no longer reads this format, so the default rules apply.',
       hint: 'Convert it: npx @eslint/migrate-config .eslintrc',
     });
+  }
   return found;
 }

@@ -25,8 +25,9 @@ export class ProjectRules {
     const inTree = this.owner.node.distribution.sourceRoot !== undefined && isWithin(source.path, this.folder);
     const filePath = inTree ? source.path : path.join(this.folder, source.place);
     try {
-      if (await this.eslint.isPathIgnored(filePath))
+      if (await this.eslint.isPathIgnored(filePath)) {
         return (await this.eslint.isPathIgnored(`${withoutExtension(filePath)}.js`)) ? [] : undefined;
+      }
       const { rules = {} } = (await this.eslint.calculateConfigForFile(filePath)) as { rules?: object };
       if (Object.keys(rules).length === 0) return undefined;
       return (await this.eslint.lintText(text, { filePath })).flatMap(({ messages }) => messages);

@@ -66,8 +66,9 @@ export async function provideNpm(catalog: Catalog, context: Context): Promise<Np
       return result([], `${summary}, found in ./node_modules`);
     }
     const intact = stamp === stampOf(entry?.lock) && required.every(([name]) => versionAt(path.join(ours, name)));
-    if (intact || (stamp === undefined && meets(ours, required, manifest, entry)))
+    if (intact || (stamp === undefined && meets(ours, required, manifest, entry))) {
       return result([ours], `${summary}, up to date`);
+    }
   }
   if (settings.frozen && !locked) throw outOfDate(lockFile.file, entry, manifest);
 

@@ -78,8 +78,9 @@ export function installManifest(merged: Merged, settings: Settings): InstallMani
       typeof override === 'string' && !override.startsWith('$')
         ? override
         : (settle(claims, narrow, 'error')?.value ?? merged[first].get(name)?.value);
-    if (spec != null && !REPLACED_TOOLS.test(name))
+    if (spec != null && !REPLACED_TOOLS.test(name)) {
       sections[first === 'peerDependencies' ? 'dependencies' : first].set(name, spec);
+    }
   }
   return {
     name: 'wheelpack-build',

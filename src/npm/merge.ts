@@ -124,14 +124,17 @@ function rangesIn(
     });
     return [];
   };
-  if (value[section] != null && !isObject(value[section]))
+  if (value[section] != null && !isObject(value[section])) {
     return report(section, `"${section}" must be an object, in { }.`);
+  }
   return entriesAt(value, section).flatMap(([name, spec]): [string, string | null][] => {
-    if (!NPM_NAME.test(name) || name === 'node_modules')
+    if (!NPM_NAME.test(name) || name === 'node_modules') {
       return report(name, `"${name}" is not a valid npm package name.`);
+    }
     if (spec === null) return [[name, null]];
-    if (typeof spec !== 'string' || spec.trim().startsWith('-'))
+    if (typeof spec !== 'string' || spec.trim().startsWith('-')) {
       return report(name, `The version of "${name}" must be a range or a URL, in quotes.`);
+    }
     // calmjs's package.json was written to the working folder before npm read it.
     const local = localPathOf(spec);
     return [

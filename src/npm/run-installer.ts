@@ -39,11 +39,12 @@ export async function runInstaller(install: Install, settings: Settings): Promis
   const lockFile = path.join(settings.buildDir, manager.lockFile);
   if (previous === undefined) fs.rmSync(lockFile, { force: true });
   else replaceFile(lockFile, typeof previous === 'string' ? previous : formatJson(previous));
-  if (manifest.overrides)
+  if (manifest.overrides) {
     replaceFile(
       inBuild(settings, 'package.json'),
       formatJson({ ...manifest, ...manager.overrides(manifest.overrides) }),
     );
+  }
   // The project's .npmrc may name a private registry. It may also hold a token, so the copy does not stay.
   const npmrc = readBytes(path.join(settings.workingDir, '.npmrc'));
   fs.rmSync(inBuild(settings, '.npmrc'), { force: true });

@@ -59,8 +59,9 @@ export async function buildApiDocs(catalog: Catalog, npm: Npm, settings: Setting
   const modules = catalog.files.filter(
     (file) => file.kind === 'module' && !file.generated && names.includes(file.package),
   );
-  if (modules.length === 0)
+  if (modules.length === 0) {
     throw new WheelpackError('declaration', { package: names.join(', '), message: 'There is no module to document.' });
+  }
   // TypeDoc reads exports, which only ES modules and TypeScript are sure to show. JSDoc reads no TypeScript.
   const typed = modules.some(({ place }) => isTypeScript(place));
   const preferred = modules.every(({ convention }) => convention !== 'native')
@@ -82,11 +83,12 @@ export async function buildApiDocs(catalog: Catalog, npm: Npm, settings: Setting
     { cwd: scratch },
   );
   const files = filesBelow(pages).map((name) => ({ name, contents: fs.readFileSync(path.join(pages, name)) }));
-  if (!ok || files.length === 0)
+  if (!ok || files.length === 0) {
     throw new WheelpackError('publish', {
       message: `${tool} built no pages:\n${lastLines(output, 15)}`,
       hint: 'Correct what it names, or choose the other tool with --doc-tool.',
     });
+  }
 
   const list = { version: 1, generator: GENERATOR, files: Object.fromEntries(files.map(({ name }) => [name, {}])) };
   const folder = path.join(settings.out, 'docs');

@@ -77,8 +77,9 @@ export async function buildArchives(
         node.distribution.metadataFolder === undefined
           ? undefined
           : readBytes(path.join(node.distribution.metadataFolder, name));
-      if (contents && !wheel.members.has(`${wheel.distInfo}/${name}`))
+      if (contents && !wheel.members.has(`${wheel.distInfo}/${name}`)) {
         wheel.members.set(`${wheel.distInfo}/${name}`, { contents });
+      }
     }
     addToWheel(wheel, shipment, settings);
 
@@ -96,16 +97,18 @@ export async function buildArchives(
 /** Puts the artifacts in, and takes out our working files, which some backends sweep up with the rest. */
 function completeSdist({ members }: Sdist, { owner, files }: Shipment, root: string, { settings }: Context): void {
   const unwanted = [settings.buildDir, path.join(root, 'node_modules')];
-  for (const name of members.keys())
+  for (const name of members.keys()) {
     if (unwanted.some((folder) => isWithin(path.join(root, name), folder))) members.delete(name);
+  }
   if (!owner.outFolder) return;
 
   const folder = relativePosix(root, owner.outFolder.path);
   const complete = files.every(({ name }) => members.has(`${folder}/${name}`));
   replaceMembers(members, folder, files);
   const extra = complete ? undefined : backendOf(readPyproject(root)?.value).inSdist?.(folder);
-  if (extra)
+  if (extra) {
     members.set(extra.file, {
       contents: Buffer.from(`${members.get(extra.file)?.contents.toString() ?? ''}\n${extra.line}\n`),
     });
+  }
 }

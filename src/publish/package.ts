@@ -76,8 +76,9 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
         ),
       );
     }
-    if (!settings.inPlace && sourceRoot !== undefined)
+    if (!settings.inPlace && sourceRoot !== undefined) {
       written.push(...(await buildArchives(shipment, sourceRoot, catalog, context)));
+    }
   }
   return written;
 }

@@ -57,19 +57,21 @@ function writeFolder(
   const wasPending = isFile(pending);
   const absent = files.map(({ name }) => name).filter((name) => !isFile(path.join(folder, name)));
   const inDoubt = [...filesListedIn(pending), ...absent, ...stale];
-  if (inDoubt.length > 0)
+  if (inDoubt.length > 0) {
     replaceFile(
       pending,
       JSON.stringify({ generator: GENERATOR, files: Object.fromEntries(inDoubt.map((name) => [name, {}])) }),
     );
+  }
   try {
     replaceFiles(files.map(({ name, contents }) => [path.join(folder, name), contents]));
   } catch (error) {
     if (!wasPending && !absent.some((name) => isFile(path.join(folder, name)))) fs.rmSync(pending, { force: true });
     throw error;
   }
-  for (const file of stale.map((name) => path.join(folder, name)))
+  for (const file of stale.map((name) => path.join(folder, name))) {
     if (isRemovable(file, folder)) removeFile(file, folder);
+  }
   fs.rmSync(pending, { force: true });
 }
 

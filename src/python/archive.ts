@@ -19,8 +19,9 @@ export function memberChecker(file: string): (name: string, size: number) => voi
   const seen = new Set<string>();
   let total = 0;
   return (name, size) => {
-    if (!staysInside(name.replace(/\/$/, '')))
+    if (!staysInside(name.replace(/\/$/, ''))) {
       throw badArchive(file, `Its member "${name}" would lie outside its folder.`);
+    }
     if (seen.has(name)) throw badArchive(file, `It holds "${name}" twice.`);
     if (seen.add(name).size > LIMITS.archiveMembers || (total += size) > LIMITS.archiveBytes) {
       throw badArchive(

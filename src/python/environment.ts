@@ -104,8 +104,9 @@ function candidatesIn({ path: place, names }: PathEntry): Candidate[] {
   );
   const siblings = once(() => new Set(folders.flatMap((name) => recordedFiles(path.join(place, name)))));
   const nameOf = (file: string): string => file.replace(/\.(dist-info|egg-info|egg)$/, '').replace(/-\d.*/, '');
-  if (!place.endsWith('.egg'))
+  if (!place.endsWith('.egg')) {
     return folders.map((name) => ({ name: nameOf(name), metadata: place + path.sep + name, siblings }));
+  }
   const zipped = isFile(place);
   return [
     { name: nameOf(path.basename(place)), metadata: zipped ? place : path.join(place, 'EGG-INFO'), zipped, siblings },

@@ -96,8 +96,9 @@ function compare(
   const value = variable === 'python_full_version' ? values[variable]?.replace(/\+$/, '+local') : values[variable];
   const sides = variable === 'extra' ? [normalizeName(extra), normalizeName(literal)] : [value, literal];
   const [left = '', right = ''] = literalFirst ? sides.reverse() : sides;
-  if (VERSION_VARIABLES.includes(variable) && isSpecifier(operator + right))
+  if (VERSION_VARIABLES.includes(variable) && isSpecifier(operator + right)) {
     return meetsSpecifier(left, operator + right);
+  }
   if (operator === 'in' || operator === 'not in') return right.includes(left) === (operator === 'in');
   if (operator === '!=') return left !== right;
   // Text has no order: `<` and `>` never hold, and the other operators ask for equality.

@@ -31,12 +31,14 @@ export async function readSdist(file: string): Promise<Sdist> {
     check(name, size);
     const contents = await buffer(entry);
     if (type === 'file') all.set(name, { contents, mode });
-    else if (linkname)
+    else if (linkname) {
       links.push([name, type === 'symlink' ? path.posix.join(path.posix.dirname(name), linkname) : linkname]);
+    }
   }
   for (const [name, target] of links) {
-    for (const [known, member] of [...all])
+    for (const [known, member] of [...all]) {
       if (`${known}/`.startsWith(`${target}/`)) all.set(name + known.slice(target.length), member);
+    }
   }
   const top = [...all.keys()][0]?.split('/')[0] ?? '';
   return { top, members: new Map([...all].map(([name, member]) => [name.slice(top.length + 1), member])) };

@@ -40,8 +40,9 @@ export function readSourceTree(root: string, environment: Environment): TreeRead
   const dynamic = textsAt(pyproject?.value, 'project', 'dynamic').filter(
     (key) => key === 'entry-points' || (key === 'dependencies' && !dig(poetry, key)),
   );
-  if (pyproject && name !== undefined && dynamic.length === 0)
+  if (pyproject && name !== undefined && dynamic.length === 0) {
     return { distribution: fromPyproject(root, name, pyproject, environment) };
+  }
 
   const installed = environment.findEditable(root);
   if (installed) return { distribution: installed };
@@ -94,7 +95,7 @@ function fromPyproject(root: string, name: string, pyproject: JsonFile, environm
 
 function entryPointsIn(group: string, table: unknown, { file, text }: JsonFile): EntryPoint[] {
   return entriesAt(table).map(([name, reference]) => {
-    if (typeof reference === 'string')
+    if (typeof reference === 'string') {
       return entryPoint(
         group,
         name,
@@ -102,6 +103,7 @@ function entryPointsIn(group: string, table: unknown, { file, text }: JsonFile):
         file,
         lineOf(text, reference.includes('"') ? name : `= "${reference}"`),
       );
+    }
     const message = `The entry point "${name}" of the group "${group}" is not a string.`;
     const hint =
       'TOML reads dots as nesting. Put a name that has dots in quotes: "example.package" = "example.package"';

@@ -23,12 +23,13 @@ export interface Wheel {
 
 export async function readWheel(file: string): Promise<Wheel> {
   const bytes = readBytes(file, LIMITS.archiveBytes);
-  if (!bytes)
+  if (!bytes) {
     throw new WheelpackError('publish', {
       file,
       message: 'There is no such wheel.',
       hint: 'Build it first, or leave out --wheel to have it built.',
     });
+  }
   const members = await unzip(bytes, file).catch((error: unknown) => {
     throw error instanceof WheelpackError
       ? error
@@ -47,8 +48,9 @@ export async function readWheel(file: string): Promise<Wheel> {
     );
   }
   const format = header('WHEEL', 'wheel-version') ?? '1.0';
-  if (!format.startsWith('1.'))
+  if (!format.startsWith('1.')) {
     throw badArchive(file, `It has version ${format} of the wheel format, and wheelpack knows version 1.`);
+  }
   return { name, version, distInfo, members };
 }
 
@@ -75,8 +77,9 @@ async function unzip(bytes: Buffer, file: string): Promise<Members> {
     const contents = await buffer(
       await promisify<yauzl.Entry, NodeJS.ReadableStream>(zip.openReadStream.bind(zip))(entry),
     );
-    if (crc32(contents) !== entry.crc32)
+    if (crc32(contents) !== entry.crc32) {
       throw badArchive(file, `It is corrupt: "${entry.fileName}" does not match its checksum.`);
+    }
     members.set(entry.fileName, { contents, mode: entry.externalFileAttributes >>> 16 });
   }
   return members;
@@ -96,8 +99,9 @@ export function formatWheel({ distInfo, members }: Wheel): Promise<Buffer> {
   const zip = new yazl.ZipFile();
   // Zip keeps local time, so this is the same stamp in every time zone.
   const time = { mtime: new Date(1980, 0, 2), forceDosTimestamp: true };
-  for (const [name, { contents, mode = 0 }] of ordered)
+  for (const [name, { contents, mode = 0 }] of ordered) {
     zip.addBuffer(contents, name, { ...time, mode: mode & 0o111 ? 0o100755 : 0o100644 });
+  }
   zip.addBuffer(Buffer.from(formatRecord(rows)), record, { ...time, mode: 0o100644 });
   zip.end();
   return buffer(zip.outputStream);

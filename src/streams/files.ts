@@ -45,12 +45,13 @@ export function toVinyl(source: SourceFile, catalog: Catalog, options: Options):
 
 /** A file as plugins have left it: changed, renamed, or new. */
 export function toUnit(file: Vinyl): Unit {
-  if (!file.isBuffer())
+  if (!file.isBuffer()) {
     throw new WheelpackError('compile', {
       file: file.path,
       message: 'A gulp plugin gave this file no buffer as its contents.',
       hint: 'Pipe it through vinyl-buffer first.',
     });
+  }
   const given = file as Partial<Pick<SourceFile, 'id' | 'package' | 'kind'>>;
   const original = marksOf(file).wheelpack?.().source;
   const place = relativePosix(file.base, file.path);

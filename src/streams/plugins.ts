@@ -60,11 +60,12 @@ export function transpile(options: Options = {}): Transform {
 /** Installs what the files need from npm, bundles them, and emits the artifacts with their maps, chunks and assets. */
 export function bundle(options: Options = {}): Transform {
   return gathering(async (files) => {
-    if (files.length === 0)
+    if (files.length === 0) {
       throw new WheelpackError('compile', {
         message: 'bundle() was given no files.',
         hint: 'Pipe src() into it, and check what the plugins between them let through.',
       });
+    }
     const { catalog, context } = await resume(files, options);
     const [{ provideNpm }, { buildArtifacts }, { filesOf }] = await Promise.all([
       import('../npm/install.js'),

@@ -17,8 +17,13 @@ export function plainPath(file: string): string {
   try {
     if (!links.has(link)) fs.symlinkSync(odd, link);
   } catch (error) {
-    if (errorCode(error) !== 'EEXIST' || fs.lstatSync(link).uid !== process.getuid?.() || fs.readlinkSync(link) !== odd)
+    if (
+      errorCode(error) !== 'EEXIST' ||
+      fs.lstatSync(link).uid !== process.getuid?.() ||
+      fs.readlinkSync(link) !== odd
+    ) {
       throw error;
+    }
   }
   links.add(link);
   return link + file.slice(odd.length);

@@ -18,11 +18,12 @@ const JSON_NAME = 'coverage.json';
 function reportsOf(type: Settings['coverReportType'][number], file: string | undefined): [ReportType, object][] {
   if (type === 'html') return [['html', { subdir: file ?? 'html' }]];
   if (type === 'json') return [['json', { file: file ?? JSON_NAME }]];
-  if (type === 'text')
+  if (type === 'text') {
     return [
       ['text', { maxCols: process.stdout.columns ?? 120 }],
       ['text', { file: file ?? 'coverage.txt', maxCols: 120 }],
     ];
+  }
   const lcov = (name: string): [ReportType, object] => ['lcovonly', { file: name }];
   return type === 'lcovonly'
     ? [lcov(file ?? 'coverage.lcov')]
@@ -70,11 +71,12 @@ export function reportCoverage(coverageMap: CoverageMap, { settings }: Context):
 
 /** Adds up the reports of shards. They may come from machines where the packages lay elsewhere. */
 export function mergeCoverage(catalog: Catalog, { settings }: Context): CoverageMap {
-  if (settings.from.length === 0)
+  if (settings.from.length === 0) {
     throw usageError(
       'merge-coverage needs the coverage of the shards.',
       'Give each folder or coverage.json with --from.',
     );
+  }
   const byLength = catalog.files.toSorted((a, b) => b.place.length - a.place.length);
   const total = libCoverage.createCoverageMap({});
   for (const given of settings.from) {

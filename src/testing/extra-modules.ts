@@ -31,14 +31,16 @@ export async function prepareExtraModules(inputs: Inputs): Promise<ExtraModules>
   };
   for (const fixture of settings.fixture) {
     const [, id, reference] = /^(.+)=([\w.]+:[\w.]+)$/.exec(fixture) ?? [];
-    if (id === undefined || reference === undefined)
+    if (id === undefined || reference === undefined) {
       throw usageError(`--fixture takes ID=module:function, not "${fixture}".`);
+    }
     add(id, `module.exports = JSON.parse(${literal(await callFixture(reference, inputs))});\n`);
   }
   const setup: string[] = [];
   for (const file of settings.setup) {
-    if (!isFile(file))
+    if (!isFile(file)) {
       throw new WheelpackError('test', { file, message: 'There is no such --setup file.', hint: 'Check the path.' });
+    }
     const known = inputs.catalog.files.find(
       (source) => path.basename(source.path) === path.basename(file) && realPath(source.path) === realPath(file),
     );
@@ -66,11 +68,12 @@ async function compileSetup(file: string): Promise<string> {
 /** The one place where code of a Python package runs. */
 async function callFixture(reference: string, { catalog, context: { settings } }: Inputs): Promise<string> {
   const python = catalog.environment.interpreter?.executable;
-  if (!python)
+  if (!python) {
     throw new WheelpackError('environment', {
       message: '--fixture needs Python, and none was found.',
       hint: 'Pass --python.',
     });
+  }
   const trees = catalog.packages
     .filter(({ node }) => node.distribution.sourceRoot !== undefined)
     .flatMap(({ folders }) => folders);

@@ -120,8 +120,9 @@ async function configure(
   scratch: string,
   settings: Settings,
 ): Promise<karma.Config> {
-  if (settings.webdriver !== undefined && !/^https?:\/\/./.test(settings.webdriver))
+  if (settings.webdriver !== undefined && !/^https?:\/\/./.test(settings.webdriver)) {
     throw usageError('--webdriver takes a URL, such as http://127.0.0.1:4444.');
+  }
   const adapter = path.join(scratch, 'adapter.js');
   fs.writeFileSync(adapter, await bundleRuntime('testing/karma.js'));
   const serve = (request: IncomingMessage, response: ServerResponse, next: () => void): void => {

@@ -18,13 +18,13 @@ export interface Verdict extends Totals {
 
 export class TestFailure extends WheelpackError {
   constructor(
-    readonly verdict: Verdict,
+    override readonly details: Verdict,
     consequence?: string,
   ) {
-    const failed = verdict.results.filter(({ state }) => state === 'failed');
+    const failed = details.results.filter(({ state }) => state === 'failed');
     const first =
       failed[0] && `${count(failed.length, 'test')} failed: ${fullTitle(failed[0])}${failed.length > 1 ? ', …' : ''}`;
-    super('test', [...(first ? [{ message: first, hint: consequence }] : []), ...verdict.problems]);
+    super('test', [...(first ? [{ message: first, hint: consequence }] : []), ...details.problems]);
   }
 }
 
@@ -50,8 +50,9 @@ export async function runTests(inputs: Inputs, built: readonly Artifact[] = []):
   const all = testFilesOf(inputs);
   if (all.length === 0) throw new WheelpackError('test', noTests(inputs));
   const files = shardOf(all, settings.shard);
-  if (files.length === 0)
+  if (files.length === 0) {
     log.warn({ message: `Shard ${settings.shard} is empty: there are only ${count(all.length, 'test file')}.` });
+  }
 
   const given = settings.artifact.map(readSubject);
   const groups = subjectsOf(built).map((group) => [...given, ...group]);

@@ -19,12 +19,13 @@ export interface Subject {
 /** An artifact, with the map, chunks and assets that lie beside it. */
 export function readSubject(file: string): Subject {
   const contents = readBytes(file);
-  if (!contents)
+  if (!contents) {
     throw new WheelpackError('test', {
       file,
       message: 'There is no such --artifact file.',
       hint: 'Build it first, with "wheelpack artifact".',
     });
+  }
   const [folder, main] = [path.dirname(file), path.basename(file)];
   const stem = `${main.split('.')[0]}.`.replace(/[^\w.-]/g, '_');
   const names = [
@@ -43,14 +44,16 @@ function formatOf(code: string): Format {
   } catch {
     if (/\bexport\s*[{*]|\bexport\s+(default|const|var)\b/.test(code)) return 'esm';
   }
-  if (/typeof exports[^]{0,200}typeof define|typeof define[^]{0,200}typeof exports/.test(code.slice(0, 4000)))
+  if (/typeof exports[^]{0,200}typeof define|typeof define[^]{0,200}typeof exports/.test(code.slice(0, 4000))) {
     return 'umd';
+  }
   if (
     /\bmodule\.exports\s*=\s*[\w$]+[\s;/*})(]*(\.call\(this\);?)?\s*(\/\*![^]*\*\/\s*)?(\/\/#.*\s*)?$/.test(
       code.slice(-20000),
     )
-  )
+  ) {
     return 'cjs';
+  }
   return /\bdefine\(/.test(code) ? 'amd' : 'umd';
 }
 
@@ -66,8 +69,9 @@ export function subjectsOf(artifacts: readonly Artifact[]): Subject[][] {
   const groups = new Map<string, Subject[]>();
   for (const { name, main, format, files, externals, minify, after } of testable) {
     const key = after ? format : name;
-    if (format !== 'css')
+    if (format !== 'css') {
       groups.set(key, [...(groups.get(key) ?? []), { main, format, files, externals, minified: minify }]);
+    }
   }
   return [...groups.values()];
 }

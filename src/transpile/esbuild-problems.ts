@@ -5,11 +5,12 @@ import { messageOf, usageError, type Problem } from '../errors.js';
 export function esbuildProblems(error: unknown): Problem[] {
   const messages = (error as { errors?: Message[] }).errors;
   const invalid = /Invalid (target|version).*?(?= in "--target|$)/m.exec(messageOf(error));
-  if (invalid)
+  if (invalid) {
     throw usageError(
       `--target: ${invalid[0]}.`,
       'Give a language level or a browser, such as es2018, chrome90 or safari14.',
     );
+  }
   if (!messages?.length) throw error;
   return messages.map(({ text, location, notes }) => {
     const lowering = text.includes('to the configured target environment');

@@ -61,11 +61,13 @@ export async function stageUnits(units: readonly Unit[], catalog: Catalog, conte
   const wanted = new Map(files.map(({ file, contents }) => [file, contents]));
   const present = new Set(filesBelow(folder).map((name) => path.join(folder, name)));
   for (const file of present) if (!wanted.has(file)) removeFile(file, folder);
-  for (const parent of new Set([folder, ...[...wanted.keys()].map((file) => path.dirname(file))]))
+  for (const parent of new Set([folder, ...[...wanted.keys()].map((file) => path.dirname(file))])) {
     fs.mkdirSync(parent, { recursive: true });
+  }
   // Written in place: every run compares contents first, so what a killed run left is mended by the next.
-  for (const [file, contents] of wanted)
+  for (const [file, contents] of wanted) {
     if (!present.has(file) || !holds(file, contents)) fs.writeFileSync(file, contents);
+  }
   return { folder, files };
 }
 

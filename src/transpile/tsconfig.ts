@@ -54,7 +54,6 @@ function read(file: string, owner: string): Tsconfig {
   if (errors[0]) fail(jsonc().printParseErrorCode(errors[0].error), positionAt(text, errors[0].offset));
 
   const config = isObject(own) ? (own as TsConfigJson) : {};
-  // What it extends is often absent: not shipped in the wheel, or our own fragment before the first build.
   const options = { ...inherited(file, config), ...config.compilerOptions };
   const base = path.resolve(path.dirname(file), options.baseUrl ?? '.');
   try {
@@ -74,14 +73,21 @@ function read(file: string, owner: string): Tsconfig {
   }
 }
 
+/** Our own fragment is left out: it is there only after a first build, which must not differ from the second. */
 function inherited(file: string, config: TsConfigJson): CompilerOptions {
-  if (!config.extends) return {};
-  try {
-    const { paths, ...options } = getTsconfig().parseTsconfig(file).compilerOptions ?? {};
-    return [config.extends].flat().some((base) => base.endsWith('tsconfig.paths.json'))
-      ? options
-      : { ...options, paths };
-  } catch {
-    return {};
-  }
+  const bases = [config.extends ?? []].flat();
+  const others = bases.filter((base) => !base.endsWith('tsconfig.paths.json'));
+  const optionsOf = (tsconfig: string): CompilerOptions => {
+    try {
+      return getTsconfig().parseTsconfig(tsconfig).compilerOptions ?? {};
+    } catch {
+      // What it extends is often not shipped in the wheel.
+      return {};
+    }
+  };
+  if (others.length === bases.length) return bases.length > 0 ? optionsOf(file) : {};
+  return Object.assign(
+    {},
+    ...others.map((base) => optionsOf(path.resolve(path.dirname(file), base))),
+  ) as CompilerOptions;
 }

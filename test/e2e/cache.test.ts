@@ -142,8 +142,9 @@ describe('the cache', () => {
       (text: string) => text.replaceAll('shop', 'shap'),
     ]) {
       for (const folder of ['cache', 'bundle', 'modules']) {
-        for (const name of ws.list(`.wheelpack/${folder}`))
+        for (const name of ws.list(`.wheelpack/${folder}`)) {
           ws.write({ [`.wheelpack/${folder}/${name}`]: damage(ws.read(`.wheelpack/${folder}/${name}`)) });
+        }
         await ws.ok('build');
         expect(ws.snapshot('.wheelpack/bundle')).to.deep.equal(good);
       }

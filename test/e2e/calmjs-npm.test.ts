@@ -80,11 +80,12 @@ describe('npm-manifest --view beside real calmjs', () => {
             inGraph.some(
               (other) => manifests[other]?.[section]?.[name] !== undefined && other !== n && reaches(edges, other, n),
             );
-          if (our !== their)
+          if (our !== their) {
             expect(
               asking(their).some(isOverridden) && asking(our).length > 0,
               `graph ${g}: ${name} is ${our}, not ${their}`,
             ).to.equal(true);
+          }
         }
         expect(Object.values(ours[section])).not.to.contain(null);
       }

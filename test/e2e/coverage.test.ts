@@ -43,8 +43,9 @@ describeForEachBundler('coverage', (workspace) => {
     for (const file of [
       ...Object.keys(ws.json('coverage/coverage.json')),
       ...ws.read('coverage/lcov.info').match(/(?<=^SF:).*/gm),
-    ])
+    ]) {
       expect(fs.existsSync(file), file).to.equal(true);
+    }
     expect(ws.read('coverage/coverage.txt')).to.contain('unused.js');
     expect(ws.read('coverage/html/shop/sign.ts.html')).to.contain('type Sign');
   });
@@ -61,10 +62,11 @@ describeForEachBundler('coverage', (workspace) => {
   });
 
   it('of shards adds up to that of the whole', async () => {
-    for (const shard of [1, 2])
+    for (const shard of [1, 2]) {
       expect((await ws.ok(`test --coverage --shard ${shard}/2 --cover-report-dir shard-${shard}`)).stdout).to.contain(
         '1 passed',
       );
+    }
     // As if the second had run on another machine.
     ws.write({ 'shard-2/coverage.json': ws.read('shard-2/coverage.json').replaceAll('site-packages', 'elsewhere') });
     await ws.ok('merge-coverage shard-1 shard-2/coverage.json --cover-threshold 80');

@@ -28,8 +28,9 @@ describe('environments', () => {
 
   it('are chosen by --python, $VIRTUAL_ENV, $CONDA_PREFIX and ./.venv, in that order', async () => {
     const ws = new Workspace();
-    for (const name of ['given', 'active', 'conda', '.venv'])
+    for (const name of ['given', 'active', 'conda', '.venv']) {
       ws.write(within(ws.venv(name), wheel('top', { [`${name.replace('.', '')}.js`]: '' })));
+    }
     const found = [await ws.ids('--package top')];
     for (const [variable, name] of [
       ['CONDA_PREFIX', 'conda'],
@@ -49,8 +50,9 @@ describe('environments', () => {
     const library = (await ws.exec(PYTHON, ['-c', 'import os; print(os.path.dirname(os.__file__))'])).trim();
     const own = `conda/lib/${library.split('/').at(-1)}`;
     ws.write(within(`${own}/site-packages`, wheel('top', A)));
-    for (const name of fs.readdirSync(library).filter((entry) => entry !== 'site-packages'))
+    for (const name of fs.readdirSync(library).filter((entry) => entry !== 'site-packages')) {
       fs.symlinkSync(`${library}/${name}`, ws.path(own, name));
+    }
     fs.cpSync(fs.realpathSync(PYTHON), ws.path('conda/bin/python'));
     ws.env.CONDA_PREFIX = ws.path('conda');
     expect(await ws.ids('--package top')).to.deep.equal(['top/a']);
@@ -107,8 +109,9 @@ describe('environments', () => {
       wheel('ui', A),
     );
     expect(await names(ws, '--package top')).to.deep.equal(['base', 'left', 'right', 'top']);
-    for (const extras of ['web-ui', 'all', 'all,web-ui'])
+    for (const extras of ['web-ui', 'all', 'all,web-ui']) {
       expect(await names(ws, `--package top[${extras}]`)).to.contain('ui');
+    }
     expect(await ws.fails('registry-scan --package top[nope]')).to.contain('has no extra "nope"');
   });
 
@@ -153,10 +156,11 @@ describe('environments', () => {
       wheel('empty', { '__init__.py': '' }),
       calmjsWheel('old', { '__init__.py': '' }),
     );
-    for (const name of ['absent', 'empty', 'old'])
+    for (const name of ['absent', 'empty', 'old']) {
       expect((await ws.ok(`registry-scan --package ${name}`)).stderr).to.match(
         new RegExp(`warning: ${name}: [^]*package data`),
       );
+    }
   });
 });
 

@@ -26,8 +26,9 @@ describe('the examples', () => {
       ws.root,
     ];
     fs.mkdirSync(ws.path('bin'));
-    for (const name of ['node', 'npm'])
+    for (const name of ['node', 'npm']) {
       fs.symlinkSync(path.join(path.dirname(process.execPath), name), ws.path('bin', name));
+    }
     ws.env.PATH = ws.path('bin');
     const { status, stdout, stderr, output } = await ws.spawn(process.execPath, gulp, ROOT).ended;
     expect([status, stderr], output).to.deep.equal([0, '']);

@@ -147,8 +147,9 @@ describeForEachBundler('formats', (workspace) => {
     expect((await old.ok('artifact --package old')).stdout.match(/^test .*/gm)).to.deep.equal([
       'test          1 file on amd.js, in Node',
     ]);
-    for (const name of ['full', 'small'])
+    for (const name of ['full', 'small']) {
       expect(old.evaluate(`dist/${name}.js`, "__calmjs__.require('old/a')")).to.equal('hi');
+    }
     expect(old.read('dist/small.js').length).to.be.below(old.read('dist/full.js').length / 2);
     expect(
       await showPage(old.root, scripts('require.js', 'dist/amd.js'), (page) =>

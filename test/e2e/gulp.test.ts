@@ -131,8 +131,9 @@ describe('the stream plugins', () => {
         '> resource shop/logo.png shop shop/logo.png',
         '> test shop/a.test shop shop/a.test.js',
       ]);
-    for (const [name, contents] of Object.entries(resources))
+    for (const [name, contents] of Object.entries(resources)) {
       expect(ws.bytes(`out/shop/${name}`)).to.deep.equal(contents);
+    }
     expect(ws.read('out/shop/m39.js')).to.contain('export const n = "plain"');
   });
 

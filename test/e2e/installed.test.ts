@@ -37,8 +37,9 @@ describe('installed outside the checkout', () => {
     // A copy, since packing builds lib/ anew while other tests are using ours.
     const source = new Workspace();
     const listed = sh('git', ['ls-files', '--cached', '--others', '--exclude-standard'], { cwd: ROOT }).split('\n');
-    for (const file of listed.filter((name) => name && fs.existsSync(path.join(ROOT, name))))
+    for (const file of listed.filter((name) => name && fs.existsSync(path.join(ROOT, name)))) {
       fs.cpSync(path.join(ROOT, file), source.path(file));
+    }
     await source.exec('sh', [
       '-c',
       'git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm test',

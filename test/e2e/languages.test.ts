@@ -135,6 +135,16 @@ describe('types and Babel', () => {
     expect(await ws.fails('bundle --typecheck')).to.match(/shop: src\/shop\/a\.ts:3:32\n.*'string' is not assignable/);
   });
 
+  it('a tsconfig that extends the fragment gives the same build before and after the fragment exists', async () => {
+    const view = 'const React = { createElement: (tag: string) => tag };\nexport default <p />;';
+    const ws = new Workspace({
+      'tsconfig.json': { extends: './.wheelpack/tsconfig.paths.json' },
+      ...project('shop', { 'view.tsx': view }),
+    });
+    for (const out of ['first', 'second']) await ws.ok(`artifact --out ${out}`);
+    expect(ws.snapshot('second')).to.deep.equal(ws.snapshot('first'));
+  });
+
   it("--babel applies the project's configuration, and only on request", async () => {
     const plugin =
       'module.exports = { plugins: [() => ({ visitor: { StringLiteral(path) { path.node.value = path.node.value.toUpperCase(); } } })] };';

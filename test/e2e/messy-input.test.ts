@@ -94,8 +94,9 @@ describe('files as people save them', () => {
       [{ 'a.js': '', 'a.ts': '' }, /both have the id shop\/a/],
       [{ '../../pyproject.toml': '[project]\nname = "shop"\nname = "twice"' }, /pyproject\.toml:3:\d+\n.*Invalid TOML/],
     ];
-    for (const [own, expected] of cases)
+    for (const [own, expected] of cases) {
       expect(await new Workspace(project('shop', { 'z.js': '', ...own })).fails('bundle')).to.match(expected);
+    }
     const declared = new Workspace(
       project('shop', {
         'a.js': "require('./a.css');",
@@ -129,7 +130,7 @@ describeForEachBundler('any legal name', (workspace) => {
     '<!--',
   ];
 
-  for (const folder of ["-we ird, #1! (it's) [é] {a,b} %20&", 'what?'])
+  for (const folder of ["-we ird, #1! (it's) [é] {a,b} %20&", 'what?']) {
     it(`works for files, folders, the environment and a working folder named ${folder}`, async () => {
       const files = NAMES.flatMap((name) => [
         [
@@ -154,6 +155,7 @@ describeForEachBundler('any legal name', (workspace) => {
       await ws.ok('clean');
       expect([ws.has('.wheelpack'), ws.has('dist')]).to.deep.equal([false, false]);
     });
+  }
 });
 
 describe('hostile metadata stays data', () => {
@@ -170,8 +172,9 @@ describe('hostile metadata stays data', () => {
     }
     await refused(native({ wheelpack: { outDir: '../..' } }), /stays inside/);
     await refused(native({ wheelpack: { ids: { 'a.js': '../x' } } }), /stays inside/);
-    for (const target of ['../../../secret.js', '/etc/hostname', 'a/../../../secret.js', '!!loader!x'])
+    for (const target of ['../../../secret.js', '/etc/hostname', 'a/../../../secret.js', '!!loader!x']) {
       await refused(native({ wheelpack: { aliases: { x: target } } }), /stays inside/);
+    }
     const old = (options: object) => new Workspace().install(calmjsWheel('evil', { 'a.js': '' }, options));
     await refused(
       old({ entryPoints: '[calmjs.artifacts]\n../x.js = calmjs.webpack.artifact:complete_webpack' }),
@@ -185,8 +188,9 @@ describe('hostile metadata stays data', () => {
   });
 
   it('an npm name cannot be a flag or a path', async () => {
-    for (const name of ['--registry=x', '../x', '__proto__', 'a b', '$(touch x)'])
+    for (const name of ['--registry=x', '../x', '__proto__', 'a b', '$(touch x)']) {
       await refused(native({ dependencies: JSON.parse(`{"${name}": "1"}`) }), /not a valid npm package name/);
+    }
   });
 
   it('an id cannot become code or HTML, or change a prototype', async () => {

@@ -50,8 +50,9 @@ describe('nothing is lost', () => {
       const between = published();
       await ws.ok(lines[round % 3]);
       const after = published();
-      for (const name of Object.keys(after))
+      for (const name of Object.keys(after)) {
         expect([before[name], after[name]].includes(between[name]), `${name} in round ${round}`).to.equal(true);
+      }
       expect(Object.keys(after)).to.deep.equal(Object.keys(before));
     }
     expect(killed).to.be.at.least(rounds / 2);
@@ -106,8 +107,9 @@ describe('nothing is lost', () => {
       ),
     );
     await Promise.all([...names, 'a'].map((name) => ws.ok(`artifact --package ${name}`)));
-    for (const name of names)
+    for (const name of names) {
       expect(ws.evaluate(`dist/${name}.js`, '__calmjs__.modules')).to.deep.equal({ [`${name}/m`]: { name } });
+    }
   });
 
   it('a build writes nothing into the environment or the sources, and takes over no folder of yours', async () => {

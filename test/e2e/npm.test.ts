@@ -163,13 +163,15 @@ describe('installing npm dependencies', () => {
       };
       const ws = new Workspace(shop(manifest, "module.exports = [require('is-odd')(3), require('number')('x')];"));
       fs.mkdirSync(ws.path('node_modules/.bin'), { recursive: true });
-      if (manager !== 'npm')
+      if (manager !== 'npm') {
         fs.symlinkSync(path.join(ROOT, 'node_modules/.bin', manager), ws.path('node_modules/.bin', manager));
+      }
       await ws.ok(`artifact --package-manager ${manager}`);
       expect(ws.evaluate('dist/shop.js', "__calmjs__.require('shop/a')")).to.deep.equal([true, false]);
       expect((await ws.ok(`npm-manifest --package-manager ${manager}`)).stdout).to.contain('up to date');
-      if (manager === 'npm')
+      if (manager === 'npm') {
         expect((await ws.ok('explain is-number')).stdout).to.match(/locked at 7\.0\.0\n +required by: +is-odd/);
+      }
       ws.remove('.wheelpack');
       await ws.ok(`npm-manifest --frozen --package-manager ${manager}`);
       expect([installed(ws, 'is-number'), ws.has('package.json')]).to.deep.equal(['7.0.0', false]);

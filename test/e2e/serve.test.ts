@@ -115,8 +115,9 @@ describe('serve', () => {
       '/run/..%2f..%2fsecret.txt',
       `/${ws.path('secret.txt')}`,
       '/%',
-    ])
+    ]) {
       expect(await status(path), path).to.equal(404);
+    }
     expect(await ws.fails(`serve --port ${new URL(url).port}`)).to.contain('Cannot listen on port');
   });
 });

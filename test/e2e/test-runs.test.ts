@@ -60,8 +60,9 @@ for (const [place, flags] of [
         'Timeout of 300ms',
         'in listener',
         'unheard',
-      ])
+      ]) {
         expect(output).to.contain(text);
+      }
       expect(summary(output)).to.equal('1 passed, 7 failed');
     });
 

@@ -31,10 +31,11 @@ describe('settling the claims on an npm package', () => {
           expect(settle(claims.toReversed(), narrow, 'error')?.value).to.equal(value);
           if (standing.length === 0) expect(value).to.equal(null);
           else if (fitting.length === 0) expect(value).to.equal(undefined);
-          else
+          else {
             expect(
               ['1.0.0', '1.2.0', '1.2.5', '1.3.0', '2.0.0'].filter((version) => semver.satisfies(version, value)),
             ).to.deep.equal(fitting);
+          }
         },
       ),
       { seed: 13, numRuns: 1000 },

@@ -45,8 +45,9 @@ describe('narrowing two npm specs', () => {
         for (const candidate of releases.flatMap((release) => [release, `${release}-0`, `${release}-beta`])) {
           const both = semver.satisfies(candidate, a) && semver.satisfies(candidate, b);
           const allowed = narrowed !== undefined && semver.satisfies(candidate, narrowed);
-          if (allowed || !candidate.includes('-') || narrowed === undefined)
+          if (allowed || !candidate.includes('-') || narrowed === undefined) {
             expect(allowed, `${candidate} in ${narrowed}`).to.equal(both);
+          }
         }
       }),
       { seed: 5, numRuns: 1500 },

@@ -16,8 +16,9 @@ describe('the graph', () => {
         );
         expect(order.at(-1)).to.equal(0);
         for (const from of order) {
-          for (const to of edges[from].filter((next) => !reaches(edges, next, from)))
+          for (const to of edges[from].filter((next) => !reaches(edges, next, from))) {
             expect(order.indexOf(to)).to.be.below(order.indexOf(from));
+          }
         }
       }),
       SEEDED,

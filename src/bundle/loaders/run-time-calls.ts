@@ -56,8 +56,9 @@ export async function findRunTimeCalls(code: string, rules: Rules): Promise<RunT
       const parent = parents.get(name);
       if (!parent || !(resolved?.defs ?? []).every(isAmdParameter)) return [];
       const offset = name.range?.[0] ?? 0;
-      if (name.name === 'require' && isRunTimeRequire(name, parent, rules))
+      if (name.name === 'require' && isRunTimeRequire(name, parent, rules)) {
         return { offset, replacement: RUN_TIME_REQUIRE };
+      }
       // rspack would drop `requirejs.config(…)` as meaningless in a bundle.
       if (name.name === 'requirejs' && rules.amd && parent.type === 'MemberExpression') {
         return { offset, replacement: RUN_TIME_REQUIRE.padEnd(name.name.length) };
@@ -76,12 +77,13 @@ export async function findRunTimeCalls(code: string, rules: Rules): Promise<RunT
 }
 
 function isRunTimeRequire(name: Node, parent: Node, { knows, amd }: Rules): boolean {
-  if (parent.type === 'MemberExpression')
+  if (parent.type === 'MemberExpression') {
     return (
       parent.object === name &&
       parent.property.type === 'Identifier' &&
       (amd ? AMD_METHODS : ['defined']).includes(parent.property.name)
     );
+  }
   const [first, , errback] = parent.type === 'CallExpression' && parent.callee === name ? parent.arguments : [];
   if (!first) return false;
   if (first.type !== 'ArrayExpression') return !isSettled(first);

@@ -25,8 +25,9 @@ export default defineLoader<string>(async (input, { resourcePath }, { job, resol
       hint: 'Name the module in a string, or leave out the flag.',
     });
   }
-  for (const { offset, replacement } of calls)
+  for (const { offset, replacement } of calls) {
     code = code.slice(0, offset) + replacement + code.slice(offset + replacement.length);
+  }
 
   const original = source?.path ?? resourcePath;
   if (job.tests?.instrumenter?.covers(original)) ({ code, map } = job.tests.instrumenter.apply(code, map, original));

@@ -58,21 +58,23 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const { descriptor, errors } = compiler.parse(decodeText(input, filename), { filename });
   check(errors);
   const { template, script, scriptSetup, styles } = descriptor;
-  if ([template, script, ...styles].some((block) => block?.src))
+  if ([template, script, ...styles].some((block) => block?.src)) {
     check(['A block with a src attribute is not supported. Import the file instead.']);
+  }
 
   const scoped = styles.some((style) => style.scoped);
   const common = { id, isProd: Boolean(session.job.production) };
   let compiled: Block = { content: `const ${COMPONENT} = {};` };
   try {
     const files = { fileExists: fs.existsSync, readFile: (file: string) => fs.readFileSync(file, 'utf8') };
-    if (script ?? scriptSetup)
+    if (script ?? scriptSetup) {
       compiled = compiler.compileScript(descriptor, {
         ...common,
         inlineTemplate: true,
         genDefaultAs: COMPONENT,
         fs: files,
       });
+    }
   } catch (error) {
     check([error as CompilerError]);
   }

@@ -33,8 +33,9 @@ function render(): void {
   byId('results').replaceChildren(
     ...(sections.length > 0 || running ? sections : [element('p', { class: 'quiet' }, nothing)]),
   );
-  if (focused)
+  if (focused) {
     [...document.querySelectorAll<HTMLElement>('[data-key]')].find(({ dataset }) => dataset.key === focused)?.focus();
+  }
 }
 
 async function onOriginalLines(result: TestResult): Promise<TestResult> {
@@ -81,12 +82,14 @@ async function showView(): Promise<void> {
   const sizes = location.hash === '#artifacts';
   byId('tests').hidden = sizes;
   byId('artifacts').hidden = !sizes;
-  for (const link of document.querySelectorAll('nav a'))
+  for (const link of document.querySelectorAll('nav a')) {
     link.ariaCurrent = (link.getAttribute('href') === '#artifacts') === sizes ? 'page' : null;
-  if (sizes)
+  }
+  if (sizes) {
     byId('artifacts').replaceChildren(
       ...((await (await fetch('sizes')).json()) as SizedArtifact[]).map(renderArtifact),
     );
+  }
 }
 
 const runAll = (): Promise<void> => run(status.files.map(({ id }) => id));

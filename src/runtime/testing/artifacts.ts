@@ -92,10 +92,11 @@ export class Artifacts {
         const lacking = ids.find((id) => required.has(id));
         if (held !== undefined) module.exports = this.holding(held)?.get(held);
         else if (lacking === undefined) fromSource?.call(exports, module, exports, load);
-        else
+        else {
           throw new Error(
             `No --artifact holds the module "${lacking}". Add the one that does, or pass --sourcepath-method explicit to take what they lack from the sources.`,
           );
+        }
       };
     }
   }

@@ -13,11 +13,14 @@ function hostAt(base: string): Host {
   const urlOf = (name: string): string => base + name.split('/').map(encodeURIComponent).join('/');
   const script = (name: string): Promise<void> =>
     new Promise((resolve, reject) => {
-      const onError = (event: ErrorEvent): void => reject(event.error ?? new Error(event.message));
+      const onError = (event: ErrorEvent): void => {
+        event.stopImmediatePropagation();
+        reject(event.error ?? new Error(event.message));
+      };
       const element = Object.assign(document.createElement('script'), { src: urlOf(name), charset: 'utf-8' });
-      element.onload = () => (removeEventListener('error', onError), resolve());
+      element.onload = () => (removeEventListener('error', onError, true), resolve());
       element.onerror = () => reject(new Error(`Cannot load ${name}.`));
-      addEventListener('error', onError);
+      addEventListener('error', onError, true);
       document.head.append(element);
     });
   // A browser has no CommonJS, so a file is fetched and wrapped, on its first line to keep the others' numbers.
@@ -34,8 +37,7 @@ function hostAt(base: string): Host {
   };
   return {
     script,
-    commonjs: async (name) =>
-      commonjs(new URL(urlOf(name), location.origin === 'null' ? parent.location.href : document.baseURI).href),
+    commonjs: async (name) => commonjs(new URL(urlOf(name), document.baseURI).href),
     module: (name) => import(urlOf(name)),
   };
 }
@@ -58,23 +60,17 @@ const run: RunPlan = async (plan, base, emit) => {
     if (plan.framework === 'mocha') mocha.setup({ ui: 'bdd', fullTrace: true });
     else bootJasmine();
     const framework = plan.framework === 'mocha' ? new MochaFramework(plan, emit) : new JasmineFramework(plan, emit);
-    if (framework instanceof MochaFramework)
+    if (framework instanceof MochaFramework) {
       addEventListener('unhandledrejection', ({ promise, reason }) => framework.reportRejection(promise, reason));
+    }
     await host.script(SCRIPTS.harness);
     const onError = (event: ErrorEvent): void =>
       emit({
         type: 'result',
         result: failureOf('', 'an error was thrown while loading', event.error ?? event.message),
       });
-    await (globals.__wheelpack__ as Harness).load(
-      plan,
-      host,
-      {
-        claim: (file) => (addEventListener('error', onError), framework.claim(file)),
-        currentFile: () => framework.currentFile(),
-      },
-      emit,
-    );
+    addEventListener('error', onError);
+    await (globals.__wheelpack__ as Harness).load(plan, host, framework, emit);
     removeEventListener('error', onError);
     if (framework instanceof JasmineFramework) await framework.run();
     else await runMocha(framework, mocha);

@@ -3,8 +3,9 @@ import type { TestError, TestResult } from './protocol.js';
 function render(value: unknown): string {
   const above: unknown[] = [];
   const plain = (item: unknown): unknown => {
-    if (item === undefined || ['function', 'symbol', 'bigint'].includes(typeof item) || item instanceof RegExp)
+    if (item === undefined || ['function', 'symbol', 'bigint'].includes(typeof item) || item instanceof RegExp) {
       return `[${String(item)}]`;
+    }
     if (typeof item !== 'object' || item === null || item instanceof Date) return item;
     if (above.includes(item) || above.length > 8) return '[…]';
     if ('nodeType' in item && 'outerHTML' in item) return item.outerHTML;

@@ -48,16 +48,18 @@ export function freshCopies(given: Readonly<Record<string, unknown>>): (id: stri
   const all = bundles();
   const named = new Map(all.map((bundle) => [bundle, [...keysOf(bundle), ...bundle.facts.externals]]));
   for (const id of replacements.keys()) {
-    if (![...named.values()].flat().some(([known]) => known === id))
+    if (![...named.values()].flat().some(([known]) => known === id)) {
       throw new Error(`Cannot replace "${id}": no module has that id or imports it.`);
+    }
   }
   const copies = new Map<Internals, Map<ModuleKey, ModuleRecord>>(all.map((bundle) => [bundle, new Map()]));
   const isPythons = (bundle: Internals, key: ModuleKey): boolean =>
     bundle.rows.some((row) => row[1] === key) && !bundle.facts.npm.some((row) => row[1] === key);
   const homeOf = (id: string): Internals | undefined => {
     const holder = harness().artifacts.holding(id);
-    if (holder && !holder.internals)
+    if (holder && !holder.internals) {
       throw new Error(`Cannot load a fresh copy of "${id}": its artifact does not allow it. Test it from source.`);
+    }
     return holder?.internals ?? all.find((bundle) => keysOf(bundle).has(id));
   };
 

@@ -77,11 +77,12 @@ export class JasmineFramework implements Framework {
       describeError({ message: failures.map(({ message }) => message).join('\n'), stack: failures[0].stack });
     const outsideSpecs = (outcome: Outcome): void => {
       const error = errorOf(outcome);
-      if (error)
+      if (error) {
         this.emit({
           type: 'result',
           result: failureOf(this.known.get(outcome.id)?.file ?? '', outcome.description ?? 'outside any test', error),
         });
+      }
     };
     const started = ({ id }: Outcome): void => void (this.running = id);
     this.env.addReporter({

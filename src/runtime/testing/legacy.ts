@@ -35,8 +35,9 @@ export function makeChaiLegacy(chai: Chai): void {
     ((inner: () => unknown) =>
       function (this: object) {
         // What had no length or keys counted as empty, and was no TypeError.
-        if (['number', 'boolean', 'function'].includes(typeof util.flag(this, 'object')))
+        if (['number', 'boolean', 'function'].includes(typeof util.flag(this, 'object'))) {
           util.flag(this, 'object', { ...util.flag(this, 'object') });
+        }
         return inner.call(this);
       }) as never,
   );
@@ -70,8 +71,9 @@ export function makeSinonLegacy(sinon: SinonStatic, nise: () => typeof import('n
     const keep = <T extends { restore(): void }>(fake: T): T => (fakes.push(fake), fake);
     const old = Object.create(modern) as Record<string, unknown>;
     const add = (members: Record<string, unknown>): void => {
-      for (const [name, value] of Object.entries(members))
+      for (const [name, value] of Object.entries(members)) {
         Object.defineProperty(old, name, { value, writable: true, enumerable: true, configurable: true });
+      }
     };
     const resettable = (fake: unknown): unknown => {
       // `reset` forgot the calls, and kept the behaviour.
@@ -145,8 +147,9 @@ export function spareSkippedTest(hook: Hook): void {
     parent?.root ||
     !ctx?.currentTest?.pending ||
     ctx.currentTest.duration !== undefined
-  )
+  ) {
     return;
+  }
   hook.fn = (done?: () => void): void => {
     hook.fn = fn;
     done?.();

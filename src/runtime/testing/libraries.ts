@@ -54,10 +54,11 @@ function nodeAssert(): unknown {
       () => assert.fail('Missing expected rejection.'),
       (error: unknown) => ({ error }),
     );
-    if (expected)
+    if (expected) {
       assert.throws(() => {
         throw outcome.error;
       }, expected);
+    }
   };
   const ok = (value: unknown, message?: string): void => assert.ok(value, message);
   return Object.assign(ok, assert, {

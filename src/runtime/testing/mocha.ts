@@ -58,8 +58,9 @@ export class MochaFramework implements Framework {
   claim(file: string): boolean {
     const { root } = this;
     for (const item of [...root.suites, ...root.tests]) if (!this.files.has(item)) this.files.set(item, file);
-    for (const error of this.broken.splice(0))
+    for (const error of this.broken.splice(0)) {
       this.emit({ type: 'result', result: failureOf(file, 'does not load', error) });
+    }
     const before = this.focused;
     this.focused = countOnly(root);
     return this.focused > before;
@@ -117,9 +118,9 @@ export class MochaFramework implements Framework {
       // An error in a listener fails a test at once, and its own end then counts as a second.
       if (isRepeatedDone(error) && failed.has(test)) return;
       failed.add(test);
-      if (this.plan.legacy && isRepeatedDone(error))
+      if (this.plan.legacy && isRepeatedDone(error)) {
         this.emit({ type: 'output', text: `warning: "${test.title}" called done() more than once.\n` });
-      else report(test, 'failed', error);
+      } else report(test, 'failed', error);
     });
     return new Promise((resolve) => runner.once('end', resolve));
   }

@@ -42,12 +42,13 @@ export function installDom(onLoad: (milliseconds: number) => void): void {
     for (const name of waiting) {
       const value: unknown = window[name];
       if (typeof value === 'function') define(name, /^[A-Z]/.test(name) ? value : value.bind(window));
-      else
+      else {
         Object.defineProperty(root, name, {
           configurable: true,
           get: () => window[name] as unknown,
           set: (next) => (name.startsWith('on') ? (window[name] = next) : define(name, next)),
         });
+      }
     }
     onLoad(1000 * (uptime() - started));
   };

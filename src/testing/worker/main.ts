@@ -110,8 +110,9 @@ installDom((milliseconds) => framework instanceof MochaFramework && framework.ex
 // jasmine cannot give a test back the time that the DOM takes to load.
 if (jasmine) void document;
 
-if (framework instanceof MochaFramework)
+if (framework instanceof MochaFramework) {
   process.on('unhandledRejection', (reason, promise) => framework.reportRejection(promise, reason));
+}
 const onError = (error: unknown): void =>
   emit({ type: 'result', result: failureOf('', 'an error was thrown while loading', error) });
 process.on('uncaughtException', onError);
