@@ -53,7 +53,7 @@ export function taskHelp(task: Task): string {
     '',
     ...flagRows([...new Set<OptionName>(['packages', 'python', ...task.flags])]),
     '',
-    ...(before.length > 0 ? [`It also takes the flags of ${before.map(({ name }) => name).join(', ')}.`] : []),
+    ...(before.length > 0 ? [`Also the flags of ${before.map(({ name }) => name).join(', ')}.`] : []),
     `Example: wheelpack ${task.example}`,
   ].join('\n');
 }

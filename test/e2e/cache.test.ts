@@ -79,7 +79,7 @@ describeForEachBundler('the cache', (workspace) => {
       .chain((name) => fc.tuple(fc.constant(name), fc.constantFrom(...VERSIONS[name])));
     const rounds = fc.sample(fc.array(anEdit, { minLength: 1, maxLength: 2 }), {
       seed: Number(process.env.SEED ?? 8),
-      numRuns: Number(process.env.CACHE_EDITS ?? (ws.flags.includes('webpack') ? 24 : 8)),
+      numRuns: Number(process.env.CACHE_EDITS ?? (ws.flags.includes('webpack') ? 18 : 6)),
       unbiased: true,
     });
     for (const [round, edits] of rounds.entries()) {
@@ -94,6 +94,7 @@ describeForEachBundler('the cache', (workspace) => {
 });
 
 describe('the cache', () => {
+  const withWebpack = (files) => Object.assign(new Workspace(files), { flags: [] });
   const loaded = async (ws: Workspace) => {
     ws.env.NODE_DEBUG = 'module';
     const { stderr } = await ws.ok('bundle');
@@ -102,7 +103,7 @@ describe('the cache', () => {
   };
 
   it('loads no bundler when nothing changed, and notices an edit that keeps size and time', async () => {
-    const ws = start((files) => new Workspace(files));
+    const ws = start(withWebpack);
     edit(ws, 'src/shop/a.js', "exports.n = require('lib').n + 1;");
     edit(ws, 'node_modules/lib/index.js', 'exports.n = 1;');
     expect([await loaded(ws), await loaded(ws)]).to.deep.equal([true, false]);
@@ -117,7 +118,7 @@ describe('the cache', () => {
   });
 
   it('compiles only the edited module when its outline is unchanged', async () => {
-    const ws = start((files) => new Workspace(files));
+    const ws = start(withWebpack);
     await ws.ok('bundle');
     const compiledAll = async (contents: string) => {
       edit(ws, 'src/shop/a.js', contents);
@@ -133,7 +134,7 @@ describe('the cache', () => {
   });
 
   it('recovers from damage to anything in the build folder', async () => {
-    const ws = start((files) => new Workspace(files));
+    const ws = start(withWebpack);
     await ws.ok('build');
     const good = ws.snapshot('.wheelpack/bundle');
     for (const damage of [

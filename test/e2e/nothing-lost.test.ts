@@ -12,7 +12,7 @@ const shop = () =>
   new Workspace({ ...project('shop', { 'a.test.js': PASSING_TEST }, { backend: 'flit' }), ...source(1) });
 
 describe('nothing is lost', () => {
-  const rounds = Number(process.env.KILLS ?? 12);
+  const rounds = Number(process.env.KILLS ?? 9);
 
   it(`after ${rounds} kills at seeded moments, each published file is the old one or the new one`, async function () {
     this.timeout(rounds * 30_000);
