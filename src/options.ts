@@ -109,7 +109,7 @@ export const OPTIONS = {
   name: { type: 'string', value: 'NAME', help: 'A module id, npm package or Python package' },
   dryRun: { type: 'boolean', help: 'Show the changes and write nothing' },
   withGulpfile: { type: 'boolean', aliases: ['gulpfile'], help: 'Add a gulpfile too' },
-  docTool: { type: 'string', choices: ['typedoc', 'jsdoc'], help: 'What builds the pages (default: typedoc, or jsdoc for calmjs packages)' },
+  docTool: { type: 'string', choices: ['typedoc', 'jsdoc'], help: 'The tool (default: typedoc, or jsdoc for calmjs packages)' },
 } as const satisfies Record<string, OptionSpec>;
 
 type Table = typeof OPTIONS;

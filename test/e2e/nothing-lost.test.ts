@@ -73,6 +73,7 @@ describe('nothing is lost', () => {
       CLI,
       'artifact',
       '--no-test',
+      ...ws.flags,
     ]).ended;
     expect([status, ws.snapshot('dist')]).to.deep.equal([1, good]);
     expect(output).to.match(/dist\/shop\.js\n +The file is larger than this system allows/);
