@@ -13,6 +13,7 @@ import { Log } from '../support/log.js';
 import { Memory } from '../support/memory.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
 import { FolderWatcher, foldersToWatch } from './changes.js';
+import { collectGarbageIfGrown } from './garbage.js';
 
 /** The steps that each round runs. */
 export interface Cascade {
@@ -101,6 +102,7 @@ export class EditLoop {
     }
     this.busy = undefined;
     if (this.catalog) this.listener.idle?.(this.catalog, this.context);
+    setTimeout(() => this.busy ?? collectGarbageIfGrown(), 50).unref();
   }
 
   /** Scans again, adds what differs to the pending change, and says whether anything did. */
