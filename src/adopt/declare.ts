@@ -6,7 +6,7 @@ import type { PackageFolder } from '../python/distribution.js';
 import { unique } from '../support/collections.js';
 import { relativePosix } from '../support/files.js';
 import { dig, entriesAt } from '../support/json.js';
-import type { Edits } from './edits.js';
+import { withParagraph, type Edits } from './edits.js';
 import { tomlString, type PyprojectText } from './pyproject-edits.js';
 
 /** Poetry's own table, in a project that has no [project] yet. */
@@ -54,9 +54,6 @@ export function addIgnoreLines(edits: Edits, root: string, outFolder: string): v
     (line) => !present.includes(bare(line)),
   );
   if (lines.length > 0) {
-    edits.change(
-      file,
-      `${text}${text === '' ? '' : text.endsWith('\n') ? '\n' : '\n\n'}# wheelpack\n${lines.join('\n')}\n`,
-    );
+    edits.change(file, withParagraph(text, ['# wheelpack', ...lines].join('\n')));
   }
 }

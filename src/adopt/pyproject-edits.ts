@@ -4,6 +4,7 @@ import { WheelpackError } from '../errors.js';
 import { formatSetting, type ListSetting } from '../python/backends.js';
 import { parsePyproject } from '../python/pyproject.js';
 import { dig, listAt } from '../support/json.js';
+import { withParagraph } from './edits.js';
 
 export const tomlString = (text: string): string => JSON.stringify(text);
 
@@ -18,11 +19,7 @@ export class PyprojectText {
   }
 
   append(lines: string): void {
-    this.accept(
-      `${this.text}${this.text === '' ? '' : this.text.endsWith('\n') ? '\n' : '\n\n'}${lines}\n`,
-      lines,
-      () => true,
-    );
+    this.accept(withParagraph(this.text, lines), lines, () => true);
   }
 
   /** Sets a key that is not there yet. `key` and `value` are TOML. */
