@@ -6,7 +6,7 @@ import { CLI, ROOT } from '../test/support/tools.js';
 import { Workspace } from '../test/support/workspace.js';
 import { measure, type Case, type Target } from './measure.js';
 import { calmjsPeer } from './peers.js';
-import { chain, expectedValue, idsOf, MODULES_EACH, moduleSource } from './workload.js';
+import { chain, expectedValue, idsOf, MODULES_EACH } from './workload.js';
 
 const NODE = process.execPath;
 const OURS = 'wheelpack, cold';
@@ -67,9 +67,6 @@ export function benchBundle(runs: number, withCalmjs: boolean): Target[] {
   const { ws, top, last, make, ours, peer, computes, shared } = casesFor(10);
   const warm = make();
   const build = ours('', warm, () => undefined).command;
-  let edits = 0;
-  const edit = (): void =>
-    void warm.write({ 'site/pkg5/m50.js': `${moduleSource(5, 50)}exports.edit = ${++edits};\n` });
   measure('warming up', [{ name: 'a first build', ws: warm, command: build }], 1);
 
   const calmjs = withCalmjs ? calmjsPeer() : undefined;
@@ -86,7 +83,6 @@ export function benchBundle(runs: number, withCalmjs: boolean): Target[] {
     '1,000 modules',
     [
       ...shared,
-      ours('wheelpack, one module changed', warm, edit),
       ours('wheelpack, nothing changed', warm, () => undefined),
       peer(
         "esbuild's command line",
@@ -114,7 +110,6 @@ export function benchBundle(runs: number, withCalmjs: boolean): Target[] {
     ['cold, to the webpack script', small[OURS]?.seconds, small[SCRIPT]?.seconds, 1.2],
     ['cold with rspack, to the webpack script', small['wheelpack, cold, rspack']?.seconds, small[SCRIPT]?.seconds, 0.4],
     ['nothing changed, to `node -e 0`', small['wheelpack, nothing changed']?.seconds, small['node -e 0']?.seconds, 3],
-    ['one module changed, to cold', small['wheelpack, one module changed']?.seconds, small[OURS]?.seconds, 0.6],
     ['10,000 modules, to 1,000', large[OURS]?.seconds, small[OURS]?.seconds, 10],
     ["memory on 10,000 modules, to the webpack script's", large[OURS]?.megabytes, large[SCRIPT]?.megabytes, 1.3],
   ];

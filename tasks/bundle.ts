@@ -34,10 +34,8 @@ export const bundle: Task<readonly Artifact[]> = {
       import('../src/bundle/cache.js'),
     ]);
     const cache = new BundleCache(catalog, npm, run);
-    const earlier = cache.read();
-    const cached = earlier?.current ? earlier : undefined;
-    const built =
-      cached ?? (await (await import('../src/bundle/build.js')).buildArtifacts(await run.need(transpile), earlier));
+    const cached = cache.read();
+    const built = cached ?? (await (await import('../src/bundle/build.js')).buildArtifacts(await run.need(transpile)));
     await run.need(typecheck);
     if (!cached) cache.write(built);
     for (const warning of built.warnings) run.log.warn(warning);

@@ -1,16 +1,12 @@
 import { Problems, WheelpackError, type Problem } from '../errors.js';
 import { groupBy, sortedBy, sortedObject, unique } from '../support/collections.js';
 import { isFile } from '../support/files.js';
-import { fingerprint } from '../support/hash.js';
-import { once } from '../support/lazy.js';
 import type { Artifact } from './artifact.js';
 import { compile, type Compiled } from './compile.js';
 import { isFromNpm } from './facts.js';
 import type { Inputs, Job } from './job.js';
 import { licenceText, npmPackagesOf } from './licences.js';
 import { literal } from './literal.js';
-import type { Outline } from './outline.js';
-import { canPatch, patchArtifact } from './patch.js';
 import { nothingToBundle, planArtifacts, type Plan } from './plan.js';
 import { planSplit } from './split.js';
 
@@ -19,21 +15,12 @@ export interface Built {
   /** Paths that the result depends on. Undefined if it may depend on more. */
   readonly read: readonly string[] | undefined;
   readonly warnings: readonly Problem[];
-  readonly forPatching?: {
-    /** A fingerprint of each staged file. */
-    readonly staged: Readonly<Record<string, string>>;
-    /** By artifact. */
-    readonly outlines: Readonly<Record<string, Outline | undefined>>;
-  };
 }
 
-type Result = Pick<Compiled, 'read' | 'warnings' | 'cacheable' | 'outline'> & { readonly artifact: Artifact };
+type Result = Pick<Compiled, 'read' | 'warnings' | 'cacheable'> & { readonly artifact: Artifact };
 
-/**
- * Builds every artifact, and fails once for all that cannot be built.
- * `earlier` is a build from which nothing but the contents of the packages' files may differ.
- */
-export async function buildArtifacts(inputs: Inputs, earlier?: Built): Promise<Built> {
+/** Builds every artifact, and fails once for all that cannot be built. */
+export async function buildArtifacts(inputs: Inputs): Promise<Built> {
   const { catalog, npm, context } = inputs;
   const planned = context.settings.split ? await planSplit(inputs) : planArtifacts(catalog, npm.merged, context);
   const plans = planned.filter((plan) => hasContent(plan, inputs));
@@ -44,22 +31,10 @@ export async function buildArtifacts(inputs: Inputs, earlier?: Built): Promise<B
 
   const problems = new Problems();
   const results: Result[] = [];
-  const staged = once(() =>
-    Object.fromEntries(inputs.stage.files.map(({ file, contents }) => [file, fingerprint([contents])])),
-  );
   const build = async (plan: Plan): Promise<Result> => {
-    const job = jobOf(plan, inputs);
-    const outlined = canPatch(job, inputs);
-    const artifact = earlier?.artifacts.find(({ name }) => name === plan.spec.name);
-    const outline = earlier?.forPatching?.outlines[plan.spec.name];
-    if (outlined && artifact && outline && earlier.warnings.length === 0) {
-      const edited = inputs.stage.files.filter(({ file }) => earlier.forPatching?.staged[file] !== staged()[file]);
-      const patched = await patchArtifact(artifact, outline, edited, job, inputs);
-      if (patched) return { ...patched, read: earlier.read ?? [], warnings: [], cacheable: true };
-    }
-    const compiled = await compile({ ...job, outlined }, inputs);
+    const compiled = await compile(jobOf(plan, inputs), inputs);
     const { read, warnings, cacheable } = compiled;
-    return { read, warnings, cacheable, outline: compiled.outline, artifact: describe(plan, compiled, inputs) };
+    return { read, warnings, cacheable, artifact: describe(plan, compiled, inputs) };
   };
   for (const plan of plans) {
     try {
@@ -81,12 +56,6 @@ export async function buildArtifacts(inputs: Inputs, earlier?: Built): Promise<B
     artifacts: results.map(({ artifact }) => artifact),
     read: results.every(({ cacheable }) => cacheable) ? unique(results.flatMap(({ read }) => read)) : undefined,
     warnings: results.flatMap(({ warnings }) => warnings),
-    forPatching: results.some(({ outline }) => outline)
-      ? {
-          staged: staged(),
-          outlines: Object.fromEntries(results.map(({ artifact, outline }) => [artifact.name, outline])),
-        }
-      : undefined,
   };
 }
 

@@ -10,7 +10,7 @@ import type { Npm } from '../npm/install.js';
 import type { OptionName, Settings } from '../options.js';
 import { readBytes, staysInside, statOf } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
-import { dig, entriesAt, parseLoosely, peekJson } from '../support/json.js';
+import { dig, entriesAt, peekJson } from '../support/json.js';
 import { findTool, ownBuild, ownRoot, versionAt } from '../support/tools.js';
 import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
@@ -26,11 +26,7 @@ const WITHOUT_EFFECT: ReadonlySet<string> = new Set<OptionName>([
 const TOOLS = ['webpack', 'esbuild', '@rspack/core', 'sass', 'vue', 'nunjucks'];
 
 interface Entry {
-  /** Of all inputs but the contents of the packages' files. */
   readonly key: string | undefined;
-  readonly contents: string;
-  /** Of the file that holds `forPatching`, which is large and so is read only after an edit. */
-  readonly forPatching: string;
   readonly artifacts: readonly (Omit<Artifact, 'files'> & { readonly files: readonly string[] })[];
   readonly warnings: readonly Problem[];
   /** Fingerprints of the files in the bundle folder. */
@@ -49,7 +45,6 @@ export class BundleCache {
   private readonly file: string;
   private readonly folder: string;
   private readonly key: string | undefined;
-  private readonly contents: string;
   private readonly settings: Settings;
 
   constructor(catalog: Catalog, npm: Npm, { settings }: Context) {
@@ -67,12 +62,12 @@ export class BundleCache {
           npm.folders,
           catalog.packages.map((one) => tsconfigOf(one)),
           ...declarationsOf(catalog),
+          ...allContents(catalog),
         ]);
-    this.contents = knowable ? fingerprint(allContents(catalog)) : '';
   }
 
-  /** The last result, if its files are intact and nothing but the packages' files has changed. `current` if those have not. */
-  read(): (Built & { readonly current: boolean }) | undefined {
+  /** The last result, if its files are intact and no input has changed. */
+  read(): Built | undefined {
     const stored = this.key === undefined ? undefined : peekJson(this.file);
     const entry = dig(stored, 'entry') as Entry | undefined;
     if (!entry || entry.key !== this.key || dig(stored, 'checksum') !== fingerprint([entry])) return undefined;
@@ -85,17 +80,11 @@ export class BundleCache {
       ...artifact,
       files: artifact.files.map((name) => ({ name, contents: contents.get(name) ?? Buffer.alloc(0) })),
     }));
-    const current = entry.contents === this.contents;
-    const details = current ? undefined : readBytes(`${this.file}.patching`);
-    const forPatching =
-      details && fingerprint([details]) === entry.forPatching
-        ? (parseLoosely(details) as Built['forPatching'])
-        : undefined;
-    return { artifacts, warnings: entry.warnings, read: Object.keys(entry.read), current, forPatching };
+    return { artifacts, warnings: entry.warnings, read: Object.keys(entry.read) };
   }
 
   /** Puts the artifacts in the bundle folder, in place of the last ones of these packages. */
-  write({ artifacts, warnings, read, forPatching }: Built): void {
+  write({ artifacts, warnings, read }: Built): void {
     const files = filesOf(artifacts);
     replaceFiles(files.map(({ name, contents }) => [path.join(this.folder, name), contents]));
     for (const [name] of entriesAt(peekJson(this.file), 'entry', 'outputs')) {
@@ -108,12 +97,8 @@ export class BundleCache {
     const outside = (read ?? []).filter(
       (file) => !staged.some((folder) => file.startsWith(folder)) && file !== inBuild(this.settings, 'package.json'),
     );
-    const details = Buffer.from(JSON.stringify(forPatching ?? null));
-    replaceFile(`${this.file}.patching`, details);
     const entry: Entry = {
       key: read && this.key,
-      contents: this.contents,
-      forPatching: fingerprint([details]),
       artifacts: artifacts.map((artifact) => ({ ...artifact, files: artifact.files.map(({ name }) => name) })),
       warnings,
       outputs: Object.fromEntries(files.map(({ name, contents }) => [name, fingerprint([contents])])),

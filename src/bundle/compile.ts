@@ -12,7 +12,6 @@ import { isFromNpm } from './facts.js';
 import { finish, type Finished } from './finish.js';
 import type { Inputs, Job } from './job.js';
 import { readModuleGraph, type BuiltModule } from './module-graph.js';
-import { outlineOf, type Outline } from './outline.js';
 import { Session } from './session.js';
 
 export interface Compiled extends Finished {
@@ -20,7 +19,6 @@ export interface Compiled extends Finished {
   /** The files that it read, and those whose absence it relied on. */
   readonly read: readonly string[];
   readonly warnings: readonly Problem[];
-  readonly outline: Outline | undefined;
   readonly cacheable: boolean;
   readonly session: Session;
 }
@@ -53,7 +51,6 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
       files,
       main,
       modules,
-      outline: job.outlined ? outlineOf(compilation) : undefined,
       read: [...compilation.fileDependencies, ...compilation.missingDependencies],
       warnings: [...session.warnings, ...explainWarnings(warnings, session)],
     };
@@ -65,7 +62,7 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     return fingerprint([...declarationsOf(inputs.catalog), { ...job, entry, tests }, ...resolution]);
   };
   const { files, main, ...found } =
-    memory.warm && settings.bundler === 'webpack' && !job.onlyPart
+    memory.warm && settings.bundler === 'webpack'
       ? await compileAgain(engine, configuration, session, key(), read)
       : await compileOnce(engine, configuration(), read);
   return {

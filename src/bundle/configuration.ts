@@ -43,7 +43,7 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
   const runtime = ownFile('runtime/artifact');
   const nodeModules = [...inputs.npm.folders];
   // Where every module is offered, every export must stay, for the page, for add-ons and for tests.
-  const shake = job.entry !== undefined && !job.tests && !job.onlyPart && job.format !== 'amd';
+  const shake = job.entry !== undefined && !job.tests && job.format !== 'amd';
   let compiler: Compiler | undefined;
   const current = (): Session => (compiler && sessions.get(compiler)) ?? session;
 
@@ -146,7 +146,6 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
     performance: false,
     infrastructureLogging: { level: 'none' },
     plugins: [
-      job.onlyPart,
       new engine.ProvidePlugin({
         [RUN_TIME_REQUIRE]: ['@wheelpack/table', 'require'],
         [RUN_TIME_DEFINE]: ['@wheelpack/table', 'define'],

@@ -1,4 +1,3 @@
-import type { WebpackPluginInstance } from 'webpack';
 import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../context.js';
 import type { Npm } from '../npm/install.js';
@@ -38,10 +37,6 @@ export interface Job {
   readonly extractCss?: boolean;
   /** Asks for the imports of each module. */
   readonly withImports?: boolean;
-  /** Asks for what a later patch needs. */
-  readonly outlined?: boolean;
-  /** For a patch: the plugin that keeps the compilation to a few modules. */
-  readonly onlyPart?: WebpackPluginInstance;
   readonly tests?: {
     /** Requests that the test harness answers, with the expression that does. */
     readonly provided: Readonly<Record<string, string>>;

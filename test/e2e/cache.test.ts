@@ -5,7 +5,7 @@ import { describeForEachBundler } from '../support/bundlers.js';
 import { project } from '../support/packages.js';
 import { Workspace } from '../support/workspace.js';
 
-/** Versions of each file, to move between at random. Most edits can be patched in; some look as if they could. */
+/** Versions of each file, to move between at random. */
 const VERSIONS: Record<string, (string | object | undefined)[]> = {
   'src/shop/a.js': [
     'exports.n = 1;',
@@ -117,20 +117,20 @@ describe('the cache', () => {
     expect(await value()).to.equal(7);
   });
 
-  it('compiles only the edited module when its outline is unchanged', async () => {
-    const ws = start(withWebpack);
+  it("brings an edit to a worker's module into the worker's chunk", async () => {
+    const ws = withWebpack(
+      project('shop', {
+        'main.js':
+          "import { rate } from './rate'; export default [rate, () => new Worker(new URL('./work.js', import.meta.url))];",
+        'work.js': "import { rate } from './rate'; if (typeof postMessage === 'function') postMessage(rate);",
+        'rate.js': "export const rate = 'OLD_RATE';",
+      }),
+    );
     await ws.ok('bundle');
-    const compiledAll = async (contents: string) => {
-      edit(ws, 'src/shop/a.js', contents);
-      await expectSameAsCold(ws, '', contents);
-      return ws
-        .read(`.wheelpack/entries/${ws.list('.wheelpack/entries').find((name) => name.endsWith('entry.js'))}`)
-        .includes('publish');
-    };
-    expect([await compiledAll('\nexports.n = 22;'), await compiledAll("exports.n = require('lib');")]).to.deep.equal([
-      false,
-      true,
-    ]);
+    edit(ws, 'src/shop/rate.js', "export const rate = 'NEW_RATE';");
+    await expectSameAsCold(ws, '', 'after the edit');
+    const scripts = Object.entries(ws.snapshot('.wheelpack/bundle')).filter(([name]) => name.endsWith('.js'));
+    expect(scripts.map(([, code]) => code.match(/\w+_RATE/g))).to.deep.equal([['NEW_RATE'], ['NEW_RATE']]);
   });
 
   it('recovers from damage to anything in the build folder', async () => {
