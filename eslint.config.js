@@ -5,6 +5,7 @@ import tseslint from 'typescript-eslint';
 /** Data moves one way: each folder of src/ may import those before it, and none after. */
 const LAYERS = [
   'support',
+  'run',
   'python',
   'catalog',
   'npm',
@@ -16,8 +17,8 @@ const LAYERS = [
   'publish',
   'dev',
   'adopt',
+  'command',
 ];
-const FRONT = ['cli', 'index', 'registry', 'suite', 'help'];
 
 const forbid = (files, regex, message) => ({
   files,
@@ -46,7 +47,8 @@ export default tseslint.config(
   ...LAYERS.map((layer, index) =>
     forbid(
       [`src/${layer}/**`],
-      `^(\\.\\./)+((${[...LAYERS.slice(index + 1), 'tasks'].join('|')})/|(${FRONT.join('|')})\\.js)`,
+      // The fronts run the tasks, which may import every other folder.
+      `^(\\.\\./)+(${[...LAYERS.slice(index + 1), layer === 'command' ? 'index' : 'tasks|index'].join('|')})(/|\\.js)`,
       `src/${layer} may import only the folders before it: ${LAYERS.slice(0, index).join(', ') || 'none'}.`,
     ),
   ),

@@ -31,9 +31,9 @@ const options = {
 // esbuild makes a chunk for each set of importers. If all else imports what every build needs, that is one chunk.
 const ALWAYS = [
   'tasks/index',
-  'src/suite',
-  'src/settings',
-  'src/help',
+  'src/command/suite',
+  'src/run/settings',
+  'src/command/help',
   'src/npm/install',
   'src/bundle/cache',
   'src/transpile/types',
@@ -48,7 +48,13 @@ for (const file of core) {
 for (const file of joined.filter((name) => !core.has(name))) {
   fs.appendFileSync(file, ALWAYS.map((name) => `import ${JSON.stringify(fs.realpathSync(name))};\n`).join(''));
 }
-const entryPoints = ['lib/src/cli.js', 'lib/src/index.js', ...joined.filter(isLoader)];
+const entryPoints = [
+  { in: 'lib/src/command/cli.js', out: 'cli' },
+  ...['lib/src/index.js', ...joined.filter(isLoader)].map((file) => ({
+    in: file,
+    out: file.slice('lib/src/'.length, -3),
+  })),
+];
 const { outputFiles } = await build({ ...options, entryPoints, splitting: true, chunkNames: 'chunks/[name]-[hash]' });
 for (const file of joined) fs.rmSync(file);
 fs.mkdirSync('lib/src/chunks');

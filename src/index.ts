@@ -1,3 +1,3 @@
-export type { Options } from './options.js';
-export { Wheelpack, type WheelpackOptions } from './registry.js';
+export type { Options } from './run/options.js';
+export { Wheelpack, type WheelpackOptions } from './command/gulp-registry.js';
 export { bundle, src, transpile, type PackageFile } from './streams/plugins.js';

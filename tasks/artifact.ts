@@ -1,6 +1,6 @@
 import type { Artifact } from '../src/bundle/artifact.js';
-import { displayPath } from '../src/errors.js';
-import type { Task } from '../src/run.js';
+import { displayPath } from '../src/support/errors.js';
+import type { Task } from '../src/run/run.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
 import { test } from './test.js';
@@ -19,7 +19,7 @@ export const artifact: Task<readonly Artifact[]> = {
     if (settings.test) await (await import('../src/testing/run-tests.js')).gate(await run.need(transpile), artifacts);
     const [{ publish }, { describeSizes }] = await Promise.all([
       import('../src/publish/publish.js'),
-      import('../src/publish/sizes.js'),
+      import('../src/bundle/output/download-sizes.js'),
     ]);
     publish(artifacts, await run.need(registryScan), settings);
     log.stage('artifact', `published in ${displayPath(settings.out)}\n${describeSizes(artifacts, settings.out)}`);
@@ -27,6 +27,6 @@ export const artifact: Task<readonly Artifact[]> = {
   },
   document: async (artifacts, { settings }) => ({
     ok: true,
-    artifacts: (await import('../src/publish/sizes.js')).sizesOf(artifacts, settings.out),
+    artifacts: (await import('../src/bundle/output/download-sizes.js')).sizesOf(artifacts, settings.out),
   }),
 };

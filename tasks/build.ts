@@ -1,5 +1,5 @@
 import type { Artifact } from '../src/bundle/artifact.js';
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import { bundle } from './bundle.js';
 import { lint } from './lint.js';
 

@@ -1,6 +1,6 @@
-import { inBuild } from '../src/build-folder.js';
+import { inBuild } from '../src/run/build-folder.js';
 import type { Artifact } from '../src/bundle/artifact.js';
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import { installNpm } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';
 import { transpile, typecheck } from './transpile.js';
@@ -47,6 +47,6 @@ export const bundle: Task<readonly Artifact[]> = {
   },
   document: async (artifacts, { settings }) => ({
     ok: true,
-    artifacts: (await import('../src/publish/sizes.js')).sizesOf(artifacts, inBuild(settings, 'bundle')),
+    artifacts: (await import('../src/bundle/output/download-sizes.js')).sizesOf(artifacts, inBuild(settings, 'bundle')),
   }),
 };

@@ -1,5 +1,5 @@
-import { displayPath } from '../src/errors.js';
-import type { Task } from '../src/run.js';
+import { displayPath } from '../src/support/errors.js';
+import type { Task } from '../src/run/run.js';
 
 export const clean: Task<readonly string[]> = {
   name: 'clean',

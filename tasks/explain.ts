@@ -1,4 +1,4 @@
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import { registryScan } from './registry-scan.js';
 
 export const explain: Task<string> = {

@@ -1,4 +1,4 @@
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import { artifact } from './artifact.js';
 import { build } from './build.js';
 import { bundle } from './bundle.js';

@@ -1,4 +1,4 @@
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 
 export const init: Task<readonly string[]> = {
   name: 'init',

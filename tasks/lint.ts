@@ -1,5 +1,5 @@
 import type { LintOutcome } from '../src/lint/lint.js';
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import { count } from '../src/support/collections.js';
 import { registryScan } from './registry-scan.js';
 

@@ -1,5 +1,5 @@
-import { WheelpackError } from '../src/errors.js';
-import type { Task } from '../src/run.js';
+import { WheelpackError } from '../src/support/errors.js';
+import type { Task } from '../src/run/run.js';
 import { registryScan } from './registry-scan.js';
 
 export const mergeCoverage: Task<void> = {
@@ -12,7 +12,7 @@ export const mergeCoverage: Task<void> = {
 
   async run(run) {
     const catalog = await run.need(registryScan);
-    const reports = await import('../src/testing/coverage-reports.js');
+    const reports = await import('../src/testing/reports/coverage-reports.js');
     await run.claimBuildFolder();
     const shortfall = reports.reportCoverage(reports.mergeCoverage(catalog, run), run);
     if (shortfall) throw new WheelpackError('test', shortfall);

@@ -1,4 +1,4 @@
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 
 export const migrate: Task<readonly string[]> = {
   name: 'migrate',

@@ -1,5 +1,5 @@
 import type { Npm } from '../src/npm/install.js';
-import type { Step, Task } from '../src/run.js';
+import type { Step, Task } from '../src/run/run.js';
 import type { JsonObject } from '../src/support/json.js';
 import { registryScan } from './registry-scan.js';
 

@@ -1,7 +1,7 @@
 import { catalogDocument, countFiles, describeCatalog, describeOverrides } from '../src/catalog/listing.js';
 import type { Catalog } from '../src/catalog/model.js';
 import { scanCatalog } from '../src/catalog/scan.js';
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import { count } from '../src/support/collections.js';
 
 export const registryScan: Task<Catalog> = {

@@ -1,4 +1,4 @@
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import { test } from './test.js';
 import { CASCADE } from './watch.js';
 

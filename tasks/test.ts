@@ -1,4 +1,4 @@
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
@@ -17,7 +17,7 @@ export const test: Task<Verdict | undefined> = {
   example: 'test --package example.package --browser ChromeHeadless --coverage',
 
   async run(run) {
-    const { whileWarmingUp } = await import('../src/testing/node-runner.js');
+    const { whileWarmingUp } = await import('../src/testing/runners/mocha.js');
     return whileWarmingUp(await run.need(registryScan), run, async () => {
       if (run.settings.artifact.length === 0) await run.need(build);
       if (!run.settings.test) return undefined;

@@ -1,5 +1,5 @@
-import type { Inputs } from '../src/bundle/job.js';
-import type { Step, Task } from '../src/run.js';
+import type { Inputs } from '../src/bundle/engine/bundler-job.js';
+import type { Step, Task } from '../src/run/run.js';
 import { count } from '../src/support/collections.js';
 import { installNpm, npmManifest } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';

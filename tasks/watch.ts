@@ -1,5 +1,5 @@
 import type { Cascade } from '../src/dev/loop.js';
-import type { Task } from '../src/run.js';
+import type { Task } from '../src/run/run.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
 import { test } from './test.js';

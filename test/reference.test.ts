@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { ARTIFACT_KEYS, DECLARATION_KEYS } from '../src/catalog/native-declaration.js';
-import { helpOf, parseFlags, usageOf } from '../src/flags.js';
-import { flagsOf, generalHelp, taskHelp } from '../src/help.js';
-import { FORMATS, OPTION_NAMES } from '../src/options.js';
-import { resolveSettings } from '../src/settings.js';
+import { ARTIFACT_KEYS, DECLARATION_KEYS } from '../src/catalog/native/declaration.js';
+import { helpOf, parseFlags, usageOf } from '../src/command/flags.js';
+import { flagsOf, generalHelp, taskHelp } from '../src/command/help.js';
+import { FORMATS, OPTION_NAMES } from '../src/run/options.js';
+import { resolveSettings } from '../src/run/settings.js';
 import { TASKS } from '../tasks/index.js';
 import { ROOT } from './support/tools.js';
 

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { DEFAULT_LOADERS, SCRIPT_EXTENSIONS } from '../catalog/file-types.js';
-import { NATIVE_GROUP } from '../catalog/native.js';
+import { NATIVE_GROUP } from '../catalog/native/modules.js';
 import { backendOf } from '../python/backends.js';
 import type { PackageFolder } from '../python/distribution.js';
 import { unique } from '../support/collections.js';

@@ -1,6 +1,6 @@
 import path from 'node:path';
-import type { Context } from '../context.js';
-import { displayPath } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import { displayPath } from '../support/errors.js';
 import { describeChange } from '../support/diff.js';
 import { isFile, readBytes, realPath } from '../support/files.js';
 import { readText } from '../support/text.js';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isScript } from '../catalog/file-types.js';
-import type { Context } from '../context.js';
-import { WheelpackError } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import { WheelpackError } from '../support/errors.js';
 import { backendOf } from '../python/backends.js';
 import type { PackageFolder } from '../python/distribution.js';
 import { locateInTree } from '../python/layout.js';

@@ -1,6 +1,6 @@
 // pyproject.toml is edited as text, since no TOML library for Node keeps comments and layout. Lines are only ever added.
 import { isDeepStrictEqual } from 'node:util';
-import { WheelpackError } from '../errors.js';
+import { WheelpackError } from '../support/errors.js';
 import { formatSetting, type ListSetting } from '../python/backends.js';
 import { parsePyproject } from '../python/pyproject.js';
 import { dig, listAt } from '../support/json.js';

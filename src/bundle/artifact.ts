@@ -1,4 +1,4 @@
-import type { Format } from '../options.js';
+import type { Format } from '../run/options.js';
 
 export interface OutputFile {
   /** Relative to the output folder, with forward slashes. */

@@ -1,14 +1,14 @@
-import { Problems, WheelpackError, type Problem } from '../errors.js';
+import { Problems, WheelpackError, type Problem } from '../support/errors.js';
 import { groupBy, sortedBy, sortedObject, unique } from '../support/collections.js';
 import { isFile } from '../support/files.js';
 import type { Artifact } from './artifact.js';
-import { compile, type Compiled } from './compile.js';
-import { isFromNpm } from './facts.js';
-import type { Inputs, Job } from './job.js';
-import { licenceText, npmPackagesOf } from './licences.js';
-import { literal } from './literal.js';
-import { nothingToBundle, planArtifacts, type Plan } from './plan.js';
-import { planSplit } from './split.js';
+import { compile, type Compiled } from './engine/compile.js';
+import { isFromNpm } from './output/runtime-facts.js';
+import type { Inputs, Job } from './engine/bundler-job.js';
+import { licenceText, npmPackagesOf } from './output/licences.js';
+import { literal } from '../support/js-literal.js';
+import { nothingToBundle, planArtifacts, type Plan } from './plan/artifact-plans.js';
+import { planSplit } from './plan/split.js';
 
 export interface Built {
   readonly artifacts: readonly Artifact[];

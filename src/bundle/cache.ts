@@ -1,13 +1,13 @@
 // The bundle folder, and the record that lets a run with the same inputs skip the bundler altogether.
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild } from '../build-folder.js';
+import { inBuild } from '../run/build-folder.js';
 import { allContents, declarationsOf } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
-import type { Context } from '../context.js';
-import type { Problem } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import type { Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
-import type { OptionName, Settings } from '../options.js';
+import type { OptionName, Settings } from '../run/options.js';
 import { readBytes, staysInside, statOf } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { dig, entriesAt, peekJson } from '../support/json.js';

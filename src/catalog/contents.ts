@@ -1,5 +1,5 @@
-import { Problems, WheelpackError } from '../errors.js';
-import { LIMITS } from '../limits.js';
+import { Problems, WheelpackError } from '../support/errors.js';
+import { LIMITS } from '../support/limits.js';
 import { readBytes } from '../support/files.js';
 import type { Catalog, SourceFile } from './model.js';
 

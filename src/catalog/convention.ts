@@ -1,7 +1,7 @@
-import type { Problem } from '../errors.js';
-import type { Settings } from '../options.js';
+import type { Problem } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import type { Graph, GraphNode } from '../python/graph.js';
-import type { Registries } from './calmjs-registries.js';
+import type { Registries } from './calmjs/registries.js';
 import type { Contribution } from './model.js';
 import type { Walker } from './walk.js';
 

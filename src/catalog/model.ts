@@ -1,5 +1,5 @@
-import type { Problem } from '../errors.js';
-import type { Format } from '../options.js';
+import type { Problem } from '../support/errors.js';
+import type { Format } from '../run/options.js';
 import type { PackageFolder } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
 import type { GraphNode } from '../python/graph.js';

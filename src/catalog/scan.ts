@@ -1,20 +1,20 @@
-import type { Context } from '../context.js';
-import { Problems } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import { Problems } from '../support/errors.js';
 import { Environment } from '../python/environment.js';
 import { prevailing, type GraphNode } from '../python/graph.js';
 import { findInterpreter, probeInterpreter, type Interpreter } from '../python/interpreter.js';
 import { normalizeName } from '../python/names.js';
 import { parseNamed, Selection } from '../python/selection.js';
 import { groupBy, sortedBy } from '../support/collections.js';
-import type { Slot } from '../support/memory.js';
-import { calmjs } from './calmjs.js';
-import { unknownAdvice } from './calmjs-advice.js';
-import { chooseRegistries, chooseScssRegistries } from './calmjs-registries.js';
+import type { Slot } from '../support/cross-run-memory.js';
+import { calmjs } from './calmjs/modules.js';
+import { unknownAdvice } from './calmjs/advice.js';
+import { chooseRegistries, chooseScssRegistries } from './calmjs/registries.js';
 import type { Convention, Scan } from './convention.js';
 import type { Catalog, CatalogPackage, Contribution, SourceFile } from './model.js';
-import { native } from './native.js';
-import { nunja } from './nunja.js';
-import { scss } from './scss.js';
+import { native } from './native/modules.js';
+import { nunja } from './calmjs/nunja.js';
+import { scss } from './calmjs/scss.js';
 import { Walker } from './walk.js';
 
 /** Within one package, a later convention wins. */

@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { WheelpackError, type Problem } from '../errors.js';
-import { LIMITS } from '../limits.js';
+import { WheelpackError, type Problem } from '../support/errors.js';
+import { LIMITS } from '../support/limits.js';
 import type { Distribution, PackageFolder } from '../python/distribution.js';
 import type { EntryPoint } from '../python/entry-points.js';
 import { importPathOf } from '../python/names.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../run/options.js';
 import { entriesOf, isWithin, namesIn, realPath, statOf } from '../support/files.js';
 
 const SETTLE_MS = 15;

@@ -1,6 +1,6 @@
 import path from 'node:path';
-import type { Compiled } from '../bundle/compile.js';
-import type { BuiltModule } from '../bundle/module-graph.js';
+import type { Compiled } from '../bundle/engine/compile.js';
+import type { BuiltModule } from '../bundle/engine/module-graph.js';
 import { isScript, withoutExtension } from '../catalog/file-types.js';
 import type { SourceFile } from '../catalog/model.js';
 import { reachable } from '../support/collections.js';

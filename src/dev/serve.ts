@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { filesOf } from '../bundle/artifact.js';
-import type { Context } from '../context.js';
-import type { WheelpackError } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import type { WheelpackError } from '../support/errors.js';
 import type { SizedArtifact, Status } from '../runtime/page/messages.js';
 import type { TestError } from '../runtime/testing/protocol.js';
 import { count } from '../support/collections.js';
@@ -9,11 +9,11 @@ import { fingerprint } from '../support/hash.js';
 import { ownFile } from '../support/tools.js';
 import { prepareTests, testFilesOf } from '../testing/prepare.js';
 import { bundleRuntime } from '../testing/scripts.js';
-import { StackMapper } from '../testing/stack.js';
+import { StackMapper } from '../testing/reports/stack-traces.js';
 import { EditLoop, untilQuit, type Cascade, type Listener, type Round } from './loop.js';
 import { Reaches } from './reach.js';
 import { DevServer } from './server.js';
-import { measure } from './sizes.js';
+import { measure } from '../bundle/output/source-sizes.js';
 import { describeChange } from './watch.js';
 
 /** Keeps the latest tests and artifacts in memory, and tells open pages about them. */

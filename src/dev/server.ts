@@ -1,6 +1,6 @@
 import http, { type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { errorCode, WheelpackError } from '../errors.js';
+import { errorCode, WheelpackError } from '../support/errors.js';
 import { sendFile } from '../support/http.js';
 
 const USUAL_PORT = 8787;

@@ -1,15 +1,15 @@
-import type { Inputs } from '../bundle/job.js';
+import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { Catalog } from '../catalog/model.js';
-import type { Context } from '../context.js';
-import { displayPath, formatProblem, type WheelpackError } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import { displayPath, formatProblem, type WheelpackError } from '../support/errors.js';
 import { summaryOf, totalsOf } from '../runtime/testing/totals.js';
 import { count } from '../support/collections.js';
 import type { Coverage } from '../testing/coverage.js';
 import { executeTests, type Execution } from '../testing/execute.js';
-import { warmUp } from '../testing/node-runner.js';
+import { warmUp } from '../testing/runners/mocha.js';
 import { prepareTests, testFilesOf } from '../testing/prepare.js';
 import { noTests } from '../testing/run-tests.js';
-import { wantsBrowser } from '../testing/runner.js';
+import { wantsBrowser } from '../testing/runners/runner.js';
 import { EditLoop, untilQuit, type Cascade, type Change, type Listener, type Round } from './loop.js';
 import { Reaches } from './reach.js';
 
@@ -73,7 +73,7 @@ class TestWatcher implements Listener {
       for (const file of change.files) delete counted[file];
     }
     for (const { files, coverage: counted } of counts) this.counts.set(files.join(), { ...counted });
-    const { reportCoverage } = await import('../testing/coverage-reports.js');
+    const { reportCoverage } = await import('../testing/reports/coverage-reports.js');
     const shortfall = reportCoverage(await coverage.total([...this.counts.values()]), inputs.context);
     if (shortfall) this.context.log.print(formatProblem(shortfall));
   }

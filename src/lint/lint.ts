@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { inBuild } from '../build-folder.js';
+import { inBuild } from '../run/build-folder.js';
 import { contentsOf } from '../catalog/contents.js';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
-import type { Context } from '../context.js';
-import { Problems, type Problem } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import { Problems, type Problem } from '../support/errors.js';
 import { foldersUpTo, isWithin, namesIn } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { dig, peekJson, textsAt } from '../support/json.js';

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { ESLint } from 'eslint';
 import { withoutExtension } from '../catalog/file-types.js';
 import type { CatalogPackage, SourceFile } from '../catalog/model.js';
-import { messageOf, WheelpackError } from '../errors.js';
+import { messageOf, WheelpackError } from '../support/errors.js';
 import { isWithin } from '../support/files.js';
 import type { Message } from './default-rules.js';
 

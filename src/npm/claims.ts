@@ -1,6 +1,6 @@
 import type { CatalogPackage } from '../catalog/model.js';
-import type { Problem } from '../errors.js';
-import type { Settings } from '../options.js';
+import type { Problem } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import { closureOf, prevailing } from '../python/graph.js';
 
 /** What one package asks for. Null asks to drop what its dependencies asked for. */

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { WheelpackError } from '../errors.js';
-import type { Settings } from '../options.js';
+import { WheelpackError } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import { describeChange } from '../support/diff.js';
 import { entriesAt, readJsonFile, type JsonObject } from '../support/json.js';
 import { replaceFile } from '../support/write.js';

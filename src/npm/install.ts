@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { inBuild } from '../build-folder.js';
+import { inBuild } from '../run/build-folder.js';
 import type { Catalog } from '../catalog/model.js';
-import type { Context } from '../context.js';
-import { WheelpackError } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import { WheelpackError } from '../support/errors.js';
 import { count } from '../support/collections.js';
 import { entriesOf, isFolder, readBytes, realPath, statOf } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';

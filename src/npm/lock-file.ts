@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
-import { WheelpackError } from '../errors.js';
-import type { Settings } from '../options.js';
+import { WheelpackError } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import { normalizeName } from '../python/names.js';
 import { sortedObject } from '../support/collections.js';
 import { isFile } from '../support/files.js';

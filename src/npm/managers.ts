@@ -1,4 +1,4 @@
-import type { Settings } from '../options.js';
+import type { Settings } from '../run/options.js';
 import { entriesAt, type JsonObject } from '../support/json.js';
 
 export interface InstallRequest {

@@ -1,5 +1,5 @@
 import type { Catalog } from '../catalog/model.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../run/options.js';
 import { sortedObject } from '../support/collections.js';
 import { realPath, relativePosix } from '../support/files.js';
 import { dig, isObject, type JsonObject } from '../support/json.js';

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Catalog, CatalogPackage, NpmDeclaration } from '../catalog/model.js';
-import { Problems } from '../errors.js';
-import type { Settings } from '../options.js';
+import { Problems } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import { groupBy } from '../support/collections.js';
 import { entriesAt, isObject } from '../support/json.js';
 import { lineOf } from '../support/text.js';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild } from '../build-folder.js';
-import { WheelpackError, type Problem } from '../errors.js';
-import type { Settings } from '../options.js';
+import { inBuild } from '../run/build-folder.js';
+import { WheelpackError, type Problem } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import { readBytes } from '../support/files.js';
 import { formatJson, peekJson } from '../support/json.js';
 import { findProgram, runProgram } from '../support/programs.js';

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { scratchFolder } from '../build-folder.js';
+import { scratchFolder } from '../run/build-folder.js';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { Catalog, SourceFile } from '../catalog/model.js';
-import { WheelpackError } from '../errors.js';
+import { WheelpackError } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../run/options.js';
 import { unique } from '../support/collections.js';
 import { filesBelow } from '../support/files.js';
 import { formatJson } from '../support/json.js';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { deleteAsync } from 'del';
-import { BUILD_ENTRIES, claimBuildFolder, inBuild, isOurBuildFolder, refuseIfPrecious } from '../build-folder.js';
-import type { Context } from '../context.js';
+import { BUILD_ENTRIES, claimBuildFolder, inBuild, isOurBuildFolder, refuseIfPrecious } from '../run/build-folder.js';
+import type { Context } from '../run/step-context.js';
 import { normalizeName } from '../python/names.js';
 import { isFolder, namesIn, readBytes } from '../support/files.js';
 import { integrityOf } from '../support/hash.js';

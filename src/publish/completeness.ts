@@ -1,8 +1,8 @@
 // Whether an archive holds what it takes to build the artifacts again from it.
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
-import { NATIVE_GROUP } from '../catalog/native.js';
-import type { Problem } from '../errors.js';
+import { NATIVE_GROUP } from '../catalog/native/modules.js';
+import type { Problem } from '../support/errors.js';
 import { backendOf, formatSetting } from '../python/backends.js';
 import { parseEntryPoints } from '../python/entry-points.js';
 import { readPyproject } from '../python/pyproject.js';

@@ -1,6 +1,6 @@
 import type { OutputFile } from '../bundle/artifact.js';
-import { WheelpackError } from '../errors.js';
-import type { Settings } from '../options.js';
+import { WheelpackError } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import type { Members } from '../python/archive.js';
 import { normalizeName } from '../python/names.js';
 import { isSameVersion } from '../python/versions.js';

@@ -1,5 +1,5 @@
 import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
-import { WheelpackError } from '../errors.js';
+import { WheelpackError } from '../support/errors.js';
 import { sortedObject, unique } from '../support/collections.js';
 import { integrityOf } from '../support/hash.js';
 import { dig, formatJson, isObject } from '../support/json.js';

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { Artifact } from '../bundle/artifact.js';
-import { nothingToBundle } from '../bundle/plan.js';
+import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import type { Catalog } from '../catalog/model.js';
-import type { Context } from '../context.js';
-import { usageError, WheelpackError, type Problem } from '../errors.js';
-import type { Settings } from '../options.js';
+import type { Context } from '../run/step-context.js';
+import { usageError, WheelpackError, type Problem } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import { formatWheel, readWheel } from '../python/wheel.js';
 import { isFile, namesIn, readBytes, realPath } from '../support/files.js';
 import { filesPublishedIn } from '../support/own-output.js';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
-import { nothingToBundle } from '../bundle/plan.js';
+import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import type { Catalog } from '../catalog/model.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../run/options.js';
 import { groupBy } from '../support/collections.js';
 import { isFile, isWithin, namesIn, realPath } from '../support/files.js';
 import { peekJson } from '../support/json.js';

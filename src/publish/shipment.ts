@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
-import { usageError } from '../errors.js';
-import type { Settings } from '../options.js';
+import { usageError } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import { closureOf } from '../python/graph.js';
 import { sortedObject } from '../support/collections.js';
 import { staysInside } from '../support/files.js';

@@ -2,7 +2,7 @@
 import { filesOf, type Artifact } from '../bundle/artifact.js';
 import { withoutExtension } from '../catalog/file-types.js';
 import type { Catalog } from '../catalog/model.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../run/options.js';
 import { groupBy, sortedObject, unique } from '../support/collections.js';
 import { integrityOf } from '../support/hash.js';
 import { formatJson } from '../support/json.js';

@@ -1,5 +1,5 @@
-import { WheelpackError } from '../errors.js';
-import { LIMITS, mebibytes } from '../limits.js';
+import { WheelpackError } from '../support/errors.js';
+import { LIMITS, mebibytes } from '../support/limits.js';
 import { staysInside } from '../support/files.js';
 
 export interface Member {

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { WheelpackError } from '../errors.js';
+import { WheelpackError } from '../support/errors.js';
 import { namesIn } from '../support/files.js';
 import { findProgram, runProgram } from '../support/programs.js';
 import { lastLines } from '../support/text.js';

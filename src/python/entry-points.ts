@@ -1,5 +1,5 @@
 // Entry points: https://packaging.python.org/en/latest/specifications/entry-points/
-import { WheelpackError, type Problem } from '../errors.js';
+import { WheelpackError, type Problem } from '../support/errors.js';
 
 export interface EntryPoint {
   readonly group: string;

@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { WheelpackError } from '../errors.js';
-import { LIMITS } from '../limits.js';
+import { WheelpackError } from '../support/errors.js';
+import { LIMITS } from '../support/limits.js';
 import { groupBy } from '../support/collections.js';
 import { isFile, isWithin, realPath, statOf } from '../support/files.js';
 import { once } from '../support/lazy.js';

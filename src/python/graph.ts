@@ -1,5 +1,5 @@
-import { messageOf, Problems, WheelpackError, type Problem } from '../errors.js';
-import { LIMITS } from '../limits.js';
+import { messageOf, Problems, WheelpackError, type Problem } from '../support/errors.js';
+import { LIMITS } from '../support/limits.js';
 import { reachable } from '../support/collections.js';
 import type { Distribution } from './distribution.js';
 import type { MarkerValues } from './interpreter.js';

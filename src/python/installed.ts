@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { WheelpackError } from '../errors.js';
-import { LIMITS } from '../limits.js';
+import { WheelpackError } from '../support/errors.js';
+import { LIMITS } from '../support/limits.js';
 import { foldersUpTo, isFile, isFolder, relativePosix } from '../support/files.js';
 import { once } from '../support/lazy.js';
 import { readText } from '../support/text.js';

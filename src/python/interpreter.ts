@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import path from 'node:path';
-import { WheelpackError } from '../errors.js';
+import { WheelpackError } from '../support/errors.js';
 import { isFile, isFolder } from '../support/files.js';
 import { findProgram } from '../support/programs.js';
 import { lastLines } from '../support/text.js';

@@ -1,5 +1,5 @@
 // Environment markers: https://packaging.python.org/en/latest/specifications/dependency-specifiers/
-import { LIMITS } from '../limits.js';
+import { LIMITS } from '../support/limits.js';
 import type { MarkerValues } from './interpreter.js';
 import { normalizeName } from './names.js';
 import { isSpecifier, meetsSpecifier } from './versions.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { messageOf, WheelpackError } from '../errors.js';
+import { messageOf, WheelpackError } from '../support/errors.js';
 import type { JsonFile } from '../support/json.js';
 import { lazyLibrary } from '../support/lazy.js';
 import { readText } from '../support/text.js';

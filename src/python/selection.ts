@@ -1,4 +1,4 @@
-import { messageOf, Problems, usageError, WheelpackError, type Problem } from '../errors.js';
+import { messageOf, Problems, usageError, WheelpackError, type Problem } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import type { Distribution } from './distribution.js';
 import type { Environment } from './environment.js';

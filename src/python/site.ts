@@ -1,6 +1,6 @@
 // Path configuration files: https://docs.python.org/3/library/site.html
 import path from 'node:path';
-import { LIMITS } from '../limits.js';
+import { LIMITS } from '../support/limits.js';
 import { namesIn, readBytes, realPath, statOf } from '../support/files.js';
 import { decodeLoosely } from '../support/text.js';
 

@@ -1,6 +1,6 @@
 // The [project] table: https://packaging.python.org/en/latest/specifications/pyproject-toml/
 import path from 'node:path';
-import { displayPath, WheelpackError, type Problem } from '../errors.js';
+import { displayPath, WheelpackError, type Problem } from '../support/errors.js';
 import { isFile } from '../support/files.js';
 import { dig, entriesAt, isObject, textAt, textsAt, type JsonFile } from '../support/json.js';
 import { lineOf } from '../support/text.js';

@@ -3,8 +3,8 @@ import Vinyl from 'vinyl';
 import { contentsOf } from '../catalog/contents.js';
 import { isScript, withoutExtension } from '../catalog/file-types.js';
 import type { Catalog, SourceFile } from '../catalog/model.js';
-import { WheelpackError } from '../errors.js';
-import type { Options } from '../options.js';
+import { WheelpackError } from '../support/errors.js';
+import type { Options } from '../run/options.js';
 import { relativePosix } from '../support/files.js';
 import type { Unit } from '../transpile/unit.js';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errorCode, WheelpackError } from '../errors.js';
-import { mebibytes } from '../limits.js';
+import { errorCode, WheelpackError } from './errors.js';
+import { mebibytes } from './limits.js';
 
 const ABSENT = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG'];
 

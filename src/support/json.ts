@@ -1,5 +1,5 @@
 import type { ParseError } from 'jsonc-parser';
-import { messageOf, WheelpackError } from '../errors.js';
+import { messageOf, WheelpackError } from './errors.js';
 import { readBytes } from './files.js';
 import { lazyLibrary } from './lazy.js';
 import { decodeLoosely, positionAt, readText } from './text.js';

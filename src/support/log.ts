@@ -1,4 +1,4 @@
-import { formatProblem, type Problem } from '../errors.js';
+import { formatProblem, type Problem } from './errors.js';
 import { formatJson } from './json.js';
 
 const STAGE_WIDTH = 14;

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { errorCode } from '../errors.js';
+import { errorCode } from './errors.js';
 import { fingerprint } from './hash.js';
 
 const links = new Set<string>();

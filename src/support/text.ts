@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { WheelpackError } from '../errors.js';
-import { LIMITS } from '../limits.js';
+import { WheelpackError } from './errors.js';
+import { LIMITS } from './limits.js';
 import { readBytes } from './files.js';
 
 /**

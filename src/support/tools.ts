@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { WheelpackError } from '../errors.js';
+import { WheelpackError } from './errors.js';
 import { foldersUpTo, isFile, realPath, statOf } from './files.js';
 import { peekJson, textAt } from './json.js';
 import { once } from './lazy.js';

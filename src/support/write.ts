@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errorCode } from '../errors.js';
+import { errorCode } from './errors.js';
 import { isWithin, namesIn, readBytes, statOf } from './files.js';
 
 export type Contents = string | Uint8Array;

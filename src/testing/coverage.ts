@@ -2,7 +2,7 @@ import path from 'node:path';
 import libCoverage, { type CoverageMap, type CoverageMapData, type FileCoverageData } from 'istanbul-lib-coverage';
 import { createInstrumenter } from 'istanbul-lib-instrument';
 import { createSourceMapStore } from 'istanbul-lib-source-maps';
-import type { Inputs, Instrumenter } from '../bundle/job.js';
+import type { Inputs, Instrumenter } from '../bundle/engine/bundler-job.js';
 import { valuesOf } from '../npm/merge.js';
 import { isFile, realPath } from '../support/files.js';
 import { splitInlineMap, type SourceMap } from '../transpile/source-maps.js';

@@ -1,8 +1,8 @@
-import type { Inputs } from '../bundle/job.js';
+import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { TestEvent, TestPlan, TestResult } from '../runtime/testing/protocol.js';
 import type { Prepared } from './prepare.js';
-import { wantsBrowser, type Listener } from './runner.js';
-import { StackMapper } from './stack.js';
+import { wantsBrowser, type Listener } from './runners/runner.js';
+import { StackMapper } from './reports/stack-traces.js';
 
 export interface Execution {
   readonly results: readonly TestResult[];
@@ -30,9 +30,9 @@ export async function executeTests(
   const inBrowser = wantsBrowser(settings);
   const [runner, { Reporter }] = await Promise.all([
     inBrowser
-      ? import('./karma-runner.js').then((loaded) => loaded.runInBrowsers)
-      : import('./node-runner.js').then((loaded) => loaded.runInNode),
-    import('./reporter.js'),
+      ? import('./runners/karma.js').then((loaded) => loaded.runInBrowsers)
+      : import('./runners/mocha.js').then((loaded) => loaded.runInNode),
+    import('./reports/mocha-reporter.js'),
   ]);
   const reporter = new Reporter(settings);
   const mapper = new StackMapper(scripts, catalog);

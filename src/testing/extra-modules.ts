@@ -1,10 +1,10 @@
 // Modules that only tests have: `--setup` scripts, and the results of `--fixture` functions.
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild, scratchFolder } from '../build-folder.js';
-import type { Inputs } from '../bundle/job.js';
-import { literal } from '../bundle/literal.js';
-import { usageError, WheelpackError } from '../errors.js';
+import { inBuild, scratchFolder } from '../run/build-folder.js';
+import type { Inputs } from '../bundle/engine/bundler-job.js';
+import { literal } from '../support/js-literal.js';
+import { usageError, WheelpackError } from '../support/errors.js';
 import { unique } from '../support/collections.js';
 import { isFile, realPath } from '../support/files.js';
 import { runProgram } from '../support/programs.js';

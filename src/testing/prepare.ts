@@ -1,12 +1,12 @@
-import type { Compiled } from '../bundle/compile.js';
-import type { Inputs } from '../bundle/job.js';
+import type { Compiled } from '../bundle/engine/compile.js';
+import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../catalog/model.js';
 import type { TestPlan } from '../runtime/testing/protocol.js';
-import { parseShard } from '../settings.js';
+import { parseShard } from '../run/settings.js';
 import { sortedBy } from '../support/collections.js';
 import type { Coverage } from './coverage.js';
 import { prepareExtraModules, type ExtraModules } from './extra-modules.js';
-import type { Scripts } from './runner.js';
+import type { Scripts } from './runners/runner.js';
 import { supportScripts } from './scripts.js';
 import type { Subject } from './subjects.js';
 import { compileTests } from './test-bundle.js';

@@ -1,13 +1,13 @@
 import type { Artifact } from '../bundle/artifact.js';
-import type { Inputs } from '../bundle/job.js';
-import { displayPath, WheelpackError, type Problem } from '../errors.js';
+import type { Inputs } from '../bundle/engine/bundler-job.js';
+import { displayPath, WheelpackError, type Problem } from '../support/errors.js';
 import { fullTitle, type TestResult } from '../runtime/testing/protocol.js';
 import { summaryOf, totalsOf, type Totals } from '../runtime/testing/totals.js';
 import { count } from '../support/collections.js';
 import { replaceFile } from '../support/write.js';
 import { executeTests } from './execute.js';
 import { prepareTests, shardOf, testFilesOf } from './prepare.js';
-import { wantsBrowser } from './runner.js';
+import { wantsBrowser } from './runners/runner.js';
 import { readSubject, subjectsOf, type Subject } from './subjects.js';
 
 export interface Verdict extends Totals {
@@ -83,14 +83,15 @@ export async function runTests(inputs: Inputs, built: readonly Artifact[] = []):
       );
     }
     if (measuring) {
-      const { reportCoverage } = await import('./coverage-reports.js');
+      const { reportCoverage } = await import('./reports/coverage-reports.js');
       const shortfall = reportCoverage(await measuring.total(pass.counts.map((one) => one.coverage)), context);
       if (shortfall) problems.push(shortfall);
     }
     log.print(summaryOf(totalsOf(pass.results)));
     if (settings.bail && totalsOf(results).failed > 0) break;
   }
-  if (settings.junit !== undefined) replaceFile(settings.junit, (await import('./junit.js')).junitReport(results));
+  if (settings.junit !== undefined)
+    replaceFile(settings.junit, (await import('./reports/junit.js')).junitReport(results));
   return { ...totalsOf(results), results, problems };
 }
 

@@ -3,12 +3,12 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { BuildOptions, Plugin } from 'esbuild';
-import type { Inputs } from '../bundle/job.js';
-import { WheelpackError } from '../errors.js';
+import type { Inputs } from '../bundle/engine/bundler-job.js';
+import { WheelpackError } from '../support/errors.js';
 import { SECTIONS } from '../npm/merge.js';
 import { BROWSER_SCRIPT, FRAME_PAGE } from '../runtime/testing/frame.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
-import type { Slot } from '../support/memory.js';
+import type { Slot } from '../support/cross-run-memory.js';
 import { ownFile, requireTool, versionAt } from '../support/tools.js';
 import { esbuildProblems } from '../transpile/esbuild-problems.js';
 

@@ -2,8 +2,8 @@
 import path from 'node:path';
 import vm from 'node:vm';
 import { offersModules, type Artifact, type OutputFile } from '../bundle/artifact.js';
-import { WheelpackError } from '../errors.js';
-import type { Format } from '../options.js';
+import { WheelpackError } from '../support/errors.js';
+import type { Format } from '../run/options.js';
 import { filesBelow, namesIn, readBytes } from '../support/files.js';
 
 export interface Subject {

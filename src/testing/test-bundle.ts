@@ -1,9 +1,9 @@
 import { builtinModules } from 'node:module';
 import path from 'node:path';
-import { compile, type Compiled } from '../bundle/compile.js';
-import type { Inputs, Instrumenter } from '../bundle/job.js';
-import { literal } from '../bundle/literal.js';
-import { externalsFromFlags, shareAmong } from '../bundle/sharing.js';
+import { compile, type Compiled } from '../bundle/engine/compile.js';
+import type { Inputs, Instrumenter } from '../bundle/engine/bundler-job.js';
+import { literal } from '../support/js-literal.js';
+import { externalsFromFlags, shareAmong } from '../bundle/plan/sharing.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
 import { unique } from '../support/collections.js';
 import { isFolder } from '../support/files.js';

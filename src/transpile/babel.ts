@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { CatalogPackage, SourceFile } from '../catalog/model.js';
-import { messageOf, WheelpackError } from '../errors.js';
-import type { Settings } from '../options.js';
+import { messageOf, WheelpackError } from '../support/errors.js';
+import type { Settings } from '../run/options.js';
 import { namesIn } from '../support/files.js';
 import { dig, peekJson } from '../support/json.js';
 import { importTool } from '../support/tools.js';

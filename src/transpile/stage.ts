@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild } from '../build-folder.js';
+import { inBuild } from '../run/build-folder.js';
 import { contentsOf, extraFiles } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
-import type { Context } from '../context.js';
-import { WheelpackError } from '../errors.js';
+import type { Context } from '../run/step-context.js';
+import { WheelpackError } from '../support/errors.js';
 import { filesBelow, staysInside } from '../support/files.js';
 import { holds, removeFile } from '../support/write.js';
 import { hasInlineMap } from './source-maps.js';

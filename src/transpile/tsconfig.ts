@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
 import type { CatalogPackage } from '../catalog/model.js';
-import { messageOf, WheelpackError } from '../errors.js';
+import { messageOf, WheelpackError } from '../support/errors.js';
 import { foldersUpTo, isFile, isWithin } from '../support/files.js';
 import { isObject } from '../support/json.js';
 import { lazyLibrary } from '../support/lazy.js';

@@ -1,12 +1,12 @@
 // What TypeScript needs in order to follow module ids, in editors and for --typecheck.
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild, scratchFolder } from '../build-folder.js';
+import { inBuild, scratchFolder } from '../run/build-folder.js';
 import { DEFAULT_LOADERS, isTypeDeclaration, isTypeScript, withoutExtension } from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
-import { WheelpackError, type Problem } from '../errors.js';
+import { WheelpackError, type Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../run/options.js';
 import { groupBy, unique } from '../support/collections.js';
 import { filesBelow, isFolder, namesIn } from '../support/files.js';
 import { formatJson } from '../support/json.js';

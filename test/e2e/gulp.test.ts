@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { expect } from 'chai';
-import { flagOf, OPTION_NAMES } from '../../src/options.js';
+import { flagOf, OPTION_NAMES } from '../../src/run/options.js';
 import { binary, PASSING_TEST, project } from '../support/packages.js';
 import { ROOT } from '../support/tools.js';
 import { within, Workspace, type Files } from '../support/workspace.js';

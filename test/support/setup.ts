@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { findBrowser } from '../../src/testing/browsers.js';
+import { findBrowser } from '../../src/testing/runners/browsers.js';
 import { CACHE, environment } from './tools.js';
 import { removeWorkspaces } from './workspace.js';
 

@@ -1,5 +1,5 @@
-import { literal } from '../literal.js';
-import { defineLoader } from '../session.js';
+import { literal } from '../../support/js-literal.js';
+import { defineLoader } from '../engine/compilation-state.js';
 import { bundleStylesheet, decodeStylesheet, deliver } from './stylesheet.js';
 
 export const raw = true;

@@ -1,7 +1,7 @@
 import { parseJson } from '../../support/json.js';
 import { decodeText } from '../../support/text.js';
-import { literal } from '../literal.js';
-import { defineLoader } from '../session.js';
+import { literal } from '../../support/js-literal.js';
+import { defineLoader } from '../engine/compilation-state.js';
 
 export const raw = true;
 export default defineLoader<Buffer>((input, { resourcePath, loaderIndex, loaders }) => {

@@ -1,9 +1,9 @@
 // Precompiles a template with the nunjucks that the package installs, whose runtime will render it.
-import { messageOf, WheelpackError } from '../../errors.js';
+import { messageOf, WheelpackError } from '../../support/errors.js';
 import { decodeText } from '../../support/text.js';
 import { importTool } from '../../support/tools.js';
-import { literal } from '../literal.js';
-import { defineLoader } from '../session.js';
+import { literal } from '../../support/js-literal.js';
+import { defineLoader } from '../engine/compilation-state.js';
 
 interface Nunjucks {
   precompileString(text: string, options: { name: string; wrapper(templates: { template: string }[]): string }): string;

@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Exception, Importer } from 'sass';
-import { WheelpackError } from '../../errors.js';
+import { WheelpackError } from '../../support/errors.js';
 import { valuesOf } from '../../npm/merge.js';
 import { isFile } from '../../support/files.js';
 import { importTool } from '../../support/tools.js';
-import { defineLoader, type Loader, type Session } from '../session.js';
+import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
 import { decodeStylesheet } from './stylesheet.js';
 
 /** A scheme of our own, or Sass would read relative imports from disk itself and skip our decoding. */

@@ -1,10 +1,10 @@
 // For a staged script: hands its source map to the bundler, and turns computed requires into lookups.
 import path from 'node:path';
-import { WheelpackError } from '../../errors.js';
+import { WheelpackError } from '../../support/errors.js';
 import { positionAt } from '../../support/text.js';
 import { mayResolveAtRunTime } from '../../transpile/amd-forms.js';
 import { originalPosition, splitInlineMap } from '../../transpile/source-maps.js';
-import { defineLoader } from '../session.js';
+import { defineLoader } from '../engine/compilation-state.js';
 import { findRunTimeCalls } from './run-time-calls.js';
 
 export default defineLoader<string>(async (input, { resourcePath }, { job, resolver, inputs }) => {

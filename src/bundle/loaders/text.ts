@@ -1,6 +1,6 @@
 import { decodeText } from '../../support/text.js';
-import { literal } from '../literal.js';
-import { defineLoader } from '../session.js';
+import { literal } from '../../support/js-literal.js';
+import { defineLoader } from '../engine/compilation-state.js';
 
 export const raw = true;
 export default defineLoader<Buffer>(

@@ -1,13 +1,13 @@
 // Vue single-file components, compiled by the compiler that comes with the package's own Vue.
 import fs from 'node:fs';
-import { WheelpackError, type Problem } from '../../errors.js';
+import { WheelpackError, type Problem } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
 import { decodeText } from '../../support/text.js';
 import { importTool } from '../../support/tools.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
-import { literal } from '../literal.js';
-import { defineLoader, type Loader, type Session } from '../session.js';
+import { literal } from '../../support/js-literal.js';
+import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
 import { compileSass } from './sass.js';
 import { bundleStylesheet, deliver } from './stylesheet.js';
 

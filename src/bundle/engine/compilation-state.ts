@@ -1,0 +1,66 @@
+import path from 'node:path';
+import type { LoaderContext } from 'webpack';
+import { inBuild } from '../../run/build-folder.js';
+import { Problems, readableError, type Problem } from '../../support/errors.js';
+import { fingerprint } from '../../support/hash.js';
+import type { Inputs, Job } from './bundler-job.js';
+import { Resolver } from '../resolve/resolver.js';
+import { View } from '../resolve/visible-files.js';
+
+/** Marks a bundler error whose readable form a loader has already put in the session. */
+export const REPORTED = 'wheelpack-reported';
+
+/** The state of one job, which the configuration, the resolver hook and our loaders share. */
+export class Session {
+  readonly resolver: Resolver;
+  readonly problems = new Problems();
+  readonly warnings: Problem[] = [];
+  /** Where its made-up modules are written. */
+  readonly folder: string;
+  /** A loader that is not ours may read anything, so its result is not ours to cache. */
+  usesForeignLoaders = false;
+
+  constructor(
+    readonly job: Job,
+    readonly inputs: Inputs,
+  ) {
+    const entries = inBuild(inputs.context.settings, 'entries');
+    this.folder = path.join(entries, fingerprint([job.name, Boolean(job.tests)]).slice(0, 12));
+    const view = new View(inputs.stage, inputs.catalog, job.sharing, job.tests !== undefined);
+    this.resolver = new Resolver(view, job.sharing, inputs.catalog, inputs.npm.folders, entries);
+  }
+
+  /** Tells a problem about a staged file as one about the file in its package. */
+  locate(problem: Problem): Problem {
+    const source = problem.file === undefined ? undefined : this.resolver.view.at(problem.file)?.source;
+    return source ? { ...problem, package: source.package, file: source.path } : problem;
+  }
+}
+
+/** A compiler may outlive a job when watching, so its session is looked up each time. */
+export const sessions = new WeakMap<object, Session>();
+
+export type Loader = LoaderContext<Record<string, unknown>>;
+
+/** Wraps a loader, so that it gets its session and its failures reach the user in our words. */
+export function defineLoader<Input>(
+  work: (input: Input, loader: Loader, session: Session) => string | Promise<string | [code: string, map?: object]>,
+) {
+  return function (this: Loader, input: Input): void {
+    const done = this.async();
+    const session = this._compiler && sessions.get(this._compiler.root);
+    if (!session) return done(new Error('This loader only works inside wheelpack.'));
+    (async () => work(input, this, session))().then(
+      (result) =>
+        typeof result === 'string'
+          ? done(null, result)
+          : done(null, result[0], result[1] as Parameters<typeof done>[2]),
+      (error: unknown) => {
+        for (const problem of readableError(error).problems) {
+          session.problems.add(session.locate({ ...problem, file: problem.file ?? this.resourcePath }));
+        }
+        done(new Error(REPORTED));
+      },
+    );
+  };
+}

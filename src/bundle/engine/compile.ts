@@ -1,0 +1,74 @@
+import type { Configuration, Stats } from 'webpack';
+import { declarationsOf } from '../../catalog/contents.js';
+import type { Problem } from '../../support/errors.js';
+import { fingerprint } from '../../support/hash.js';
+import { tsconfigOf } from '../../transpile/tsconfig.js';
+import type { OutputFile } from '../artifact.js';
+import { configure } from './configuration.js';
+import { explainErrors, explainWarnings } from './diagnostics.js';
+import { compileAgain, compileOnce, loadEngine } from './compilers.js';
+import { writeEntries } from './entries.js';
+import { isFromNpm } from '../output/runtime-facts.js';
+import { finish, type Finished } from '../output/final-files.js';
+import type { Inputs, Job } from './bundler-job.js';
+import { readModuleGraph, type BuiltModule } from './module-graph.js';
+import { Session } from './compilation-state.js';
+
+export interface Compiled extends Finished {
+  readonly modules: readonly BuiltModule[];
+  /** The files that it read, and those whose absence it relied on. */
+  readonly read: readonly string[];
+  readonly warnings: readonly Problem[];
+  readonly cacheable: boolean;
+  readonly session: Session;
+}
+
+/** Runs the bundler. Its output is held back until it is known to have found no error. */
+export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
+  const { settings, memory } = inputs.context;
+  const session = new Session(job, inputs);
+  const entry = writeEntries(session);
+  const engine = await loadEngine(inputs);
+  const configuration = (): Configuration => {
+    const generated = configure(session, entry, engine);
+    return settings.webpack?.(generated) ?? generated;
+  };
+
+  const read = (stats: Stats, files: readonly OutputFile[]) => {
+    const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
+    for (const problem of explainErrors(errors, session)) session.problems.add(problem);
+    session.problems.throwIfAny('compile');
+    if (errors[0]) throw new Error(errors[0].message);
+    const { compilation } = stats;
+    const modules = readModuleGraph(
+      compilation,
+      (found) => job.withImports === true || job.format === 'amd' || found.some((module) => isFromNpm(module, session)),
+    );
+    const main = [...(compilation.entrypoints.get('main')?.getEntrypointChunk().files ?? [])].find(
+      (name) => !name.endsWith('.css'),
+    );
+    return {
+      files,
+      main,
+      modules,
+      read: [...compilation.fileDependencies, ...compilation.missingDependencies],
+      warnings: [...session.warnings, ...explainWarnings(warnings, session)],
+    };
+  };
+  // A compiler sees edits by itself. What decides how imports resolve, it does not.
+  const key = (): string => {
+    const tests = job.tests && { ...job.tests, instrumenter: Boolean(job.tests.instrumenter) };
+    const resolution = [inputs.catalog.packages.map((one) => tsconfigOf(one)), inputs.npm.folders, inputs.npm.outcome];
+    return fingerprint([...declarationsOf(inputs.catalog), { ...job, entry, tests }, ...resolution]);
+  };
+  const { files, main, ...found } =
+    memory.warm && settings.bundler === 'webpack'
+      ? await compileAgain(engine, configuration, session, key(), read)
+      : await compileOnce(engine, configuration(), read);
+  return {
+    ...found,
+    ...(await finish(files, main, found.modules, session)),
+    cacheable: !session.usesForeignLoaders,
+    session,
+  };
+}

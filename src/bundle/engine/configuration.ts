@@ -1,0 +1,201 @@
+import path from 'node:path';
+import type { Compiler, Configuration, Resolver, RuleSetRule } from 'webpack';
+import { DEFAULT_LOADERS } from '../../catalog/file-types.js';
+import { fingerprint } from '../../support/hash.js';
+import { usesPlainPaths } from '../../support/plain-path.js';
+import { ownFile } from '../../support/tools.js';
+import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
+import { expandChain, LOADER_ALIASES } from '../loaders/chain.js';
+import { RUN_TIME_DEFINE, RUN_TIME_REQUIRE } from '../loaders/run-time-calls.js';
+import { hostRequestOf, redirect, type ResolveData } from '../resolve/requests.js';
+import { sessions, type Session } from './compilation-state.js';
+
+export type Engine = typeof import('webpack');
+
+/** The bundler's name for the main file. It gets its real one afterwards, since a real one may read as a template. */
+const MAIN = 'main.js';
+/** Smaller images and fonts become data URLs. */
+export const INLINE_LIMIT = 8192;
+export const ASSET_FOLDER = 'assets';
+
+/** What an `import()` with a computed path may reach. */
+const NOT_A_TEST = /(?!.*(?:\.(?:test|spec)\b|(?:^|\/)(?:tests\/|__mocks__\/|test_))).*/;
+
+/** An ES module keeps its own `import.meta`. Elsewhere, the bundler's answer would be the path of a staged file. */
+const IMPORT_META = {
+  'import.meta.url': "(typeof location === 'object' ? location.href : 'file:///')",
+  'import.meta.filename': 'undefined',
+  'import.meta.dirname': 'undefined',
+};
+
+function slugOf(name: string): string {
+  return path.posix
+    .basename(name)
+    .replace(/\.\w+$/, '')
+    .replace(/[^\w.-]/g, '_');
+}
+
+/** The same for webpack and rspack. */
+export function configure(session: Session, entry: string, engine: Engine): Configuration {
+  const { job, inputs, folder } = session;
+  const { settings } = inputs.context;
+  const rules = FORMAT_RULES[job.format];
+  const runtime = ownFile('runtime/artifact');
+  const nodeModules = [...inputs.npm.folders];
+  // Where every module is offered, every export must stay, for the page, for add-ons and for tests.
+  const shake = job.entry !== undefined && !job.tests && job.format !== 'amd';
+  let compiler: Compiler | undefined;
+  const current = (): Session => (compiler && sessions.get(compiler)) ?? session;
+
+  return {
+    mode: 'none',
+    ...(settings.bundler === 'webpack' && { validate: settings.webpack !== undefined }),
+    context: folder,
+    target: settings.target.includes('es5') && job.format !== 'esm' ? ['web', 'es5'] : 'web',
+    entry: [...(job.format === 'esm' ? [] : ['@wheelpack/runtime/start.js']), entry],
+    devtool: 'hidden-source-map',
+    output: {
+      path: folder,
+      filename: MAIN,
+      chunkFilename: `${slugOf(job.name)}.[id].[contenthash:8]${job.minify ? '.min' : ''}.${job.format === 'cjs' ? 'cjs' : 'js'}`,
+      assetModuleFilename: `${ASSET_FOLDER}/[contenthash:16][ext]`,
+      // Two packages' app.js may share a page, and must not take each other's chunks.
+      uniqueName: fingerprint([job.name, job.sharing.held]).slice(0, 8),
+      globalObject: GLOBAL_OBJECT,
+      publicPath: '',
+      pathinfo: false,
+      compareBeforeEmit: false,
+      devtoolModuleFilenameTemplate: '[absolute-resource-path]',
+      devtoolFallbackModuleFilenameTemplate: '[absolute-resource-path]',
+      ...rules.output(job),
+    },
+    ...(job.format === 'esm' && settings.bundler === 'webpack' && { experiments: { outputModule: true } }),
+    externalsType: rules.externalsType ?? 'var',
+    externals: [
+      job.tests?.provided ?? {},
+      ...(rules.externalsType
+        ? [
+            async ({
+              request = '',
+              context = '',
+              contextInfo,
+            }: {
+              request?: string;
+              context?: string;
+              contextInfo?: { issuer: string };
+            }) => hostRequestOf(current().resolver.resolve(request, context, contextInfo?.issuer ?? ''), current()),
+          ]
+        : []),
+    ],
+    resolve: {
+      alias: {
+        '@wheelpack/runtime': runtime,
+        '@wheelpack/table$': path.join(folder, 'table.js'),
+        '@wheelpack/testing': ownFile('runtime/testing'),
+      },
+      extensions: ['.js', '.json', '.mjs', '.cjs'],
+      modules: ['node_modules', ...nodeModules],
+      symlinks: !usesPlainPaths(),
+      ...(settings.bundler === 'webpack' && { plugins: [stagedFileShortcut(current)] }),
+    },
+    resolveLoader: { alias: LOADER_ALIASES, modules: nodeModules, symlinks: !usesPlainPaths() },
+    module: {
+      parser: {
+        javascript: {
+          importMeta: job.format !== 'esm',
+          importExportsPresence: 'error',
+          reexportExportsPresence: false,
+          wrappedContextRegExp: NOT_A_TEST,
+          ...(job.tests && { dynamicImportMode: 'eager' }),
+        },
+      },
+      rules: [
+        // A `"type": "module"` above the build folder must not decide what these files are.
+        {
+          include: [inputs.stage.folder, path.dirname(folder)],
+          test: /\.js$/,
+          type: 'javascript/auto',
+          resolve: { modules: nodeModules, fullySpecified: false },
+        },
+        // In our runtime, `require` and `define` are those of the page or of Node.
+        { include: runtime, type: 'javascript/esm', sideEffects: true },
+        { test: /\.m?js$/, resolve: { fullySpecified: false } },
+        // A stylesheet is imported for its effect, even where it has been extracted or its package claims to have none.
+        { test: /\.(s?css|sass|less|styl|vue)$/, sideEffects: true },
+        resourceRules(inputs.stage.folder),
+      ],
+    },
+    optimization: {
+      // Every other kind of id is made from paths, which differ between machines.
+      moduleIds: 'natural',
+      chunkIds: 'natural',
+      nodeEnv: job.production ? 'production' : 'development',
+      sideEffects: shake || 'flag',
+      providedExports: true,
+      usedExports: shake,
+      innerGraph: shake,
+      concatenateModules: shake && Boolean(job.minify) && !job.extractCss,
+      mangleExports: false,
+      realContentHash: true,
+      splitChunks: false,
+      minimize: false,
+      emitOnErrors: false,
+    },
+    node: { global: true, __filename: 'mock', __dirname: 'mock' },
+    amd: {},
+    performance: false,
+    infrastructureLogging: { level: 'none' },
+    plugins: [
+      new engine.ProvidePlugin({
+        [RUN_TIME_REQUIRE]: ['@wheelpack/table', 'require'],
+        [RUN_TIME_DEFINE]: ['@wheelpack/table', 'define'],
+      }),
+      new engine.DefinePlugin({
+        ...(job.format !== 'esm' && IMPORT_META),
+        __VUE_OPTIONS_API__: true,
+        __VUE_PROD_DEVTOOLS__: false,
+        __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
+      }),
+      {
+        apply(applied: Compiler): void {
+          compiler = applied;
+          sessions.set(applied, session);
+          applied.hooks.normalModuleFactory.tap('wheelpack', (factory) => {
+            factory.hooks.beforeResolve.tap('wheelpack', (data: ResolveData) => void redirect(data, current()));
+          });
+        },
+      },
+    ],
+  };
+}
+
+/** A request that we have pointed at a staged file needs none of webpack's probing of the disk. */
+function stagedFileShortcut(current: () => Session): { apply(resolver: Resolver): void } {
+  return {
+    apply(resolver) {
+      resolver.getHook('resolve').tapAsync({ name: 'wheelpack', stage: -1000 }, (request, context, done) => {
+        const { view } = current().resolver;
+        const file = request.path === view.stage.folder ? path.join(request.path, request.request ?? '') : '';
+        if (!view.at(file) || file.includes('#')) return done();
+        context.fileDependencies?.add(file);
+        done(null, { ...request, path: file, request: undefined, query: '', fragment: '' });
+      });
+    },
+  };
+}
+
+/** For what npm packages import, and for assets. The resolver gives staged files their loaders itself. */
+function resourceRules(stageFolder: string): RuleSetRule {
+  const asset: RuleSetRule = { type: 'asset', parser: { dataUrlCondition: { maxSize: INLINE_LIMIT } } };
+  const byExtension = [...DEFAULT_LOADERS]
+    .filter(([extension]) => extension !== 'json')
+    .map(([extension, chain]): RuleSetRule => ({
+      test: new RegExp(`\\.${extension}$`, 'i'),
+      exclude: stageFolder,
+      dependency: { not: ['url'] },
+      ...(chain === 'asset'
+        ? asset
+        : { type: 'javascript/auto', use: expandChain(chain, []).prefix.split('!').filter(Boolean) }),
+    }));
+  return { oneOf: [{ resourceQuery: /^\?asset$/, ...asset }, ...byExtension] };
+}

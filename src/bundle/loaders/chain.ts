@@ -1,0 +1,60 @@
+import path from 'node:path';
+import { isFolder } from '../../support/files.js';
+import { ownFile, versionAt } from '../../support/tools.js';
+
+const OWN_LOADERS = ['script', 'external', 'text', 'json', 'css', 'sass', 'vue', 'nunjucks-precompile'];
+/** Other names for ours. */
+const SYNONYMS = new Map(Object.entries({ raw: 'text', style: 'css', scss: 'sass', file: 'asset', url: 'asset' }));
+/** A package that installs one of these gets it, unless its version is from before webpack 3. */
+const REPLACEABLE = ['raw', 'file', 'url'];
+const GIVE_CSS = ['sass', 'less', 'stylus', 'postcss'];
+
+/** For `resolveLoader.alias`, so that no path of ours is part of a request. */
+export const LOADER_ALIASES = Object.fromEntries(
+  OWN_LOADERS.map((name) => [`wheelpack-${name}`, ownFile(`bundle/loaders/${name}.js`)]),
+);
+
+export interface Chain {
+  /** What goes before and after a path to make the request. */
+  readonly prefix: string;
+  readonly suffix: string;
+  /** The npm packages of the loaders that are not ours. */
+  readonly foreign: readonly string[];
+}
+
+/** Turns a chain as people write it, such as `style!css!less`, into loaders that the bundler can find. */
+export function expandChain(chain: string, nodeModules: readonly string[]): Chain {
+  const steps = chain
+    .split('!')
+    .filter((step) => step !== '' && step !== '-')
+    .map((step) => {
+      const [given = '', query] = step.split(/\?(.*)/s);
+      const short = given.replace(/-loader$/, '');
+      const version =
+        REPLACEABLE.includes(short) &&
+        nodeModules.map((folder) => versionAt(path.join(folder, `${short}-loader`))).find(Boolean);
+      const name = version && !version.startsWith('0.') ? short : (SYNONYMS.get(short) ?? short);
+      return { given, name, query: query ? `?${query}` : '' };
+    });
+  if (GIVE_CSS.includes(steps[0]?.name ?? '')) steps.unshift({ given: 'css', name: 'css', query: '' });
+  const asset = steps[0]?.name === 'asset';
+  const foreign: string[] = [];
+  const loaders = steps
+    .filter(({ name }, index) => name !== 'asset' && !(name === 'css' && steps[index + 1]?.name === 'css'))
+    .map(({ given, name, query }, index) => {
+      // A loader that comes after css-loader expects that loader's own output.
+      if (OWN_LOADERS.includes(name) && (name !== 'css' || index === 0)) return `wheelpack-${name}${query}`;
+      const installed = (candidate: string): boolean =>
+        nodeModules.some((folder) => isFolder(path.join(folder, candidate)));
+      const loader =
+        installed(`${name}-loader`) || !(installed(given) || given.includes('/')) ? `${name}-loader` : given;
+      foreign.push(loader);
+      return loader + query;
+    });
+  // `!!` turns off the rules that go by extension. An asset is made by a rule, so it keeps them.
+  return {
+    prefix: (asset ? '' : '!!') + loaders.map((loader) => `${loader}!`).join(''),
+    suffix: asset ? '?asset' : '',
+    foreign,
+  };
+}

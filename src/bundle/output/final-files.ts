@@ -1,0 +1,146 @@
+// What follows the bundler: facts, lowering and minifying, file names, and source maps free of this machine's paths.
+import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { WheelpackError } from '../../support/errors.js';
+import { isWithin, relativePosix } from '../../support/files.js';
+import { fingerprint } from '../../support/hash.js';
+import { SOURCE_PREFIX } from '../../support/own-output.js';
+import { ownFile } from '../../support/tools.js';
+import { esbuildProblems } from '../../transpile/esbuild-problems.js';
+import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
+import type { OutputFile } from '../artifact.js';
+import { ASSET_FOLDER } from '../engine/configuration.js';
+import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
+import { literal } from '../../support/js-literal.js';
+import type { BuiltModule } from '../engine/module-graph.js';
+import { withInfix } from '../plan/artifact-plans.js';
+import type { Session } from '../engine/compilation-state.js';
+import { gatherStyles, isStylePiece } from './styles.js';
+
+/** An npm file's own comment, at the end of its module, points to a map that is not there. */
+const INNER_MAP_COMMENT = /^\/\/[#@] sourceMappingURL=[^\s'"`$]+$(?=\s*(?:\/\*\*\*\/|\}|;\/\/|$))/gm;
+
+export interface Finished {
+  readonly files: readonly OutputFile[];
+  readonly script: string;
+  readonly stylesheet: string | undefined;
+}
+
+interface Script {
+  readonly code: string;
+  readonly map?: SourceMap;
+}
+
+export async function finish(
+  emitted: readonly OutputFile[],
+  main: string | undefined,
+  modules: readonly BuiltModule[],
+  session: Session,
+): Promise<Finished> {
+  const { job, inputs } = session;
+  const byName = new Map(emitted.map((file) => [file.name, file.contents]));
+  const beside = (name: string): string => path.posix.join(path.posix.dirname(job.name), name);
+  const hashed = (name: string, text: string): string =>
+    inputs.context.settings.hash && !job.tests ? withInfix(name, fingerprint([text]).slice(0, 12)) : name;
+  const isScript = (name: string): boolean =>
+    name === main || (/\.[cm]?js$/.test(name) && !name.startsWith(`${ASSET_FOLDER}/`));
+  const files: OutputFile[] = [];
+  let script = job.name;
+
+  for (const [name, contents] of byName) {
+    if (isStylePiece(name) || (name.endsWith('.map') && isScript(name.slice(0, -'.map'.length)))) continue;
+    if (!isScript(name)) {
+      files.push({ name: beside(name), contents });
+      continue;
+    }
+    refuseOwnPaths(contents, session);
+    const raw = byName.get(`${name}.map`);
+    const { code, map } = await lower(
+      {
+        code: contents
+          .toString()
+          .replace(FACTS_PLACEHOLDER, () => `return ${literal(factsOf(modules, session))};`)
+          .replace(INNER_MAP_COMMENT, ''),
+        map: raw && portable(JSON.parse(raw.toString()) as SourceMap, session),
+      },
+      session,
+    );
+    const final = name === main ? (script = hashed(job.name, code)) : beside(name);
+    const base = path.posix.basename(final);
+    files.push({
+      name: final,
+      contents: Buffer.from(map ? `${code.trimEnd()}\n//# sourceMappingURL=${encodeURIComponent(base)}.map\n` : code),
+    });
+    if (map) files.push({ name: `${final}.map`, contents: Buffer.from(JSON.stringify({ ...map, file: base })) });
+  }
+
+  const css = await gatherStyles(byName, modules, session);
+  const stylesheet = css === undefined ? undefined : hashed(`${job.name.replace(/\.([cm]?js|css)$/, '')}.css`, css);
+  if (stylesheet !== undefined) files.push({ name: stylesheet, contents: Buffer.from(css ?? '') });
+  return { files, script, stylesheet };
+}
+
+/** Taking `import.meta` apart makes a bundler write out the file's URL on this machine. */
+function refuseOwnPaths(code: Buffer, session: Session): void {
+  const start = code.indexOf(`${pathToFileURL(session.inputs.context.settings.buildDir).href}/`);
+  if (start < 0 || session.job.tests) return;
+  const file = fileURLToPath(code.toString('utf8', start, code.indexOf('"', start)));
+  const message = 'This use of import.meta would put a path of this machine into the artifact.';
+  throw new WheelpackError(
+    'compile',
+    session.locate({ file, message, hint: 'Write import.meta.url in full, or use --format esm.' }),
+  );
+}
+
+function portable(map: SourceMap, session: Session): SourceMap {
+  const sources = map.sources.map((source) => SOURCE_PREFIX + nameOfSource(source ?? '', session));
+  // What a loader makes of a resource may name files by their absolute paths.
+  const { buildDir } = session.inputs.context.settings;
+  return {
+    version: 3,
+    sources,
+    sourcesContent: map.sourcesContent?.map((text) => (text?.includes(buildDir) ? null : text)),
+    names: map.names,
+    mappings: map.mappings,
+  };
+}
+
+function nameOfSource(source: string, { resolver, folder }: Session): string {
+  const whole = source.replace(/\0|\u200b/g, '').replace(/^webpack:\/\/[^/]*\/|\*+$/g, '');
+  const file = whole.replace(/[?|][^/\\]*$/, '');
+  const staged = resolver.view.at(file);
+  if (staged) return staged.source.place;
+  if (isWithin(file, ownFile('runtime'))) return `(wheelpack)/${relativePosix(ownFile('runtime'), file)}`;
+  const inNpm = /^.*[\\/](node_modules[\\/].*)$/.exec(file)?.[1];
+  if (inNpm) return inNpm.replaceAll('\\', '/');
+  if (file.startsWith(folder) || path.isAbsolute(file)) return `(wheelpack)/${path.basename(file).split(' ')[0]}`;
+  return `(wheelpack)/${/^(webpack|rspack)\/[\w/ -]*$/.test(file) ? file : 'generated'}`;
+}
+
+/** One pass over the whole file, so that npm code and the bundler's own are lowered too. */
+async function lower(script: Script, { job, inputs }: Session): Promise<Script> {
+  const { target } = inputs.context.settings;
+  if (job.tests || (!job.minify && target.length === 0)) return script;
+  const { transform } = await import('esbuild');
+  try {
+    const { code, map } = await transform(script.map ? withInlineMap(script.code, script.map) : script.code, {
+      minify: job.minify,
+      target: target.length > 0 ? [...target] : 'esnext',
+      sourcemap: script.map ? 'external' : false,
+      logLevel: 'silent',
+      legalComments: 'eof',
+      // The helpers that lowering adds must not become globals.
+      ...(job.format === 'esm'
+        ? { format: 'esm', treeShaking: true, supported: { 'dynamic-import': true, 'import-meta': true } }
+        : target.length > 0 && { banner: '(function(){', footer: '}).call(this);' }),
+    });
+    return { code, map: script.map && (JSON.parse(map) as SourceMap) };
+  } catch (error) {
+    const [problem] = esbuildProblems(error);
+    throw new WheelpackError('compile', {
+      ...problem,
+      file: undefined,
+      message: `${job.name} holds npm code that cannot be lowered. ${problem?.message}`,
+    });
+  }
+}

@@ -1,0 +1,63 @@
+import type { CatalogPackage } from '../../catalog/model.js';
+import { aliasesAmong, type Merged } from '../../npm/merge.js';
+import type { Settings } from '../../run/options.js';
+
+/** Something that an artifact leaves to the page. */
+export interface External {
+  readonly id: string;
+  /** The Python package that is meant to supply it. */
+  readonly owner?: string;
+  readonly global?: string;
+}
+
+/** What an artifact holds, and what it expects others to. */
+export interface Sharing {
+  /** The packages whose modules can be imported. */
+  readonly scope: ReadonlySet<string>;
+  /** Those of them whose modules go in. The others' are external. */
+  readonly held: ReadonlySet<string>;
+  readonly aliases: ReadonlyMap<string, string>;
+  /** The npm modules that it lists in `modules`. */
+  readonly offered: readonly string[];
+  readonly externals: ReadonlyMap<string, External>;
+}
+
+export function externalsFromFlags({ external }: Settings): Map<string, External> {
+  return new Map(
+    external.map((flag) => flag.split(/=(.*)/s)).map(([id = '', global]) => [id, { id, global: global || undefined }]),
+  );
+}
+
+/** Applies `--sourcepath-method`, `--bundlepath-method` and `--external` to an artifact of `roots`. */
+export function shareAmong(
+  roots: readonly CatalogPackage[],
+  scope: readonly CatalogPackage[],
+  merged: Merged,
+  settings: Settings,
+): Sharing {
+  const { sourcepathMethod, bundlepathMethod } = settings;
+  const names = (packages: readonly CatalogPackage[]): Set<string> => new Set(packages.map(({ name }) => name));
+  const aliases = bundlepathMethod === 'none' ? new Map<string, never>() : aliasesAmong(merged, new Set(scope));
+  const externals = new Map<string, External>();
+
+  if (bundlepathMethod === 'explicit' || bundlepathMethod === 'empty') {
+    for (const [id, { claims, value }] of [...merged.dependencies, ...merged.peerDependencies, ...aliases]) {
+      const wishes = claims.filter((claim) => scope.includes(claim.by) && claim.value !== null);
+      const supplier = wishes.find((claim) => !roots.includes(claim.by) && (!aliases.has(id) || claim.value === value));
+      // What the add-on declares too is left out only if the base's artifact is sure to be on the page.
+      const supplied =
+        supplier && (sourcepathMethod === 'explicit' || !wishes.some((claim) => roots.includes(claim.by)));
+      if (supplied || (bundlepathMethod === 'empty' && wishes.length > 0)) {
+        externals.set(id, { id, owner: supplier?.by.name });
+      } else externals.delete(id);
+    }
+  }
+  for (const [id, external] of externalsFromFlags(settings)) externals.set(id, external);
+  return {
+    scope: names(sourcepathMethod === 'none' ? [] : scope),
+    held: names({ all: scope, explicit: roots, none: [] }[sourcepathMethod]),
+    aliases: new Map([...aliases].map(([id, { value }]) => [id, value ?? id])),
+    offered: [...aliases.keys()].filter((id) => !externals.has(id)),
+    externals,
+  };
+}

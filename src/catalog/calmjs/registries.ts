@@ -1,0 +1,128 @@
+import path from 'node:path';
+import { usageError, type Problem } from '../../support/errors.js';
+import type { Settings } from '../../run/options.js';
+import type { Distribution } from '../../python/distribution.js';
+import type { Graph } from '../../python/graph.js';
+import { unique } from '../../support/collections.js';
+import { didYouMean } from '../../support/suggest.js';
+import { readText } from '../../support/text.js';
+
+export type RegistryKind = 'module' | 'pythonic' | 'loader' | 'webpackloader' | 'mold' | 'none';
+
+export interface Registry {
+  readonly name: string;
+  readonly kind: RegistryKind;
+  readonly testOnly: boolean;
+}
+
+/** The registries in use, sources before tests. A later one wins over an earlier. */
+export type Registries = readonly Registry[];
+
+const KIND_BY_CLASS = new Map<string, RegistryKind>([
+  ['calmjs.module:ModuleRegistry', 'module'],
+  ['calmjs.module:PythonicModuleRegistry', 'pythonic'],
+  ['calmjs.loaderplugin:ModuleLoaderRegistry', 'loader'],
+  ['calmjs.webpack.loaderplugin:WebpackModuleLoaderRegistry', 'webpackloader'],
+  ['nunja.registry:MoldRegistry', 'mold'],
+  ['nunja.registry:JinjaTemplateRegistry', 'none'],
+]);
+const KIND_BY_NAME: readonly [RegExp, RegistryKind][] = [
+  [/\.loader$/, 'loader'],
+  [/\.webpackloader$/, 'webpackloader'],
+  [/^calmjs\.py\.module\b/, 'pythonic'],
+  [/^nunja\.mold\b/, 'mold'],
+  [/^nunja\.tmpl$/, 'none'],
+];
+const STANDARD = [
+  ...['calmjs.module', 'calmjs.py.module'].flatMap((name) => [name, `${name}.loader`, `${name}.webpackloader`]),
+  'nunja.mold',
+];
+export const LOADER_ENDING = /\.(webpack)?loader$/;
+
+export function metadataFile({ metadataFolder }: Distribution, name: string): string | undefined {
+  return metadataFolder && path.join(metadataFolder, name);
+}
+
+/**
+ * The registries that the packages ask for in `listFile`. That file is lost whenever a package is built without
+ * calmjs installed, so a package that has none asks for those of `standard` that it has entries in.
+ */
+function listedRegistries(graph: Graph, settings: Settings, listFile: string, standard: readonly string[]): string[] {
+  const askers = { all: graph.nodes, explicit: graph.roots, none: [] }[settings.sourceRegistryMethod];
+  return unique(
+    askers.flatMap(({ distribution }) => {
+      const file = metadataFile(distribution, listFile);
+      const listed = file && readText(file)?.replace(/#.*/g, '');
+      return (
+        listed?.split(/\s+/).filter(Boolean) ??
+        standard.filter((name) => distribution.entryPoints.some((entry) => entry.group === name))
+      );
+    }),
+  );
+}
+
+export function chooseScssRegistries(graph: Graph, settings: Settings): string[] {
+  return listedRegistries(graph, settings, 'calmjs_scss_module_registry.txt', ['calmjs.scss']);
+}
+
+export function chooseRegistries(graph: Graph, settings: Settings, warn: (problem: Problem) => void): Registries {
+  const entryPoints = graph.nodes.flatMap(({ distribution }) =>
+    distribution.entryPoints.map((entry) => ({ ...entry, package: distribution.name })),
+  );
+  const groups = new Set(entryPoints.map((entry) => entry.group));
+  const definitions = new Map(
+    entryPoints.filter((entry) => entry.group === 'calmjs.registry').map((entry) => [entry.name, entry]),
+  );
+  const known = unique([...STANDARD, ...STANDARD.map(testTwin), 'calmjs.scss', ...definitions.keys(), ...groups]);
+  for (const name of [...settings.sourceRegistry, ...settings.testRegistry]) {
+    if (!known.includes(name)) {
+      throw usageError(
+        `None of the packages defines the registry ${name} or has entries in it.`,
+        didYouMean(name, known),
+      );
+    }
+  }
+
+  const kindOf = (name: string): RegistryKind => {
+    const byName = KIND_BY_NAME.find(([pattern]) => pattern.test(name))?.[1] ?? 'module';
+    const definition = definitions.get(name);
+    if (!definition) return byName;
+    const className = `${definition.module}:${definition.attribute}`;
+    const kind = KIND_BY_CLASS.get(className) ?? (className.startsWith('calmjs.sassy.') ? 'none' : undefined);
+    if (kind) return kind;
+    const message = `The registry ${name} has the custom class ${className}, which wheelpack never runs. Its entries are read as the standard class reads them.`;
+    warn({
+      package: definition.package,
+      file: definition.file,
+      line: definition.line,
+      message,
+      hint: 'Declare the folder with the wheelpack entry point, or leave the registry out with --source-registry.',
+    });
+    return byName;
+  };
+  const sources =
+    settings.sourceRegistry.length > 0
+      ? settings.sourceRegistry
+      : listedRegistries(graph, settings, 'calmjs_module_registry.txt', STANDARD);
+  // A package may have tests of its dependencies and no module of its own, so no source registry to derive from.
+  const implied =
+    settings.sourceRegistry.length > 0
+      ? []
+      : listedRegistries(graph, settings, 'calmjs_module_registry.txt', STANDARD.map(testTwin)).filter((name) =>
+          name.includes('.tests'),
+        );
+  const tests =
+    settings.testRegistry.length > 0 ? settings.testRegistry : unique([...sources.map(testTwin), ...implied]);
+  return [
+    ...sources.map((name) => ({ name, testOnly: false })),
+    ...tests
+      .filter((name) => settings.testRegistry.length > 0 || !sources.includes(name))
+      .map((name) => ({ name, testOnly: true })),
+  ]
+    .filter(({ name }) => groups.has(name) && name !== 'calmjs.scss')
+    .map((registry) => ({ ...registry, kind: kindOf(registry.name) }));
+}
+
+function testTwin(name: string): string {
+  return LOADER_ENDING.test(name) ? name.replace(LOADER_ENDING, '.tests$&') : `${name}.tests`;
+}

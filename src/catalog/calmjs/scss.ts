@@ -1,0 +1,23 @@
+// calmjs.sassy: `[calmjs.scss] any = a.b` offers a/b/x.scss as `@import "a/b/x"`.
+import { foldersIn, readExtras, resourcesNear } from './modules.js';
+import type { Convention } from '../convention.js';
+import type { Contribution } from '../model.js';
+import { importable } from '../walk.js';
+
+export const scss: Convention = {
+  read({ distribution }, scan): Contribution {
+    const scssAliases = readExtras(distribution, 'extras_calmjs_scss.json', scan);
+    const folders = scan.scssRegistries.flatMap((registry) => foldersIn(distribution, registry, scan));
+    const files = folders
+      .flatMap((folder) =>
+        scan.walker.walk(distribution, folder, { recursive: false, accept: (name) => name.endsWith('.scss') }),
+      )
+      .map((file) => importable(file, distribution, 'scss'));
+    return {
+      folders,
+      files,
+      scssAliases,
+      neighbours: folders.flatMap((folder) => resourcesNear(distribution, folder, false, scan)),
+    };
+  },
+};

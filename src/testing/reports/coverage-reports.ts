@@ -1,0 +1,98 @@
+import path from 'node:path';
+import libCoverage, { type CoverageMap, type FileCoverageData } from 'istanbul-lib-coverage';
+import libReport from 'istanbul-lib-report';
+import reports, { type ReportType } from 'istanbul-reports';
+import { scratchFolder } from '../../run/build-folder.js';
+import type { Catalog } from '../../catalog/model.js';
+import type { Context } from '../../run/step-context.js';
+import { usageError, WheelpackError, type Problem } from '../../support/errors.js';
+import type { Settings } from '../../run/options.js';
+import { filesBelow, isFolder, readBytes } from '../../support/files.js';
+import { dig, isObject, parseJson } from '../../support/json.js';
+import { decodeLoosely } from '../../support/text.js';
+import { replaceFiles } from '../../support/write.js';
+
+const JSON_NAME = 'coverage.json';
+
+/** The istanbul reports behind each type. lcov is also written where calmjs put it. */
+function reportsOf(type: Settings['coverReportType'][number], file: string | undefined): [ReportType, object][] {
+  if (type === 'html') return [['html', { subdir: file ?? 'html' }]];
+  if (type === 'json') return [['json', { file: file ?? JSON_NAME }]];
+  if (type === 'text') {
+    return [
+      ['text', { maxCols: process.stdout.columns ?? 120 }],
+      ['text', { file: file ?? 'coverage.txt', maxCols: 120 }],
+    ];
+  }
+  const lcov = (name: string): [ReportType, object] => ['lcovonly', { file: name }];
+  return type === 'lcovonly'
+    ? [lcov(file ?? 'coverage.lcov')]
+    : file
+      ? [lcov(file)]
+      : [lcov('lcov.info'), lcov('lcov/lcov.info'), ['html', { subdir: 'lcov/lcov-report' }]];
+}
+
+/** Writes the reports, and gives the problem if coverage is below the threshold. */
+export function reportCoverage(coverageMap: CoverageMap, { settings }: Context): Problem | undefined {
+  const { coverReportType, coverReportFile, coverReportDir, coverThreshold, workingDir } = settings;
+  // Made aside and then moved, so that an editor never reads half a report.
+  const dir = scratchFolder(settings);
+  const context = libReport.createContext({
+    dir,
+    coverageMap,
+    sourceFinder: (file) => decodeLoosely(readBytes(file) ?? Buffer.alloc(0)),
+  });
+  for (const [name, options] of coverReportType.flatMap((type) =>
+    reportsOf(type, coverReportFile && path.basename(coverReportFile)),
+  )) {
+    reports.create(name, { ...options, projectRoot: workingDir }).execute(context);
+  }
+  const folder = coverReportFile ? path.resolve(coverReportDir, path.dirname(coverReportFile)) : coverReportDir;
+  const absolute = (text: string): string =>
+    text.replace(/^SF:(.*)$/gm, (_line, file: string) => `SF:${path.resolve(workingDir, file)}`);
+  replaceFiles(
+    filesBelow(dir).map((name) => {
+      const contents = readBytes(path.join(dir, name)) ?? Buffer.alloc(0);
+      return [
+        path.join(folder, name),
+        contents.subarray(0, 3).toString() === 'TN:' ? absolute(contents.toString()) : contents,
+      ];
+    }),
+  );
+
+  const { covered, total } = coverageMap.getCoverageSummary().lines;
+  const percent = total === 0 ? 100 : (100 * covered) / total;
+  if (coverThreshold === undefined || percent >= coverThreshold) return undefined;
+  return {
+    message: `Coverage is ${Math.floor(percent * 100) / 100}% of lines, below the threshold of ${coverThreshold}%.`,
+    hint: 'The report above shows the lines that no test ran.',
+  };
+}
+
+/** Adds up the reports of shards. They may come from machines where the packages lay elsewhere. */
+export function mergeCoverage(catalog: Catalog, { settings }: Context): CoverageMap {
+  if (settings.from.length === 0) {
+    throw usageError(
+      'merge-coverage needs the coverage of the shards.',
+      'Give each folder or coverage.json with --from.',
+    );
+  }
+  const byLength = catalog.files.toSorted((a, b) => b.place.length - a.place.length);
+  const total = libCoverage.createCoverageMap({});
+  for (const given of settings.from) {
+    const file = isFolder(given) ? path.join(given, JSON_NAME) : given;
+    const report = parseJson(readBytes(file)?.toString() ?? 'null', file);
+    if (!isObject(report) || !Object.values(report).every((data) => isObject(dig(data, 'statementMap')))) {
+      throw new WheelpackError('test', {
+        file,
+        message: 'This is not a coverage report in JSON.',
+        hint: 'Run each shard with --coverage, and keep its coverage.json.',
+      });
+    }
+    for (const [original, data] of Object.entries(report)) {
+      const here = byLength.find(({ place }) => original.replaceAll('\\', '/').endsWith(`/${place}`))?.path ?? original;
+      total.addFileCoverage({ ...(data as FileCoverageData), path: here });
+    }
+  }
+  return total;
+}

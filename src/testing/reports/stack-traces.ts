@@ -1,0 +1,62 @@
+import path from 'node:path';
+import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
+import type { Catalog } from '../../catalog/model.js';
+import { displayPath } from '../../support/errors.js';
+import { SCRIPTS, type TestError } from '../../runtime/testing/protocol.js';
+import { SOURCE_PREFIX } from '../../support/own-output.js';
+import type { Scripts } from '../runners/runner.js';
+
+/** A frame as V8 writes it, or as Firefox does. */
+const FRAME = /^\s*(?:at (?:async )?(?:(.*?) \()?|(.*?)@)(.*):(\d+):(\d+)\)?$/;
+const MOST_FRAMES = 10;
+
+/** Rewrites stack traces to the files in the Python packages, and drops the frames of our own machinery. */
+export class StackMapper {
+  private readonly maps = new Map<string, TraceMap | undefined>();
+  private readonly paths: ReadonlyMap<string, string>;
+
+  constructor(
+    private readonly scripts: Scripts,
+    catalog: Catalog,
+  ) {
+    this.paths = new Map([...catalog.neighbours, ...catalog.files].map(({ place, path: file }) => [place, file]));
+  }
+
+  map(error: TestError): TestError {
+    const frames = (error.stack ?? '').split('\n').flatMap((line) => this.mapFrame(line) ?? []);
+    const heading = error.name ? `${error.name}: ${error.message}` : error.message;
+    return { ...error, stack: [heading, ...frames.slice(0, MOST_FRAMES)].join('\n') };
+  }
+
+  private mapFrame(text: string): string | undefined {
+    const [, v8Name, firefoxName, url = '', line, column] = FRAME.exec(text) ?? [];
+    const file = decodeURI(url.replace(/%(?![\da-f]{2})/gi, '%25')).replaceAll(path.sep, '/');
+    const script = [...this.scripts.keys()]
+      .filter((name) => file.endsWith(`/${name}`))
+      .sort((a, b) => b.length - a.length)[0];
+    if (script === undefined || (script !== SCRIPTS.bundle && !script.includes('/'))) return undefined;
+
+    let place = `${path.posix.basename(script)}:${line}:${column}`;
+    const map = this.mapOf(script);
+    if (map) {
+      const found = originalPositionFor(map, { line: Number(line), column: Number(column) - 1 });
+      const source = found.source?.slice(SOURCE_PREFIX.length);
+      if (source === undefined || source.startsWith('(wheelpack)')) return undefined;
+      const original = this.paths.get(source);
+      place = `${original ? displayPath(original) : source}:${found.line}:${(found.column ?? 0) + 1}`;
+    }
+    const name = (v8Name ?? firefoxName)?.replace(
+      /^(Context|Object|Module)\.|^\d+$|.*(<anonymous>|__webpack_|\/<).*/,
+      '',
+    );
+    return `    at ${name && name !== '<anonymous>' ? `${name} (${place})` : place}`;
+  }
+
+  private mapOf(script: string): TraceMap | undefined {
+    if (!this.maps.has(script)) {
+      const text = this.scripts.get(`${script}.map`)?.toString();
+      this.maps.set(script, text?.includes(SOURCE_PREFIX) ? new TraceMap(text) : undefined);
+    }
+    return this.maps.get(script);
+  }
+}

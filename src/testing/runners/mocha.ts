@@ -1,0 +1,148 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import net from 'node:net';
+import os from 'node:os';
+import path from 'node:path';
+import readline from 'node:readline';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import gulpMocha from 'gulp-mocha';
+import Vinyl from 'vinyl';
+import { scratchFolder } from '../../run/build-folder.js';
+import { contentsOf } from '../../catalog/contents.js';
+import type { Catalog } from '../../catalog/model.js';
+import type { Context } from '../../run/step-context.js';
+import { messageOf } from '../../support/errors.js';
+import { failureOf } from '../../runtime/testing/failures.js';
+import type { Emit, TestEvent } from '../../runtime/testing/protocol.js';
+import type { Slot } from '../../support/cross-run-memory.js';
+import { ownFile, requireTool } from '../../support/tools.js';
+import { isRunning, replaceFiles } from '../../support/write.js';
+import { wantsBrowser, type Runner } from './runner.js';
+import type { Order } from '../worker/main.js';
+
+/** A mocha process that waits to be told what to run, so that it can be started ahead of need. */
+class TestProcess {
+  private readonly server = net.createServer();
+  private readonly connection: Promise<net.Socket | undefined>;
+  private readonly exited: Promise<unknown>;
+
+  constructor(withDom = false) {
+    const name = `wheelpack-${randomUUID().slice(0, 13)}`;
+    const channel = process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : path.join(os.tmpdir(), `${name}.sock`);
+    // If it cannot listen, the process cannot connect, and that is reported.
+    this.server.on('error', () => undefined).listen(channel);
+    // Without `noConfig` and `noPackage` mocha would merge the user's .mocharc into our run.
+    const mocha = gulpMocha({
+      channel,
+      withDom,
+      reporter: ownFile('testing/worker/reporter.cjs'),
+      noConfig: true,
+      noPackage: true,
+      fullTrace: true,
+    });
+    const spec = Readable.from([new Vinyl({ path: ownFile('testing/worker/main.js') })]);
+    this.exited = pipeline(spec, mocha, async (files: AsyncIterable<unknown>) => {
+      for await (const file of files) void file;
+    }).catch((error: unknown) => error);
+    this.connection = Promise.race([
+      new Promise<net.Socket>((resolve) => this.server.once('connection', resolve)),
+      this.exited.then(() => undefined),
+    ]);
+    void this.connection.then((socket) => (socket?.on('error', () => undefined), this.server.close()));
+  }
+
+  async run(order: Order, emit: Emit): Promise<void> {
+    const socket = await this.connection;
+    let ended = false;
+    let pid: number | undefined;
+    socket?.write(`${JSON.stringify(order)}\n`);
+    try {
+      for await (const line of socket && !socket.destroyed ? readline.createInterface({ input: socket }) : []) {
+        const message = JSON.parse(line) as TestEvent | number;
+        if (typeof message === 'number') pid = message;
+        else emit(message);
+        if ((ended = typeof message !== 'number' && message.type === 'end')) break;
+      }
+    } catch {
+      // The process died in mid-sentence, which is reported below.
+    }
+    // Timers and sockets that tests left open must not hold up the run.
+    if (ended && pid !== undefined && isRunning(pid)) process.kill(pid, 'SIGKILL');
+    socket?.destroy();
+    const reason = await this.exited;
+    if (ended) return;
+    const how =
+      (reason as { signal?: string } | undefined)?.signal ??
+      (reason ? messageOf(reason).replace('There were test failures', 'it exited') : 'it exited');
+    emit({
+      type: 'result',
+      result: failureOf(
+        '',
+        'the test process runs to the end',
+        `It ended before the tests did (${how}). The last result above shows how far it came.`,
+      ),
+    });
+    emit({ type: 'end' });
+  }
+
+  async stop(): Promise<void> {
+    (await this.connection)?.destroy();
+    await this.exited;
+  }
+}
+
+const SPARE: Slot<TestProcess[]> = {
+  create: () => [],
+  dispose: async (spare) => void (await Promise.all(spare.map((one) => one.stop()))),
+};
+
+/** Runs each plan in a Node process of its own, `--jobs` at a time. */
+export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listener, { settings, memory }) => {
+  const jasmine =
+    settings.framework === 'jasmine' ? requireTool('jasmine-core', '--framework jasmine', nodeModules) : undefined;
+  const folder = scratchFolder(settings);
+  replaceFiles(
+    [...scripts, ['package.json', '{ "type": "module" }'] as const].map(([name, contents]) => [
+      path.join(folder, name),
+      contents,
+    ]),
+  );
+  const spare = memory.get(SPARE);
+  const queue = [...plans.entries()];
+  const work = async (): Promise<void> => {
+    for (let next = queue.shift(); next; next = queue.shift()) {
+      const [index, plan] = next;
+      await (spare.pop() ?? new TestProcess()).run({ plan, folder, jasmine }, (event) => {
+        if (plan.bail && event.type === 'result' && event.result.state === 'failed') queue.length = 0;
+        listener(event, { id: String(index) });
+      });
+    }
+  };
+  await Promise.all(Array.from({ length: Math.min(settings.jobs, plans.length) }, work));
+  fs.rmSync(folder, { recursive: true, force: true });
+};
+
+/** Starts a process now, so that the next run waits neither for Node and mocha nor, if a test plainly uses it, the DOM. */
+export function warmUp(catalog: Catalog, { memory, settings }: Context): void {
+  const spare = memory.get(SPARE);
+  if (spare.length > 0 || wantsBrowser(settings)) return;
+  spare.push(
+    new TestProcess(catalog.files.some((file) => file.kind === 'test' && contentsOf(file).includes('document.'))),
+  );
+}
+
+/** Does `work` with a test process starting beside it, on another core, and ends that process if no test took it. */
+export async function whileWarmingUp<T>(catalog: Catalog, context: Context, work: () => Promise<T>): Promise<T> {
+  if (context.settings.test) warmUp(catalog, context);
+  try {
+    return await work();
+  } finally {
+    await Promise.all(
+      context.memory
+        .get(SPARE)
+        .splice(0)
+        .map((one) => one.stop()),
+    );
+  }
+}
