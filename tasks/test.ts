@@ -17,10 +17,10 @@ export const test: Task<Verdict | undefined> = {
   example: 'test --package example.package --browser ChromeHeadless --coverage',
 
   async run(run) {
+    if (!run.settings.test) return void (await run.need(build));
     const { whileWarmingUp } = await import('../src/testing/runners/mocha.js');
     return whileWarmingUp(await run.need(registryScan), run, async () => {
       if (run.settings.artifact.length === 0) await run.need(build);
-      if (!run.settings.test) return undefined;
       const { hasFailed, runTests, TestFailure } = await import('../src/testing/run-tests.js');
       const verdict = await runTests(await run.need(transpile));
       if (hasFailed(verdict)) throw new TestFailure(verdict);

@@ -3,11 +3,12 @@ import { DEFAULT_LOADERS, SCRIPT_EXTENSIONS } from '../catalog/file-types.js';
 import { NATIVE_GROUP } from '../catalog/native/modules.js';
 import { backendOf } from '../python/backends.js';
 import type { PackageFolder } from '../python/distribution.js';
+import { tomlString } from '../python/pyproject.js';
 import { unique } from '../support/collections.js';
 import { relativePosix } from '../support/files.js';
 import { dig, entriesAt } from '../support/json.js';
 import { withParagraph, type Edits } from './edits.js';
-import { tomlString, type PyprojectText } from './pyproject-edits.js';
+import type { PyprojectText } from './pyproject-edits.js';
 
 /** Poetry's own table, in a project that has no [project] yet. */
 export function entryPointTable(pyproject: unknown): string {

@@ -4,9 +4,9 @@ import type { Distribution } from '../python/distribution.js';
 import type { EntryPoint } from '../python/entry-points.js';
 import { headersFileOf } from '../python/installed.js';
 import { parseHeaders } from '../python/metadata.js';
+import { tomlString } from '../python/pyproject.js';
 import { readLoosely } from '../python/site.js';
 import { groupBy } from '../support/collections.js';
-import { tomlString } from './pyproject-edits.js';
 
 /** setuptools drops what setup.py says unless the table calls it dynamic, and fails if it is called so but not said. */
 const DYNAMIC_BY_HEADER = {

@@ -4,9 +4,8 @@ import { WheelpackError } from '../support/errors.js';
 import { formatSetting, type ListSetting } from '../python/backends.js';
 import { parsePyproject } from '../python/pyproject.js';
 import { dig, listAt } from '../support/json.js';
+import { escapeRegExp } from '../support/text.js';
 import { withParagraph } from './edits.js';
-
-export const tomlString = (text: string): string => JSON.stringify(text);
 
 export class PyprojectText {
   constructor(
@@ -41,7 +40,7 @@ export class PyprojectText {
     if (lacking().length === 0) return;
 
     const start = this.headerOf(table)?.index ?? 0;
-    const opening = new RegExp(`^[ \\t]*["']?${escaped(keys.at(-1) ?? '')}["']?[ \\t]*=[ \\t]*\\[`, 'm').exec(
+    const opening = new RegExp(`^[ \\t]*["']?${escapeRegExp(keys.at(-1) ?? '')}["']?[ \\t]*=[ \\t]*\\[`, 'm').exec(
       this.text.slice(start),
     );
     const end = start + (opening ? opening.index + opening[0].length : 0);
@@ -57,7 +56,7 @@ export class PyprojectText {
     return new RegExp(
       `^[ \\t]*\\[[ \\t]*${table
         .split('.')
-        .map((part) => `["']?${escaped(part)}["']?`)
+        .map((part) => `["']?${escapeRegExp(part)}["']?`)
         .join('\\s*\\.\\s*')}[ \\t]*\\].*$`,
       'm',
     ).exec(this.text);
@@ -77,8 +76,4 @@ export class PyprojectText {
       hint: `Add it yourself, and run again:\n${wanted}`,
     });
   }
-}
-
-function escaped(text: string): string {
-  return text.replace(/[^\w-]/g, '\\$&');
 }

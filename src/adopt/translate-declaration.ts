@@ -6,6 +6,7 @@ import { nativeKind } from '../catalog/native/modules.js';
 import type { PackageFolder } from '../python/distribution.js';
 import { groupBy, sortedObject, unique } from '../support/collections.js';
 import { filesBelow } from '../support/files.js';
+import { escapeGlob } from '../support/text.js';
 
 export interface Translation {
   /** The `wheelpack` key for this folder's package.json. */
@@ -64,8 +65,7 @@ export function translateFolder(
       .slice(0, -1)
       .map((_part, depth, parts) => `${parts.slice(0, depth + 1).join('/')}/`);
     const unused = parents.find((parent) => ![...declared].some((one) => one.startsWith(parent)));
-    const literal = (text: string): string => text.replace(/[*?[\]{}()!+@]/g, '\\$&');
-    return unused ? `${literal(unused)}**` : literal(name);
+    return unused ? `${escapeGlob(unused)}**` : escapeGlob(name);
   };
   const keys = {
     aliases: sortedObject(aliases),

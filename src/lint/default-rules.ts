@@ -3,6 +3,7 @@ import { Linter } from 'eslint';
 import globals from 'globals';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { SourceFile } from '../catalog/model.js';
+import { escapeRegExp } from '../support/text.js';
 import { originalPosition } from '../transpile/source-maps.js';
 
 // prettier-ignore
@@ -91,7 +92,7 @@ export function undefinedName({ ruleId, message }: Message): string | undefined 
 
 /** Whether some file sets a name as a global, declares it, or asks first whether it is there. */
 export function isAccountedFor(name: string, texts: readonly string[]): boolean {
-  const word = `(?<![\\w$])${name.replaceAll('$', '\\$')}(?![\\w$])`;
+  const word = `(?<![\\w$])${escapeRegExp(name)}(?![\\w$])`;
   const pattern = new RegExp(
     `${word}\\s*=(?![=>])|for\\s*\\(\\s*${word}\\s+in\\b|(typeof|declare \\w+)\\s*\\(?\\s*${word}|(window|self|globalThis)(\\.|\\[['"])${word}|/\\*\\s*globals?\\s[^*]*${word}`,
   );

@@ -11,7 +11,7 @@ import { filesBelow } from '../support/files.js';
 import { formatJson } from '../support/json.js';
 import { GENERATOR, MANIFEST_ENDING } from '../support/own-output.js';
 import { runProgram } from '../support/programs.js';
-import { lastLines } from '../support/text.js';
+import { escapeGlob, lastLines } from '../support/text.js';
 import { binOf, findTool, requireTool } from '../support/tools.js';
 import { replaceOurFiles } from './publish.js';
 
@@ -29,7 +29,7 @@ const ARGUMENTS: Record<NonNullable<Settings['docTool']>, (job: Job) => string[]
     const files = unique(modules.map((file) => file.path));
     const tsconfig = write('tsconfig.json', { extends: path.join(settings.buildDir, 'tsconfig.paths.json'), files });
     // Entry points are patterns to TypeDoc.
-    const entryPoints = files.map((file) => file.replaceAll(path.sep, '/').replace(/[*?[\]{}()!]/g, '\\$&'));
+    const entryPoints = files.map((file) => escapeGlob(file.replaceAll(path.sep, '/')));
     const options = {
       name: title,
       entryPoints,

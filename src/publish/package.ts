@@ -98,9 +98,10 @@ export async function checkShipped(
     ours: readonly string[],
   ): Problem[] => {
     const faults = [
-      ...files.flatMap(({ name, contents }) =>
-        read(name)?.equals(contents) ? [] : `${name} ${read(name) ? 'is out of date' : 'is missing'}`,
-      ),
+      ...files.flatMap(({ name, contents }) => {
+        const shipped = read(name);
+        return shipped?.equals(contents) ? [] : `${name} ${shipped ? 'is out of date' : 'is missing'}`;
+      }),
       ...ours
         .filter((name) => read(name) && !files.some((wanted) => wanted.name === name))
         .map((name) => `${name} is no longer built`),

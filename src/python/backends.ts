@@ -1,5 +1,6 @@
 // What each build backend must be told before it ships files that are not Python.
 import { textAt } from '../support/json.js';
+import { tomlString } from './pyproject.js';
 
 /** Items that a list in pyproject.toml must have. They are TOML already. */
 export interface ListSetting {
@@ -26,9 +27,8 @@ export interface Backend {
   inSdist?(folder: string): { file: string; line: string };
 }
 
-const quoted = (text: string): string => JSON.stringify(text);
 const fromRoot = ({ folder, patterns }: DataFiles): string[] =>
-  patterns.map((pattern) => quoted(`${folder}/${pattern}`));
+  patterns.map((pattern) => tomlString(`${folder}/${pattern}`));
 
 const BACKENDS: readonly Backend[] = [
   {
@@ -36,8 +36,8 @@ const BACKENDS: readonly Backend[] = [
     omits: 'all',
     include: ({ module, patterns }) => ({
       table: 'tool.setuptools.package-data',
-      key: quoted(module),
-      items: patterns.map(quoted),
+      key: tomlString(module),
+      items: patterns.map(tomlString),
     }),
     inSdist: (folder) => ({ file: 'MANIFEST.in', line: `graft ${folder.replace(/\s/g, '?')}` }),
   },
@@ -59,7 +59,7 @@ const BACKENDS: readonly Backend[] = [
   {
     name: 'pdm',
     omits: 'none',
-    include: ({ folder }) => ({ table: 'tool.pdm.build', key: 'includes', items: [quoted(folder)] }),
+    include: ({ folder }) => ({ table: 'tool.pdm.build', key: 'includes', items: [tomlString(folder)] }),
   },
   {
     name: 'flit',

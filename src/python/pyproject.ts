@@ -21,3 +21,8 @@ export function parsePyproject(text: string, file: string): JsonFile {
     throw new WheelpackError('declaration', { file, line, column, message, hint: 'Correct it and run again.' });
   }
 }
+
+/** A JSON string is a TOML basic string too. */
+export function tomlString(text: string): string {
+  return JSON.stringify(text);
+}

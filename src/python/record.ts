@@ -11,13 +11,7 @@ export interface RecordRow {
 }
 
 export function parseRecord(text: string): RecordRow[] {
-  // Almost no RECORD has a quote, and a scan is quicker for not loading a parser.
-  const rows = text.includes('"')
-    ? papa().parse<string[]>(text, { delimiter: ',', newline: '\n', skipEmptyLines: true }).data
-    : text
-        .split('\n')
-        .filter(Boolean)
-        .map((line) => line.split(','));
+  const rows = papa().parse<string[]>(text, { delimiter: ',', newline: '\n', skipEmptyLines: true }).data;
   return rows.map(([path = '', hash = '', size = '']) => ({ path, hash, size }));
 }
 

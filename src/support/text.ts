@@ -58,3 +58,13 @@ export function lineOf(text: string, part: string): number | undefined {
 export function lastLines(text: string, most: number): string {
   return text.trim().split('\n').slice(-most).join('\n');
 }
+
+/** Text as a glob that matches only itself. */
+export function escapeGlob(text: string): string {
+  return text.replace(/[\\^$*+?()[\]{}|!@]/g, '\\$&');
+}
+
+/** The same for a regular expression, where a dot is special too. */
+export function escapeRegExp(text: string): string {
+  return escapeGlob(text).replaceAll('.', '\\.');
+}

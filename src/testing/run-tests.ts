@@ -90,8 +90,9 @@ export async function runTests(inputs: Inputs, built: readonly Artifact[] = []):
     log.print(summaryOf(totalsOf(pass.results)));
     if (settings.bail && totalsOf(results).failed > 0) break;
   }
-  if (settings.junit !== undefined)
+  if (settings.junit !== undefined) {
     replaceFile(settings.junit, (await import('./reports/junit.js')).junitReport(results));
+  }
   return { ...totalsOf(results), results, problems };
 }
 

@@ -134,7 +134,7 @@ export function warmUp(catalog: Catalog, { memory, settings }: Context): void {
 
 /** Does `work` with a test process starting beside it, on another core, and ends that process if no test took it. */
 export async function whileWarmingUp<T>(catalog: Catalog, context: Context, work: () => Promise<T>): Promise<T> {
-  if (context.settings.test) warmUp(catalog, context);
+  warmUp(catalog, context);
   try {
     return await work();
   } finally {
