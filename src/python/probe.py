@@ -29,7 +29,8 @@ def system() -> "tuple[str, str, str, str, str]":
         return name, release, version, machine, "CPython"
     import platform
 
-    return platform.system(), platform.release(), platform.version(), platform.machine(), platform.python_implementation()
+    found = platform.uname()
+    return found.system, found.release, found.version, found.machine, platform.python_implementation()
 
 
 def markers() -> "dict[str, str]":

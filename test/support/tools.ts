@@ -1,14 +1,15 @@
-// The real tools that tests use. They are installed once, in .cache/, by setup.ts.
+// The real tools that tests use. They are installed once, in .cache/.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { realPath } from '../../src/support/files.js';
 import { findProgram } from '../../src/support/programs.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).replace(/[\\/]$/, '');
 export const CLI = path.join(ROOT, 'lib/src/cli.js');
-export const CACHE = path.join(ROOT, '.cache');
+export const CACHE = realPath(path.join(ROOT, '.cache'));
 
 export function sh(command: string, args: string[], options = {}) {
   return execFileSync(command, args, { encoding: 'utf8', stdio: 'pipe', maxBuffer: 1e9, ...options });
@@ -29,6 +30,7 @@ export function pythons() {
 }
 
 const ENVIRONMENTS = {
+  checks: ['ruff', 'mypy'],
   tools: [
     'pip',
     'uv',
