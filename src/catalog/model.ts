@@ -50,6 +50,8 @@ export interface DeclaredArtifact {
 export interface NpmDeclaration extends JsonFile {
   /** calmjs merged `dependencies` and `devDependencies` only, and its npm ignored peers. */
   readonly legacy: boolean;
+  /** The package.json of a whole project, whose devDependencies count only where that project is named. */
+  readonly runtimeOnly?: boolean;
 }
 
 /** What one convention finds in one distribution. */

@@ -24,6 +24,8 @@ export interface Npm {
   /** The node_modules folders that imports are looked up in, in order. */
   readonly folders: readonly string[];
   readonly outcome: string;
+  /** The user's files and folders that were read or looked for. */
+  readonly read: readonly string[];
 }
 
 /** Makes sure that the merged npm dependencies are installed, and installs them only if they are not. */
@@ -39,15 +41,17 @@ export async function provideNpm(catalog: Catalog, context: Context): Promise<Np
   ];
   const wanted = wantedBy(manifest);
   const summary = count(wanted.length, 'npm package');
+  const lockFile = new LockFile(catalog, settings);
+  const read = [lockFile.file, path.join(settings.workingDir, '.npmrc')];
   const result = (folders: string[], outcome: string): Npm => ({
     merged,
     folders: [...folders, projects].filter(isFolder),
     outcome,
+    read,
   });
   if (!settings.install) return result([ours], `${summary}, install skipped`);
   if (wanted.length === 0) return result([], 'no npm packages');
 
-  const lockFile = new LockFile(catalog, settings);
   const entry = lockFile.read();
   const locked = entry?.packageManager === settings.packageManager && isDeepStrictEqual(entry.manifest, manifest);
   const stampFile = path.join(ours, '.wheelpack-stamp');

@@ -24,7 +24,8 @@ export interface Merged extends Readonly<Record<Section, Table<string>>> {
 const NPM_NAME = /^(@[\w~][\w.~-]*\/)?[a-z\d~][\w.~-]*$/i;
 
 export function mergeNpm(catalog: Catalog, settings: Settings): Merged {
-  const packages = settings.explicit ? catalog.named.map((one) => one.package) : catalog.packages;
+  const named = catalog.named.map((one) => one.package);
+  const packages = settings.explicit ? named : catalog.packages;
   const problems = new Problems();
   const table = <T>(
     subject: string,
@@ -37,7 +38,10 @@ export function mergeNpm(catalog: Catalog, settings: Settings): Merged {
   const ranges = (section: Section): Table<string> =>
     table(
       '',
-      (one) => one.npm.flatMap((declaration) => rangesIn(declaration, section, one, settings, problems)),
+      (one) =>
+        one.npm
+          .filter(({ runtimeOnly }) => section !== 'devDependencies' || !runtimeOnly || named.includes(one))
+          .flatMap((declaration) => rangesIn(declaration, section, one, settings, problems)),
       narrow,
     );
 
