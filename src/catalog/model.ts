@@ -48,10 +48,12 @@ export interface DeclaredArtifact {
 
 /** A package.json, and how much of it counts. */
 export interface NpmDeclaration extends JsonFile {
-  /** calmjs merged `dependencies` and `devDependencies` only, and its npm ignored peers. */
+  /** calmjs merged `dependencies` and `devDependencies` only. */
   readonly legacy: boolean;
   /** The package.json of a whole project, whose devDependencies count only where that project is named. */
   readonly runtimeOnly?: boolean;
+  /** The npm of calmjs's day neither installed peers nor minded their conflicts. */
+  readonly ignoresPeers?: boolean;
 }
 
 /** What one convention finds in one distribution. */

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { Context } from '../run/step-context.js';
 import { Problems } from '../support/errors.js';
 import { Environment } from '../python/environment.js';
@@ -126,7 +127,8 @@ function settleIds(
     if (!winner) continue;
     files.push(winner);
     for (const file of rivals.filter((rival) => rival.path !== winner.path || rival.package !== winner.package)) {
-      if (file.package === winner.package && file.convention === 'native') {
+      const twins = file.path !== winner.path && path.dirname(file.path) === path.dirname(winner.path);
+      if (file.package === winner.package && (file.convention === 'native' || twins)) {
         problems.add({
           package: file.package,
           file: file.path,

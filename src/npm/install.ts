@@ -79,7 +79,7 @@ export async function provideNpm(catalog: Catalog, context: Context): Promise<Np
   // An empty stamp marks an install under way. Whatever a killed one left behind cannot be trusted.
   if (stamp === '') fs.rmSync(ours, { recursive: true, force: true });
   for (const name of local.keys()) fs.rmSync(path.join(ours, name), { recursive: true, force: true });
-  const legacyPeers = catalog.packages.every(({ npm }) => npm.every((declaration) => declaration.legacy));
+  const legacyPeers = catalog.packages.every(({ npm }) => npm.every((declaration) => declaration.ignoresPeers));
   const previous = entry?.packageManager === settings.packageManager ? entry.lock : undefined;
   replaceFile(stampFile, '');
   const lock = await log.progress(`installing ${summary}`, () =>

@@ -31,7 +31,7 @@ export const calmjs: Convention = {
           : resourcesIn(distribution, registry, scan),
       ),
       neighbours: folders.flatMap((folder) => resourcesNear(distribution, folder, folder.testOnly, scan)),
-      npm: manifest ? [{ ...manifest, legacy: true }] : [],
+      npm: manifest ? [{ ...manifest, legacy: true, ignoresPeers: true }] : [],
       aliases: readExtras(distribution, 'extras_calmjs.json', scan),
       artifacts: declaredArtifacts(distribution),
     };

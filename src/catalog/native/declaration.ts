@@ -14,10 +14,12 @@ export interface NativeDeclaration {
   readonly artifacts: readonly DeclaredArtifact[];
   readonly ids: ReadonlyMap<string, string>;
   readonly outDir?: string;
+  /** Present if the code was written for calmjs. */
+  readonly calmjs?: { readonly tests: readonly string[]; readonly scssAliases: ReadonlyMap<string, Alias> };
 }
 
 const FORMAT_VERSION = 1;
-export const DECLARATION_KEYS = ['version', 'aliases', 'loaders', 'exclude', 'artifacts', 'ids', 'outDir'];
+export const DECLARATION_KEYS = ['version', 'aliases', 'loaders', 'exclude', 'artifacts', 'ids', 'outDir', 'calmjs'];
 export const ARTIFACT_KEYS = ['entry', 'format', 'minify', 'extractCss'];
 
 export function readNativeDeclaration(source: JsonFile | undefined): NativeDeclaration {
@@ -80,22 +82,32 @@ export function readNativeDeclaration(source: JsonFile | undefined): NativeDecla
   if ((keys.get('version') ?? FORMAT_VERSION) !== FORMAT_VERSION) {
     report('version', `This wheelpack reads version ${FORMAT_VERSION} of the declaration.`, 'Upgrade gulp-wheelpack.');
   }
-  const exclude = keys.get('exclude') ?? [];
-  if (!Array.isArray(exclude)) report('exclude', '"exclude" must be a list of patterns, such as ["vendor/**"].');
+  const patterns = (key: string, value: unknown, example: string): string[] => {
+    if (Array.isArray(value)) return value.map((pattern) => text(key, pattern) ?? '');
+    if (value != null) report(key, `"${key}" must be a list of patterns, such as ["${example}"].`);
+    return [];
+  };
+  const aliases = (key: string, value: unknown): Map<string, Alias> =>
+    new Map(
+      [...table(key, value)].map(([id, target]) => [id, { target: target === null ? null : aliasTarget(id, target) }]),
+    );
+  const calmjs = table('calmjs', keys.get('calmjs'), ['tests', 'scssAliases']);
   const declaration: NativeDeclaration = {
-    aliases: new Map(
-      entries('aliases').map(([id, target]) => [id, { target: target === null ? null : aliasTarget(id, target) }]),
-    ),
+    aliases: aliases('aliases', keys.get('aliases')),
     loaders: new Map(
       entries('loaders').map(([ending, chain]) => [
         ending.replace(/^\*?\./, '').toLowerCase(),
         text(ending, chain) ?? '',
       ]),
     ),
-    exclude: Array.isArray(exclude) ? exclude.map((pattern) => text('exclude', pattern) ?? '') : [],
+    exclude: patterns('exclude', keys.get('exclude'), 'vendor/**'),
     artifacts: entries('artifacts').map(artifact),
     ids: new Map(entries('ids').map(([file, id]) => [inside(file, file), inside(file, id)])),
     outDir: optional(keys.get('outDir'), () => inside('outDir', keys.get('outDir'))),
+    calmjs: optional(keys.get('calmjs'), () => ({
+      tests: patterns('tests', calmjs.get('tests'), 'tests/**'),
+      scssAliases: aliases('scssAliases', calmjs.get('scssAliases')),
+    })),
   };
   problems.throwIfAny('declaration');
   return declaration;

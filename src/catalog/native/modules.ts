@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Distribution, PackageFolder } from '../../python/distribution.js';
 import { readJsonFile, type JsonFile } from '../../support/json.js';
 import { lazyLibrary } from '../../support/lazy.js';
+import { scriptKind } from '../calmjs/modules.js';
 import type { Convention, Scan } from '../convention.js';
 import { DEFAULT_LOADERS, extensionOf, isScript, loaderFor, withoutExtension } from '../file-types.js';
 import type { Contribution, SourceFile } from '../model.js';
@@ -24,8 +25,22 @@ interface Declared {
 }
 
 /** What a script is, by its path from the declared folder. */
-export function nativeKind(relative: string): SourceFile['kind'] {
-  return TEST_FILE.test(relative) ? 'test' : TEST_FOLDER.test(relative) ? 'helper' : 'module';
+export function nativeKind(relative: string, inCalmjsTests = false): SourceFile['kind'] {
+  return TEST_FILE.test(relative)
+    ? 'test'
+    : inCalmjsTests
+      ? scriptKind(relative, true)
+      : TEST_FOLDER.test(relative)
+        ? 'helper'
+        : 'module';
+}
+
+/** A pattern that names a folder takes in all below it. */
+export function matcherOf(patterns: readonly string[]): (relative: string) => boolean {
+  const all = patterns
+    .map((pattern) => pattern.replace(/^\.\/|\/$/g, ''))
+    .flatMap((pattern) => [pattern, `${pattern}/**`]);
+  return all.length > 0 ? picomatch()(all) : (): boolean => false;
 }
 
 export const native: Convention = {
@@ -51,7 +66,10 @@ export const native: Convention = {
       loaders,
       files: listed.flatMap(({ files }) => files),
       neighbours: listed.flatMap(({ excluded }) => excluded),
-      npm: declared.flatMap(({ manifest }) => (manifest ? { ...manifest, legacy: false } : [])),
+      npm: declared.flatMap(({ manifest, declaration }) =>
+        manifest ? { ...manifest, legacy: false, ignoresPeers: declaration.calmjs !== undefined } : [],
+      ),
+      scssAliases: new Map(declared.flatMap(({ declaration }) => [...(declaration.calmjs?.scssAliases ?? [])])),
       aliases: new Map(
         declared.flatMap(({ folder, declaration }) =>
           [...declaration.aliases].map(([id, { target }]) => [
@@ -82,17 +100,20 @@ function list(
       loaderFor(name, loaders) !== undefined,
     skip: others.map((other) => other.path),
   });
-  const patterns = declaration.exclude
-    .map((pattern) => pattern.replace(/^\.\/|\/$/g, ''))
-    .flatMap((pattern) => [pattern, `${pattern}/**`]);
-  const matches = patterns.length > 0 ? picomatch()(patterns) : (): boolean => false;
+  const matches = matcherOf(declaration.exclude);
+  const inCalmjsTests = matcherOf(declaration.calmjs?.tests ?? []);
   const isExcluded = ({ relative }: FoundFile): boolean => CONFIGURATION.test(relative) || matches(relative);
 
   const describe = ({ path: file, place, relative }: FoundFile): SourceFile => {
-    const common = { path: file, place, package: distribution.name, convention: 'native' };
+    const common = {
+      path: file,
+      place,
+      package: distribution.name,
+      convention: declaration.calmjs ? 'calmjs' : 'native',
+    };
     const given = declaration.ids.get(relative);
     if (isScript(place)) {
-      const kind = nativeKind(relative);
+      const kind = nativeKind(relative, inCalmjsTests(relative));
       return {
         ...common,
         id: given ?? withoutExtension(place),
@@ -102,7 +123,7 @@ function list(
       };
     }
     // A resource that was given an id is offered under it, as calmjs offers `text!a/b.txt`.
-    const testOnly = TEST_FOLDER.test(relative);
+    const testOnly = TEST_FOLDER.test(relative) || inCalmjsTests(relative);
     const loader = /^(.+)!/.exec(given ?? '')?.[1] ?? loaderFor(place, loaders);
     return {
       ...common,
