@@ -1,10 +1,22 @@
 import type { Artifact } from '../src/bundle/artifact.js';
+import { refuseClashes } from '../src/bundle/output/name-clashes.js';
 import { displayPath } from '../src/support/errors.js';
-import type { Task } from '../src/run/run.js';
+import type { Step, Task } from '../src/run/run.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
 import { test } from './test.js';
 import { transpile } from './transpile.js';
+
+/** The artifacts, once the tests have let them through. */
+export const tested: Step<readonly Artifact[]> = {
+  async run(run) {
+    const artifacts = await run.need(build);
+    if (run.settings.test) {
+      await (await import('../src/testing/run-tests.js')).gate(await run.need(transpile), artifacts);
+    }
+    return artifacts;
+  },
+};
 
 export const artifact: Task<readonly Artifact[]> = {
   name: 'artifact',
@@ -15,8 +27,8 @@ export const artifact: Task<readonly Artifact[]> = {
 
   async run(run) {
     const { settings, log } = run;
-    const artifacts = await run.need(build);
-    if (settings.test) await (await import('../src/testing/run-tests.js')).gate(await run.need(transpile), artifacts);
+    refuseClashes(await run.need(build));
+    const artifacts = await run.need(tested);
     const [{ publish }, { describeSizes }] = await Promise.all([
       import('../src/publish/publish.js'),
       import('../src/bundle/output/download-sizes.js'),

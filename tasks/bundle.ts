@@ -1,5 +1,6 @@
 import { inBuild } from '../src/run/build-folder.js';
 import type { Artifact } from '../src/bundle/artifact.js';
+import { keptApart } from '../src/bundle/output/name-clashes.js';
 import type { Task } from '../src/run/run.js';
 import { installNpm } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';
@@ -47,6 +48,9 @@ export const bundle: Task<readonly Artifact[]> = {
   },
   document: async (artifacts, { settings }) => ({
     ok: true,
-    artifacts: (await import('../src/bundle/output/download-sizes.js')).sizesOf(artifacts, inBuild(settings, 'bundle')),
+    artifacts: (await import('../src/bundle/output/download-sizes.js')).sizesOf(
+      keptApart(artifacts),
+      inBuild(settings, 'bundle'),
+    ),
   }),
 };

@@ -1,6 +1,7 @@
+import { clashesAmong } from '../src/bundle/output/name-clashes.js';
 import { displayPath } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
-import { artifact } from './artifact.js';
+import { artifact, tested } from './artifact.js';
 import { bundle } from './bundle.js';
 import { registryScan } from './registry-scan.js';
 
@@ -20,7 +21,16 @@ export const packageTask: Task<readonly string[]> = {
       run.log.stage('package', 'the shipped artifacts are up to date');
       return [];
     }
-    const written = await ship(await run.need(artifact), catalog, run);
+    const artifacts = await run.need(tested);
+    // Each package has a folder of its own to ship in, but <out> is one for all.
+    const [clash] = clashesAmong(artifacts);
+    if (clash) {
+      run.log.stage(
+        'artifact',
+        `not published in ${displayPath(run.settings.out)}, as several are named ${clash.name}`,
+      );
+    } else await run.need(artifact);
+    const written = await ship(artifacts, catalog, run);
     run.log.stage('package', ['wrote', ...written.map(displayPath)].join('\n  '));
     return written;
   },

@@ -2,6 +2,7 @@ import { Problems, WheelpackError, type Problem } from '../support/errors.js';
 import { groupBy, sortedBy, sortedObject, unique } from '../support/collections.js';
 import { isFile } from '../support/files.js';
 import type { Artifact } from './artifact.js';
+import { clashesAmong } from './output/name-clashes.js';
 import { compile, type Compiled } from './engine/compile.js';
 import { isFromNpm } from './output/runtime-facts.js';
 import type { Inputs, Job } from './engine/bundler-job.js';
@@ -43,11 +44,11 @@ export async function buildArtifacts(inputs: Inputs): Promise<Built> {
       problems.absorb(error);
     }
   }
-  for (const [name, same] of groupBy(
-    results.flatMap(({ artifact }) => artifact.files),
-    (file) => file.name,
-  )) {
-    if (same.some((file) => !file.contents.equals(same[0]?.contents ?? file.contents))) {
+  for (const own of groupBy(
+    results.map(({ artifact }) => artifact),
+    ({ owner }) => owner,
+  ).values()) {
+    for (const { name } of clashesAmong(own)) {
       problems.add({ message: `Two artifacts would both write ${name}.`, hint: 'Rename one of them.' });
     }
   }

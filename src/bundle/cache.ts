@@ -16,6 +16,7 @@ import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
 import { filesOf, type Artifact } from './artifact.js';
 import type { Built } from './build.js';
+import { keptApart } from './output/name-clashes.js';
 
 /** Options known to leave the bundles as they are. Any other, a new one too, is part of the key. */
 // prettier-ignore
@@ -28,6 +29,8 @@ const TOOLS = ['webpack', 'esbuild', '@rspack/core', 'sass', 'vue', 'nunjucks'];
 interface Entry {
   readonly key: string | undefined;
   readonly artifacts: readonly (Omit<Artifact, 'files'> & { readonly files: readonly string[] })[];
+  /** Whether each package's files lie in a folder named after it. */
+  readonly apart: boolean;
   readonly warnings: readonly Problem[];
   /** Fingerprints of the files in the bundle folder. */
   readonly outputs: Readonly<Record<string, string>>;
@@ -78,14 +81,18 @@ export class BundleCache {
     if ([...contents].some(([name, bytes]) => fingerprint([bytes]) !== entry.outputs[name])) return undefined;
     const artifacts = entry.artifacts.map((artifact) => ({
       ...artifact,
-      files: artifact.files.map((name) => ({ name, contents: contents.get(name) ?? Buffer.alloc(0) })),
+      files: artifact.files.map((name) => ({
+        name: entry.apart ? name.slice(artifact.owner.length + 1) : name,
+        contents: contents.get(name) ?? Buffer.alloc(0),
+      })),
     }));
     return { artifacts, warnings: entry.warnings, read: Object.keys(entry.read) };
   }
 
   /** Puts the artifacts in the bundle folder, in place of the last ones of these packages. */
   write({ artifacts, warnings, read }: Built): void {
-    const files = filesOf(artifacts);
+    const stored = keptApart(artifacts);
+    const files = filesOf(stored);
     replaceFiles(files.map(({ name, contents }) => [path.join(this.folder, name), contents]));
     for (const [name] of entriesAt(peekJson(this.file), 'entry', 'outputs')) {
       const file = path.join(this.folder, name);
@@ -99,7 +106,8 @@ export class BundleCache {
     );
     const entry: Entry = {
       key: read && this.key,
-      artifacts: artifacts.map((artifact) => ({ ...artifact, files: artifact.files.map(({ name }) => name) })),
+      artifacts: stored.map((artifact) => ({ ...artifact, files: artifact.files.map(({ name }) => name) })),
+      apart: stored !== artifacts,
       warnings,
       outputs: Object.fromEntries(files.map(({ name, contents }) => [name, fingerprint([contents])])),
       read: Object.fromEntries(outside.map((file) => [file, signatureOf(file)])),

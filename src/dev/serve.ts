@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { filesOf } from '../bundle/artifact.js';
+import { keptApart } from '../bundle/output/name-clashes.js';
 import type { Context } from '../run/step-context.js';
 import type { WheelpackError } from '../support/errors.js';
 import type { SizedArtifact, Status } from '../runtime/page/messages.js';
@@ -45,7 +46,7 @@ class Site implements Listener {
     const { plan, scripts, compiled } = await prepareTests({ files: tests, subjects: [], inBrowser: true }, inputs);
     this.reaches.learn(compiled, tests);
 
-    const outputs = filesOf(artifacts);
+    const outputs = filesOf(keptApart(artifacts));
     this.files = new Map([
       ...this.page,
       ...[...scripts].map(([name, contents]) => [`run/${name}`, contents] as const),

@@ -2,6 +2,7 @@ import { Readable, type Transform } from 'node:stream';
 import path from 'node:path';
 import Vinyl from 'vinyl';
 import { claimBuildFolder } from '../run/build-folder.js';
+import { refuseClashes } from '../bundle/output/name-clashes.js';
 import type { Catalog } from '../catalog/model.js';
 import { scanCatalog } from '../catalog/scan.js';
 import type { Context } from '../run/step-context.js';
@@ -84,6 +85,7 @@ export function bundle(options: Options = {}): Transform {
       });
       for (const warning of warnings) context.log.warn(warning);
       const base = context.settings.out;
+      refuseClashes(artifacts);
       return filesOf(artifacts).map(({ name, contents }) => new Vinyl({ base, path: path.join(base, name), contents }));
     } finally {
       claim.release();

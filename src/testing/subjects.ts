@@ -67,8 +67,8 @@ export function subjectsOf(artifacts: readonly Artifact[]): Subject[][] {
       (artifact.externals.length === 0 || ['umd', 'amd'].includes(artifact.format)),
   );
   const groups = new Map<string, Subject[]>();
-  for (const { name, main, format, files, externals, minify, after } of testable) {
-    const key = after ? format : name;
+  for (const { name, owner, main, format, files, externals, minify, after } of testable) {
+    const key = after ? format : `${owner}/${name}`;
     if (format !== 'css') {
       groups.set(key, [...(groups.get(key) ?? []), { main, format, files, externals, minified: minify }]);
     }

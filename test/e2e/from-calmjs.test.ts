@@ -60,6 +60,26 @@ describe('wheelpack calmjs', () => {
     expect((await ws.ok('calmjs artifact karma old')).stdout).to.contain('1 passed, 0 failed');
   });
 
+  it('two packages may each declare app.js, unless both are to go into one folder', async () => {
+    const entryPoints = declared.replaceAll('old.js', 'app.js');
+    const ws = new Workspace().install(
+      ...['one', 'two'].map((name) => calmjsWheel(name, { 'a.js': `exports.name = '${name}';` }, { entryPoints })),
+    );
+    const both = '--package one --package two';
+    const shipped = (name: string) => `${ws.venv()}/${name}-1.0.dist-info/calmjs_artifacts/app.js`;
+    const modules = () => ['one', 'two'].map((name) => ws.evaluate(shipped(name), '__calmjs__.modules'));
+    const wanted = [{ 'one/a': { name: 'one' } }, { 'two/a': { name: 'two' } }];
+    await ws.ok(`package --in-place ${both}`);
+    expect(modules()).to.deep.equal(wanted);
+    expect((await ws.ok(`package --check ${both}`)).output).to.contain('app.js, app.js, up to date');
+    ws.write({ [shipped('two')]: ws.read(shipped('one')) });
+    expect(await ws.fails(`package --check ${both}`)).to.match(/two[^]*app\.js is out of date/);
+    await ws.ok('calmjs artifact build one two');
+    expect(modules()).to.deep.equal(wanted);
+    expect(await ws.fails(`artifact ${both}`)).to.contain('Two artifacts are named app.js, those of one and two');
+    expect(ws.has('dist')).to.equal(false);
+  });
+
   it('npm views, writes and installs', async () => {
     const ws = old({
       metadata: { 'package.json': { dependencies: { ms: '2.1.3' }, devDependencies: { 'is-number': '7.0.0' } } },

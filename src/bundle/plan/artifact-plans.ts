@@ -75,12 +75,12 @@ export function planArtifacts(catalog: Catalog, merged: Merged, { settings, log 
   }
 
   const problems = new Problems();
-  for (const [name, same] of groupBy(plans, ({ spec }) => spec.name.toLowerCase())) {
-    const owners = same.map(({ spec }) => spec.owner).join(' and ');
-    if (same.length > 1) {
+  for (const [first, second] of groupBy(plans, ({ spec }) => `${spec.owner}/${spec.name.toLowerCase()}`).values()) {
+    if (first && second) {
       problems.add({
-        message: `Two artifacts are named ${name}, those of ${owners}.`,
-        hint: 'Rename one, or build them into different --out folders.',
+        package: first.spec.owner,
+        message: `Two artifacts are named ${first.spec.name}.`,
+        hint: 'Rename one.',
       });
     }
   }
