@@ -2,9 +2,8 @@ import { inBuild } from '../src/run/build-folder.js';
 import type { Artifact } from '../src/bundle/artifact.js';
 import { keptApart } from '../src/bundle/output/name-clashes.js';
 import type { Task } from '../src/run/run.js';
-import { installNpm } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';
-import { transpile, typecheck } from './transpile.js';
+import { prepareCompiler, transpile, typecheck } from './transpile.js';
 
 export const bundle: Task<readonly Artifact[]> = {
   name: 'bundle',
@@ -31,7 +30,7 @@ export const bundle: Task<readonly Artifact[]> = {
     // Together, so that code loads while the scan waits for Python.
     const [catalog, npm, { BundleCache }] = await Promise.all([
       run.need(registryScan),
-      run.need(installNpm),
+      run.need(prepareCompiler),
       import('../src/bundle/cache.js'),
     ]);
     const cache = new BundleCache(catalog, npm, run);

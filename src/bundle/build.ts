@@ -13,12 +13,12 @@ import { planSplit } from './plan/split.js';
 
 export interface Built {
   readonly artifacts: readonly Artifact[];
-  /** Paths that the result depends on. Undefined if it may depend on more. */
-  readonly read: readonly string[] | undefined;
+  /** False if it may depend on more than what is known to have been read. */
+  readonly cacheable: boolean;
   readonly warnings: readonly Problem[];
 }
 
-type Result = Pick<Compiled, 'read' | 'warnings' | 'cacheable'> & { readonly artifact: Artifact };
+type Result = Pick<Compiled, 'warnings' | 'cacheable'> & { readonly artifact: Artifact };
 
 /** Builds every artifact, and fails once for all that cannot be built. */
 export async function buildArtifacts(inputs: Inputs): Promise<Built> {
@@ -34,8 +34,8 @@ export async function buildArtifacts(inputs: Inputs): Promise<Built> {
   const results: Result[] = [];
   const build = async (plan: Plan): Promise<Result> => {
     const compiled = await compile(jobOf(plan, inputs), inputs);
-    const { read, warnings, cacheable } = compiled;
-    return { read, warnings, cacheable, artifact: describe(plan, compiled, inputs) };
+    const { warnings, cacheable } = compiled;
+    return { warnings, cacheable, artifact: describe(plan, compiled, inputs) };
   };
   for (const plan of plans) {
     try {
@@ -55,7 +55,7 @@ export async function buildArtifacts(inputs: Inputs): Promise<Built> {
   problems.throwIfAny('compile');
   return {
     artifacts: results.map(({ artifact }) => artifact),
-    read: results.every(({ cacheable }) => cacheable) ? unique(results.flatMap(({ read }) => read)) : undefined,
+    cacheable: results.every(({ cacheable }) => cacheable),
     warnings: results.flatMap(({ warnings }) => warnings),
   };
 }
@@ -114,11 +114,15 @@ function describe({ spec, roots }: Plan, compiled: Compiled, { catalog }: Inputs
   // Stylesheets and their fonts are read by a loader, so they are among the files read and not among the modules.
   const styleFiles = compiled.read.filter((file) => /\.(s?css|woff2?|[ot]tf|eot|svg|png)$/.test(file) && isFile(file));
   const used = [...modules, ...styleFiles.map((file) => ({ file, key: null, external: undefined, imports: [] }))];
-  const npm = npmPackagesOf(used.filter((module) => isFromNpm(module, session)).flatMap(({ file }) => file ?? []));
+  const npm = npmPackagesOf(
+    used.filter((module) => isFromNpm(module, session)).flatMap(({ file }) => file ?? []),
+    catalog.reads,
+  );
   const sources = used.flatMap(({ file }) => session.resolver.view.at(file ?? '')?.source ?? []);
   const contributors = new Set(sources.map((source) => source.package));
   const files = compiled.files.filter(({ name }) => !isStylesheet || !/\.js(\.map)?$/.test(name));
-  if (npm.length > 0) files.push({ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm)) });
+  if (npm.length > 0)
+    files.push({ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm, catalog.reads)) });
   return {
     ...spec,
     main,

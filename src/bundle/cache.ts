@@ -7,10 +7,11 @@ import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../run/step-context.js';
 import type { Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
-import type { OptionName, Settings } from '../run/options.js';
-import { readBytes, staysInside, statOf } from '../support/files.js';
+import type { OptionName } from '../run/options.js';
+import { readBytes, staysInside } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { dig, entriesAt, peekJson } from '../support/json.js';
+import { signatureOf, type Reads } from '../support/reads.js';
 import { findTool, ownBuild, ownRoot, versionAt } from '../support/tools.js';
 import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
@@ -34,24 +35,18 @@ interface Entry {
   readonly warnings: readonly Problem[];
   /** Fingerprints of the files in the bundle folder. */
   readonly outputs: Readonly<Record<string, string>>;
-  /** Signatures of the files outside the catalog that the bundler read or missed. */
+  /** Signatures of the files outside the catalog that the build read or missed. */
   readonly read: Readonly<Record<string, string>>;
-}
-
-/** The change time is the kernel's own: no edit can keep it, as one can keep the size and modification time. */
-function signatureOf(file: string): string {
-  const stat = statOf(file);
-  return !stat ? 'absent' : stat.isDirectory() ? 'folder' : `${stat.size} ${stat.ino} ${stat.ctimeMs}`;
 }
 
 export class BundleCache {
   private readonly file: string;
   private readonly folder: string;
   private readonly key: string | undefined;
-  private readonly settings: Settings;
+  private readonly reads: Reads;
 
   constructor(catalog: Catalog, npm: Npm, { settings }: Context) {
-    this.settings = settings;
+    this.reads = catalog.reads;
     this.folder = inBuild(settings, 'bundle');
     this.file = inBuild(settings, 'cache', `bundle-${fingerprint(catalog.named.map(({ label }) => label))}.json`);
     // A function or a Babel configuration can depend on anything at all.
@@ -86,11 +81,12 @@ export class BundleCache {
         contents: contents.get(name) ?? Buffer.alloc(0),
       })),
     }));
-    return { artifacts, warnings: entry.warnings, read: Object.keys(entry.read) };
+    this.reads.restore(Object.entries(entry.read));
+    return { artifacts, warnings: entry.warnings, cacheable: true };
   }
 
   /** Puts the artifacts in the bundle folder, in place of the last ones of these packages. */
-  write({ artifacts, warnings, read }: Built): void {
+  write({ artifacts, warnings, cacheable }: Built): void {
     const stored = keptApart(artifacts);
     const files = filesOf(stored);
     replaceFiles(files.map(({ name, contents }) => [path.join(this.folder, name), contents]));
@@ -100,17 +96,13 @@ export class BundleCache {
         removeFile(file, this.folder);
       }
     }
-    const staged = [inBuild(this.settings, 'modules'), inBuild(this.settings, 'entries')];
-    const outside = (read ?? []).filter(
-      (file) => !staged.some((folder) => file.startsWith(folder)) && file !== inBuild(this.settings, 'package.json'),
-    );
     const entry: Entry = {
-      key: read && this.key,
+      key: cacheable ? this.key : undefined,
       artifacts: stored.map((artifact) => ({ ...artifact, files: artifact.files.map(({ name }) => name) })),
       apart: stored !== artifacts,
       warnings,
       outputs: Object.fromEntries(files.map(({ name, contents }) => [name, fingerprint([contents])])),
-      read: Object.fromEntries(outside.map((file) => [file, signatureOf(file)])),
+      read: Object.fromEntries(this.reads.entries()),
     };
     replaceFile(this.file, JSON.stringify({ checksum: fingerprint([entry]), entry }));
   }

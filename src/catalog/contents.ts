@@ -3,6 +3,17 @@ import { LIMITS } from '../support/limits.js';
 import { readBytes } from '../support/files.js';
 import type { Catalog, SourceFile } from './model.js';
 
+export class FileWentAway extends WheelpackError {
+  constructor({ package: owner, path }: SourceFile) {
+    super('declaration', {
+      package: owner,
+      file: path,
+      message: 'The file went away during the run.',
+      hint: 'Run again.',
+    });
+  }
+}
+
 /** Reads each file of a catalog once, so that all stages of a run see the same bytes. */
 const loaded = new WeakMap<SourceFile, Buffer>();
 
@@ -10,14 +21,7 @@ export function contentsOf(file: SourceFile): Buffer {
   const contents =
     loaded.get(file) ??
     (file.generated === undefined ? readBytes(file.path, LIMITS.sourceBytes) : Buffer.from(file.generated));
-  if (!contents) {
-    throw new WheelpackError('declaration', {
-      package: file.package,
-      file: file.path,
-      message: 'The file went away during the run.',
-      hint: 'Run again.',
-    });
-  }
+  if (!contents) throw new FileWentAway(file);
   loaded.set(file, contents);
   return contents;
 }

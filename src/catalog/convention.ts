@@ -1,6 +1,7 @@
 import type { Problem } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
 import type { Graph, GraphNode } from '../python/graph.js';
+import type { Reads } from '../support/reads.js';
 import type { Registries } from './calmjs/registries.js';
 import type { Contribution } from './model.js';
 import type { Walker } from './walk.js';
@@ -12,6 +13,7 @@ export interface Scan {
   readonly registries: Registries;
   readonly scssRegistries: readonly string[];
   readonly walker: Walker;
+  readonly reads: Reads;
   warn(problem: Problem): void;
 }
 

@@ -4,6 +4,7 @@ import type { PackageFolder } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
 import type { GraphNode } from '../python/graph.js';
 import type { JsonFile } from '../support/json.js';
+import type { Reads } from '../support/reads.js';
 
 export interface SourceFile {
   readonly id: string;
@@ -98,6 +99,8 @@ export interface Catalog {
   /** One file for each id. */
   readonly files: readonly SourceFile[];
   readonly neighbours: readonly SourceFile[];
+  /** Grows as the build goes on. */
+  readonly reads: Reads;
   /** Files whose id another package took. */
   readonly overridden: readonly { readonly file: SourceFile; readonly by: SourceFile }[];
 }

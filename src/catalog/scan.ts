@@ -3,11 +3,12 @@ import type { Context } from '../run/step-context.js';
 import { Problems } from '../support/errors.js';
 import { Environment } from '../python/environment.js';
 import { prevailing, type GraphNode } from '../python/graph.js';
-import { findInterpreter, probeInterpreter, type Interpreter } from '../python/interpreter.js';
+import { interpreterCandidates, isStoreStub, probeInterpreter, type Interpreter } from '../python/interpreter.js';
 import { normalizeName } from '../python/names.js';
 import { parseNamed, Selection } from '../python/selection.js';
 import { groupBy, sortedBy } from '../support/collections.js';
 import type { Slot } from '../support/cross-run-memory.js';
+import { Reads } from '../support/reads.js';
 import { calmjs } from './calmjs/modules.js';
 import { unknownAdvice } from './calmjs/advice.js';
 import { chooseRegistries, chooseScssRegistries } from './calmjs/registries.js';
@@ -24,12 +25,20 @@ const CONVENTIONS: readonly Convention[] = [calmjs, scss, nunja, native];
 const INTERPRETERS: Slot<Map<string, Interpreter>> = { create: () => new Map() };
 
 async function openEnvironment({ settings, memory }: Context): Promise<Environment> {
-  const executable = findInterpreter(settings.python, settings.workingDir);
-  if (executable === undefined) return new Environment(undefined, settings.workingDir);
   const known = memory.get(INTERPRETERS);
-  const interpreter = known.get(executable) ?? (await probeInterpreter(executable, settings.workingDir));
-  known.set(executable, interpreter);
-  return new Environment(interpreter, settings.workingDir);
+  const candidates = interpreterCandidates(settings.python, settings.workingDir);
+  let failure: unknown;
+  for (const executable of candidates) {
+    try {
+      const interpreter = known.get(executable) ?? (await probeInterpreter(executable, settings.workingDir));
+      known.set(executable, interpreter);
+      return new Environment(interpreter, settings.workingDir);
+    } catch (error) {
+      if (!isStoreStub(executable)) failure ??= error;
+    }
+  }
+  if (failure) throw failure;
+  return new Environment(undefined, settings.workingDir);
 }
 
 /** With `installedOnly`, no source tree stands in for an installed distribution. */
@@ -44,6 +53,7 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
     settings,
     graph,
     warn,
+    reads: new Reads(),
     registries: chooseRegistries(graph, settings, warn),
     scssRegistries: chooseScssRegistries(graph, settings),
     walker: new Walker(
@@ -88,7 +98,7 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
   const neighbours = [...new Map(collect('neighbours').map((file) => [file.place, file])).values()].filter(
     (file) => !taken.has(file.place),
   );
-  return { environment, packages, named, tested, files, neighbours, overridden };
+  return { environment, packages, named, tested, files, neighbours, overridden, reads: scan.reads };
 }
 
 function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPackage {

@@ -1,19 +1,19 @@
-import path from 'node:path';
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
-import { contentsOf, declarationsOf, extraFiles } from '../catalog/contents.js';
+import { contentsOf, declarationsOf, extraFiles, FileWentAway } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
 import { scanCatalog } from '../catalog/scan.js';
 import type { Context } from '../run/step-context.js';
 import { messageOf, readableError, type WheelpackError } from '../support/errors.js';
 import { Run, type Step } from '../run/run.js';
-import { namesIn, readBytes } from '../support/files.js';
+import { isWithin } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { Log } from '../support/log.js';
 import { Memory } from '../support/cross-run-memory.js';
-import { tsconfigOf } from '../transpile/tsconfig.js';
-import { FolderWatcher, foldersToWatch } from './changes.js';
+import { Reads } from '../support/reads.js';
+import { FolderWatcher } from './changes.js';
 import { collectGarbageIfGrown } from './garbage.js';
+import { foldersToWatch } from './watched-folders.js';
 
 /** The steps that each round runs. */
 export interface Cascade {
@@ -55,6 +55,8 @@ export class EditLoop {
   /** One for all rounds, so that a warning is given once. */
   private readonly quietLog = new Log(true);
   private catalog: Catalog | undefined;
+  /** Of all rounds, since each compiles only the tests that it runs. */
+  private readonly reads = new Reads();
   private contents = new Map<string, Buffer>();
   private declared = '';
   private scanError = '';
@@ -93,8 +95,7 @@ export class EditLoop {
       const forced = this.wanted === 'round';
       this.wanted = 'nothing';
       try {
-        const changed = await this.look();
-        if (changed || forced) await this.round();
+        if ((await this.look()) || forced) await this.roundUnlessOvertaken();
       } catch (error) {
         if (this.context.settings.debug) console.error(error);
         this.listener.failed(readableError(error));
@@ -105,9 +106,19 @@ export class EditLoop {
     setTimeout(() => this.busy ?? collectGarbageIfGrown(), 50).unref();
   }
 
+  /** A round that fails while its inputs change starts again: its error may be of a state that never was. */
+  private async roundUnlessOvertaken(): Promise<void> {
+    for (;;) {
+      try {
+        return await this.round();
+      } catch (error) {
+        if (!(await this.look())) throw error;
+      }
+    }
+  }
+
   /** Scans again, adds what differs to the pending change, and says whether anything did. */
   private async look(): Promise<boolean> {
-    const { settings } = this.context;
     let blamed: string[] = [];
     try {
       const catalog = await scanCatalog(this.context);
@@ -117,36 +128,33 @@ export class EditLoop {
           contentsOf(file),
         ]),
       );
-      const configuration = [
-        ...settings.setup,
-        ...namesIn(settings.workingDir).filter((name) => /^(eslint|babel)\.config\.|^\.babelrc/.test(name)),
-      ];
-      const declared = fingerprint([
-        ...declarationsOf({ ...catalog, files: [], neighbours: [], overridden: [] }),
-        catalog.packages.map((one) => tsconfigOf(one)),
-        ...configuration.map((file) => readBytes(path.resolve(settings.workingDir, file))),
-      ]);
+      const declared = fingerprint(declarationsOf({ ...catalog, files: [], neighbours: [], overridden: [] }));
       const changed = [...new Set([...contents.keys(), ...this.contents.keys()])].filter(
         (file) => !this.contents.get(file)?.equals(contents.get(file) ?? Buffer.from('\0')),
       );
-      const everything = declared !== this.declared || this.scanError !== '';
+      const everything = this.reads.refresh().length > 0 || declared !== this.declared || this.scanError !== '';
       for (const file of changed) this.pending.files.add(file);
       this.pending.reshaped ||= changed.some((file) => !contents.has(file) || !this.contents.has(file));
       this.pending.everything ||= everything;
       [this.catalog, this.contents, this.declared, this.scanError] = [catalog, contents, declared, ''];
       return everything || changed.length > 0;
     } catch (error) {
+      // An edit came between listing the files and reading them.
+      if (error instanceof FileWentAway) return this.look();
       const { message, problems } = readableError(error);
       blamed = problems.flatMap(({ file }) => file ?? []);
       if (message === this.scanError) return false;
       this.scanError = message;
       throw error;
     } finally {
-      // What happened in a new folder before it was watched is found by looking once more.
-      if (this.watcher.follow(foldersToWatch(this.catalog, blamed, settings)) && this.wanted === 'nothing') {
-        this.wanted = 'look';
-      }
+      this.follow(blamed);
     }
+  }
+
+  /** What happened in a new folder before it was watched is found by looking once more. */
+  private follow(blamed: readonly string[] = []): void {
+    const watched = foldersToWatch(this.catalog, this.reads, blamed, this.context.settings);
+    if (this.watcher.follow(watched) && this.wanted === 'nothing') this.wanted = 'look';
   }
 
   private async round(): Promise<void> {
@@ -167,6 +175,8 @@ export class EditLoop {
       this.pending = { ...change, everything: change.everything || this.pending.everything };
       throw error;
     } finally {
+      this.reads.restore(catalog.reads.entries().filter(([file]) => !isWithin(file, context.settings.buildDir)));
+      this.follow();
       await run.release();
     }
   }

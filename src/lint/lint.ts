@@ -37,6 +37,7 @@ export async function lintCatalog(catalog: Catalog, context: Context): Promise<L
       (file) => file.package === owner.name && isCompiled(file) && !file.generated && !/\.min\.js$/.test(file.place),
     );
     const configuration = findConfiguration(owner, context);
+    catalog.reads.add(...(configuration === undefined ? [] : [configuration]));
     const project =
       configuration === undefined
         ? undefined

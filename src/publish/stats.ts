@@ -12,7 +12,7 @@ export function statsFile(artifacts: readonly Artifact[], catalog: Catalog, { pu
   // Where Django serves the package's own static folder, unless told otherwise.
   const prefixOf = (owner: string): string => {
     const named = catalog.named.find(({ label }) => label === owner)?.package;
-    const usual = /\/static\/.*/.exec(named?.outFolder?.importPath ?? '')?.[0] ?? `/static/${named?.name}`;
+    const usual = /\/static(\/.*)?$/.exec(named?.outFolder?.importPath ?? '')?.[0] ?? `/static/${named?.name}`;
     return (publicPath ?? usual).replace(/\/?$/, '/');
   };
   const chunks = [...groupBy(artifacts, ({ name }) => withoutExtension(name))].map(

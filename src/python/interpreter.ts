@@ -1,10 +1,14 @@
-import { execFile } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { WheelpackError } from '../support/errors.js';
 import { isFile, isFolder } from '../support/files.js';
+import { lazyLibrary } from '../support/lazy.js';
 import { findProgram } from '../support/programs.js';
 import { lastLines } from '../support/text.js';
 import { ownFile } from '../support/tools.js';
+import { uvWorkspaceOf } from './uv-workspace.js';
+
+const crossSpawn = lazyLibrary<typeof spawn>('cross-spawn');
 
 export type MarkerValues = Readonly<Record<string, string>>;
 
@@ -19,8 +23,8 @@ const IN_ENVIRONMENT = ['bin/python', 'bin/python3', 'Scripts/python.exe', 'pyth
 const PROBE_TIMEOUT_MS = 60_000;
 const PYTHON_HINT = "Give --python an interpreter or an environment's folder, such as .venv.";
 
-/** The interpreter asked for, else the active environment, ./.venv or python3. Undefined if there is none at all. */
-export function findInterpreter(given: string | undefined, workingDir: string): string | undefined {
+/** The interpreter asked for, else that of the active environment or the project's .venv, else those on the path. */
+export function interpreterCandidates(given: string | undefined, workingDir: string): string[] {
   const inEnvironment = (folder: string): string | undefined =>
     IN_ENVIRONMENT.map((name) => path.resolve(workingDir, folder, name)).find(isFile);
   const missing = (source: string, value: string): never => {
@@ -33,27 +37,40 @@ export function findInterpreter(given: string | undefined, workingDir: string): 
   if (given !== undefined) {
     const file = path.resolve(workingDir, given);
     const found = isFolder(file) ? inEnvironment(file) : isFile(file) ? file : findProgram(given);
-    return found ?? missing('--python', given);
+    return [found ?? missing('--python', given)];
   }
   for (const variable of ['VIRTUAL_ENV', 'CONDA_PREFIX']) {
     const folder = process.env[variable];
-    if (folder) return inEnvironment(folder) ?? missing(`$${variable}`, folder);
+    if (folder) return [inEnvironment(folder) ?? missing(`$${variable}`, folder)];
   }
-  return inEnvironment('.venv') ?? findProgram('python3') ?? findProgram('python');
+  const own = inEnvironment('.venv') ?? inEnvironment(path.join(uvWorkspaceOf(workingDir) ?? '.', '.venv'));
+  return own ? [own] : ['python3', 'python', 'py'].flatMap((name) => findProgram(name) ?? []);
+}
+
+/** Where Python is not installed, Windows has a program of that name that only points to its Store. */
+export function isStoreStub(executable: string): boolean {
+  return /[\\/]Microsoft[\\/]WindowsApps[\\/][^\\/]+$/i.test(executable);
 }
 
 export function probeInterpreter(executable: string, workingDir: string): Promise<Interpreter> {
   // We add PYTHONPATH ourselves: on the probe's own path, its packages could stand in for the standard library.
   const options = { cwd: workingDir, env: { ...process.env, PYTHONPATH: undefined }, timeout: PROBE_TIMEOUT_MS };
+  // Node refuses to start a batch file, which is what pyenv's shims are on Windows.
+  const start = /\.(bat|cmd)$/i.test(executable) ? crossSpawn() : spawn;
   return new Promise((resolve, reject) => {
-    execFile(executable, ['-S', '-B', ownFile('python/probe.py')], options, (error, stdout, stderr) => {
+    const child = start(executable, ['-S', '-B', ownFile('python/probe.py')], options);
+    let [stdout, stderr] = ['', ''];
+    child.stdout.setEncoding('utf8').on('data', (text: string) => (stdout += text));
+    child.stderr.setEncoding('utf8').on('data', (text: string) => (stderr += text));
+    child.on('error', ({ message }) => (stderr += message));
+    child.on('close', (status) => {
       // Whatever a wrapper script printed comes before the first field.
       const pairs = [...stdout.matchAll(/\0([^\0]+)\0([^\0]*)(?=\0)/g)].map(
         ([, key = '', value = '']) => [key, value] as const,
       );
       const sites = pairs.filter(([key]) => key === 'site').map(([, folder]) => folder);
       const markers = Object.fromEntries(pairs.filter(([key]) => key !== 'site'));
-      if (!error && markers.python_version) return resolve({ executable, sites, markers });
+      if (status === 0 && markers.python_version) return resolve({ executable, sites, markers });
       const message = `This does not run as Python 3.8 or later:\n${lastLines(stderr || 'It gave no answer.', 3)}`;
       reject(new WheelpackError('environment', { file: executable, message, hint: PYTHON_HINT }));
     });

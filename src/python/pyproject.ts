@@ -12,6 +12,15 @@ export function readPyproject(root: string): JsonFile | undefined {
   return text === undefined ? undefined : parsePyproject(text, file);
 }
 
+/** For a file that may be another project's, and so may be broken without harm. */
+export function peekPyproject(root: string): unknown {
+  try {
+    return readPyproject(root)?.value;
+  } catch {
+    return undefined;
+  }
+}
+
 export function parsePyproject(text: string, file: string): JsonFile {
   try {
     return { file, text, value: toml().parse(text) };

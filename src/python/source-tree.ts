@@ -71,7 +71,9 @@ function fromPyproject(root: string, name: string, pyproject: JsonFile, environm
   const standard = dig(value, 'project', 'dependencies') !== undefined;
   const extras = [...entriesAt(optional), ...entriesAt(poetry, 'extras')].map(([extra]) => extra);
   // calmjs's setup() keywords reach only the metadata folder, so an editable install still has something to add.
-  const installed = isFile(path.join(root, 'setup.py')) ? environment.findEditable(root) : undefined;
+  // Extras that the build computes are there too. Without an install, there are none to ask for.
+  const dynamicExtras = textsAt(value, 'project', 'dynamic').includes('optional-dependencies');
+  const installed = dynamicExtras || isFile(path.join(root, 'setup.py')) ? environment.findEditable(root) : undefined;
   return {
     name,
     version: textAt(value, 'project', 'version') ?? textAt(poetry, 'version'),
@@ -81,8 +83,9 @@ function fromPyproject(root: string, name: string, pyproject: JsonFile, environm
         ? textsAt(value, 'project', 'dependencies').map((item) => field(item))
         : poetryRequirements(poetry).map((item) => ({ text: item }))),
       ...extras.flatMap((extra) => textsAt(optional, extra).map((item) => field(item, `extra == "${extra}"`))),
+      ...(dynamicExtras ? (installed?.requirements.filter((one) => /\bextra\s*==/.test(one.text)) ?? []) : []),
     ],
-    extras: extras.map(normalizeName),
+    extras: [...extras.map(normalizeName), ...(dynamicExtras ? (installed?.extras ?? []) : [])],
     entryPoints: [...entriesAt(value, 'project', 'entry-points'), ...entriesAt(poetry, 'plugins')].flatMap(
       ([group, table]) => entryPointsIn(group, table, pyproject),
     ),

@@ -12,6 +12,7 @@ import { resolveSettings } from '../run/settings.js';
 import { Log } from '../support/log.js';
 import { Memory } from '../support/cross-run-memory.js';
 import { stageUnits } from '../transpile/stage.js';
+import { readTsconfigs } from '../transpile/tsconfig.js';
 import { marksOf, toUnit, toVinyl } from './files.js';
 import { gathering, transpileFiles } from './transpile.js';
 
@@ -73,10 +74,11 @@ export function bundle(options: Options = {}): Transform {
       import('../bundle/build.js'),
       import('../bundle/artifact.js'),
     ]);
-    const units = (await transpileFiles(files, catalog, context)).map(toUnit);
     const claim = await claimBuildFolder(context);
     try {
       const npm = await provideNpm(catalog, context);
+      readTsconfigs(catalog, npm.folders, context);
+      const units = (await transpileFiles(files, catalog, context)).map(toUnit);
       const { artifacts, warnings } = await buildArtifacts({
         catalog,
         npm,

@@ -97,6 +97,7 @@ const SYSTEM_FAULTS = new Map<string, Problem>([
   ['EROFS', { message: 'The file system is read-only.', hint: NO_ACCESS }],
   ['EACCES', { message: 'Permission denied.', hint: NO_ACCESS }],
   ['EPERM', { message: 'The operation is not permitted.', hint: NO_ACCESS }],
+  ['EBUSY', { message: 'Another program has the file open.', hint: 'Close it there and run again.' }],
   ['ENOTDIR', { message: 'A file stands where a folder is needed.', hint: IN_THE_WAY }],
   ['EEXIST', { message: 'A file stands where a folder is needed.', hint: IN_THE_WAY }],
   ['EISDIR', { message: 'A folder stands where a file is needed.', hint: IN_THE_WAY }],

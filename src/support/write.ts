@@ -6,6 +6,7 @@ import { isWithin, namesIn, readBytes, statOf } from './files.js';
 export type Contents = string | Uint8Array;
 
 const TEMPORARY = /^\.wheelpack-(\d+)-\d+\.tmp$/;
+const LONGEST_PAUSE_MS = 2000;
 let temporaries = 0;
 
 /**
@@ -25,10 +26,24 @@ export function replaceFiles(files: Iterable<readonly [file: string, contents: C
       pending.push([temporary, file]);
       writeInPlaceOf(file, temporary, contents);
     }
-    for (const [temporary, file] of pending) fs.renameSync(temporary, file);
+    for (const [temporary, file] of pending) renameOver(temporary, file);
   } catch (error) {
     for (const [temporary] of pending) fs.rmSync(temporary, { force: true });
     throw error;
+  }
+}
+
+/** Windows refuses while any program has the file open, as a web server or a virus scanner briefly does. */
+function renameOver(temporary: string, file: string): void {
+  for (let pause = 5; ; pause *= 2) {
+    try {
+      return fs.renameSync(temporary, file);
+    } catch (error) {
+      const busy = process.platform === 'win32' && ['EPERM', 'EACCES', 'EBUSY'].includes(errorCode(error) ?? '');
+      if (!busy) throw error;
+      if (pause > LONGEST_PAUSE_MS) throw Object.assign(error as Error, { code: 'EBUSY' });
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
   }
 }
 

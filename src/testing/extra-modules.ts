@@ -38,25 +38,36 @@ export async function prepareExtraModules(inputs: Inputs): Promise<ExtraModules>
   }
   const setup: string[] = [];
   for (const file of settings.setup) {
+    inputs.catalog.reads.add(file);
     if (!isFile(file)) {
       throw new WheelpackError('test', { file, message: 'There is no such --setup file.', hint: 'Check the path.' });
     }
     const known = inputs.catalog.files.find(
       (source) => path.basename(source.path) === path.basename(file) && realPath(source.path) === realPath(file),
     );
-    setup.push(known?.id ?? add(`(setup)/${setup.length}`, await compileSetup(file)));
+    setup.push(known?.id ?? add(`(setup)/${setup.length}`, await compileSetup(file, inputs)));
   }
   return { files, setup };
 }
 
 /** A script from outside the packages takes its relative imports along. Ids and npm names are left to the bundler. */
-async function compileSetup(file: string): Promise<string> {
+async function compileSetup(file: string, { catalog }: Inputs): Promise<string> {
   const { build } = await import('esbuild');
   const compile = (format: 'cjs' | 'esm') =>
-    build({ entryPoints: [file], bundle: true, packages: 'external', format, write: false, logLevel: 'silent' });
+    build({
+      entryPoints: [file],
+      bundle: true,
+      packages: 'external',
+      format,
+      write: false,
+      metafile: true,
+      logLevel: 'silent',
+    });
   try {
     // Only an ES module may wait at its top level.
-    return (await compile('cjs').catch(() => compile('esm'))).outputFiles[0]?.text ?? '';
+    const { outputFiles, metafile } = await compile('cjs').catch(() => compile('esm'));
+    catalog.reads.add(...Object.keys(metafile.inputs).map((input) => path.resolve(input)));
+    return outputFiles[0]?.text ?? '';
   } catch (error) {
     throw new WheelpackError(
       'compile',

@@ -4,10 +4,14 @@ import { messageOf, WheelpackError } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
 import { namesIn } from '../support/files.js';
 import { dig, peekJson } from '../support/json.js';
+import type { Reads } from '../support/reads.js';
 import { importTool } from '../support/tools.js';
 import { withInlineMap } from './source-maps.js';
 
-const CONFIGURATION = /^(babel\.config\.(json|[cm]?js|cts)|\.babelrc(\.(json|[cm]?js))?)$/;
+const CONFIGURATIONS = [
+  ...['json', 'js', 'cjs', 'mjs', 'cts'].map((ending) => `babel.config.${ending}`),
+  ...['', '.json', '.js', '.cjs', '.mjs'].map((ending) => `.babelrc${ending}`),
+];
 
 /** Runs the project's Babel configuration on a script. What Babel leaves, such as types, esbuild takes next. */
 export async function applyBabel(
@@ -15,8 +19,10 @@ export async function applyBabel(
   source: SourceFile,
   owner: CatalogPackage | undefined,
   settings: Settings,
+  reads: Reads,
 ): Promise<string> {
   const roots = [settings.workingDir, owner?.node.distribution.sourceRoot ?? [], settings.project].flat();
+  reads.add(...roots.flatMap((root) => CONFIGURATIONS.map((name) => path.join(root, name))));
   const configured = roots.map((root) => ({ root, options: configurationIn(root) })).find(({ options }) => options);
   if (!configured) {
     throw new WheelpackError('compile', {
@@ -62,7 +68,7 @@ export async function applyBabel(
 
 /** Named outright, since Babel would not apply a .babelrc to the packages of an environment. */
 function configurationIn(root: string): object | undefined {
-  const name = namesIn(root).find((entry) => CONFIGURATION.test(entry));
+  const name = namesIn(root).find((entry) => CONFIGURATIONS.includes(entry));
   return name
     ? { configFile: path.join(root, name) }
     : (dig(peekJson(path.join(root, 'package.json')), 'babel') as object | undefined);

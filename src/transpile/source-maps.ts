@@ -16,19 +16,22 @@ export function withoutMapComment(code: string): string {
   return code.includes('sourceMappingURL') ? code.replace(TRAILING_COMMENT, '') : code;
 }
 
+/** Only the last line can be a map. The same words further up may be inside a string. */
+function inlineMapStart(code: string): number {
+  const start = code.lastIndexOf(`\n${INLINE_PREFIX}`) + 1;
+  return start > 0 && /^[\w+/=]*\s*$/.test(code.slice(start + INLINE_PREFIX.length)) ? start : 0;
+}
+
 export function hasInlineMap(code: string | Buffer): boolean {
-  return code.includes(`\n${INLINE_PREFIX}`);
+  return code.includes(INLINE_PREFIX) && inlineMapStart(code.toString()) > 0;
 }
 
 export function splitInlineMap(code: string): { code: string; map?: SourceMap } {
-  const start = code.lastIndexOf(`\n${INLINE_PREFIX}`) + 1;
+  const start = inlineMapStart(code);
   if (start === 0) return { code };
-  const end = code.includes('\n', start) ? code.indexOf('\n', start) : code.length;
   try {
-    const map = JSON.parse(
-      Buffer.from(code.slice(start + INLINE_PREFIX.length, end), 'base64').toString(),
-    ) as SourceMap;
-    return { code: code.slice(0, start) + code.slice(end + 1), map };
+    const map = JSON.parse(Buffer.from(code.slice(start + INLINE_PREFIX.length), 'base64').toString()) as SourceMap;
+    return { code: code.slice(0, start), map };
   } catch {
     return { code };
   }

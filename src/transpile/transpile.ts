@@ -28,7 +28,8 @@ export async function transpileUnit(unit: Unit, catalog: Catalog, context: Conte
   const { settings, memory } = context;
   const text = decodeText(unit.contents, source.path);
   const owner = catalog.packages.find(({ name }) => name === source.package);
-  const code = settings.babel && !source.generated ? await applyBabel(text, source, owner, settings) : text;
+  const code =
+    settings.babel && !source.generated ? await applyBabel(text, source, owner, settings, catalog.reads) : text;
   const options = esbuildOptions(code, source, owner, context);
 
   const key = memory.warm ? fingerprint([code, options]) : undefined;
@@ -71,6 +72,7 @@ function esbuildOptions(
   const tsconfig = owner && tsconfigOf(owner);
   const { jsx, jsxFactory, jsxFragmentFactory, jsxImportSource, ...rest } = tsconfig?.options ?? {};
   const { experimentalDecorators, useDefineForClassFields, verbatimModuleSyntax, target } = rest;
+  const { preserveValueImports, importsNotUsedAsValues } = rest;
   if (rest.emitDecoratorMetadata) {
     log.warn({
       package: source.package,
@@ -94,7 +96,16 @@ function esbuildOptions(
     ...(classic
       ? { jsx: 'transform', jsxFactory, jsxFragment: jsxFragmentFactory }
       : { jsx: 'automatic', jsxImportSource: library }),
-    tsconfigRaw: { compilerOptions: { experimentalDecorators, useDefineForClassFields, verbatimModuleSyntax, target } },
+    tsconfigRaw: {
+      compilerOptions: {
+        experimentalDecorators,
+        useDefineForClassFields,
+        verbatimModuleSyntax,
+        target,
+        preserveValueImports,
+        importsNotUsedAsValues,
+      },
+    },
   };
 }
 

@@ -1,93 +1,92 @@
 import path from 'node:path';
-import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
-import type { CatalogPackage } from '../catalog/model.js';
-import { messageOf, WheelpackError } from '../support/errors.js';
-import { foldersUpTo, isFile, isWithin } from '../support/files.js';
-import { isObject } from '../support/json.js';
+import type { Catalog, CatalogPackage } from '../catalog/model.js';
+import type { Context } from '../run/step-context.js';
+import { messageOf, Problems } from '../support/errors.js';
+import { foldersUpTo, isFile, isFolder, isWithin } from '../support/files.js';
+import { dig, listAt, textAt, textsAt } from '../support/json.js';
 import { lazyLibrary } from '../support/lazy.js';
-import { positionAt, readText } from '../support/text.js';
+import { invalid, TsconfigChain, type CompilerOptions } from './tsconfig-chain.js';
 
 const getTsconfig = lazyLibrary<typeof import('get-tsconfig')>('get-tsconfig');
-const jsonc = lazyLibrary<typeof import('jsonc-parser')>('jsonc-parser');
-
-export type CompilerOptions = TsConfigJson.CompilerOptions;
 
 export interface Tsconfig {
   readonly file: string;
+  /** `baseUrl` and the targets of `paths` are absolute. */
   readonly options: CompilerOptions;
-  /** `paths`, with absolute targets. */
-  readonly paths: Readonly<Record<string, string[]>>;
   /** The absolute paths that a request may stand for. */
   match(request: string): string[];
 }
 
 const known = new WeakMap<CatalogPackage, Tsconfig | undefined>();
 
-/** The tsconfig.json in a package's folder or, in a source tree, above it. */
+/** The tsconfig.json in a package's folder or, in a source tree, above it. It is whole once `readTsconfigs` has run. */
 export function tsconfigOf(owner: CatalogPackage): Tsconfig | undefined {
-  if (!known.has(owner)) {
-    const root = owner.node.distribution.sourceRoot;
-    const folders = owner.folders.flatMap((folder) =>
-      root && isWithin(folder.path, root) ? foldersUpTo(folder.path, root) : folder.path,
-    );
-    const file = folders
-      .flatMap((folder) => ['tsconfig.json', 'jsconfig.json'].map((name) => path.join(folder, name)))
-      .find(isFile);
-    known.set(owner, file === undefined ? undefined : read(file, owner.name));
-  }
+  if (!known.has(owner)) known.set(owner, toTsconfig(chainsOf(owner, []).at(-1)));
   return known.get(owner);
 }
 
-function read(file: string, owner: string): Tsconfig {
-  const text = readText(file) ?? '';
-  const errors: import('jsonc-parser').ParseError[] = [];
-  const own: unknown = jsonc().parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
-  const fail = (cause: string, position?: object): never => {
-    throw new WheelpackError('declaration', {
-      package: owner,
-      file,
-      ...position,
-      message: `Invalid tsconfig: ${cause}.`,
-      hint: 'Correct it and run again.',
-    });
-  };
-  if (errors[0]) fail(jsonc().printParseErrorCode(errors[0].error), positionAt(text, errors[0].offset));
-
-  const config = isObject(own) ? (own as TsConfigJson) : {};
-  const options = { ...inherited(file, config), ...config.compilerOptions };
-  const base = path.resolve(path.dirname(file), options.baseUrl ?? '.');
-  try {
-    const paths = Object.fromEntries(
-      Object.entries(options.paths ?? {}).map(([pattern, targets]) => [
-        pattern,
-        targets.map((target) => path.resolve(base, target)),
-      ]),
+/** Reads each package's tsconfig again, now that the npm packages that it may extend are installed. */
+export function readTsconfigs(catalog: Catalog, nodeModules: readonly string[], { settings, log }: Context): void {
+  const problems = new Problems();
+  for (const owner of catalog.packages) {
+    catalog.reads.add(...candidatesOf(owner));
+    const chains = problems.attempt(owner.name, () => chainsOf(owner, nodeModules)) ?? [];
+    catalog.reads.add(...chains.flatMap(({ read }) => [...read]));
+    known.set(
+      owner,
+      problems.attempt(owner.name, () => toTsconfig(chains.at(-1))),
     );
-    const result: TsConfigResult = { path: file, config: { compilerOptions: { baseUrl: base, paths } } };
-    const matcher = (options.paths ?? options.baseUrl) ? getTsconfig().createPathsMatcher(result) : undefined;
-    const match = (request: string): string[] =>
-      (matcher?.(request) ?? []).filter((found) => options.baseUrl !== undefined || found !== path.join(base, request));
-    return { file, options, paths, match };
-  } catch (error) {
-    return fail(messageOf(error));
+    // A wheel often lacks what its tsconfig extends, and only a project's own development packages are installed.
+    const complete =
+      owner.node.distribution.sourceRoot !== undefined &&
+      catalog.named.some((named) => named.package === owner) &&
+      settings.install &&
+      !settings.production;
+    for (const problem of chains.at(-1)?.missing ?? []) {
+      const hint = 'Correct the name or, for an npm package, add it to the devDependencies.';
+      if (complete) problems.add({ ...problem, package: owner.name, hint });
+      else log.warn({ ...problem, package: owner.name, hint: 'Its settings are left out.' });
+    }
   }
+  problems.throwIfAny('declaration');
 }
 
-/** Our own fragment is left out: it is there only after a first build, which must not differ from the second. */
-function inherited(file: string, config: TsConfigJson): CompilerOptions {
-  const bases = [config.extends ?? []].flat();
-  const others = bases.filter((base) => !base.endsWith('tsconfig.paths.json'));
-  const optionsOf = (tsconfig: string): CompilerOptions => {
-    try {
-      return getTsconfig().parseTsconfig(tsconfig).compilerOptions ?? {};
-    } catch {
-      // What it extends is often not shipped in the wheel.
-      return {};
-    }
-  };
-  if (others.length === bases.length) return bases.length > 0 ? optionsOf(file) : {};
-  return Object.assign(
-    {},
-    ...others.map((base) => optionsOf(path.resolve(path.dirname(file), base))),
-  ) as CompilerOptions;
+function candidatesOf({ folders, node }: CatalogPackage): string[] {
+  const root = node.distribution.sourceRoot;
+  return folders
+    .flatMap((folder) => (root && isWithin(folder.path, root) ? foldersUpTo(folder.path, root) : folder.path))
+    .flatMap((folder) => ['tsconfig.json', 'jsconfig.json'].map((name) => path.join(folder, name)));
+}
+
+/** The last one counts. A tsconfig with no files of its own, as in Vite's templates, only points to others. */
+function chainsOf(owner: CatalogPackage, nodeModules: readonly string[]): TsconfigChain[] {
+  const file = candidatesOf(owner).find(isFile);
+  if (file === undefined) return [];
+  const top = new TsconfigChain(file, nodeModules);
+  if (String(dig(top.own, 'files')) !== '' || dig(top.own, 'include')) return [top];
+  const covers = (chain: TsconfigChain): boolean =>
+    textsAt(chain.own, 'include')
+      .map((pattern) => path.resolve(path.dirname(chain.file), pattern.replace(/[^/]*\*.*/, '')))
+      .filter(isFolder)
+      .some((included) => owner.folders.some((one) => isWithin(one.path, included) || isWithin(included, one.path)));
+  const referenced = listAt(top.own, 'references')
+    .map((reference) => path.resolve(path.dirname(file), textAt(reference, 'path') ?? '.'))
+    .map((place) => new TsconfigChain(isFolder(place) ? path.join(place, 'tsconfig.json') : place, nodeModules));
+  return [top, ...referenced, referenced.find(covers) ?? top];
+}
+
+function toTsconfig(chain: TsconfigChain | undefined): Tsconfig | undefined {
+  if (!chain) return undefined;
+  const { file, options } = chain;
+  const { paths, baseUrl } = options;
+  const base = baseUrl ?? path.dirname(file);
+  try {
+    const config = { compilerOptions: { baseUrl: base, paths } };
+    const matcher = (paths ?? baseUrl) ? getTsconfig().createPathsMatcher({ path: file, config }) : undefined;
+    const match = (request: string): string[] =>
+      (matcher?.(request) ?? []).filter((found) => baseUrl !== undefined || found !== path.join(base, request));
+    return { file, options, match };
+  } catch (error) {
+    throw invalid(file, messageOf(error));
+  }
 }

@@ -44,7 +44,7 @@ function pathsOf(catalog: Catalog, npm: Npm): Record<string, string[]> {
         [`${importPath}/*`, group.map((folder) => path.join(folder.path, '*'))],
       ]),
       ...renamed.map((file) => [file.id, [file.path]]),
-      ...catalog.packages.flatMap((one) => Object.entries(tsconfigOf(one)?.paths ?? {})),
+      ...catalog.packages.flatMap((one) => Object.entries(tsconfigOf(one)?.options.paths ?? {})),
       ['gulp-wheelpack/testing', [ownFile('runtime/testing/index.d.ts')]],
       ['*', npm.folders.flatMap((folder) => [path.join(folder, '@types', '*'), path.join(folder, '*')])],
     ].filter(([, targets]) => targets?.length),
@@ -122,7 +122,7 @@ export async function checkTypes(catalog: Catalog, npm: Npm, settings: Settings)
       ...options
     } = own?.options ?? {};
     const folder = scratchFolder(settings);
-    const compilerOptions = { ...options, noEmit: true, paths: { ...pathsOf(catalog, npm), ...own?.paths } };
+    const compilerOptions = { ...options, noEmit: true, paths: { ...pathsOf(catalog, npm), ...own?.options.paths } };
     fs.writeFileSync(
       path.join(folder, 'tsconfig.json'),
       formatJson({

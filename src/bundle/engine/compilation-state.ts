@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { LoaderContext } from 'webpack';
 import { inBuild } from '../../run/build-folder.js';
 import { Problems, readableError, type Problem } from '../../support/errors.js';
+import { isFile } from '../../support/files.js';
 import { fingerprint } from '../../support/hash.js';
 import type { Inputs, Job } from './bundler-job.js';
 import { Resolver } from '../resolve/resolver.js';
@@ -41,6 +42,14 @@ export class Session {
 export const sessions = new WeakMap<object, Session>();
 
 export type Loader = LoaderContext<Record<string, unknown>>;
+
+/** Whether a file is there. Either way the answer is one that the result depends on. */
+export function probe(file: string, loader: Loader): boolean {
+  const found = isFile(file);
+  if (found) loader.addDependency(file);
+  else loader.addMissingDependency(file);
+  return found;
+}
 
 /** Wraps a loader, so that it gets its session and its failures reach the user in our words. */
 export function defineLoader<Input>(

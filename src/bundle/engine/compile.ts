@@ -1,7 +1,9 @@
-import type { Configuration, Stats } from 'webpack';
+import type { Compilation, Configuration, Stats } from 'webpack';
 import { declarationsOf } from '../../catalog/contents.js';
+import { inBuild } from '../../run/build-folder.js';
 import type { Problem } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
+import { LISTING } from '../../support/reads.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import type { OutputFile } from '../artifact.js';
 import { configure } from './configuration.js';
@@ -16,7 +18,7 @@ import { Session } from './compilation-state.js';
 
 export interface Compiled extends Finished {
   readonly modules: readonly BuiltModule[];
-  /** The files that it read, and those whose absence it relied on. */
+  /** The files that the bundler and its loaders read. */
   readonly read: readonly string[];
   readonly warnings: readonly Problem[];
   readonly cacheable: boolean;
@@ -34,7 +36,10 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     return settings.webpack?.(generated) ?? generated;
   };
 
+  const started = Date.now();
   const read = (stats: Stats, files: readonly OutputFile[]) => {
+    // Before any error is thrown: `watch` must learn what could mend it.
+    noteReads(stats.compilation, started, inputs);
     const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
     for (const problem of explainErrors(errors, session)) session.problems.add(problem);
     session.problems.throwIfAny('compile');
@@ -51,7 +56,7 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
       files,
       main,
       modules,
-      read: [...compilation.fileDependencies, ...compilation.missingDependencies],
+      read: [...compilation.fileDependencies],
       warnings: [...session.warnings, ...explainWarnings(warnings, session)],
     };
   };
@@ -71,4 +76,18 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     cacheable: !session.usesForeignLoaders,
     session,
   };
+}
+
+/** Leaves out what we write ourselves, which follows from the catalog. */
+function noteReads(compilation: Compilation, started: number, { catalog, context }: Inputs): void {
+  const written = (['modules', 'entries', 'package.json'] as const).map((name) => inBuild(context.settings, name));
+  const all = [
+    ...compilation.fileDependencies,
+    ...compilation.missingDependencies,
+    ...[...compilation.contextDependencies].map((folder) => folder + LISTING),
+  ];
+  catalog.reads.addSince(
+    started,
+    all.filter((file) => !written.some((ours) => file.startsWith(ours))),
+  );
 }

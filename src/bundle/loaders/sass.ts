@@ -4,9 +4,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Exception, Importer } from 'sass';
 import { WheelpackError } from '../../support/errors.js';
 import { valuesOf } from '../../npm/merge.js';
-import { isFile } from '../../support/files.js';
 import { importTool } from '../../support/tools.js';
-import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
+import { defineLoader, probe, type Loader, type Session } from '../engine/compilation-state.js';
 import { decodeStylesheet } from './stylesheet.js';
 
 /** A scheme of our own, or Sass would read relative imports from disk itself and skip our decoding. */
@@ -65,7 +64,7 @@ function importerFor(loader: Loader, session: Session): Importer<'sync'> {
           ];
       const file = bases
         .flatMap(spellingsOf)
-        .find((candidate) => /\.s?[ac]ss$|\.css$/.test(candidate) && isFile(candidate));
+        .find((candidate) => /\.s?[ac]ss$|\.css$/.test(candidate) && probe(candidate, loader));
       return file === undefined ? null : urlOf(file);
     },
     load(url) {

@@ -4,13 +4,13 @@ import path from 'node:path';
 import vm from 'node:vm';
 import type { OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import { WheelpackError } from '../../support/errors.js';
-import { isFile } from '../../support/files.js';
 import { fingerprint } from '../../support/hash.js';
 import { decodeText } from '../../support/text.js';
+import { npmNameOf } from '../../support/tools.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { ASSET_FOLDER, INLINE_LIMIT } from '../engine/configuration.js';
 import { literal } from '../../support/js-literal.js';
-import type { Loader, Session } from '../engine/compilation-state.js';
+import { probe, type Loader, type Session } from '../engine/compilation-state.js';
 import { stylePieceName } from '../output/styles.js';
 
 const PUBLIC_PATH = '__wheelpack_public_path__/';
@@ -53,7 +53,7 @@ export async function bundleStylesheet(
       if (args.kind === 'import-statement') return asSheet(loader.resourcePath);
       if (/^([a-z][a-z\d+.-]*:|\/|#)/i.test(args.path)) return { external: true };
       const [name = '', suffix] = args.path.split(/(?=[?#])(.*)/s);
-      const file = await findFile(name.replace(/^~/, ''), args, build, session);
+      const file = await findFile(name.replace(/^~/, ''), args, build, loader, session);
       if (file === undefined) return notFound(args, loader, session);
       loader.addDependency(file);
       return args.kind === 'url-token' ? { path: file, suffix: suffix?.replace(/^[^#]*/, '') } : asSheet(file);
@@ -121,6 +121,7 @@ async function findFile(
   name: string,
   args: OnResolveArgs,
   build: PluginBuild,
+  loader: Loader,
   { resolver }: Session,
 ): Promise<string | undefined> {
   const importer = args.pluginData as string;
@@ -131,7 +132,12 @@ async function findFile(
     if (target.kind === 'staged' && target.staged.source.kind === 'resource') return target.staged.file;
     if (target.kind !== 'npm') continue;
     const direct = path.join(target.folder ?? folder, target.request);
-    if (target.request.startsWith('.') && isFile(direct)) return direct;
+    if (target.request.startsWith('.') && probe(direct, loader)) return direct;
+    // esbuild does not tell what it looked at. A package's manifest decides which of its files is meant.
+    for (const modules of target.request.startsWith('.') ? [] : resolver.nodeModules) {
+      probe(path.join(modules, npmNameOf(target.request), 'package.json'), loader);
+      probe(path.join(modules, target.request), loader);
+    }
     const found = await build.resolve(target.request, {
       kind: args.kind,
       resolveDir: target.folder ?? folder,

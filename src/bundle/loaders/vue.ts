@@ -7,7 +7,7 @@ import { importTool } from '../../support/tools.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import { literal } from '../../support/js-literal.js';
-import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
+import { defineLoader, probe, type Loader, type Session } from '../engine/compilation-state.js';
 import { compileSass } from './sass.js';
 import { bundleStylesheet, deliver } from './stylesheet.js';
 
@@ -66,7 +66,10 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const common = { id, isProd: Boolean(session.job.production) };
   let compiled: Block = { content: `const ${COMPONENT} = {};` };
   try {
-    const files = { fileExists: fs.existsSync, readFile: (file: string) => fs.readFileSync(file, 'utf8') };
+    const files = {
+      fileExists: (file: string) => probe(file, loader),
+      readFile: (file: string) => (loader.addDependency(file), fs.readFileSync(file, 'utf8')),
+    };
     if (script ?? scriptSetup) {
       compiled = compiler.compileScript(descriptor, {
         ...common,

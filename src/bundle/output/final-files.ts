@@ -7,7 +7,7 @@ import { fingerprint } from '../../support/hash.js';
 import { SOURCE_PREFIX } from '../../support/own-output.js';
 import { ownFile } from '../../support/tools.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
-import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
+import { withInlineMap, withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
 import { ASSET_FOLDER } from '../engine/configuration.js';
 import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
@@ -17,8 +17,7 @@ import { withInfix } from '../plan/artifact-plans.js';
 import type { Session } from '../engine/compilation-state.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
-/** An npm file's own comment, at the end of its module, points to a map that is not there. */
-const INNER_MAP_COMMENT = /^\/\/[#@] sourceMappingURL=[^\s'"`$]+$(?=\s*(?:\/\*\*\*\/|\}|;\/\/|$))/gm;
+const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=\S+$/gm;
 
 export interface Finished {
   readonly files: readonly OutputFile[];
@@ -55,14 +54,10 @@ export async function finish(
     }
     refuseOwnPaths(contents, session);
     const raw = byName.get(`${name}.map`);
+    const rawMap = raw && (JSON.parse(raw.toString()) as SourceMap);
+    const text = contents.toString().replace(FACTS_PLACEHOLDER, () => `return ${literal(factsOf(modules, session))};`);
     const { code, map } = await lower(
-      {
-        code: contents
-          .toString()
-          .replace(FACTS_PLACEHOLDER, () => `return ${literal(factsOf(modules, session))};`)
-          .replace(INNER_MAP_COMMENT, ''),
-        map: raw && portable(JSON.parse(raw.toString()) as SourceMap, session),
-      },
+      { code: withoutInnerMapComments(text, rawMap), map: rawMap && portable(rawMap, session) },
       session,
     );
     const final = name === main ? (script = hashed(job.name, code)) : beside(name);
@@ -78,6 +73,18 @@ export async function finish(
   const stylesheet = css === undefined ? undefined : hashed(`${job.name.replace(/\.([cm]?js|css)$/, '')}.css`, css);
   if (stylesheet !== undefined) files.push({ name: stylesheet, contents: Buffer.from(css ?? '') });
   return { files, script, stylesheet };
+}
+
+/**
+ * An npm file's last line points to a map that is not there, which fails Django's collectstatic.
+ * A line that also stands elsewhere in some source may be part of a string, and stays.
+ */
+function withoutInnerMapComments(code: string, map: SourceMap | undefined): string {
+  const linesOf = (sources: readonly string[]): Set<string> =>
+    new Set(sources.flatMap((source) => source.match(MAP_COMMENT) ?? []));
+  const sources = (map?.sourcesContent ?? []).flatMap((text) => (text?.includes('sourceMappingURL') ? text : []));
+  const [all, inner] = [linesOf(sources), linesOf(sources.map(withoutMapComment))];
+  return all.size === 0 ? code : code.replace(MAP_COMMENT, (line) => (all.has(line) && !inner.has(line) ? '' : line));
 }
 
 /** Taking `import.meta` apart makes a bundler write out the file's URL on this machine. */

@@ -1,17 +1,18 @@
 import type { Facts, ModuleKey } from '../../runtime/artifact/internals.js';
 import { reachable, sortedBy, unique } from '../../support/collections.js';
+import { ownFile } from '../../support/tools.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { isRelative } from '../resolve/resolver.js';
 import type { Session } from '../engine/compilation-state.js';
 
-export const FACTS_PLACEHOLDER = 'return __wheelpack_facts__;';
+export const FACTS_PLACEHOLDER = /return __wheelpack_facts__;$/m;
 
 export function isFromNpm({ file }: BuiltModule, { inputs }: Session): boolean {
   return (
     file !== undefined &&
     /[\\/]node_modules[\\/]/.test(file) &&
     !file.startsWith(inputs.stage.folder) &&
-    !/[\\/]lib[\\/]src[\\/]runtime[\\/]/.test(file)
+    !file.startsWith(ownFile('runtime'))
   );
 }
 

@@ -129,6 +129,7 @@ export class Resolver {
   /** An alias names a path, which must work even where the package's `exports` would hide it. */
   inNodeModules(target: string, test: (file: string) => boolean): { folder: string; request: string } | undefined {
     for (const folder of this.nodeModules) {
+      this.catalog.reads.add(path.join(folder, target), path.join(folder, `${target}.js`));
       const name = [target, `${target}.js`].find((candidate) => test(path.join(folder, candidate)));
       if (name !== undefined) return { folder, request: `./${name}` };
     }
