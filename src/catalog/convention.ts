@@ -2,6 +2,7 @@ import type { Problem } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
 import type { Graph, GraphNode } from '../python/graph.js';
 import type { Reads } from '../support/reads.js';
+import type { SetupKeywords } from './calmjs/keywords.js';
 import type { Registries } from './calmjs/registries.js';
 import type { Contribution } from './model.js';
 import type { Walker } from './walk.js';
@@ -10,6 +11,7 @@ import type { Walker } from './walk.js';
 export interface Scan {
   readonly settings: Settings;
   readonly graph: Graph;
+  readonly keywords: SetupKeywords;
   readonly registries: Registries;
   readonly scssRegistries: readonly string[];
   readonly walker: Walker;

@@ -72,12 +72,17 @@ export interface Contribution {
   readonly artifacts?: readonly DeclaredArtifact[];
   /** Where `package` puts the artifacts. */
   readonly outFolder?: PackageFolder;
+  /** Why some of what its setup.py tells calmjs is, or may be, unknown to us. */
+  readonly lostKeywords?: Problem;
 }
 
-export interface CatalogPackage extends Required<Omit<Contribution, 'outFolder' | 'files' | 'neighbours'>> {
+export interface CatalogPackage extends Required<
+  Omit<Contribution, 'outFolder' | 'lostKeywords' | 'files' | 'neighbours'>
+> {
   readonly name: string;
   readonly version: string | undefined;
   readonly node: GraphNode;
+  readonly lostKeywords?: Problem;
   readonly outFolder?: PackageFolder;
 }
 

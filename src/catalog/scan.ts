@@ -11,6 +11,7 @@ import type { Slot } from '../support/cross-run-memory.js';
 import { Reads } from '../support/reads.js';
 import { calmjs } from './calmjs/modules.js';
 import { unknownAdvice } from './calmjs/advice.js';
+import { SetupKeywords } from './calmjs/keywords.js';
 import { chooseRegistries, chooseScssRegistries } from './calmjs/registries.js';
 import type { Convention, Scan } from './convention.js';
 import type { Catalog, CatalogPackage, Contribution, SourceFile } from './model.js';
@@ -49,13 +50,15 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
   const testers = settings.testWithPackage.map(parseNamed);
   const graph = selection.graphOf([...testers, ...selection.named]);
   const warn = log.warn.bind(log);
+  const keywords = new SetupKeywords(settings, environment.interpreter?.executable, installedOnly);
   const scan: Scan = {
+    keywords,
     settings,
     graph,
     warn,
     reads: new Reads(),
-    registries: chooseRegistries(graph, settings, warn),
-    scssRegistries: chooseScssRegistries(graph, settings),
+    registries: chooseRegistries(graph, settings, keywords, warn),
+    scssRegistries: chooseScssRegistries(graph, settings, keywords),
     walker: new Walker(
       [settings.out, settings.buildDir, settings.coverReportDir, ...(settings.stats ? [settings.stats] : [])],
       warn,
@@ -115,6 +118,7 @@ function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPack
       ...new Map(parts.flatMap((part) => part.artifacts ?? []).map((artifact) => [artifact.name, artifact])).values(),
     ],
     outFolder: parts.findLast((part) => part.outFolder)?.outFolder,
+    lostKeywords: parts.find((part) => part.lostKeywords)?.lostKeywords,
   };
 }
 

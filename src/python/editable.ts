@@ -12,8 +12,17 @@ const PAIR = `(?:${PYTHON_STRING.source})\\s*[:,]\\s*(?:${PYTHON_STRING.source})
 /** The working tree of an editable install, from its direct_url.json. */
 export function editableRoot(metadataFolder: string): string | undefined {
   const origin = peekJson(path.join(metadataFolder, 'direct_url.json'));
+  return dig(origin, 'dir_info', 'editable') === true ? pathOf(origin) : undefined;
+}
+
+/** The folder or archive on this machine that a distribution was installed from. It may have changed or gone since. */
+export function localOrigin(metadataFolder: string): string | undefined {
+  return pathOf(peekJson(path.join(metadataFolder, 'direct_url.json')));
+}
+
+function pathOf(origin: unknown): string | undefined {
   const url = textAt(origin, 'url');
-  if (dig(origin, 'dir_info', 'editable') !== true || !url?.startsWith('file:')) return undefined;
+  if (!url?.startsWith('file:')) return undefined;
   try {
     return path.resolve(fileURLToPath(url), textAt(origin, 'subdirectory') ?? '.');
   } catch {

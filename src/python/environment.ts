@@ -5,7 +5,7 @@ import { groupBy } from '../support/collections.js';
 import { isFile, isWithin, realPath, statOf } from '../support/files.js';
 import { once } from '../support/lazy.js';
 import type { Distribution } from './distribution.js';
-import { editableRoot } from './editable.js';
+import { editableRoot, localOrigin } from './editable.js';
 import { headersFileOf, readInstalled, recordedFiles } from './installed.js';
 import type { Interpreter } from './interpreter.js';
 import { parseHeaders } from './metadata.js';
@@ -89,6 +89,11 @@ export class Environment {
       const folder = realPath(path.dirname(metadata));
       return metadata.endsWith('.egg-info') && isWithin(folder, real) && [folder, path.dirname(folder)].includes(real);
     });
+  }
+
+  /** The ordinary install that was made from a source tree. */
+  findInstalledFrom(root: string): Distribution | undefined {
+    return this.findWhere(({ metadata }) => realPath(localOrigin(metadata) ?? metadata) === realPath(root));
   }
 
   private findWhere(matches: (candidate: Candidate) => boolean): Distribution | undefined {

@@ -4,6 +4,7 @@ import type { Distribution } from './distribution.js';
 import type { Environment } from './environment.js';
 import { resolveGraph, type Graph } from './graph.js';
 import { assumedMarkers } from './interpreter.js';
+import { locateInTree } from './layout.js';
 import { normalizeName } from './names.js';
 import { parseRequirement, type Requirement } from './requirement.js';
 import { isSourceTree, readSourceTree, type TreeReading } from './source-tree.js';
@@ -34,7 +35,13 @@ export class Selection {
       if (reading && 'distribution' in reading) trees.push(reading.distribution);
       // The working folder may be any project at all, so it stands in the way only when it is wanted.
       else if (reading && project.length === 0 && packages.length > 0) this.unreadable.push(reading);
-      else if (reading) problems.add(reading.problem);
+      else if (reading) {
+        // Its build has told an install what we cannot read, and the files are still the tree's.
+        const built = environment.findInstalledFrom(root);
+        const locate: Distribution['locate'] = (importPath) => locateInTree(root, importPath);
+        if (built) trees.push({ ...built, sourceRoot: root, locate, ownership: () => () => true });
+        else problems.add(reading.problem);
+      }
     }
     problems.throwIfAny('environment');
     for (const tree of trees) this.found.set(normalizeName(tree.name), tree);

@@ -1,4 +1,5 @@
 import type { Compilation, Configuration, Stats } from 'webpack';
+import { inCalmjsTerms } from '../../catalog/calmjs/lost-keywords.js';
 import { declarationsOf } from '../../catalog/contents.js';
 import { inBuild } from '../../run/build-folder.js';
 import type { Problem } from '../../support/errors.js';
@@ -42,7 +43,11 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     noteReads(stats.compilation, started, inputs);
     const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
     for (const problem of explainErrors(errors, session)) session.problems.add(problem);
-    session.problems.throwIfAny('compile');
+    try {
+      session.problems.throwIfAny('compile');
+    } catch (error) {
+      throw inCalmjsTerms(error, inputs.catalog);
+    }
     if (errors[0]) throw new Error(errors[0].message);
     const { compilation } = stats;
     const modules = readModuleGraph(

@@ -1,24 +1,23 @@
 // Packages written for calmjs: module and loader registries, package.json, extras and artifacts.
 import { WheelpackError } from '../../support/errors.js';
 import type { Distribution, PackageFolder } from '../../python/distribution.js';
-import { normalizeName } from '../../python/names.js';
 import { staysInside } from '../../support/files.js';
-import { entriesAt, readJsonFile, type JsonFile } from '../../support/json.js';
+import { entriesAt } from '../../support/json.js';
 import { lineOf } from '../../support/text.js';
 import { declaredArtifacts } from './artifacts.js';
-import { LOADER_ENDING, metadataFile, type Registry } from './registries.js';
+import { isCalmjsItself, type Keyword } from './keywords.js';
+import { LOADER_ENDING, type Registry } from './registries.js';
 import type { Convention, Scan } from '../convention.js';
 import { DEFAULT_LOADERS, extensionOf, withoutExtension } from '../file-types.js';
 import type { Alias, Contribution, SourceFile } from '../model.js';
 import { importable, PACKAGE_DATA_HINT } from '../walk.js';
 
-/** Their npm dependencies are calmjs's own tools, which ours replace. */
-const CALMJS_ITSELF = /^calmjs(-(dev|webpack|rjs|sassy|parse|types|bower))?$/;
-
 export const calmjs: Convention = {
   read({ distribution }, scan): Contribution {
-    if (CALMJS_ITSELF.test(normalizeName(distribution.name))) return {};
-    const manifest = readMetadataJson(distribution, 'package.json');
+    if (isCalmjsItself(distribution)) return {};
+    const manifest = scan.keywords.json(distribution, 'package_json');
+    const unread = scan.keywords.unread(distribution);
+    if (unread) scan.warn(unread);
     const holding = scan.registries.filter(({ kind }) => kind === 'module' || kind === 'pythonic');
     const folders = holding.flatMap(({ name, testOnly }) =>
       foldersIn(distribution, name, scan).map((folder) => ({ ...folder, testOnly })),
@@ -32,8 +31,9 @@ export const calmjs: Convention = {
       ),
       neighbours: folders.flatMap((folder) => resourcesNear(distribution, folder, folder.testOnly, scan)),
       npm: manifest ? [{ ...manifest, legacy: true, ignoresPeers: true }] : [],
-      aliases: readExtras(distribution, 'extras_calmjs.json', scan),
+      aliases: readExtras(distribution, 'extras_calmjs', scan),
       artifacts: declaredArtifacts(distribution),
+      lostKeywords: unread ?? scan.keywords.perhapsLost(distribution),
     };
   },
 };
@@ -115,13 +115,8 @@ export function resourcesNear(
     .map((file) => importable(file, distribution, 'calmjs', testOnly));
 }
 
-function readMetadataJson(distribution: Distribution, name: string): JsonFile | undefined {
-  const file = metadataFile(distribution, name);
-  return file === undefined ? undefined : readJsonFile(file);
-}
-
-export function readExtras(distribution: Distribution, name: string, scan: Scan): Map<string, Alias> {
-  const extras = readMetadataJson(distribution, name);
+export function readExtras(distribution: Distribution, keyword: Keyword, scan: Scan): Map<string, Alias> {
+  const extras = scan.keywords.json(distribution, keyword);
   if (!extras) return new Map();
   const placeOf = (key: string): { file: string; line?: number } => ({
     file: extras.file,

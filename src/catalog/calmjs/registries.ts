@@ -1,11 +1,9 @@
-import path from 'node:path';
 import { usageError, type Problem } from '../../support/errors.js';
 import type { Settings } from '../../run/options.js';
-import type { Distribution } from '../../python/distribution.js';
 import type { Graph } from '../../python/graph.js';
 import { unique } from '../../support/collections.js';
 import { didYouMean } from '../../support/suggest.js';
-import { readText } from '../../support/text.js';
+import type { Keyword, SetupKeywords } from './keywords.js';
 
 export type RegistryKind = 'module' | 'pythonic' | 'loader' | 'webpackloader' | 'mold' | 'none';
 
@@ -39,33 +37,26 @@ const STANDARD = [
 ];
 export const LOADER_ENDING = /\.(webpack)?loader$/;
 
-export function metadataFile({ metadataFolder }: Distribution, name: string): string | undefined {
-  return metadataFolder && path.join(metadataFolder, name);
-}
-
 /**
- * The registries that the packages ask for in `listFile`. That file is lost whenever a package is built without
- * calmjs installed, so a package that has none asks for those of `standard` that it has entries in.
+ * The registries that the packages ask for with `keyword`. One that does not have it, or has lost it, asks for those
+ * of `standard` that it has entries in.
  */
-function listedRegistries(graph: Graph, settings: Settings, listFile: string, standard: readonly string[]): string[] {
+function listedRegistries(graph: Graph, settings: Settings, keywords: SetupKeywords, keyword: Keyword, standard: readonly string[]): string[] {
   const askers = { all: graph.nodes, explicit: graph.roots, none: [] }[settings.sourceRegistryMethod];
   return unique(
-    askers.flatMap(({ distribution }) => {
-      const file = metadataFile(distribution, listFile);
-      const listed = file && readText(file)?.replace(/#.*/g, '');
-      return (
-        listed?.split(/\s+/).filter(Boolean) ??
-        standard.filter((name) => distribution.entryPoints.some((entry) => entry.group === name))
-      );
-    }),
+    askers.flatMap(
+      ({ distribution }) =>
+        keywords.names(distribution, keyword) ??
+        standard.filter((name) => distribution.entryPoints.some((entry) => entry.group === name)),
+    ),
   );
 }
 
-export function chooseScssRegistries(graph: Graph, settings: Settings): string[] {
-  return listedRegistries(graph, settings, 'calmjs_scss_module_registry.txt', ['calmjs.scss']);
+export function chooseScssRegistries(graph: Graph, settings: Settings, keywords: SetupKeywords): string[] {
+  return listedRegistries(graph, settings, keywords, 'calmjs_scss_module_registry', ['calmjs.scss']);
 }
 
-export function chooseRegistries(graph: Graph, settings: Settings, warn: (problem: Problem) => void): Registries {
+export function chooseRegistries(graph: Graph, settings: Settings, keywords: SetupKeywords, warn: (problem: Problem) => void): Registries {
   const entryPoints = graph.nodes.flatMap(({ distribution }) =>
     distribution.entryPoints.map((entry) => ({ ...entry, package: distribution.name })),
   );
@@ -103,12 +94,12 @@ export function chooseRegistries(graph: Graph, settings: Settings, warn: (proble
   const sources =
     settings.sourceRegistry.length > 0
       ? settings.sourceRegistry
-      : listedRegistries(graph, settings, 'calmjs_module_registry.txt', STANDARD);
+      : listedRegistries(graph, settings, keywords, 'calmjs_module_registry', STANDARD);
   // A package may have tests of its dependencies and no module of its own, so no source registry to derive from.
   const implied =
     settings.sourceRegistry.length > 0
       ? []
-      : listedRegistries(graph, settings, 'calmjs_module_registry.txt', STANDARD.map(testTwin)).filter((name) =>
+      : listedRegistries(graph, settings, keywords, 'calmjs_module_registry', STANDARD.map(testTwin)).filter((name) =>
           name.includes('.tests'),
         );
   const tests =

@@ -6,7 +6,7 @@ import { importable } from '../walk.js';
 
 export const scss: Convention = {
   read({ distribution }, scan): Contribution {
-    const scssAliases = readExtras(distribution, 'extras_calmjs_scss.json', scan);
+    const scssAliases = readExtras(distribution, 'extras_calmjs_scss', scan);
     const folders = scan.scssRegistries.flatMap((registry) => foldersIn(distribution, registry, scan));
     const files = folders
       .flatMap((folder) =>
