@@ -5,26 +5,18 @@ import { scanCatalog } from '../catalog/scan.js';
 import type { Context } from '../run/step-context.js';
 import { usageError, WheelpackError } from '../support/errors.js';
 import type { PackageFolder } from '../python/distribution.js';
-import type { EntryPoint } from '../python/entry-points.js';
 import { locateInTree } from '../python/layout.js';
 import { nameInPyproject } from '../python/source-tree.js';
 import { unique } from '../support/collections.js';
-import { dig, entriesAt, formatJson, isObject, parseJson } from '../support/json.js';
+import { dig, formatJson, isObject, parseJson, textsAt } from '../support/json.js';
 import { addIgnoreLines, declareFolder } from './declare.js';
 import { Edits } from './edits.js';
+import { Leftovers } from './leftovers.js';
 import { projectTable } from './project-table.js';
 import { PyprojectText } from './pyproject-edits.js';
-import { translateFolder } from './translate-declaration.js';
+import { translateFolder, translateNpm } from './translate-declaration.js';
 
-const SETUP_KEYWORDS = [
-  'package_json',
-  'extras_calmjs',
-  'calmjs_module_registry',
-  'calmjs_scss_module_registry',
-  'build_calmjs_artifacts',
-];
 const BUILD_SYSTEM = '[build-system]\nrequires = ["setuptools>=64"]\nbuild-backend = "setuptools.build_meta"';
-const REPLACED_GROUP = /^calmjs\.((py\.)?module|artifacts|scss)(\.|$)/;
 
 /** Writes the native declaration of an installed calmjs package into its source tree. Gives the paths it touched. */
 export async function migrate(context: Context): Promise<string[]> {
@@ -52,42 +44,35 @@ export async function migrate(context: Context): Promise<string[]> {
   const { distribution } = owner.node;
   const root = settings.project[0] ?? distribution.sourceRoot ?? settings.workingDir;
   const folders = topFolders(owner, files, root);
+  if (owner.lostKeywords) {
+    const refusal = { message: 'Nothing was changed, since the new declaration would lack that.' };
+    throw new WheelpackError('declaration', [owner.lostKeywords, refusal]);
+  }
 
   const edits = new Edits();
   const file = path.join(root, 'pyproject.toml');
   const pyproject = new PyprojectText(edits.read(file) ?? '', file);
   const hadTable =
     nameInPyproject({ file, text: pyproject.text, value: pyproject.value as Record<string, unknown> }) !== undefined;
-  const isReplaced = ({ group }: EntryPoint): boolean => REPLACED_GROUP.test(group);
-  if (dig(pyproject.value, 'build-system') === undefined) pyproject.append(BUILD_SYSTEM);
-  if (!hadTable) {
-    pyproject.append(
-      projectTable(
-        distribution,
-        distribution.entryPoints.filter((entry) => !isReplaced(entry)),
-      ),
-    );
+  if (textsAt(pyproject.value, 'project', 'dynamic').includes('entry-points')) {
+    throw new WheelpackError('declaration', {
+      file,
+      message: 'Its entry points are dynamic, so none can be added here, and nothing was changed.',
+      hint: 'Move them from setup.py to [project.entry-points], take "entry-points" out of "dynamic", and run again.',
+    });
   }
+  const leftovers = new Leftovers(owner, catalog, settings);
+  if (dig(pyproject.value, 'build-system') === undefined) pyproject.append(BUILD_SYSTEM);
+  if (!hadTable) pyproject.append(projectTable(distribution, leftovers.kept));
 
   const outDir = `static/${owner.name}`;
-  const notes: string[] = [];
   // The entry point that is added last stands first in its table, and the first one's folder gets the artifacts.
   for (const [index, folder] of [...folders.entries()].reverse()) {
-    const { keys, notes: own } = translateFolder(owner, folder, files, index === 0);
-    const npm =
-      index === 0
-        ? ['dependencies', 'devDependencies'].map(
-            (section) => [section, Object.fromEntries(entriesAt(owner.npm[0]?.value, section))] as const,
-          )
-        : [];
-    const wheelpack = folders.length > 1 && index === 0 ? { ...keys, outDir } : keys;
-    writeManifest(
-      edits,
-      path.join(folder.path, 'package.json'),
-      Object.fromEntries(
-        [...npm, ['wheelpack', wheelpack] as const].filter(([, value]) => Object.keys(value).length > 0),
-      ),
-    );
+    const keys = translateFolder(owner, folder, files, index === 0 ? folders : undefined);
+    writeManifest(edits, path.join(folder.path, 'package.json'), {
+      ...(index === 0 && translateNpm(owner, folder, settings.workingDir)),
+      wheelpack: folders.length > 1 && index === 0 ? { ...keys, outDir } : keys,
+    });
     declareFolder(
       pyproject,
       root,
@@ -96,50 +81,20 @@ export async function migrate(context: Context): Promise<string[]> {
       files.map(({ place }) => extensionOf(place)),
     );
     if (index === 0) addIgnoreLines(edits, root, path.join(folder.path, outDir));
-    notes.push(...own);
   }
   edits.change(file, pyproject.text);
   const touched = edits.apply(context);
 
-  const setup = edits.read(path.join(root, 'setup.py')) ?? '';
-  const moved = hadTable ? [] : ['name', 'install_requires', 'extras_require', 'entry_points'];
-  const groups = unique(
-    distribution.entryPoints.filter(isReplaced).map(({ group }) => `the entry points of [${group}]`),
-  );
-  const keywords = [...SETUP_KEYWORDS, ...moved].filter((keyword) => new RegExp(`\\b${keyword}\\s*=`).test(setup));
-  const requirements =
-    distribution.requirements.some(({ text }) => /^calmjs\b/i.test(text)) || /setup_requires[^\]]*calmjs/.test(setup);
-  const section = (title: string, items: readonly string[]): string[] =>
-    items.length > 0 ? ['', title, ...items.map((item) => `  - ${item}`)] : [];
-  log.print(
-    [
-      ...section(`Delete from ${setup ? 'setup.py' : 'pyproject.toml'}:`, [
-        ...keywords,
-        ...groups,
-        ...(requirements
-          ? ['the requirements on calmjs, here and in pyproject.toml, unless your Python code imports it']
-          : []),
-      ]),
-      ...section('Then see to these:', [
-        ...notes,
-        ...owner.artifacts.flatMap(({ name, problem, builder }) =>
-          problem ? `${name} had the custom builder ${builder}. Check its format.` : [],
-        ),
-        ...(owner.scssAliases.size > 0
-          ? ['extras_calmjs_scss has no native form. Keep it, or import those files by their paths in npm.']
-          : []),
-        ...(owner.artifacts.length > 0
-          ? [
-              `Artifacts now ship in ${folders[0]?.importPath}/${outDir}/, not in the metadata folder. Have your Python code look there.`,
-            ]
-          : []),
-        ...(files.some(({ kind }) => kind === 'test')
-          ? ["Tests now get today's chai and sinon, and load only the modules that they require."]
-          : []),
-        'Install the package again.',
-      ]),
-    ].join('\n'),
-  );
+  const notes = owner.artifacts.flatMap(({ name, problem, builder, tested }) => [
+    ...(problem ? [`${name} had the custom builder ${builder}. Check its format.`] : []),
+    ...(tested === false && !name.endsWith('.css') ? [`The tests now run on ${name} too.`] : []),
+  ]);
+  if (owner.artifacts.length > 0) {
+    notes.push(
+      `Artifacts now ship in ${folders[0]?.importPath}/${outDir}/, not in the metadata folder. Have your Python code look there.`,
+    );
+  }
+  log.print(leftovers.describe(edits.read(path.join(root, 'setup.py')) ?? '', !hadTable, notes));
   return touched;
 }
 

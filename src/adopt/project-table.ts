@@ -4,9 +4,10 @@ import type { Distribution } from '../python/distribution.js';
 import type { EntryPoint } from '../python/entry-points.js';
 import { headersFileOf } from '../python/installed.js';
 import { parseHeaders } from '../python/metadata.js';
+import { normalizeName } from '../python/names.js';
 import { tomlString } from '../python/pyproject.js';
 import { readLoosely } from '../python/site.js';
-import { groupBy } from '../support/collections.js';
+import { groupBy, unique } from '../support/collections.js';
 
 /** setuptools drops what setup.py says unless the table calls it dynamic, and fails if it is called so but not said. */
 const DYNAMIC_BY_HEADER = {
@@ -38,8 +39,10 @@ export function projectTable(distribution: Distribution, kept: readonly EntryPoi
     distribution.requirements.map((field) => field.text),
     (requirement) => OF_EXTRA.exec(requirement)?.[1],
   );
-  const extras = [...byExtra].flatMap(([extra, requirements]) =>
-    extra ? `${tomlString(extra)} = ${list(requirements.map((one) => one.replace(OF_EXTRA, '')))}` : [],
+  const named = [...byExtra.keys()].filter((extra) => extra !== undefined);
+  const empty = distribution.extras.filter((extra) => !named.map(normalizeName).includes(extra));
+  const extras = unique([...named, ...empty]).map(
+    (extra) => `${tomlString(extra)} = ${list((byExtra.get(extra) ?? []).map((one) => one.replace(OF_EXTRA, '')))}`,
   );
   const reference = ({ module, attribute, extras: own }: EntryPoint): string =>
     module + (attribute ? `:${attribute}` : '') + (own.length > 0 ? `[${own.join(',')}]` : '');

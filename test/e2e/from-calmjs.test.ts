@@ -147,9 +147,8 @@ setup(
     expect(before[1].map(([id]) => id)).to.deep.equal(['old.shop.a', 'old/shop/a', 'text!old/shop/a.txt', 'time']);
 
     const { stdout } = await ws.ok('migrate --package old.shop');
-    expect(stdout).to.match(
-      /Delete from setup\.py:\n +- package_json\n +- extras_calmjs[^]*calmjs\.artifacts[^]*Rename old\/shop\/tests\/testodd\.js/,
-    );
+    expect(stdout).to.match(/Delete from setup\.py:\n +- package_json\n +- extras_calmjs[^]*calmjs\.artifacts/);
+    expect(ws.json('src/old/shop/package.json').wheelpack.calmjs).to.deep.equal({ tests: ['tests/**'] });
     expect(ws.read('setup.py')).to.equal(SETUP);
     ws.write({ 'setup.py': SETUP.replace(/ {4}install_requires[^]*/, ')') });
     for (const folder of ['.venv', 'build', 'src/old.shop.egg-info']) ws.remove(folder);

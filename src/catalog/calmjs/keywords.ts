@@ -7,7 +7,7 @@ import { normalizeName } from '../../python/names.js';
 import { readPyproject } from '../../python/pyproject.js';
 import { readSetupCall, type SetupCall } from '../../python/setup-call.js';
 import { readLoosely } from '../../python/site.js';
-import { nameInPyproject } from '../../python/source-tree.js';
+import { isSourceTree, nameInPyproject } from '../../python/source-tree.js';
 import { inBuild, isOurBuildFolder } from '../../run/build-folder.js';
 import type { Settings } from '../../run/options.js';
 import { displayPath, WheelpackError, type Problem } from '../../support/errors.js';
@@ -61,7 +61,11 @@ export class SetupKeywords {
     } catch {
       // A line of the string is not one of the file, so it is reported below.
     }
-    throw new WheelpackError('declaration', { file, line, message: `${keyword} must be a dict, or one as valid JSON.` });
+    throw new WheelpackError('declaration', {
+      file,
+      line,
+      message: `${keyword} must be a dict, or one as valid JSON.`,
+    });
   }
 
   names(distribution: Distribution, keyword: Keyword): string[] | undefined {
@@ -100,7 +104,9 @@ export class SetupKeywords {
 
   private scriptWith(distribution: Distribution, keyword: Keyword): Script | undefined {
     const script = this.scriptOf(distribution);
-    return script?.values[keyword] !== undefined && (script.live || !inMetadata(distribution, keyword)) ? script : undefined;
+    return script?.values[keyword] !== undefined && (script.live || !inMetadata(distribution, keyword))
+      ? script
+      : undefined;
   }
 
   private scriptOf(distribution: Distribution): Script | undefined {
@@ -111,20 +117,23 @@ export class SetupKeywords {
   private findScript(distribution: Distribution): Script | undefined {
     const { name, sourceRoot, metadataFolder = '' } = distribution;
     if (isCalmjsItself(distribution)) return undefined;
-    if (sourceRoot !== undefined) return this.read(sourceRoot, true);
+    if (sourceRoot !== undefined && !this.projectsWin) return this.read(sourceRoot, true);
     const recorded = KEYWORDS.some((keyword) => inMetadata(distribution, keyword));
     if (recorded && !this.projectsWin) return undefined;
 
     const isNamed = (script: Script | undefined, ifNameless: boolean): script is Script => {
       const stated = script && (textAt(script.values, 'name') ?? nameInTree(script.source));
-      return script !== undefined && (stated === undefined ? ifNameless : normalizeName(stated) === normalizeName(name));
+      return (
+        script !== undefined && (stated === undefined ? ifNameless : normalizeName(stated) === normalizeName(name))
+      );
     };
     const { project, workingDir } = this.settings;
     const forCalmjs = isForCalmjs(distribution);
-    for (const root of !forCalmjs ? [] : project.length > 0 ? project : [workingDir]) {
+    for (const root of !forCalmjs ? [] : project.length > 0 ? project : [sourceRoot ?? workingDir]) {
       const script = this.read(root, this.projectsWin);
       if (isNamed(script, false)) return script;
     }
+    if (sourceRoot !== undefined) return this.read(sourceRoot, true);
     // The folder may hold another project by now.
     const origin = localOrigin(metadataFolder);
     const script = origin && (forCalmjs || isFolder(origin)) ? this.read(origin, this.projectsWin) : undefined;
@@ -135,7 +144,7 @@ export class SetupKeywords {
     const { settings, python } = this;
     const isTree = isFolder(source);
     const file = isTree ? path.join(source, 'setup.py') : source;
-    if (!isFile(file) || file.endsWith('.whl')) return undefined;
+    if (isTree ? !isSourceTree(source) : !isFile(file) || file.endsWith('.whl')) return undefined;
     const text = isTree ? (readLoosely(file) ?? '') : '';
     const named = KEYWORDS.filter((keyword) => new RegExp(`\\b${keyword}\\b`).test(text));
     const common = { source, file, text, live };
@@ -148,7 +157,10 @@ export class SetupKeywords {
 }
 
 function inMetadata({ metadataFolder }: Distribution, keyword: Keyword): string | undefined {
-  return [metadataFolder ?? []].flat().map((folder) => path.join(folder, FILES[keyword])).find(isFile);
+  return [metadataFolder ?? []]
+    .flat()
+    .map((folder) => path.join(folder, FILES[keyword]))
+    .find(isFile);
 }
 
 /** Their npm dependencies are calmjs's own tools, which ours replace. */

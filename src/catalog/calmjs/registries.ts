@@ -5,6 +5,8 @@ import { unique } from '../../support/collections.js';
 import { didYouMean } from '../../support/suggest.js';
 import type { Keyword, SetupKeywords } from './keywords.js';
 
+type Lists = Pick<SetupKeywords, 'names'>;
+
 export type RegistryKind = 'module' | 'pythonic' | 'loader' | 'webpackloader' | 'mold' | 'none';
 
 export interface Registry {
@@ -41,7 +43,13 @@ export const LOADER_ENDING = /\.(webpack)?loader$/;
  * The registries that the packages ask for with `keyword`. One that does not have it, or has lost it, asks for those
  * of `standard` that it has entries in.
  */
-function listedRegistries(graph: Graph, settings: Settings, keywords: SetupKeywords, keyword: Keyword, standard: readonly string[]): string[] {
+function listedRegistries(
+  graph: Graph,
+  settings: Settings,
+  keywords: Lists,
+  keyword: Keyword,
+  standard: readonly string[],
+): string[] {
   const askers = { all: graph.nodes, explicit: graph.roots, none: [] }[settings.sourceRegistryMethod];
   return unique(
     askers.flatMap(
@@ -52,11 +60,16 @@ function listedRegistries(graph: Graph, settings: Settings, keywords: SetupKeywo
   );
 }
 
-export function chooseScssRegistries(graph: Graph, settings: Settings, keywords: SetupKeywords): string[] {
+export function chooseScssRegistries(graph: Graph, settings: Settings, keywords: Lists): string[] {
   return listedRegistries(graph, settings, keywords, 'calmjs_scss_module_registry', ['calmjs.scss']);
 }
 
-export function chooseRegistries(graph: Graph, settings: Settings, keywords: SetupKeywords, warn: (problem: Problem) => void): Registries {
+export function chooseRegistries(
+  graph: Graph,
+  settings: Settings,
+  keywords: Lists,
+  warn: (problem: Problem) => void,
+): Registries {
   const entryPoints = graph.nodes.flatMap(({ distribution }) =>
     distribution.entryPoints.map((entry) => ({ ...entry, package: distribution.name })),
   );
