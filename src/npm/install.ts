@@ -1,22 +1,26 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
-import { inBuild } from '../run/build-folder.js';
 import type { Catalog } from '../catalog/model.js';
+import { inBuild } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
-import { WheelpackError } from '../support/errors.js';
-import { count } from '../support/collections.js';
-import { entriesOf, isFolder, readBytes, realPath, statOf } from '../support/files.js';
+import { count, unique } from '../support/collections.js';
+import { isFile, isFolder } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
-import { dig, entriesAt, formatJson, peekJson, textAt } from '../support/json.js';
+import { formatJson } from '../support/json.js';
 import { plainPath } from '../support/plain-path.js';
-import { npmNameOf, versionAt } from '../support/tools.js';
+import { npmNameOf } from '../support/tools.js';
 import { replaceFile } from '../support/write.js';
-import { LockFile, type LockEntry } from './lock-file.js';
-import { installManifest, wantedBy, type InstallManifest } from './manifest.js';
-import { mergeNpm, valuesOf, type Merged } from './merge.js';
-import { isMetBy, localPathOf } from './ranges.js';
-import { runInstaller } from './run-installer.js';
+import { describeClaims } from './claims.js';
+import { InstalledTree, linkFolder, type Installed } from './installed-tree.js';
+import { LockFile } from './lock-file.js';
+import { installManifest, wantedBy, withUnlocked, without, type InstallManifest } from './manifest.js';
+import { mergeNpm, SECTIONS, valuesOf, type Merged } from './merge.js';
+import { provideOwn, type OwnInstall, type Provided } from './own-install.js';
+import { provideProject, type ProvidedProject } from './project-install.js';
+import { declaredBy, findProjects, type Project } from './project.js';
+import { isCheckable, isMetBy } from './ranges.js';
+import { Stamp } from './stamp.js';
+import { Workspaces } from './workspaces.js';
 
 /** The npm packages that a build can use. */
 export interface Npm {
@@ -30,128 +34,135 @@ export interface Npm {
 
 /** Makes sure that the merged npm dependencies are installed, and installs them only if they are not. */
 export async function provideNpm(catalog: Catalog, context: Context): Promise<Npm> {
-  const { settings, log } = context;
-  const merged = mergeNpm(catalog, settings);
-  const manifest = installManifest(merged, settings);
-  replaceFile(inBuild(settings, 'package.json'), formatJson(manifest));
+  const workspaces = new Workspaces();
+  try {
+    return await provide(catalog, workspaces, context);
+  } catch (error) {
+    // `watch` is to try again when the cause is mended.
+    for (const file of workspaces.read) catalog.reads.add(file);
+    throw error;
+  }
+}
 
-  const [ours, projects] = [
-    inBuild(settings, 'node_modules'),
-    plainPath(path.join(settings.workingDir, 'node_modules')),
-  ];
-  const wanted = wantedBy(manifest);
-  const summary = count(wanted.length, 'npm package');
+async function provide(catalog: Catalog, workspaces: Workspaces, context: Context): Promise<Npm> {
+  const { settings, log } = context;
+  const merged = mergeNpm(catalog, settings, workspaces);
+  const projects = findProjects(catalog, workspaces, log);
   const lockFile = new LockFile(catalog, settings);
-  const read = [lockFile.file, path.join(settings.workingDir, '.npmrc')];
-  const result = (folders: string[], outcome: string): Npm => ({
+  workspaces.read.add(lockFile.file);
+  const held = lockFile.holds();
+  const merge = installManifest(merged, settings);
+  const manifest = held ? merge : withUnlocked(merge, projects, workspaces, settings);
+  replaceFile(inBuild(settings, 'package.json'), formatJson(manifest));
+  fs.rmSync(inBuild(settings, '.npmrc'), { force: true });
+
+  const ours = inBuild(settings, 'node_modules');
+  const homes = unique([...projects.flatMap(({ folder, root }) => [folder, root]), settings.workingDir]);
+  const theirs = homes.map((home) => plainPath(path.join(home, 'node_modules')));
+  const npmrcs = homes.map((home) => path.join(home, '.npmrc'));
+  for (const file of npmrcs) workspaces.read.add(file);
+  const npmrc = npmrcs.findLast(isFile) ?? '';
+  const wanted = wantedBy(manifest).map(([name]) => name);
+  const summary = count(wanted.length, 'npm package');
+  const result = (folders: readonly string[], outcome: string): Npm => ({
     merged,
-    folders: [...folders, projects].filter(isFolder),
+    folders: unique([...folders.map(plainPath), ...theirs]).filter(isFolder),
     outcome,
-    read,
+    read: [...workspaces.read],
   });
   if (!settings.install) return result([ours], `${summary}, install skipped`);
-  if (wanted.length === 0) return result([], 'no npm packages');
 
-  const entry = lockFile.read();
-  const locked = entry?.packageManager === settings.packageManager && isDeepStrictEqual(entry.manifest, manifest);
-  const stampFile = path.join(ours, '.wheelpack-stamp');
-  const stamp = readBytes(stampFile)?.toString();
-  const local = localDependencies(wanted, settings.buildDir);
-  const stampOf = (lock: unknown): string =>
-    fingerprint([manifest, settings.packageManager, settings.allowScripts, lock, local]);
-  const required = wanted.filter(([name]) => !Object.hasOwn(manifest.optionalDependencies, name));
-
-  // A node_modules that someone else filled will do, unless a lock is waiting to be brought up to date.
-  if (locked || !entry) {
-    const aliased = [...valuesOf(merged.aliases).values()]
-      .map(npmNameOf)
-      .filter((name) => !isPythonPath(name, catalog));
-    if (meets(projects, wanted, manifest, entry) && aliased.every((name) => isFolder(path.join(projects, name)))) {
-      return result([], `${summary}, found in ./node_modules`);
+  const locked: ProvidedProject[] = [];
+  const decided = new Set<string>();
+  for (const project of projects) {
+    const { lock } = project;
+    if (!lock) continue;
+    const names = wanted.filter((name) => declaredBy(project.declaration.value).has(name));
+    if (names.some((name) => held?.has(name))) {
+      const message = `An earlier wheelpack wrote this file, so its versions count before those of ${path.basename(lock.file)}.`;
+      log.warn({ file: lockFile.file, message, hint: "Delete it to build with the project's own." });
     }
-    const intact = stamp === stampOf(entry?.lock) && required.every(([name]) => versionAt(path.join(ours, name)));
-    if (intact || (stamp === undefined && meets(ours, required, manifest, entry))) {
-      return result([ours], `${summary}, up to date`);
-    }
+    const free = names.filter((name) => !held?.has(name));
+    if (free.length === 0 && (held || !workspaces.of(project.folder))) continue;
+    const folder = inBuild(settings, 'npm', `project${locked.length || ''}`);
+    const nearest = [path.join(lock.root, '.npmrc')].find(isFile) ?? npmrc;
+    locked.push(await provideProject({ project, lock, workspaces, folder, npmrc: nearest }, context));
+    for (const name of free) decided.add(name);
   }
-  if (settings.frozen && !locked) throw outOfDate(lockFile.file, entry, manifest);
-
-  // An empty stamp marks an install under way. Whatever a killed one left behind cannot be trusted.
-  if (stamp === '') fs.rmSync(ours, { recursive: true, force: true });
-  for (const name of local.keys()) fs.rmSync(path.join(ours, name), { recursive: true, force: true });
-  const legacyPeers = catalog.packages.every(({ npm }) => npm.every((declaration) => declaration.ignoresPeers));
-  const previous = entry?.packageManager === settings.packageManager ? entry.lock : undefined;
-  replaceFile(stampFile, '');
-  const lock = await log.progress(`installing ${summary}`, () =>
-    runInstaller({ manifest, merged, previous, locked, legacyPeers }, settings),
-  );
-  if (!locked && !settings.check) lockFile.write({ packageManager: settings.packageManager, manifest, lock });
-  replaceFile(stampFile, stampOf(locked ? entry.lock : lock));
-  return result([ours], `${summary} installed`);
-}
-
-/** A dependency on a local folder is copied, and changes with no change of version. Gives each a signature. */
-function localDependencies(wanted: readonly [string, string][], buildDir: string): Map<string, string> {
-  const signature = (file: string): string[] => [
-    `${file} ${statOf(file)?.isFile() && statOf(file)?.ctimeMs}`,
-    ...entriesOf(file).flatMap((entry) =>
-      /^(\.|node_modules$)/.test(entry.name) || entry.isSymbolicLink() ? [] : signature(path.join(file, entry.name)),
+  // In a tie the last named package wins, as it does in the merge.
+  const shared = new Map(
+    locked.flatMap(({ direct }) =>
+      direct.flatMap(({ name, to }) => (to && decided.has(name) ? [[name, to] as const] : [])),
     ),
-  ];
-  const paths = wanted.flatMap(([name, spec]) =>
-    [localPathOf(spec) ?? []].flat().map((place) => [name, path.resolve(realPath(buildDir), place)] as const),
   );
-  return new Map(paths.map(([name, place]) => [name, fingerprint(signature(place))]));
-}
+  warnOfUnmet(shared, merged, projects, context);
 
-function isPythonPath(name: string, catalog: Catalog): boolean {
-  return catalog.files.some((file) => file.place.startsWith(`${name}/`));
-}
-
-/** What npm's lock puts at the top of node_modules. */
-function lockedVersions(entry: LockEntry | undefined): Map<string, string | undefined> {
-  const packages = entriesAt(entry?.lock, 'packages').filter(
-    ([place, details]) => place.startsWith('node_modules/') && !dig(details, 'optional'),
-  );
-  return new Map(packages.map(([place, details]) => [place.slice('node_modules/'.length), textAt(details, 'version')]));
-}
-
-/** Whether a node_modules that we did not install holds what is wanted, in the locked versions if there are any. */
-function meets(
-  folder: string,
-  wanted: readonly [string, string][],
-  manifest: InstallManifest,
-  entry: LockEntry | undefined,
-): boolean {
-  if (!isFolder(folder) || manifest.overrides || (entry && entry.packageManager !== 'npm')) return false;
-  const installed = (name: string): { name?: string; version?: string } => {
-    const found = peekJson(path.join(folder, name, 'package.json'));
-    return { name: textAt(found, 'name'), version: textAt(found, 'version') };
+  const rest = without(manifest, decided);
+  const job: OwnInstall = {
+    ...{ manifest: rest, merged, lockFile, workspaces, npmrc, shared },
+    folder: locked.length > 0 ? inBuild(settings, 'npm', 'added') : settings.buildDir,
+    theirs: locked.length > 0 && !held ? [] : theirs,
+    aliased: aliasedPackages(merged, catalog),
+    legacyPeers: catalog.packages.every(({ npm }) => npm.every((declaration) => declaration.ignoresPeers)),
   };
-  return (
-    wanted.every(([name, spec]) => isMetBy(spec, installed(name), name)) &&
-    [...lockedVersions(entry)].every(([name, version]) => installed(name).version === version)
-  );
+  const own = wantedBy(rest).length > 0 ? await provideOwn(job, context) : undefined;
+  if (locked.length === 0) {
+    return own ? result([own.modules], outcomeOf(summary, [own])) : result([], 'no npm packages');
+  }
+
+  if (!own && !held && !settings.frozen && !settings.check) lockFile.remove();
+  const outcome = outcomeOf(summary, own ? [...locked, own] : locked);
+  const folders = [...locked.flatMap((one) => one.folders), ...(own ? [own.modules] : [])];
+  if (own || locked.length > 1 || !locked[0]?.how.startsWith('found')) linkDirect(ours, shared, rest, own);
+  else fs.rmSync(ours, { recursive: true, force: true });
+  return result([ours, ...folders], outcome);
 }
 
-function outOfDate(file: string, entry: LockEntry | undefined, manifest: InstallManifest): WheelpackError {
-  const before = new Map(
-    ['dependencies', 'devDependencies', 'optionalDependencies'].flatMap((section) =>
-      entriesAt(entry?.manifest, section),
-    ),
-  );
-  const now = new Map(wantedBy(manifest));
-  const changes = [...new Set([...before.keys(), ...now.keys()])]
-    .filter((name) => before.get(name) !== now.get(name))
-    .map(
-      (name) => `\n  ${name}: locked ${String(before.get(name) ?? 'not at all')}, wanted ${now.get(name) ?? 'no more'}`,
+function outcomeOf(summary: string, parts: readonly Pick<Provided, 'how'>[]): string {
+  const ways = unique(parts.map(({ how }) => how));
+  return ways.includes('installed')
+    ? `${summary} installed`
+    : `${summary}, ${ways.length > 1 ? 'up to date' : ways[0]}`;
+}
+
+function aliasedPackages(merged: Merged, catalog: Catalog): string[] {
+  return [...valuesOf(merged.aliases).values()]
+    .map(npmNameOf)
+    .filter((name) => !catalog.files.some((file) => file.place.startsWith(`${name}/`)));
+}
+
+/** Links to the direct dependencies come first, so that none is hidden by an indirect one of another install. */
+function linkDirect(ours: string, shared: ReadonlyMap<string, Installed>, rest: InstallManifest, own?: Provided): void {
+  const added = own ? new InstalledTree(path.dirname(own.modules)).asked(rest) : [];
+  const links = new Map([
+    ...[...shared].map(([name, { folder }]) => [name, folder] as const),
+    ...added.flatMap(({ name, to }) => (to ? [[name, to.folder] as const] : [])),
+  ]);
+  const [stamp, key] = [new Stamp(ours), fingerprint([links])];
+  if (stamp.intact()?.key === key) return;
+  stamp.begin(true);
+  for (const [name, folder] of links) linkFolder(folder, path.join(ours, name));
+  stamp.finish({ key });
+}
+
+/** A project overrides the packages that it depends on. Others may have asked for what its lock does not give. */
+function warnOfUnmet(
+  shared: ReadonlyMap<string, Installed>,
+  merged: Merged,
+  projects: readonly Project[],
+  { log }: Context,
+): void {
+  for (const [name, installed] of shared) {
+    const claims = SECTIONS.flatMap((section) => merged[section].get(name)?.prevailing ?? []);
+    const alone = projects.length === 1 && projects[0]?.owner;
+    const unmet = claims.filter(
+      ({ by, value }) => by !== alone && value && isCheckable(value) && !isMetBy(value, installed, name),
     );
-  const message = entry
-    ? `The lock file is out of date, and --frozen forbids changing it.${changes.join('')}`
-    : 'Nothing is locked for these packages, and --frozen forbids changing that.';
-  return new WheelpackError('npm', {
-    file,
-    message,
-    hint: 'Run "wheelpack npm-manifest" without --frozen, and commit the lock file.',
-  });
+    if (unmet.length === 0) continue;
+    const message = [
+      `The project's lock file has ${name} ${installed.version}, which all packages get.`,
+      ...describeClaims(unmet),
+    ];
+    log.warn({ message: message.join('\n'), hint: 'Lock a version that suits them too.' });
+  }
 }

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import { WheelpackError } from '../support/errors.js';
@@ -7,6 +8,7 @@ import { sortedObject } from '../support/collections.js';
 import { isFile } from '../support/files.js';
 import { dig, entriesAt, formatJson, readJsonFile } from '../support/json.js';
 import { replaceFile } from '../support/write.js';
+import { INSTALLED_SECTIONS, wantedBy, type InstallManifest } from './manifest.js';
 
 const LOCK_NAME = 'wheelpack-lock.json';
 const LOCK_VERSION = 1;
@@ -17,6 +19,8 @@ export interface LockEntry {
   readonly manifest: unknown;
   /** The package manager's own lock file: npm's as JSON, the others' as text. */
   readonly lock: unknown;
+  /** Whether a project's own lock file counts before this one. Version 0.1 read none, and did not write this. */
+  readonly yields?: boolean;
 }
 
 /** One set of named packages' part of wheelpack-lock.json, so that several builds can share a folder. */
@@ -41,12 +45,24 @@ export class LockFile {
     return dig(this.installs(), this.key) as LockEntry | undefined;
   }
 
+  /** The packages whose versions stay as they are here, whatever a project's own lock file says. */
+  holds(): ReadonlySet<string> | undefined {
+    const entry = this.read();
+    return entry && !entry.yields ? new Set(lockedSpecs(entry).keys()) : undefined;
+  }
+
   write(entry: LockEntry): void {
-    const installs = sortedObject([
-      ...entriesAt(this.installs()).filter(([key]) => key !== this.key),
-      [this.key, entry],
-    ]);
-    replaceFile(this.file, formatJson({ version: LOCK_VERSION, installs }));
+    this.store([[this.key, this.holds() ? entry : { ...entry, yields: true }]]);
+  }
+
+  remove(): void {
+    if (this.read()) this.store([]);
+  }
+
+  private store(own: readonly [string, LockEntry][]): void {
+    const installs = [...entriesAt(this.installs()).filter(([key]) => key !== this.key), ...own];
+    if (installs.length === 0) fs.rmSync(this.file);
+    else replaceFile(this.file, formatJson({ version: LOCK_VERSION, installs: sortedObject(installs) }));
   }
 
   private installs(): unknown {
@@ -59,4 +75,30 @@ export class LockFile {
       hint: 'Upgrade gulp-wheelpack, or delete the file to have it written anew.',
     });
   }
+}
+
+function lockedSpecs(entry: LockEntry | undefined): Map<string, unknown> {
+  return new Map(INSTALLED_SECTIONS.flatMap((section) => entriesAt(entry?.manifest, section)));
+}
+
+/** `added` are packages that local ones have come to need. */
+export function outOfDate(
+  file: string,
+  entry: LockEntry | undefined,
+  manifest: InstallManifest,
+  added: readonly string[] = [],
+): WheelpackError {
+  const [before, now] = [lockedSpecs(entry), new Map(wantedBy(manifest))];
+  const changes = [...new Set([...before.keys(), ...now.keys()])]
+    .filter((name) => before.get(name) !== now.get(name))
+    .map((name) => `${name}: locked ${String(before.get(name) ?? 'not at all')}, wanted ${now.get(name) ?? 'no more'}`);
+  const lines = [...changes, ...added.map((one) => `${one}: not locked, wanted by a local package`)];
+  const message = entry
+    ? ['The lock file is out of date, and --frozen forbids changing it.', ...lines].join('\n  ')
+    : 'Nothing is locked for these packages, and --frozen forbids changing that.';
+  return new WheelpackError('npm', {
+    file,
+    message,
+    hint: 'Run "wheelpack npm-manifest" without --frozen, and commit the lock file.',
+  });
 }

@@ -1,5 +1,6 @@
-import type { Settings } from '../run/options.js';
-import { entriesAt, type JsonObject } from '../support/json.js';
+// How each package manager is told the same thing: a flat node_modules of real folders, where an alias finds a package
+// that came in indirectly, with install scripts all off or all on.
+import type { ManagerName } from './locked-versions.js';
 
 export interface InstallRequest {
   readonly scripts: boolean;
@@ -7,69 +8,77 @@ export interface InstallRequest {
   readonly locked: boolean;
   /** Leave peer dependencies alone, as npm did when calmjs packages were written. */
   readonly legacyPeers: boolean;
+  /** Have npm copy local folders, and install their dependencies, where it would only link them. */
+  readonly copyFolders: boolean;
 }
 
 interface PackageManager {
+  readonly command: string;
   readonly lockFile: string;
+  /** The npm package that carries it. */
+  readonly carrier: string;
+  readonly env?: Readonly<Record<string, string>>;
   args(request: InstallRequest): (string | false)[];
-  /** The keys of package.json that give it npm's `overrides`. */
-  overrides(overrides: unknown): JsonObject;
 }
 
-/** npm nests overrides; yarn and pnpm join the names with a separator. */
-function flatten(overrides: unknown, separator: string, above: readonly string[] = []): [string, unknown][] {
-  return entriesAt(overrides).flatMap(([name, value]) => {
-    const names = name === '.' ? above : [...above, name];
-    return typeof value === 'string'
-      ? [[names.join(separator), value] as [string, unknown]]
-      : flatten(value, separator, names);
-  });
-}
+/** The only settings file that yarn 2 and later is to read, so that the project's plugins and paths stay out. */
+export const BERRY_SETTINGS = '.wheelpack-yarnrc.yml';
 
 /** By default npm takes over a minute to give up on a registry that is not there. */
 const QUICK_RETRIES = { 'fetch-retry-mintimeout': 1000, 'fetch-retry-maxtimeout': 4000 };
 const retryFlags = (prefix: string): string[] =>
   Object.entries(QUICK_RETRIES).map(([name, value]) => `${prefix}${name}=${value}`);
 
-// Each is told to make a flat node_modules of real folders, where an alias finds a package that came in indirectly.
-export const MANAGERS: Record<Settings['packageManager'], PackageManager> = {
+export const QUIET_NPM = ['--prefix=.', '--no-audit', '--no-fund', '--loglevel=error', ...retryFlags('--')];
+
+export const MANAGERS: Record<ManagerName, PackageManager> = {
   npm: {
+    command: 'npm',
     lockFile: 'package-lock.json',
-    args: ({ scripts, locked, legacyPeers }) => [
+    carrier: 'npm',
+    args: ({ scripts, locked, legacyPeers, copyFolders }) => [
       locked ? 'ci' : 'install',
-      ...['--prefix=.', '--include=dev', '--install-links', '--package-lock', '--omit-lockfile-registry-resolved'],
-      ...['--no-audit', '--no-fund', '--loglevel=error', ...retryFlags('--')],
+      ...['--include=dev', '--package-lock', '--omit-lockfile-registry-resolved', '--engine-strict=false'],
+      ...QUIET_NPM,
+      `--install-links=${copyFolders}`,
       `--ignore-scripts=${!scripts}`,
+      scripts && '--dangerously-allow-all-scripts',
       legacyPeers && '--legacy-peer-deps',
     ],
-    overrides: () => ({}),
   },
   yarn: {
+    command: 'yarn',
     lockFile: 'yarn.lock',
+    carrier: 'yarn',
+    // The build folder lies in the project, whose choice of a yarn and of folders must not reach it.
+    env: { YARN_IGNORE_PATH: '1', SKIP_YARN_COREPACK_CHECK: '1', YARN_YARN_OFFLINE_MIRROR: 'false' },
     args: ({ scripts, locked }) => [
-      'install',
-      '--non-interactive',
-      '--production=false',
+      ...['install', '--non-interactive', '--production=false', '--ignore-engines'],
       !scripts && '--ignore-scripts',
       locked && '--frozen-lockfile',
     ],
-    overrides: (overrides) => ({ resolutions: Object.fromEntries(flatten(overrides, '/**/')) }),
+  },
+  berry: {
+    command: 'yarn',
+    lockFile: 'yarn.lock',
+    carrier: '@yarnpkg/cli-dist',
+    env: { YARN_IGNORE_PATH: '1', YARN_RC_FILENAME: BERRY_SETTINGS },
+    args: ({ scripts }) => ['install', '--no-immutable', !scripts && '--mode=skip-build'],
   },
   pnpm: {
+    command: 'pnpm',
     lockFile: 'pnpm-lock.yaml',
+    carrier: 'pnpm',
     args: ({ scripts, locked, legacyPeers }) => [
-      ...[
-        'install',
-        '--ignore-workspace',
-        '--prod=false',
-        '--config.node-linker=hoisted',
-        '--config.confirm-modules-purge=false',
-      ],
+      ...['install', '--config.production=false', '--config.node-linker=hoisted', '--config.engine-strict=false'],
+      ...['--config.confirm-modules-purge=false', '--config.strict-peer-dependencies=false'],
+      ...['--config.side-effects-cache=false', '--config.optimistic-repeat-install=false'],
       ...retryFlags('--config.'),
-      scripts ? '--config.dangerously-allow-all-builds=true' : '--ignore-scripts',
+      ...(scripts
+        ? ['--config.dangerously-allow-all-builds=true', '--config.ignore-scripts=false']
+        : ['--ignore-scripts']),
       locked ? '--frozen-lockfile' : '--no-frozen-lockfile',
       legacyPeers && '--config.auto-install-peers=false',
     ],
-    overrides: (overrides) => ({ pnpm: { overrides: Object.fromEntries(flatten(overrides, '>')) } }),
   },
 };

@@ -1,11 +1,15 @@
+import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
 import { sortedObject } from '../support/collections.js';
 import { realPath, relativePosix } from '../support/files.js';
-import { dig, isObject, type JsonObject } from '../support/json.js';
+import { dig, entriesAt, isObject, peekJson, type JsonObject } from '../support/json.js';
 import { settle, type Claim } from './claims.js';
 import { SECTIONS, valuesOf, type Merged } from './merge.js';
+import { fromSelectors, mapOverrides } from './overrides.js';
+import { selectorsOf, type Project } from './project.js';
 import { localPathOf, narrow } from './ranges.js';
+import { PNPM_WORKSPACE, readYaml, type Workspaces } from './workspaces.js';
 
 type Ranges = Record<string, string>;
 
@@ -20,12 +24,19 @@ export interface InstallManifest extends JsonObject {
 const REPLACED_TOOLS =
   /^(webpack(-cli)?|karma|phantomjs(-prebuilt)?|karma-(phantomjs-launcher|webpack|requirejs|coverage|mocha))$/;
 
+export const INSTALLED_SECTIONS = ['dependencies', 'devDependencies', 'optionalDependencies'] as const;
+
+function relativeTo(from: string, spec: string): string {
+  const local = localPathOf(spec);
+  return local === undefined ? spec : `file:${relativePosix(realPath(from), local) || '.'}`;
+}
+
 function ranges(entries: Iterable<[string, string]>, from: string): Ranges {
-  const relative = (spec: string): string => {
-    const local = localPathOf(spec);
-    return local === undefined ? spec : `file:${relativePosix(realPath(from), local) || '.'}`;
-  };
-  return sortedObject([...entries].map(([name, spec]) => [name, relative(spec)]));
+  return sortedObject([...entries].map(([name, spec]) => [name, relativeTo(from, spec)]));
+}
+
+function overridesFrom(from: string, entries: Iterable<[string, unknown]>): JsonObject {
+  return mapOverrides(sortedObject(entries), (spec) => relativeTo(from, spec)) as JsonObject;
 }
 
 /** The merged package.json for people. As in calmjs, keys that do not merge come from the last named package. */
@@ -36,7 +47,7 @@ export function viewManifest(catalog: Catalog, merged: Merged, { workingDir }: S
     .filter(([key, value]) => key !== 'wheelpack' && value !== null);
   const tables = [
     ...SECTIONS.map((section) => [section, ranges(valuesOf(merged[section]), workingDir)] as const),
-    ['overrides', sortedObject(valuesOf(merged.overrides))] as const,
+    ['overrides', overridesFrom(workingDir, valuesOf(merged.overrides))] as const,
   ].filter(
     ([key, table]) =>
       key === 'dependencies' || key === 'devDependencies' || Object.keys(table).length > 0 || merged[key].size > 0,
@@ -88,7 +99,45 @@ export function installManifest(merged: Merged, settings: Settings): InstallMani
     dependencies: ranges(sections.dependencies, settings.buildDir),
     devDependencies: ranges(sections.devDependencies, settings.buildDir),
     optionalDependencies: ranges(sections.optionalDependencies, settings.buildDir),
-    ...(overrides.size > 0 && { overrides: sortedObject(overrides) }),
+    ...(overrides.size > 0 && { overrides: overridesFrom(settings.buildDir, overrides) }),
+  };
+}
+
+/** Adds what a project's own manager would heed, where it has no lock: its members, and overrides in any dialect. */
+export function withUnlocked(
+  manifest: InstallManifest,
+  projects: readonly Project[],
+  workspaces: Workspaces,
+  { buildDir }: Settings,
+): InstallManifest {
+  const unlocked = projects.filter(({ lock }) => !lock);
+  const wanted = new Map(wantedBy(manifest));
+  const members = unlocked
+    .filter(({ folder, root }) => folder === root)
+    .flatMap(({ root }) => workspaces.of(root)?.members().slice(1) ?? [])
+    .flatMap(({ name, folder }): [string, string][] => (name && !wanted.has(name) ? [[name, `file:${folder}`]] : []));
+  const inherited = unlocked.flatMap((project) => {
+    const { root, folder } = project;
+    const selectors = fromSelectors(selectorsOf(project, readYaml(path.join(root, PNPM_WORKSPACE))));
+    const ofRoot = root === folder ? [] : entriesAt(peekJson(path.join(root, 'package.json')), 'overrides');
+    const all = { ...selectors, ...Object.fromEntries(ofRoot) };
+    return entriesAt(mapOverrides(all, (spec, name) => workspaces.resolve(name, spec, root) ?? spec));
+  });
+  return {
+    ...manifest,
+    dependencies: { ...manifest.dependencies, ...ranges(members, buildDir) },
+    ...(inherited.length > 0 && {
+      overrides: { ...overridesFrom(buildDir, inherited), ...Object.fromEntries(entriesAt(manifest, 'overrides')) },
+    }),
+  };
+}
+
+export function without(manifest: InstallManifest, names: ReadonlySet<string>): InstallManifest {
+  const less = (table: Ranges): Ranges =>
+    Object.fromEntries(Object.entries(table).filter(([name]) => !names.has(name)));
+  return {
+    ...manifest,
+    ...Object.fromEntries(INSTALLED_SECTIONS.map((section) => [section, less(manifest[section])])),
   };
 }
 

@@ -4,10 +4,12 @@ import type { Catalog, CatalogPackage, NpmDeclaration } from '../catalog/model.j
 import { Problems } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
 import { groupBy } from '../support/collections.js';
-import { entriesAt, isObject } from '../support/json.js';
+import { dig, entriesAt, isObject } from '../support/json.js';
 import { lineOf } from '../support/text.js';
 import { conflict, settle, type Claim, type Settled } from './claims.js';
+import { mapOverrides } from './overrides.js';
 import { localPathOf, narrow } from './ranges.js';
+import { unresolved, Workspaces } from './workspaces.js';
 
 export const SECTIONS = ['dependencies', 'devDependencies', 'peerDependencies', 'optionalDependencies'] as const;
 export type Section = (typeof SECTIONS)[number];
@@ -23,7 +25,7 @@ export interface Merged extends Readonly<Record<Section, Table<string>>> {
 /** What npm accepts for a package that exists already, less what could be taken for a flag or a path. */
 const NPM_NAME = /^(@[\w~][\w.~-]*\/)?[a-z\d~][\w.~-]*$/i;
 
-export function mergeNpm(catalog: Catalog, settings: Settings): Merged {
+export function mergeNpm(catalog: Catalog, settings: Settings, workspaces = new Workspaces()): Merged {
   const named = catalog.named.map((one) => one.package);
   const packages = settings.explicit ? named : catalog.packages;
   const problems = new Problems();
@@ -41,7 +43,7 @@ export function mergeNpm(catalog: Catalog, settings: Settings): Merged {
       (one) =>
         one.npm
           .filter(({ runtimeOnly }) => section !== 'devDependencies' || !runtimeOnly || named.includes(one))
-          .flatMap((declaration) => rangesIn(declaration, section, one, settings, problems)),
+          .flatMap((declaration) => rangesIn(declaration, section, one, settings, workspaces, problems)),
       narrow,
     );
 
@@ -52,7 +54,7 @@ export function mergeNpm(catalog: Catalog, settings: Settings): Merged {
     optionalDependencies: ranges('optionalDependencies'),
     overrides: table<unknown>(
       'the override of ',
-      (one) => one.npm.flatMap(({ legacy, value }) => (legacy ? [] : entriesAt(value, 'overrides'))),
+      (one) => one.npm.flatMap((declaration) => overridesIn(declaration, workspaces)),
       same,
     ),
     aliases: table('the alias ', (one) => targetsOf(one.aliases), same),
@@ -115,6 +117,7 @@ function rangesIn(
   section: Section,
   owner: CatalogPackage,
   settings: Settings,
+  workspaces: Workspaces,
   problems: Problems,
 ): [string, string | null][] {
   if (legacy && section !== 'dependencies' && section !== 'devDependencies') return [];
@@ -131,6 +134,7 @@ function rangesIn(
   if (value[section] != null && !isObject(value[section])) {
     return report(section, `"${section}" must be an object, in { }.`);
   }
+  const launchers = launchersIn(value);
   return entriesAt(value, section).flatMap(([name, spec]): [string, string | null][] => {
     if (!NPM_NAME.test(name) || name === 'node_modules') {
       return report(name, `"${name}" is not a valid npm package name.`);
@@ -139,15 +143,25 @@ function rangesIn(
     if (typeof spec !== 'string' || spec.trim().startsWith('-')) {
       return report(name, `The version of "${name}" must be a range or a URL, in quotes.`);
     }
+    if (launchers.includes(name)) return [];
     // calmjs's package.json was written to the working folder before npm read it.
-    const local = localPathOf(spec);
-    return [
-      [
-        name,
-        local === undefined
-          ? spec.trim()
-          : `file:${path.resolve(legacy ? settings.workingDir : path.dirname(file), local)}`,
-      ],
-    ];
+    const resolved = workspaces.resolve(name, spec.trim(), legacy ? settings.workingDir : path.dirname(file));
+    if (resolved !== undefined) return [[name, resolved]];
+    problems.add({ package: owner.name, file, line: lineOf(text, JSON.stringify(name)), ...unresolved(name, spec) });
+    return [];
   });
+}
+
+/** What a project lists in order to start us, which is no part of its front end. */
+export function launchersIn(manifest: unknown): string[] {
+  const listed = SECTIONS.some((section) => dig(manifest, section, 'gulp-wheelpack') !== undefined);
+  return listed ? ['gulp-wheelpack', 'gulp', 'gulp-cli'] : [];
+}
+
+function overridesIn({ file, value, legacy }: NpmDeclaration, workspaces: Workspaces): [string, unknown][] {
+  const anywhere = (spec: string, name: string): string =>
+    localPathOf(spec) !== undefined || /^(workspace|catalog):/.test(spec)
+      ? (workspaces.resolve(name, spec, path.dirname(file)) ?? spec)
+      : spec;
+  return legacy ? [] : entriesAt(mapOverrides(value.overrides, anywhere));
 }

@@ -1,4 +1,6 @@
 // npm's dependency specs: https://docs.npmjs.com/cli/configuring-npm/package-json#dependencies
+import os from 'node:os';
+import { fileURLToPath } from 'node:url';
 import type { Comparator } from 'semver';
 import { unique } from '../support/collections.js';
 import { lazyLibrary } from '../support/lazy.js';
@@ -67,7 +69,26 @@ export function isMetBy(spec: string, installed: { name?: string; version?: stri
   return ANY.includes(range) || (isRange(range) && semver().satisfies(installed.version, range, LOOSE));
 }
 
+/** Whether a version tells if the spec is met. */
+export function isCheckable(spec: string): boolean {
+  return isRange(spec.startsWith('npm:') ? (ALIAS.exec(spec)?.[2] ?? '*') : spec);
+}
+
+/** Whether an override for `range` applies to a dependency on `spec`. As in npm, it does to a tag or a path. */
+export function mayOverlap(range: string, spec: string): boolean {
+  const asked = ALIAS.exec(spec)?.[2] ?? spec;
+  return !isRange(asked) || !isRange(range) || semver().intersects(asked, range, LOOSE);
+}
+
+const PATH_START = /^(\.\.?(\/|$)|~?\/|[a-z]:\/)/i;
+/** With a single slash and no such ending, it would be a repository on GitHub. */
+const BARE_PATH = /^[^:@#]+(\.(tgz|tar\.gz|tar)|\/[^:#]*\/[^:#]*)$/i;
+
 /** The folder or tarball that a spec points to, if it is a local one. */
-export function localPathOf(spec: string): string | undefined {
-  return /^(?:file:(?:\/\/(?=\/))?|(?=\.\.?(?:\/|$)))(.*)$/.exec(spec)?.[1];
+export function localPathOf(written: string): string | undefined {
+  const spec = written.trim().replaceAll('\\', '/');
+  if (spec.startsWith('file:///') && URL.canParse(spec)) return fileURLToPath(spec.replace(/%(?![\da-f]{2})/gi, '%25'));
+  const [, protocol, place = ''] = /^(?:(file|link|portal|workspace):)?(.*)$/s.exec(spec) ?? [];
+  const local = (protocol && protocol !== 'workspace') || PATH_START.test(place) || BARE_PATH.test(place);
+  return local ? place.replace(/^~(?=\/)/, () => os.homedir()) : undefined;
 }

@@ -47,8 +47,8 @@ export const OPTIONS = {
   production: { type: 'boolean', help: 'Leave devDependencies out' },
   development: { type: 'boolean', help: 'Keep devDependencies, as is the default' },
   onConflict: { type: 'string', choices: ['error', 'last'], default: 'error', help: 'When unrelated packages disagree' },
-  packageManager: { type: 'string', choices: ['npm', 'yarn', 'pnpm'], default: 'npm', help: 'What installs npm packages' },
-  frozen: { type: 'boolean', help: 'Fail if wheelpack-lock.json is out of date' },
+  packageManager: { type: 'string', choices: ['npm', 'yarn', 'pnpm'], default: 'npm', help: 'What installs the npm packages that no project lock file has' },
+  frozen: { type: 'boolean', help: 'Fail if a lock file is out of date' },
   allowScripts: { type: 'boolean', help: 'Let npm packages run their install scripts' },
 
   target: { type: 'list', value: 'TARGET', help: 'Lower syntax, for example to es2018 or safari14' },

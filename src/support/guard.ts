@@ -3,10 +3,28 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import spawn from 'cross-spawn';
+import type { LentFile } from './programs.js';
 
 const [scratch, command = '', ...args] = process.argv.slice(2);
 const windows = process.platform === 'win32';
-const child = spawn(command, args, { stdio: ['ignore', 'inherit', 'inherit'], detached: !windows, windowsHide: true });
+const { WHEELPACK_LENT = '[]', ...env } = process.env;
+const lent = JSON.parse(WHEELPACK_LENT) as LentFile[];
+
+// Before anything is lent, so that no signal can end us with it in place.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, endGroup);
+process.on('exit', () => lent.forEach(({ file }) => fs.rmSync(file, { force: true })));
+for (const one of lent) {
+  if ('text' in one) fs.writeFileSync(one.file, one.text, { mode: 0o600 });
+  // A link holds no secret, should we be killed too. On Windows it would need a privilege.
+  else if (windows) fs.copyFileSync(one.source, one.file);
+  else fs.symlinkSync(one.source, one.file);
+}
+const child = spawn(command, args, {
+  env,
+  stdio: ['ignore', 'inherit', 'inherit'],
+  detached: !windows,
+  windowsHide: true,
+});
 
 function endGroup(): void {
   if (child.pid === undefined) return;
@@ -30,4 +48,3 @@ child.on('error', (error) => {
 });
 child.on('exit', (status) => finish(status ?? 1));
 process.stdin.on('close', endGroup).resume();
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, endGroup);

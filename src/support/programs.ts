@@ -17,16 +17,22 @@ export interface Program {
   stop(): Promise<Outcome>;
 }
 
+/** A file with a secret in it, which exists only while the program runs: a link to `source`, or else `text`. */
+export type LentFile = { readonly file: string } & ({ readonly source: string } | { readonly text: string });
+
 interface ProgramOptions extends Pick<SpawnOptions, 'cwd' | 'env'> {
   /** A folder to remove once the program has ended. */
   readonly scratch?: string;
+  readonly lent?: readonly LentFile[];
 }
 
 /** Starts a program, with no shell, under a guard that ends it when this process ends in any way. */
 export function startProgram(command: string, args: readonly string[], options: ProgramOptions = {}): Program {
-  const { scratch = '', ...spawnOptions } = options;
+  const { scratch = '', lent = [], env = process.env, ...spawnOptions } = options;
   const guard = spawn(process.execPath, [ownFile('support/guard.js'), scratch, command, ...args], {
     ...spawnOptions,
+    // Other users can read a command line, but not an environment.
+    env: { ...env, WHEELPACK_LENT: JSON.stringify(lent) },
     detached: true,
     windowsHide: true,
   });

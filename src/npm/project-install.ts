@@ -1,0 +1,190 @@
+// Provides a locked project's packages: from its own node_modules if that matches, or else installed in a copy.
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Context } from '../run/step-context.js';
+import { unique } from '../support/collections.js';
+import { WheelpackError } from '../support/errors.js';
+import { foldersUpTo, isFolder, isWithin, realPath, relativePosix } from '../support/files.js';
+import { fingerprint } from '../support/hash.js';
+import { formatJson, parseJson, textAt } from '../support/json.js';
+import type { LentFile, Outcome } from '../support/programs.js';
+import { replaceFile } from '../support/write.js';
+import { explainFailure } from './failures.js';
+import { copiesAmong, InstalledTree, linkFolder, type Edge } from './installed-tree.js';
+import { Installer } from './installer.js';
+import { lessLocal, notLocked } from './locked-versions.js';
+import { BERRY_SETTINGS, MANAGERS } from './managers.js';
+import { foundIn, type Provided } from './own-install.js';
+import { applyPatches } from './patch-package.js';
+import { ProjectCopy } from './project-copy.js';
+import type { Project, ProjectLock } from './project.js';
+import { isCheckable, isMetBy } from './ranges.js';
+import { Stamp } from './stamp.js';
+import type { Workspaces } from './workspaces.js';
+
+export interface ProjectInstall {
+  readonly project: Project;
+  readonly lock: ProjectLock;
+  readonly workspaces: Workspaces;
+  /** Where to install. */
+  readonly folder: string;
+  readonly npmrc: string;
+}
+
+export interface ProvidedProject extends Pick<Provided, 'how'> {
+  /** The node_modules folders that the project's imports are found in, nearest first. */
+  readonly folders: readonly string[];
+  readonly direct: readonly Edge[];
+}
+
+const MOST_NAMED = 5;
+
+export async function provideProject(job: ProjectInstall, context: Context): Promise<ProvidedProject> {
+  const { project, lock } = job;
+  const { settings, log } = context;
+  const copy = new ProjectCopy(project, lock, job.folder, job.workspaces, settings);
+  const provided = (how: Provided['how'], place: (original: string) => string, top: string): ProvidedProject => ({
+    how,
+    folders: foldersUpTo(place(project.folder), place(lock.root)).map((one) => path.join(one, 'node_modules')),
+    direct: new InstalledTree(top).asked(copy.manifests.get(project.folder), place(project.folder)),
+  });
+  const theirs = unique([project.folder, lock.root])
+    .map((one) => path.join(one, 'node_modules'))
+    .find(isFolder);
+  if (theirs && matches(job, copy)) return provided(foundIn(theirs).how, (original) => original, lock.root);
+
+  const stamp = new Stamp(job.folder);
+  const key = fingerprint([copy.key(), settings.allowScripts && copy.locals.contents()]);
+  const last = stamp.intact();
+  const current = last?.key === key ? last : undefined;
+  const how = current?.contents === copy.locals.contents() ? 'up to date' : 'installed';
+  let unlocked = current?.unlocked ?? [];
+  if (!current) {
+    stamp.begin(true);
+    await log.progress(`installing from ${path.basename(lock.file)}`, () => install(job, copy, context));
+    const tree = new InstalledTree(job.folder);
+    const edges = tree.below(
+      [...copy.manifests].flatMap(([source, manifest]) => tree.asked(manifest, copy.of(source))),
+    );
+    unlocked = departuresFromLock(
+      job,
+      copy,
+      tree.asked(copy.manifests.get(project.folder), copy.of(project.folder)),
+      edges,
+    );
+    applyPatches(copy);
+    const sources = [...copy.locals.folders.keys()];
+    const staged = sources.map((source) => [path.relative(job.folder, copy.of(source)), source] as const);
+    lendModules(copy, tree);
+    const copies = [...new Map([...staged, ...copiesAmong(edges, job.folder, sources)])];
+    stamp.finish({ key, copies, unlocked }, copy.locals, settings.allowScripts);
+  } else if (how === 'installed') stamp.finish(current, copy.locals);
+
+  if (unlocked.length > 0) {
+    const names = `${unlocked.slice(0, MOST_NAMED).join(', ')}${unlocked.length > MOST_NAMED ? ` and ${unlocked.length - MOST_NAMED} more` : ''}`;
+    const command = `${MANAGERS[lock.manager].command} install${copiesFolders(lock, copy) ? ' --install-links' : ''}`;
+    const problem = {
+      file: lock.file,
+      message: `The lock file is out of step with package.json${settings.frozen ? ', which --frozen forbids' : ''}. It does not decide ${names}.`,
+      hint: `Run "${command}" in its folder, and commit it.`,
+    };
+    if (settings.frozen) throw new WheelpackError('npm', problem);
+    log.warn(problem);
+  }
+  return provided(how, (original) => copy.of(original), job.folder);
+}
+
+/** Whether the project's own node_modules is whole, and has the locked versions. */
+function matches(job: ProjectInstall, copy: ProjectCopy): boolean {
+  const { project, lock } = job;
+  // No version tells whether a patch was applied.
+  if (copy.extraFiles.some((file) => !path.basename(file).startsWith('.pnpmfile'))) return false;
+  const tree = new InstalledTree(lock.root);
+  const direct = tree.asked(copy.manifests.get(project.folder), project.folder);
+  const members = [...copy.locals.folders.keys()].filter((source) => isWithin(source, lock.root));
+  const edges = tree.below([...direct, ...members.flatMap((source) => tree.asked(copy.manifests.get(source), source))]);
+  const sources = new Set([...copy.locals.folders.keys()].map(realPath));
+  // A link to a local package is always current. A manager's copy of one may not be.
+  const whole = ({ name, to, kind }: Edge): boolean =>
+    to ? !copy.locals.names.has(name) || sources.has(to.folder) : kind !== 'required';
+  const inRange = ({ name, spec, to }: Edge): boolean => !to || !isCheckable(spec) || isMetBy(spec, to, name);
+  return edges.every(whole) && direct.every(inRange) && departuresFromLock(job, copy, direct, edges).length === 0;
+}
+
+function departuresFromLock(
+  { project, lock }: ProjectInstall,
+  { locals }: ProjectCopy,
+  direct: readonly Edge[],
+  edges: readonly Edge[],
+): string[] {
+  const member = relativePosix(lock.root, project.folder);
+  const moved = direct.flatMap(({ name, spec, to }) => {
+    const locked = lock.versions().direct(name, spec, member);
+    const differs =
+      to && !locals.names.has(name) && isCheckable(spec) && locked.length > 0 && !locked.includes(to.version ?? '');
+    return differs ? `${name}@${to.version}` : [];
+  });
+  return unique([...moved, ...notLocked(edges, lock.versions(), locals.names)]);
+}
+
+/** npm installs nothing for a folder outside the project that it only links to. */
+function copiesFolders({ manager, root, text }: ProjectLock, { locals }: ProjectCopy): boolean {
+  const needy = [...locals.folders.values()].some(
+    ({ source, manifest }) =>
+      !isWithin(source, root) && manifest.dependencies && !isFolder(path.join(source, 'node_modules')),
+  );
+  return manager === 'npm' && (needy || /"resolved": "file:[^"]*(?<!\.tgz|\.tar\.gz|\.tar)"/.test(text));
+}
+
+/** A linked folder brings its own node_modules, which is no business of the lock's. */
+function lendModules(copy: ProjectCopy, tree: InstalledTree): void {
+  for (const [source, { manifest }] of copy.locals.folders) {
+    const [theirs, ours] = [path.join(source, 'node_modules'), path.join(copy.of(source), 'node_modules')];
+    const lacking = tree.asked({ dependencies: manifest.dependencies }, copy.of(source)).some(({ to }) => !to);
+    if (lacking && isFolder(theirs) && !fs.existsSync(ours)) linkFolder(theirs, ours);
+  }
+}
+
+/** Never as a frozen install, which would refuse the many locks that are out of step in ways that change no version. */
+async function install({ lock, npmrc }: ProjectInstall, copy: ProjectCopy, { settings }: Context): Promise<void> {
+  const root = copy.of(lock.root);
+  const { command, lockFile } = MANAGERS[lock.manager];
+  const installer = new Installer(lock.manager, lock.major, root, npmrc, settings);
+  copy.write();
+  const lent = lock.manager === 'berry' ? [await berrySettings(installer, copy, root)] : [];
+  const copyFolders = copiesFolders(lock, copy);
+  const text = copyFolders ? formatJson(lessLocal(parseJson(lock.text, lock.file), copy.locals.names)) : lock.text;
+  const run = async (legacyPeers: boolean): Promise<Outcome> => {
+    replaceFile(path.join(root, lockFile), await installer.redirect(text));
+    const request = {
+      scripts: settings.allowScripts,
+      locked: false,
+      legacyPeers,
+      copyFolders,
+    };
+    return installer.install(request, lent);
+  };
+  // A lock with no peer in it has none to install, or was made without them.
+  const withoutPeers =
+    lock.manager === 'npm' ? !lock.text.includes('"peer": true') : /autoInstallPeers: false/.test(lock.text);
+  let outcome = await run(withoutPeers);
+  if (!outcome.ok && !withoutPeers && outcome.output.includes('ERESOLVE')) outcome = await run(true);
+  if (outcome.ok) return;
+  const hint = `Correct package.json, or run "${command} install" beside the lock file to bring that up to date.`;
+  throw new WheelpackError('npm', explainFailure(`${command} install`, outcome.output, { hint, file: lock.file }));
+}
+
+/** yarn 2 and later reads no .npmrc, so it is told npm's registry unless it has a private one of its own. */
+async function berrySettings(installer: Installer, copy: ProjectCopy, root: string): Promise<LentFile> {
+  const theirs = copy.yarnSettings();
+  const own = textAt(theirs, 'npmRegistryServer')?.replace(/\/?$/, '/');
+  const registry = own === undefined ? await installer.registry() : await installer.redirect(own);
+  const text = formatJson({
+    ...(registry.startsWith('http:') &&
+      URL.canParse(registry) && { unsafeHttpWhitelist: [new URL(registry).hostname] }),
+    ...theirs,
+    ...(registry && { npmRegistryServer: registry.slice(0, -1) }),
+    ...{ nodeLinker: 'node-modules', enableGlobalCache: true, enableTelemetry: false, enableScripts: true },
+  });
+  return { file: path.join(root, BERRY_SETTINGS), text };
+}
