@@ -27,7 +27,17 @@ const forbid = (files, regex, message) => ({
 
 export default tseslint.config(
   {
-    ignores: ['lib', '.cache', '**/dist', '**/coverage', '**/.wheelpack', '**/.venv', '**/build', 'examples/**/static'],
+    ignores: [
+      'lib',
+      '.cache',
+      '**/dist',
+      '**/coverage',
+      '**/.wheelpack',
+      '**/.venv',
+      '**/build',
+      'examples/**/static',
+      'test/probes',
+    ],
   },
   {
     // Named outright, so that `gulp --package other` from here gives that package the default rules and not ours.

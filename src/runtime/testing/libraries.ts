@@ -1,7 +1,8 @@
 // The assertion and stubbing libraries, as globals and as imports.
 import * as chai from 'chai';
 import { globals } from './framework.js';
-import { makeChaiLegacy, makeSinonLegacy } from './legacy.js';
+import { makeChaiLegacy } from './legacy-chai.js';
+import { makeSinonLegacy } from './legacy-sinon.js';
 import type { Host, TestPlan } from './protocol.js';
 
 /** This file is bundled, and the bundler runs what `require` names only when it is called. */
