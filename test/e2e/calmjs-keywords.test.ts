@@ -81,7 +81,7 @@ describe('migrate, after a plain pip install', () => {
     }
   });
 
-  it('leaves the tests as they were', async () => {
+  it('[full] leaves the tests as they were', async () => {
     const ws = installed("setup(name='old')", {
       files: { 'a.js': 'window.ran = undeclared = true;', 'index.scss': '' },
       entryPoints:
