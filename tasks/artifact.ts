@@ -4,7 +4,7 @@ import { displayPath } from '../src/support/errors.js';
 import type { Step, Task } from '../src/run/run.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
-import { test } from './test.js';
+import { clearReports, test } from './test.js';
 import { transpile } from './transpile.js';
 
 /** The artifacts, once the tests have let them through. */
@@ -27,6 +27,7 @@ export const artifact: Task<readonly Artifact[]> = {
 
   async run(run) {
     const { settings, log } = run;
+    await run.need(clearReports);
     refuseClashes(await run.need(build));
     const artifacts = await run.need(tested);
     const [{ publish }, { describeSizes }] = await Promise.all([

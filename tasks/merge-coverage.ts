@@ -11,6 +11,9 @@ export const mergeCoverage: Task<void> = {
   example: 'merge-coverage shard-1/ shard-2/ --cover-threshold 80',
 
   async run(run) {
+    if (run.settings.from.length > 0) {
+      (await import('../src/testing/reports/report-files.js')).clearCoverageReports(run.settings);
+    }
     const catalog = await run.need(registryScan);
     const reports = await import('../src/testing/reports/coverage-reports.js');
     await run.claimBuildFolder();

@@ -4,6 +4,7 @@ import type { Task } from '../src/run/run.js';
 import { artifact, tested } from './artifact.js';
 import { bundle } from './bundle.js';
 import { registryScan } from './registry-scan.js';
+import { clearReports } from './test.js';
 
 export const packageTask: Task<readonly string[]> = {
   name: 'package',
@@ -13,6 +14,7 @@ export const packageTask: Task<readonly string[]> = {
   example: 'package --minify',
 
   async run(run) {
+    if (!run.settings.check) await run.need(clearReports);
     const catalog = await run.need(registryScan);
     const { checkDestination, checkShipped, ship } = await import('../src/publish/package.js');
     checkDestination(catalog, run.settings);

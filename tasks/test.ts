@@ -1,8 +1,16 @@
-import type { Task } from '../src/run/run.js';
+import type { Step, Task } from '../src/run/run.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
 import { transpile } from './transpile.js';
+
+/** Comes first in every task that tests. */
+export const clearReports: Step<void> = {
+  async run({ settings }) {
+    if (!settings.test || (settings.junit === undefined && !settings.coverage)) return;
+    (await import('../src/testing/reports/report-files.js')).clearTestReports(settings);
+  },
+};
 
 export const test: Task<Verdict | undefined> = {
   name: 'test',
@@ -18,6 +26,7 @@ export const test: Task<Verdict | undefined> = {
 
   async run(run) {
     if (!run.settings.test) return void (await run.need(build));
+    await run.need(clearReports);
     const { whileWarmingUp } = await import('../src/testing/runners/mocha.js');
     return whileWarmingUp(await run.need(registryScan), run, async () => {
       if (run.settings.artifact.length === 0) await run.need(build);

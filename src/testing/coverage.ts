@@ -69,11 +69,14 @@ export class Coverage implements Instrumenter {
     }
   }
 
-  /** Adds up what the runs counted. A file that no test loaded is there too, at zero. */
-  async total(counts: readonly object[]): Promise<CoverageMap> {
+  /** Adds up what the runs counted. A file that no test loaded is there too, at zero, unless an artifact `supplied` its module. */
+  async total(counts: readonly object[], supplied: ReadonlySet<string> = new Set()): Promise<CoverageMap> {
     const total = libCoverage.createCoverageMap({});
     for (const data of counts) total.merge(structuredClone(data) as CoverageMapData);
-    const seen = new Set(total.files());
+    const seen = new Set([
+      ...total.files(),
+      ...this.inputs.stage.files.flatMap(({ source }) => (supplied.has(source.id) ? source.path : [])),
+    ]);
     for (const { source, contents } of this.inputs.stage.files) {
       if (!this.covers(source.path) || seen.has(source.path)) continue;
       const { code, map } = splitInlineMap(contents.toString());

@@ -8,6 +8,8 @@ export interface Execution {
   readonly results: readonly TestResult[];
   /** What each batch counted, with the files that were in it. */
   readonly counts: readonly { readonly files: readonly string[]; readonly coverage: object }[];
+  /** The ids of the modules that came from artifacts. */
+  readonly supplied?: ReadonlySet<string>;
 }
 
 /** One batch for all files, or one for each job, or with `isolate` one for each file. */
@@ -39,9 +41,11 @@ export async function executeTests(
   const plans = batchesOf(plan, isolate, inBrowser ? 1 : settings.jobs);
   const results: TestResult[] = [];
   const counts: Execution['counts'][number][] = [];
+  const supplied = new Set<string>();
 
   const show = (event: TestEvent, browser: string | undefined): void => {
     if (event.type === 'output') process.stdout.write(event.text);
+    if (event.type === 'supplied') event.ids.forEach((id) => supplied.add(id));
     if (event.type !== 'result') return;
     const { suites, error } = event.result;
     const result = {
@@ -74,5 +78,5 @@ export async function executeTests(
   await runner({ plans, scripts, nodeModules: npm.folders }, listener, context);
   flush(true);
   await reporter.end();
-  return { results, counts };
+  return { results, counts, supplied };
 }

@@ -5,10 +5,15 @@ import { fullTitle, type TestResult } from '../runtime/testing/protocol.js';
 import { summaryOf, totalsOf, type Totals } from '../runtime/testing/totals.js';
 import { count } from '../support/collections.js';
 import { replaceFile } from '../support/write.js';
-import { executeTests } from './execute.js';
+import { executeTests, type Execution } from './execute.js';
 import { prepareTests, shardOf, testFilesOf } from './prepare.js';
 import { wantsBrowser } from './runners/runner.js';
 import { readSubject, subjectsOf, type Subject } from './subjects.js';
+
+const NOTHING_MEASURED: Problem = {
+  message: 'No coverage was measured: every module came from an --artifact.',
+  hint: 'Add --cover-artifact to measure those files, or leave --artifact out to measure the sources.',
+};
 
 export interface Verdict extends Totals {
   readonly results: readonly TestResult[];
@@ -68,7 +73,7 @@ export async function runTests(inputs: Inputs, built: readonly Artifact[] = []):
       `${count(files.length, 'file')} on ${subjects.map(({ main, path }) => (path ? displayPath(path) : main)).join(', ') || 'the sources'}, in ${where}`,
     );
     const request = { files, subjects, inBrowser: wantsBrowser(settings), coverage: measuring };
-    const pass =
+    const pass: Execution =
       files.length > 0 ? await executeTests(await prepareTests(request, inputs), inputs) : { results: [], counts: [] };
     results.push(...pass.results);
     if (
@@ -84,8 +89,16 @@ export async function runTests(inputs: Inputs, built: readonly Artifact[] = []):
     }
     if (measuring) {
       const { reportCoverage } = await import('./reports/coverage-reports.js');
-      const shortfall = reportCoverage(await measuring.total(pass.counts.map((one) => one.coverage)), context);
+      const total = await measuring.total(
+        pass.counts.map((one) => one.coverage),
+        pass.supplied,
+      );
+      const shortfall = reportCoverage(total, context);
       if (shortfall) problems.push(shortfall);
+      if (pass.supplied?.size && total.files().length === 0) {
+        if (settings.coverThreshold === undefined) log.warn(NOTHING_MEASURED);
+        else problems.push(NOTHING_MEASURED);
+      }
     }
     log.print(summaryOf(totalsOf(pass.results)));
     if (settings.bail && totalsOf(results).failed > 0) break;

@@ -39,7 +39,11 @@ export class Harness {
         .forEach((cleanup) => cleanup()),
     );
 
-    if (!(await attempt('', 'the modules under test do not load', () => this.loadModules(plan, host)))) return;
+    const loaded = await attempt('', 'the modules under test do not load', () => this.loadModules(plan, host));
+    if (plan.artifacts.length > 0) {
+      emit({ type: 'supplied', ids: this.artifacts.holders.flatMap(({ ids }) => [...ids]) });
+    }
+    if (!loaded) return;
     for (const file of plan.files) {
       await attempt(file, 'does not load', () => this.bundle?.files[file]?.());
       if (framework.claim(file) && plan.forbidOnly) {

@@ -53,6 +53,8 @@ export interface TestResult {
 export type TestEvent =
   | { readonly type: 'result'; readonly result: TestResult }
   | { readonly type: 'output'; readonly text: string }
+  /** The ids of the modules that come from artifacts. */
+  | { readonly type: 'supplied'; readonly ids: readonly string[] }
   | { readonly type: 'end'; readonly coverage?: object };
 
 export type Emit = (event: TestEvent) => void;

@@ -1,40 +1,21 @@
 import path from 'node:path';
 import libCoverage, { type CoverageMap, type FileCoverageData } from 'istanbul-lib-coverage';
 import libReport from 'istanbul-lib-report';
-import reports, { type ReportType } from 'istanbul-reports';
+import reports from 'istanbul-reports';
 import { scratchFolder } from '../../run/build-folder.js';
 import type { Catalog } from '../../catalog/model.js';
 import type { Context } from '../../run/step-context.js';
 import { usageError, WheelpackError, type Problem } from '../../support/errors.js';
-import type { Settings } from '../../run/options.js';
 import { filesBelow, isFolder, readBytes } from '../../support/files.js';
 import { dig, isObject, parseJson } from '../../support/json.js';
 import { decodeLoosely } from '../../support/text.js';
 import { replaceFiles } from '../../support/write.js';
-
-const JSON_NAME = 'coverage.json';
-
-/** The istanbul reports behind each type. lcov is also written where calmjs put it. */
-function reportsOf(type: Settings['coverReportType'][number], file: string | undefined): [ReportType, object][] {
-  if (type === 'html') return [['html', { subdir: file ?? 'html' }]];
-  if (type === 'json') return [['json', { file: file ?? JSON_NAME }]];
-  if (type === 'text') {
-    return [
-      ['text', { maxCols: process.stdout.columns ?? 120 }],
-      ['text', { file: file ?? 'coverage.txt', maxCols: 120 }],
-    ];
-  }
-  const lcov = (name: string): [ReportType, object] => ['lcovonly', { file: name }];
-  return type === 'lcovonly'
-    ? [lcov(file ?? 'coverage.lcov')]
-    : file
-      ? [lcov(file)]
-      : [lcov('lcov.info'), lcov('lcov/lcov.info'), ['html', { subdir: 'lcov/lcov-report' }]];
-}
+import { htmlReport } from './coverage-html.js';
+import { coverageReports, JSON_NAME } from './report-files.js';
 
 /** Writes the reports, and gives the problem if coverage is below the threshold. */
 export function reportCoverage(coverageMap: CoverageMap, { settings }: Context): Problem | undefined {
-  const { coverReportType, coverReportFile, coverReportDir, coverThreshold, workingDir } = settings;
+  const { coverThreshold, workingDir } = settings;
   // Made aside and then moved, so that an editor never reads half a report.
   const dir = scratchFolder(settings);
   const context = libReport.createContext({
@@ -42,12 +23,12 @@ export function reportCoverage(coverageMap: CoverageMap, { settings }: Context):
     coverageMap,
     sourceFinder: (file) => decodeLoosely(readBytes(file) ?? Buffer.alloc(0)),
   });
-  for (const [name, options] of coverReportType.flatMap((type) =>
-    reportsOf(type, coverReportFile && path.basename(coverReportFile)),
-  )) {
-    reports.create(name, { ...options, projectRoot: workingDir }).execute(context);
+  const { folder, wanted } = coverageReports(settings);
+  for (const [name, options] of wanted) {
+    (name === 'html' ? htmlReport(options) : reports.create(name, { ...options, projectRoot: workingDir })).execute(
+      context,
+    );
   }
-  const folder = coverReportFile ? path.resolve(coverReportDir, path.dirname(coverReportFile)) : coverReportDir;
   const absolute = (text: string): string =>
     text.replace(/^SF:(.*)$/gm, (_line, file: string) => `SF:${path.resolve(workingDir, file)}`);
   replaceFiles(

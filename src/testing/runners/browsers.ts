@@ -4,6 +4,7 @@ import { usageError, WheelpackError } from '../../support/errors.js';
 import { findProgram, startProgram } from '../../support/programs.js';
 import { didYouMean } from '../../support/suggest.js';
 import { lastLines } from '../../support/text.js';
+import { socketFolder } from './socket-folder.js';
 
 /** A browser that has been told to open a page. */
 export interface OpenBrowser {
@@ -127,6 +128,7 @@ export function openBrowser(name: string, url: string, profile: string, moreFlag
   const { family, flags } = describeBrowser(name);
   const program = startProgram(findBrowser(name), [...flags, ...FAMILIES[family].profile(profile), ...moreFlags, url], {
     scratch: profile,
+    env: { ...process.env, TMPDIR: socketFolder() },
   });
   return {
     failed: program.ended.then(({ output }) => lastLines(output, 5)),

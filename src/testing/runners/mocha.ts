@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import net from 'node:net';
-import os from 'node:os';
 import path from 'node:path';
 import readline from 'node:readline';
 import { Readable } from 'node:stream';
@@ -19,6 +18,7 @@ import type { Slot } from '../../support/cross-run-memory.js';
 import { ownFile, requireTool } from '../../support/tools.js';
 import { isRunning, replaceFiles } from '../../support/write.js';
 import { wantsBrowser, type Runner } from './runner.js';
+import { socketFolder } from './socket-folder.js';
 import type { Order } from '../worker/main.js';
 
 /** A mocha process that waits to be told what to run, so that it can be started ahead of need. */
@@ -29,7 +29,7 @@ class TestProcess {
 
   constructor(withDom = false) {
     const name = `wheelpack-${randomUUID().slice(0, 13)}`;
-    const channel = process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : path.join(os.tmpdir(), `${name}.sock`);
+    const channel = process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : path.join(socketFolder(), `${name}.sock`);
     // If it cannot listen, the process cannot connect, and that is reported.
     this.server.on('error', () => undefined).listen(channel);
     // Without `noConfig` and `noPackage` mocha would merge the user's .mocharc into our run.
