@@ -33,7 +33,7 @@ describe('setup() keywords that pip dropped', () => {
     expect(await dependencies(ws)).to.deep.equal({});
   });
 
-  it('are read from the working folder, unless the install recorded them', async () => {
+  it('[full] are read from the working folder, unless the install recorded them', async () => {
     expect(
       await dependencies(installed(KEYWORDS, { origin: false }), '--package old --working-dir tree --python ../.venv'),
     ).to.deep.equal({ ms: '2.1.3' });
@@ -68,7 +68,7 @@ describe('migrate, after a plain pip install', () => {
     expect(ws.read('tree/pyproject.toml')).to.contain('"calmjs.py.module"');
   });
 
-  it('changes nothing if something would be lost', async () => {
+  it('[full] changes nothing if something would be lost', async () => {
     const cases: [Workspace, string][] = [
       [installed(UNREADABLE), 'Left out: package_json'],
       [installed(KEYWORDS, { files: { 'test_tube.js': '' } }), 'takes it for a test'],
