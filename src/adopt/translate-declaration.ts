@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { extensionOf, isScript, loaderFor, withoutExtension } from '../catalog/file-types.js';
 import type { CatalogPackage, DeclaredArtifact, SourceFile } from '../catalog/model.js';
-import { nativeKind } from '../catalog/native/modules.js';
+import { nativeKind } from '../catalog/native/listing.js';
 import { localPathOf } from '../npm/ranges.js';
 import type { PackageFolder } from '../python/distribution.js';
 import { groupBy, sortedObject, unique } from '../support/collections.js';

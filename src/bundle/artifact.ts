@@ -15,9 +15,10 @@ export interface ArtifactSpec {
   readonly format: Format | 'css';
   readonly entry?: string;
   readonly minify: boolean;
+  readonly hash: boolean;
   /** `requested` is an `--export-target`, which later builds of the declared artifacts leave alone. */
   readonly origin: 'declared' | 'requested';
-  /** The global that a UMD artifact sets. */
+  /** The global that a UMD or IIFE artifact sets. */
   readonly global?: string;
   readonly builder?: string;
   readonly tested: boolean;

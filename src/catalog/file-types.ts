@@ -47,3 +47,15 @@ export function loaderFor(name: string, loaders: ReadonlyMap<string, string>): s
   const parts = path.posix.basename(name).toLowerCase().split('.');
   return parts.map((_part, index) => loaders.get(parts.slice(index + 1).join('.'))).find(Boolean);
 }
+
+/** The files that an import of this path may mean, in order. TypeScript has people write `./form.js` for form.ts. */
+export function scriptSpellings(file: string): string[] {
+  const endings = [...SCRIPT_EXTENSIONS, '.json'];
+  const stem = file.replace(/\.([cm]?js|jsx)$/, '');
+  return [
+    file,
+    ...endings.map((ending) => file + ending),
+    ...(stem === file ? [] : SCRIPT_EXTENSIONS.map((ending) => stem + ending)),
+    ...endings.map((ending) => path.join(file, `index${ending}`)),
+  ];
+}

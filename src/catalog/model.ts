@@ -1,10 +1,11 @@
 import type { Problem } from '../support/errors.js';
-import type { Format } from '../run/options.js';
+import type { Format, Options } from '../run/options.js';
 import type { PackageFolder } from '../python/distribution.js';
 import type { Environment } from '../python/environment.js';
 import type { GraphNode } from '../python/graph.js';
 import type { JsonFile } from '../support/json.js';
 import type { Reads } from '../support/reads.js';
+import type { Declaration } from './native/declaration.js';
 
 export interface SourceFile {
   readonly id: string;
@@ -37,14 +38,57 @@ export interface DeclaredArtifact {
   readonly name: string;
   readonly format?: Format | 'css';
   readonly entry?: string;
+  /** Modules that run before the entry. */
+  readonly before?: readonly string[];
+  readonly global?: string;
   readonly minify?: boolean;
+  readonly hash?: boolean;
   readonly extractCss?: boolean;
+  /** The name of its extracted CSS, if that is not the usual one. */
+  readonly stylesheet?: string;
+  readonly external?: readonly string[];
+  readonly target?: readonly string[];
+  placeOfEntry?(): Pick<Problem, 'file' | 'line'>;
   /** The calmjs builder that it was declared with. */
   readonly builder?: string;
   /** False if its declaration leaves it out of the tests. */
   readonly tested?: boolean;
   /** Why we cannot build it. */
   readonly problem?: Problem;
+}
+
+export interface Copy {
+  /** An absolute path in the project, or a path below node_modules. */
+  readonly from: string;
+  /** In the output folder, which is the empty string. With a final slash, a file keeps its name. */
+  readonly to: string;
+  place(): Pick<Problem, 'file' | 'line'>;
+}
+
+/** Where a package's files are. */
+export interface ProjectTree {
+  /** How far relative imports reach: the source tree, or the folder of an installed package. */
+  readonly root: string;
+  /** The sources first. */
+  readonly folders: readonly PackageFolder[];
+}
+
+/** What only our own declaration can say. */
+export interface Project extends ProjectTree {
+  /** The import package, which the sources may lie outside. */
+  readonly home: PackageFolder;
+  /** It has the entry point, so other packages may import its modules. */
+  readonly isLibrary: boolean;
+  readonly declaredIn: readonly string[];
+  /** As they were read, for writing them anew in a wheel. */
+  readonly declarations: readonly Declaration[];
+  /** The flags that it declares. */
+  readonly options: Options;
+  readonly share: boolean;
+  readonly define: ReadonlyMap<string, string>;
+  /** By free name: a module, and the path of the export in it. */
+  readonly provide: ReadonlyMap<string, readonly string[]>;
+  readonly copy: readonly Copy[];
 }
 
 /** A package.json, and how much of it counts. */
@@ -70,20 +114,22 @@ export interface Contribution {
   /** Loader chains by file extension, without its dot. */
   readonly loaders?: ReadonlyMap<string, string>;
   readonly artifacts?: readonly DeclaredArtifact[];
-  /** Where `package` puts the artifacts. */
+  /** Where `package` puts the artifacts. Its import path is empty if it lies in no Python package. */
   readonly outFolder?: PackageFolder;
+  readonly project?: Project;
   /** Why some of what its setup.py tells calmjs is, or may be, unknown to us. */
   readonly lostKeywords?: Problem;
 }
 
 export interface CatalogPackage extends Required<
-  Omit<Contribution, 'outFolder' | 'lostKeywords' | 'files' | 'neighbours'>
+  Omit<Contribution, 'outFolder' | 'project' | 'lostKeywords' | 'files' | 'neighbours'>
 > {
   readonly name: string;
   readonly version: string | undefined;
   readonly node: GraphNode;
   readonly lostKeywords?: Problem;
   readonly outFolder?: PackageFolder;
+  readonly project?: Project;
 }
 
 /** A package that was asked for. */

@@ -15,6 +15,7 @@ import { SetupKeywords } from './calmjs/keywords.js';
 import { chooseRegistries, chooseScssRegistries } from './calmjs/registries.js';
 import type { Convention, Scan } from './convention.js';
 import type { Catalog, CatalogPackage, Contribution, SourceFile } from './model.js';
+import { unappliedOptions } from './native/project-settings.js';
 import { native } from './native/modules.js';
 import { nunja } from './calmjs/nunja.js';
 import { scss } from './calmjs/scss.js';
@@ -88,7 +89,7 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
     if (folders?.length || npm?.length) problems.add(problem);
     else warn(problem);
   }
-  [...graph.missing, ...unknownAdvice(graph, settings)].forEach(warn);
+  [...graph.missing, ...unknownAdvice(graph, settings), ...unappliedOptions(named, settings)].forEach(warn);
 
   const collect = (key: 'files' | 'neighbours'): SourceFile[] =>
     read.flatMap(({ node, parts }) => {
@@ -118,6 +119,7 @@ function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPack
       ...new Map(parts.flatMap((part) => part.artifacts ?? []).map((artifact) => [artifact.name, artifact])).values(),
     ],
     outFolder: parts.findLast((part) => part.outFolder)?.outFolder,
+    project: parts.findLast((part) => part.project)?.project,
     lostKeywords: parts.find((part) => part.lostKeywords)?.lostKeywords,
   };
 }

@@ -5,9 +5,9 @@ import { registryScan, TASKS } from '../../tasks/index.js';
 import { readableError, usageError, WheelpackError } from '../support/errors.js';
 import { parseFlags } from './flags.js';
 import { generalHelp, taskHelp } from './help.js';
-import type { Options } from '../run/options.js';
+import type { Options, Settings } from '../run/options.js';
 import type { Task } from '../run/run.js';
-import { resolveSettings } from '../run/settings.js';
+import { settingsWithProject } from '../catalog/native/project-settings.js';
 import { Suite } from './suite.js';
 import { Log, reserveStdout } from '../support/log.js';
 import { didYouMean } from '../support/suggest.js';
@@ -45,9 +45,10 @@ async function main(args: readonly string[]): Promise<void> {
   const { tasks, operands } = tasksIn(words.length > 0 || hostFlags.has('help') ? words : ['package']);
   if (hostFlags.has('help')) return console.log(tasks[0] ? taskHelp(tasks[0]) : generalHelp(TASKS));
 
-  const settings = resolveSettings(operands, options);
-  if (settings.json || settings.view) reserveStdout();
-  const suite = new Suite(settings, registryScan);
+  const readSettings = (): Settings => settingsWithProject(operands, options);
+  const { json, view } = readSettings();
+  if (json || view) reserveStdout();
+  const suite = new Suite(readSettings, registryScan);
   for (const [index, task] of tasks.entries()) await suite.perform(task, index === tasks.length - 1);
 }
 

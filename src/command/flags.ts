@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import type { Problem } from '../support/errors.js';
-import { flagOf, OPTION_NAMES, specOf, type OptionName, type Options } from '../run/options.js';
+import { flagOf, OPTION_NAMES, specOf, spellingsOf, type OptionName, type Options } from '../run/options.js';
 import { didYouMean } from '../support/suggest.js';
 
 /** Flags that belong to whoever hosts the tasks, in the form that `parseArgs` takes. */
@@ -13,11 +13,13 @@ export interface CommandLine {
   readonly problems: readonly Problem[];
 }
 
+/** Each switch has both forms, so that a command line can undo what the project declares. */
 const NAME_BY_FLAG = new Map<string, OptionName>(
-  OPTION_NAMES.flatMap((name) => {
-    const flag = flagOf(name).slice(2);
-    return [flag, ...(specOf(name).aliases ?? [])].map((spelling) => [spelling, name] as const);
-  }),
+  OPTION_NAMES.flatMap((name) =>
+    spellingsOf(name)
+      .flatMap((words) => (specOf(name).type === 'boolean' ? [words, `no-${words}`] : words))
+      .map((flag) => [flag, name] as const),
+  ),
 );
 
 export function parseFlags(args: readonly string[], host: HostFlags): CommandLine {
@@ -46,7 +48,7 @@ export function parseFlags(args: readonly string[], host: HostFlags): CommandLin
       problems.push({ message: `Unknown flag ${rawName}.`, hint });
     } else if (specOf(name).type === 'boolean') {
       if (value !== undefined) problems.push({ message: `${rawName} takes no value.` });
-      options[name] = specOf(name).default !== true;
+      options[name] = !token.name.startsWith('no-');
     } else if (value === undefined || (!inlineValue && value.startsWith('--'))) {
       problems.push({ message: `${rawName} needs a value.`, hint: `Write ${usageOf(name)}.` });
     } else {

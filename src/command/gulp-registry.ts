@@ -5,7 +5,7 @@ import { helpOf, parseFlags, usageOf, type CommandLine, type HostFlags } from '.
 import { flagsOf } from './help.js';
 import type { Options } from '../run/options.js';
 import type { Task } from '../run/run.js';
-import { resolveSettings } from '../run/settings.js';
+import { settingsWithProject } from '../catalog/native/project-settings.js';
 import { Suite } from './suite.js';
 import { reserveStdout } from '../support/log.js';
 
@@ -109,7 +109,7 @@ export class Wheelpack {
           ? problems
           : problems.filter(({ message }) => !message.startsWith('Unknown flag'));
       if (mine.length > 0) throw new WheelpackError('usage', mine);
-      this.#suite ??= new Suite(resolveSettings(this.#options, flags), registryScan);
+      this.#suite ??= new Suite(() => settingsWithProject(this.#options, flags), registryScan);
       await this.#suite.perform(task, !words.includes(name) || words.at(-1) === name);
     } catch (error) {
       if (flags.debug ?? this.#options.debug ?? process.env.WHEELPACK_DEBUG) console.error(error);

@@ -17,16 +17,18 @@ export class Suite {
   private current: { run: Run; asked: Set<Task>; spoiled: boolean } | undefined;
   private queue: Promise<unknown> = Promise.resolve();
 
-  /** `scan` is the step that gives the catalog. */
+  /** `readSettings` is asked before each run, since the project's own may change. `scan` gives the catalog. */
   constructor(
-    private readonly settings: Settings,
+    private readonly readSettings: () => Settings,
     private readonly scan: Step<Catalog>,
   ) {}
 
   /** `last` says that no task follows, so this one's document is the one that `--json` prints. */
   perform(task: Task, last: boolean): Promise<void> {
     if (task.endless) {
-      return new Run(this.settings, new Log(this.settings.quiet), this.memory).need(task).then(() => undefined);
+      return this.newRun()
+        .need(task)
+        .then(() => undefined);
     }
     // Tasks that gulp runs in parallel take turns, since they work in one build folder.
     const result = this.queue.then(() => this.performNow(task, last));
@@ -34,14 +36,19 @@ export class Suite {
     return result;
   }
 
+  private newRun(): Run {
+    const settings = this.readSettings();
+    return new Run(settings, new Log(settings.quiet), this.memory, this.readSettings);
+  }
+
   private async performNow(task: Task, last: boolean): Promise<void> {
-    const { json, quiet } = this.settings;
     if (!this.current || !(await this.canContinue(this.current, task))) {
       await this.current?.run.release();
-      this.current = { run: new Run(this.settings, new Log(quiet), this.memory), asked: new Set(), spoiled: false };
+      this.current = { run: this.newRun(), asked: new Set(), spoiled: false };
     }
     const { current } = this;
     const { run } = current;
+    const { json } = run.settings;
     current.asked.add(task);
     try {
       const result = await run.need(task);

@@ -34,6 +34,8 @@ const PAGE_GLOBALS: Linter.Globals = {
 const TEST_GLOBALS: Linter.Globals = {
   ...globals.mocha,
   ...globals.jasmine,
+  ...globals.jest,
+  ...globals.vitest,
   ...readonly('assert chai expect should sinon'),
 };
 

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { inBuild } from '../run/build-folder.js';
+import { neededFiles } from '../bundle/plan/needed-files.js';
 import { contentsOf } from '../catalog/contents.js';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
@@ -20,6 +21,9 @@ export interface LintOutcome {
   readonly warnings: number;
 }
 
+const VENDORED_PLACE =
+  /\/_?(vendor(s|ed)?|(third|3rd)[-_]?party|extern(al)?s?|libs|bower_components)\/|\/static\/(.*\/)?lib\/|[-.]v?\d+\.\d+[^/]*$/i;
+
 /** Lints the scripts of the named packages, not those of their dependencies. */
 export async function lintCatalog(catalog: Catalog, context: Context): Promise<LintOutcome> {
   const { settings, log } = context;
@@ -32,13 +36,14 @@ export async function lintCatalog(catalog: Catalog, context: Context): Promise<L
   const wasClean = new Set(dig(cached, 'version') === version ? textsAt(cached, 'clean') : []);
   const clean: string[] = [];
 
+  const needed = neededFiles(catalog, settings);
   for (const { package: owner } of catalog.named) {
-    const own = catalog.files.filter(
+    const own = needed.filter(
       (file) => file.package === owner.name && isCompiled(file) && !file.generated && !/\.min\.js$/.test(file.place),
     );
-    const configuration = findConfiguration(owner, context);
+    const { configuration, isOld } = findConfiguration(owner, context);
     catalog.reads.add(...(configuration === undefined ? [] : [configuration]));
-    const project =
+    let project =
       configuration === undefined
         ? undefined
         : new (await import('./project-rules.js')).ProjectRules(configuration, owner);
@@ -48,11 +53,15 @@ export async function lintCatalog(catalog: Catalog, context: Context): Promise<L
       const key = fingerprint([path.extname(source.place), source.testOnly, contents]);
       try {
         const text = decodeText(contents, source.path);
-        let found = (await project?.lint(text, source))?.map((message) => toProblem(message, source));
+        const vendored = isVendored(source.place.slice(owner.folders[0]?.importPath.length), text);
+        if (project && !(await project.isUsable(log))) project = undefined;
+        let found = vendored ? undefined : (await project?.lint(text, source))?.map((message) => toProblem(message, source));
         if (!found) {
           const messages = wasClean.has(key) ? [] : await lintByDefault(text, source, catalog, context);
           if (messages.length === 0) clean.push(key);
-          found = await weigh(messages, source, catalog);
+          // A configuration that we cannot follow may well declare the page's globals.
+          found = await weigh(messages, source, catalog, !isOld && (configuration === undefined || project !== undefined));
+          if (vendored) found = summary(found);
         }
         for (const { problem, isError } of found) {
           if (isError) problems.add(problem);
@@ -95,18 +104,31 @@ function toProblem({ ruleId, severity, message, line, column }: Message, source:
   return { isError: severity === 2, problem: { ...problem, hint: hint ?? (severity === 2 ? advice : undefined) } };
 }
 
+/** Someone else's code, by its folder, its name or its banner. */
+function isVendored(place: string, text: string): boolean {
+  return VENDORED_PLACE.test(place) || /^\s*\/\*(!|(?:(?!\*\/)[^])*@(license|preserve)\b)/.test(text.slice(0, 2000));
+}
+
+/** Nobody here will correct vendored code, so one warning is enough. */
+function summary([first, ...others]: readonly Finding[]): Finding[] {
+  const more = others.length > 0 ? `, and ${others.length} more` : '';
+  const hint = `This looks like vendored code. Add its path to "exclude" to leave it unlinted.`;
+  return first ? [{ isError: false, problem: { ...first.problem, message: first.problem.message + more, hint } }] : [];
+}
+
 /** A name that looks undefined may come from another script of the page, and calmjs never asked where. */
-async function weigh(messages: readonly Message[], source: SourceFile, catalog: Catalog): Promise<Finding[]> {
+async function weigh(messages: readonly Message[], source: SourceFile, catalog: Catalog, knowsGlobals: boolean): Promise<Finding[]> {
   if (messages.length === 0) return [];
   const { isAccountedFor, undefinedName } = await import('./default-rules.js');
   const texts = catalog.files.filter(isCompiled).map((file) => decodeLoosely(contentsOf(file)));
-  const seen = new Set<string>();
+  const declared = catalog.packages.flatMap(({ project }) => [...(project?.define.keys() ?? []), ...(project?.provide.keys() ?? [])]);
+  const seen = new Set(declared.map((name) => name.split('.')[0]));
   return messages.flatMap((message) => {
     const name = undefinedName(message);
     if (name === undefined) return toProblem(message, source);
     if (seen.has(name) || isAccountedFor(name, texts)) return [];
     seen.add(name);
-    const certain = source.convention === 'native' && !isTypeScript(source.place);
+    const certain = knowsGlobals && source.convention === 'native' && !isTypeScript(source.place);
     return toProblem(
       { ...message, severity: certain ? 2 : 1 },
       source,
@@ -116,7 +138,7 @@ async function weigh(messages: readonly Message[], source: SourceFile, catalog: 
 }
 
 /** In a source tree, from the package's folder up to its root. Then the working folder, unless the tree lies elsewhere. */
-function findConfiguration(owner: CatalogPackage, { settings, log }: Context): string | undefined {
+function findConfiguration(owner: CatalogPackage, { settings, log }: Context): { configuration?: string; isOld: boolean } {
   const root = owner.node.distribution.sourceRoot;
   const inTree =
     root === undefined
@@ -145,5 +167,5 @@ function findConfiguration(owner: CatalogPackage, { settings, log }: Context): s
       hint: 'Convert it: npx @eslint/migrate-config .eslintrc',
     });
   }
-  return found;
+  return { configuration: found, isOld: old !== undefined && found === undefined };
 }

@@ -4,6 +4,7 @@ import { withoutExtension } from '../catalog/file-types.js';
 import type { CatalogPackage, SourceFile } from '../catalog/model.js';
 import { messageOf, WheelpackError } from '../support/errors.js';
 import { isWithin } from '../support/files.js';
+import type { Log } from '../support/log.js';
 import type { Message } from './default-rules.js';
 
 /** A project's own ESLint configuration. */
@@ -17,6 +18,23 @@ export class ProjectRules {
   ) {
     this.folder = path.dirname(file);
     this.eslint = new ESLint({ cwd: this.folder, overrideConfigFile: file });
+  }
+
+  /** False where it imports what the project's own node_modules lacks, as in a fresh clone. */
+  async isUsable(log: Log): Promise<boolean> {
+    try {
+      await this.eslint.isPathIgnored(this.file);
+    } catch (error) {
+      const missing = /Cannot find (?:package|module) '([^./][^']*)'|The '(jiti)' library/.exec(messageOf(error));
+      if (!missing) return true;
+      log.warn({
+        file: this.file,
+        message: `It needs ${missing[1] ?? missing[2]}, which is not installed beside it, so the default rules apply.`,
+        hint: "To lint with your own rules, install the project's npm packages there.",
+      });
+      return false;
+    }
+    return true;
   }
 
   /** Undefined for a file that the configuration says nothing about, such as TypeScript when it names only JavaScript. */

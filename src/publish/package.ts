@@ -46,7 +46,7 @@ export function checkDestination(catalog: Catalog, { wheel, inPlace, check }: Se
 /** Ships the artifacts, and gives the paths that it wrote. */
 export async function ship(artifacts: readonly Artifact[], catalog: Catalog, context: Context): Promise<string[]> {
   const { settings, log } = context;
-  const shipments = shipmentsOf(artifacts, catalog, settings);
+  const shipments = shipmentsOf(artifacts, catalog);
   if (settings.wheel !== undefined) {
     const wheel = await readWheel(settings.wheel);
     const shipment = shipmentFor(wheel, settings.wheel, shipments);
@@ -89,7 +89,7 @@ export async function checkShipped(
   catalog: Catalog,
   { settings }: Context,
 ): Promise<void> {
-  const shipments = shipmentsOf(artifacts, catalog, settings);
+  const shipments = shipmentsOf(artifacts, catalog);
   if (shipments.length === 0) throw nothingToBundle(catalog);
   const compare = (
     { owner, files }: Shipment,

@@ -24,11 +24,11 @@ export interface Shipment {
   readonly inMetadata: boolean;
 }
 
-export function shipmentsOf(all: readonly Artifact[], catalog: Catalog, settings: Settings): Shipment[] {
+export function shipmentsOf(all: readonly Artifact[], catalog: Catalog): Shipment[] {
   return catalog.named.flatMap(({ package: owner, label }) => {
     const artifacts = all.filter((artifact) => artifact.owner === label);
     const inMetadata = owner.outFolder === undefined || artifacts.some(({ builder }) => builder !== undefined);
-    if (inMetadata && settings.hash) {
+    if (inMetadata && artifacts.some(({ hash }) => hash)) {
       throw usageError(`${owner.name} finds its artifacts by name, as calmjs packages do, so they cannot take --hash.`);
     }
     return artifacts.length === 0

@@ -15,6 +15,8 @@ export interface Distribution {
   /** The file that lists its requirements. */
   readonly requirementsFile: string;
   readonly requirements: readonly Field[];
+  /** It is a source tree whose build computes them. */
+  readonly requirementsUnknown?: boolean;
   /** Normalized. */
   readonly extras: readonly string[];
   readonly entryPoints: readonly EntryPoint[];

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { messageOf, WheelpackError } from '../support/errors.js';
-import type { JsonFile } from '../support/json.js';
+import { dig, type JsonFile } from '../support/json.js';
 import { lazyLibrary } from '../support/lazy.js';
 import { readText } from '../support/text.js';
 
@@ -34,4 +34,19 @@ export function parsePyproject(text: string, file: string): JsonFile {
 /** A JSON string is a TOML basic string too. */
 export function tomlString(text: string): string {
   return JSON.stringify(text);
+}
+
+/** The line that sets a key. The parser keeps no positions, so it is given one more line at a time. */
+export function lineOfKey(text: string, keys: readonly string[]): number | undefined {
+  const lines = text.split('\n');
+  let statementStart = 1;
+  for (let end = 1; end <= lines.length; end++) {
+    try {
+      if (dig(toml().parse(lines.slice(0, end).join('\n')), ...keys) !== undefined) return statementStart;
+      statementStart = end + 1;
+    } catch {
+      // A value goes on in the next line.
+    }
+  }
+  return undefined;
 }

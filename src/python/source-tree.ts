@@ -9,8 +9,9 @@ import { entryPoint, type EntryPoint } from './entry-points.js';
 import type { Environment } from './environment.js';
 import { locateInTree } from './layout.js';
 import { isValidName, normalizeName } from './names.js';
-import { readPyproject } from './pyproject.js';
+import { peekPyproject, readPyproject } from './pyproject.js';
 import { withConditions } from './requirement.js';
+import { readLoosely } from './site.js';
 
 /** A source tree as a distribution, or the reason why it cannot be read as one. */
 export type TreeReading =
@@ -22,6 +23,30 @@ export function isSourceTree(root: string): boolean {
 
 export function nameInPyproject(pyproject: JsonFile | undefined): string | undefined {
   return textAt(pyproject?.value, 'project', 'name') ?? textAt(pyproject?.value, 'tool', 'poetry', 'name');
+}
+
+/** The name that a project's files state in plain words, with none of them run. */
+export function statedName(root: string): string | undefined {
+  const pyproject = peekPyproject(root);
+  const found = (file: string, pattern: RegExp): string | undefined =>
+    pattern.exec(readLoosely(path.join(root, file)) ?? '')?.[1];
+  return (
+    textAt(pyproject, 'project', 'name') ??
+    textAt(pyproject, 'tool', 'poetry', 'name') ??
+    found('setup.cfg', /^\[metadata\]\n(?:(?!\[).*\n)*?name\s*[=:]\s*([\w.-]+)/m) ??
+    found('PKG-INFO', /^Name: ([\w.-]+)/m) ??
+    found('setup.py', /\bsetup\([^]*?(?<![\w.])name\s*=\s*["']([\w.-]+)["']/) ??
+    found('setup.py', /^NAME\s*=\s*["']([\w.-]+)["']/m)
+  );
+}
+
+/** Its artifacts hold only what their entries import, so a requirement that we miss is an error and not a gap. */
+function isApplication(root: string, { value }: JsonFile): boolean {
+  const artifacts = entriesAt(value, 'tool', 'wheelpack', 'artifacts');
+  const mayBeLibrary = ['setup.py', 'setup.cfg'].some((file) =>
+    /wheelpack|calmjs/.test(readLoosely(path.join(root, file)) ?? ''),
+  );
+  return artifacts.length > 0 && artifacts.every(([, artifact]) => dig(artifact, 'entry')) && !mayBeLibrary;
 }
 
 export function readSourceTree(root: string, environment: Environment): TreeReading {
@@ -46,6 +71,10 @@ export function readSourceTree(root: string, environment: Environment): TreeRead
 
   const installed = environment.findEditable(root);
   if (installed) return { distribution: installed };
+  const stated = statedName(root);
+  if (pyproject && stated !== undefined && isApplication(root, pyproject)) {
+    return { distribution: { ...fromPyproject(root, stated, pyproject, environment), requirementsUnknown: true } };
+  }
   const message = `The metadata of this project is dynamic: only its build knows its ${dynamic.join(' and ') || 'name and entry points'}.`;
   const hint = `Install it in editable mode (pip install -e ${displayPath(root)}), then run again.`;
   return { name, problem: { package: name, file: root, message, hint } };

@@ -17,7 +17,7 @@ export interface OptionSpec {
 }
 
 const METHODS = ['all', 'explicit', 'none'] as const;
-export const FORMATS = ['umd', 'amd', 'esm', 'cjs'] as const;
+export const FORMATS = ['umd', 'amd', 'esm', 'cjs', 'iife'] as const;
 
 /** Every flag and API option. Parsing, types, `--help`, `gulp --tasks` and the reference all follow this table. */
 // prettier-ignore
@@ -145,7 +145,11 @@ export type Options = ConfigurationChanges & {
 /** Options after checking, with defaults filled in and paths made absolute. */
 export type Settings = ConfigurationChanges & {
   readonly [Name in OptionName]: Value<Table[Name]> | Unset<Table[Name]>;
-} & { readonly workingDir: string };
+} & {
+  readonly workingDir: string;
+  /** The options that a flag or a program gave. The others are the project's, or defaults. */
+  readonly given: ReadonlySet<string>;
+};
 
 export const OPTION_NAMES = Object.keys(OPTIONS) as OptionName[];
 
@@ -153,9 +157,17 @@ export function specOf(name: OptionName): OptionSpec {
   return OPTIONS[name];
 }
 
+export function kebabCase(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+/** The words of an option's flag, in each spelling, without `--` or `no-`. */
+export function spellingsOf(name: OptionName): string[] {
+  const { flag = kebabCase(name), aliases = [] } = specOf(name);
+  return [flag, ...aliases];
+}
+
 /** The flag as users type it: `--no-lint` for what is on by default. */
 export function flagOf(name: OptionName): string {
-  const spec = specOf(name);
-  const words = spec.flag ?? name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-  return spec.default === true ? `--no-${words}` : `--${words}`;
+  return `--${specOf(name).default === true ? 'no-' : ''}${spellingsOf(name)[0]}`;
 }

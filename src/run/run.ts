@@ -37,6 +37,8 @@ export class Run implements Context {
     readonly settings: Settings,
     readonly log: Log,
     readonly memory: Memory,
+    /** The settings as they would be for a run that starts now. */
+    readonly readSettings: () => Settings = () => settings,
   ) {}
 
   need<T>(step: Step<T>): Promise<T> {

@@ -19,7 +19,7 @@ const REFUSED: readonly [(settings: Settings) => boolean, string][] = [
     (s) => s.split && s.disableCalmjsCompat,
     '--split shares modules through __calmjs__, which --disable-calmjs-compat removes.',
   ],
-  [(s) => s.split && s.format.some((f) => f === 'esm' || f === 'cjs'), '--split works with --format umd or amd.'],
+  [(s) => s.split && s.format.some((f) => f === 'esm' || f === 'cjs'), '--split works with --format umd, iife or amd.'],
   [(s) => !Number.isInteger(s.jobs) || s.jobs < 1, '--jobs takes a whole number from 1 up.'],
   [(s) => (s.coverThreshold ?? 0) > 100, '--cover-threshold is a percentage, at most 100.'],
   [(s) => !Number.isInteger(s.port ?? 0) || (s.port ?? 0) > 65535, '--port takes a whole number up to 65535.'],
@@ -57,7 +57,7 @@ export function resolveSettings(...layers: readonly Options[]): Settings {
   }
   problems.throwIfAny('usage');
 
-  const settings = { ...values, workingDir } as Settings;
+  const settings = { ...values, workingDir, given: new Set(given.keys()) as Settings['given'] } as Settings;
   for (const [applies, message] of REFUSED) if (applies(settings)) problems.add({ message });
   problems.throwIfAny('usage');
   const { coverage, coverThreshold, coverTest, coverBundle, coverArtifact } = settings;

@@ -8,10 +8,10 @@ import { scanCatalog } from '../catalog/scan.js';
 import type { Context } from '../run/step-context.js';
 import { WheelpackError } from '../support/errors.js';
 import type { Options } from '../run/options.js';
-import { resolveSettings } from '../run/settings.js';
+import { settingsWithProject } from '../catalog/native/project-settings.js';
 import { Log } from '../support/log.js';
 import { Memory } from '../support/cross-run-memory.js';
-import { stageUnits } from '../transpile/stage.js';
+import { Stage } from '../transpile/stage.js';
 import { readTsconfigs } from '../transpile/tsconfig.js';
 import { marksOf, toUnit, toVinyl } from './files.js';
 import { gathering, transpileFiles } from './transpile.js';
@@ -26,7 +26,7 @@ export interface PackageFile extends Vinyl.BufferFile {
 }
 
 function contextOf(...layers: readonly Options[]): Context {
-  return { settings: resolveSettings(...layers), log: new Log(true), memory: new Memory() };
+  return { settings: settingsWithProject(...layers), log: new Log(true), memory: new Memory() };
 }
 
 /** A later plugin carries on with the scan that its files came from, and with that scan's options under its own. */
@@ -83,7 +83,7 @@ export function bundle(options: Options = {}): Transform {
         catalog,
         npm,
         context,
-        stage: await stageUnits(units, catalog, context),
+        stage: new Stage(units, [], catalog, context),
       });
       for (const warning of warnings) context.log.warn(warning);
       const base = context.settings.out;

@@ -2,11 +2,12 @@ import { Readable, type Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { objectTransform } from 'through2';
 import type Vinyl from 'vinyl';
+import { neededFiles } from '../bundle/plan/needed-files.js';
 import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../run/step-context.js';
 import { Problems } from '../support/errors.js';
 import { withInlineMap } from '../transpile/source-maps.js';
-import { stageUnits, type Stage } from '../transpile/stage.js';
+import { Stage } from '../transpile/stage.js';
 import { transpileUnit } from '../transpile/transpile.js';
 import { isCompiled } from '../transpile/unit.js';
 import { marksOf, toUnit, toVinyl } from './files.js';
@@ -47,12 +48,13 @@ export async function transpileFiles(files: Vinyl[], catalog: Catalog, context: 
 /** The `transpile` task: catalog, vinyl files, compiled files, modules folder. */
 export async function transpileCatalog(catalog: Catalog, context: Context): Promise<Stage> {
   const compiled: Vinyl[] = [];
+  const needed = new Set(neededFiles(catalog, context.settings));
   await pipeline(
-    Readable.from(catalog.files.map((source) => toVinyl(source, catalog, {}))),
+    Readable.from([...needed].map((source) => toVinyl(source, catalog, {}))),
     gathering((files) => transpileFiles(files, catalog, context)),
     async (files: AsyncIterable<Vinyl>) => {
       for await (const file of files) compiled.push(file);
     },
   );
-  return stageUnits(compiled.map(toUnit), catalog, context);
+  return new Stage(compiled.map(toUnit), catalog.files.filter((file) => !needed.has(file)), catalog, context);
 }

@@ -94,3 +94,8 @@ export function foldersUpTo(folder: string, top?: string): string[] {
   const parent = path.dirname(folder);
   return folder === top || parent === folder ? [folder] : [folder, ...foldersUpTo(parent, top)];
 }
+
+/** The deepest folder that holds all of these. */
+export function commonFolder([first = '', ...others]: readonly string[]): string {
+  return foldersUpTo(first).find((folder) => others.every((other) => isWithin(other, folder))) ?? first;
+}

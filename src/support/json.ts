@@ -61,6 +61,12 @@ export function parseJson(text: string, file: string): unknown {
   }
 }
 
+export function lineOfProperty(text: string, keys: readonly string[]): number | undefined {
+  const tree = jsonc().parseTree(text);
+  const node = tree && jsonc().findNodeAtLocation(tree, [...keys]);
+  return node && positionAt(text, (node.parent ?? node).offset).line;
+}
+
 /** A JSON file that a person wrote, with its text for finding lines. */
 export interface JsonFile {
   readonly file: string;

@@ -8,7 +8,8 @@ import { filesBelow, namesIn, readBytes } from '../support/files.js';
 
 export interface Subject {
   readonly main: string;
-  readonly format: Format;
+  /** An IIFE loads as a UMD artifact does. */
+  readonly format: Exclude<Format, 'iife'>;
   readonly files: readonly OutputFile[];
   /** Where it is, for one that was given with `--artifact`. */
   readonly path?: string;
@@ -38,7 +39,7 @@ export function readSubject(file: string): Subject {
   return { main, files, path: file, format: formatOf(contents.toString()), externals: [], minified: false };
 }
 
-function formatOf(code: string): Format {
+function formatOf(code: string): Subject['format'] {
   try {
     vm.compileFunction(code);
   } catch {
@@ -54,6 +55,7 @@ function formatOf(code: string): Format {
   ) {
     return 'cjs';
   }
+  if (/\)(\.__calmjs__|\["__calmjs__"\])\s*=/.test(code)) return 'umd';
   return /\bdefine\(/.test(code) ? 'amd' : 'umd';
 }
 
@@ -64,13 +66,13 @@ export function subjectsOf(artifacts: readonly Artifact[]): Subject[][] {
     (artifact) =>
       artifact.tested &&
       offersModules(artifact) &&
-      (artifact.externals.length === 0 || ['umd', 'amd'].includes(artifact.format)),
+      (artifact.externals.length === 0 || ['umd', 'iife', 'amd'].includes(artifact.format)),
   );
   const groups = new Map<string, Subject[]>();
   for (const { name, owner, main, format, files, externals, minify, after } of testable) {
     const key = after ? format : `${owner}/${name}`;
     if (format !== 'css') {
-      groups.set(key, [...(groups.get(key) ?? []), { main, format, files, externals, minified: minify }]);
+      groups.set(key, [...(groups.get(key) ?? []), { main, format: format === 'iife' ? 'umd' : format, files, externals, minified: minify }]);
     }
   }
   return [...groups.values()];

@@ -39,10 +39,15 @@ export function compileTests(build: TestBuild, inputs: Inputs): Promise<Compiled
   // What an artifact leaves to the page, tests get from us if we have it.
   const available = (id: string): boolean =>
     isInstalled(id) || everything.aliases.has(id) || stage.files.some(({ source }) => source.id === id);
-  const externals = new Map([...externalsFromFlags(context.settings)].filter(([id]) => !available(id)));
+  const external = [
+    ...catalog.packages.flatMap(({ project, artifacts }) => [project?.options, ...artifacts].flatMap((one) => one?.external ?? [])),
+    ...context.settings.external,
+  ];
+  const externals = new Map([...externalsFromFlags({ external })].filter(([id]) => !available(id)));
   const sharing = {
     ...everything,
     externals,
+    roots: new Set(catalog.tested.map(({ name }) => name)),
     offered: unique([...everything.offered, ...build.supplied.filter(isInstalled)]),
   };
 
@@ -72,7 +77,8 @@ export function compileTests(build: TestBuild, inputs: Inputs): Promise<Compiled
       name: SCRIPTS.bundle,
       format: build.amd ? 'amd' : 'umd',
       sharing,
-      entry: { source },
+      mains: [{ name: SCRIPTS.bundle, entry: { source } }],
+      target: context.settings.target,
       production: build.production,
       withImports: context.memory.warm,
       tests: { provided, extraModules, instrumenter: build.instrumenter },

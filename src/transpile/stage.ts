@@ -2,41 +2,97 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { inBuild } from '../run/build-folder.js';
 import { contentsOf, extraFiles } from '../catalog/contents.js';
-import type { Catalog } from '../catalog/model.js';
+import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
+import { reachedFile } from '../catalog/native/places.js';
 import type { Context } from '../run/step-context.js';
 import { WheelpackError } from '../support/errors.js';
-import { filesBelow, staysInside } from '../support/files.js';
+import { filesBelow, isFile, isWithin, namesIn, staysInside } from '../support/files.js';
+import { once } from '../support/lazy.js';
 import { holds, removeFile } from '../support/write.js';
 import { hasInlineMap } from './source-maps.js';
 import { transpileUnit } from './transpile.js';
 import { isCompiled, stagedName, type Unit } from './unit.js';
 
-export interface StagedFile extends Unit {
+export interface StagedFile {
+  readonly source: SourceFile;
+  /** As the bundler gets it: for a deferred script, once `compile` is done. */
+  contents: Buffer;
   /** Where it is in the modules folder. */
   readonly file: string;
   /** A compiled script with an inline source map, which a loader must hand to the bundler. */
   readonly mapped: boolean;
   /** `listed` files have an id of their own. The others are only there for imports to find. */
   readonly standing: 'listed' | 'neighbour' | 'overridden';
+  /** For a script that is staged as it was written, since a fault in it matters only if something imports it. */
+  readonly compile?: () => Promise<Buffer>;
 }
 
-export interface Stage {
+/** The modules folder. Bundlers read paths, not streams. */
+export class Stage {
   readonly folder: string;
   readonly files: readonly StagedFile[];
-}
+  private readonly byPath = new Map<string, StagedFile | undefined>();
+  private readonly taken = new Set<string>();
 
-/** Makes the modules folder hold these files and no others. Bundlers read paths, not streams. */
-export async function stageUnits(units: readonly Unit[], catalog: Catalog, context: Context): Promise<Stage> {
-  const folder = inBuild(context.settings, 'modules');
-  const overridden = new Set(catalog.overridden.map(({ file }) => file));
-  const extras = await Promise.all(
-    extraFiles(catalog).map((source) => {
-      const unit = { source, contents: contentsOf(source) };
-      // A fault in one of these matters only if it is imported, and then the bundler reports it.
-      return transpileUnit(unit, catalog, context).catch(() => unit);
-    }),
-  );
-  const stage = (unit: Unit, standing: StagedFile['standing']): StagedFile => {
+  /** Makes the folder hold these files and no others. `units` are compiled, and `deferred` are not. */
+  constructor(
+    units: readonly Unit[],
+    deferred: readonly SourceFile[],
+    private readonly catalog: Catalog,
+    private readonly context: Context,
+  ) {
+    const folder = (this.folder = inBuild(context.settings, 'modules'));
+    const overridden = new Set(catalog.overridden.map(({ file }) => file));
+    const listed = [
+      ...deferred.map((source) => this.defer(source, 'listed')),
+      ...units.map((unit) => this.describe(unit, 'listed')),
+    ];
+    for (const { file } of listed) this.taken.add(file);
+    const extras = extraFiles(catalog).map((source) => {
+      const staged = this.defer(source, overridden.has(source) ? 'overridden' : 'neighbour');
+      this.taken.add(staged.file);
+      return staged;
+    });
+    this.files = [...extras, ...listed];
+    // What a gulp plugin has dropped stays dropped.
+    for (const source of catalog.files) this.byPath.set(source.path, undefined);
+    for (const staged of this.files) if (!staged.source.generated) this.byPath.set(staged.source.path, staged);
+
+    const wanted = new Map(this.files.map(({ file, contents }) => [file, contents]));
+    const present = new Set(filesBelow(folder).map((name) => path.join(folder, name)));
+    for (const file of present) if (!wanted.has(file)) removeFile(file, folder);
+    for (const parent of new Set([folder, ...[...wanted.keys()].map((file) => path.dirname(file))])) {
+      fs.mkdirSync(parent, { recursive: true });
+    }
+    // Written in place: every run compares contents first, so what a killed run left is mended by the next.
+    for (const [file, contents] of wanted) {
+      if (!present.has(file) || !holds(file, contents)) fs.writeFileSync(file, contents);
+    }
+  }
+
+  /** The staged form of a file in a package's project, which is staged now if no scan listed it. */
+  reach(file: string, { name, project }: CatalogPackage): StagedFile | undefined {
+    if (this.byPath.has(file)) return this.byPath.get(file);
+    if (!project || !isWithin(file, project.root) || isWithin(file, this.context.settings.buildDir)) return undefined;
+    this.catalog.reads.add(file);
+    // Letter case must match on every system.
+    if (!isFile(file) || !namesIn(path.dirname(file)).includes(path.basename(file))) return undefined;
+    const staged = this.defer(reachedFile(file, project, name), 'neighbour');
+    this.byPath.set(file, staged);
+    this.taken.add(staged.file);
+    fs.mkdirSync(path.dirname(staged.file), { recursive: true });
+    fs.writeFileSync(staged.file, staged.contents);
+    return staged;
+  }
+
+  private defer(source: SourceFile, standing: StagedFile['standing']): StagedFile {
+    const unit = { source, contents: contentsOf(source) };
+    const compile = once(async () => (staged.contents = (await transpileUnit(unit, this.catalog, this.context)).contents));
+    const staged: StagedFile = Object.assign(this.describe(unit, standing), isCompiled(source) && { compile });
+    return staged;
+  }
+
+  private describe(unit: Unit, standing: StagedFile['standing']): StagedFile {
     const name = stagedName(unit.source, standing === 'overridden');
     if (!staysInside(name)) {
       throw new WheelpackError('compile', {
@@ -46,29 +102,15 @@ export async function stageUnits(units: readonly Unit[], catalog: Catalog, conte
         hint: 'Rename it.',
       });
     }
+    const file = path.join(this.folder, safeForBundlers(name));
     return {
       ...unit,
       standing,
       mapped: isCompiled(unit.source) && hasInlineMap(unit.contents),
-      file: path.join(folder, safeForBundlers(name)),
+      // x.mjs may be reached after x.js has taken the name.
+      file: isCompiled(unit.source) && standing === 'neighbour' && this.taken.has(file) ? `${path.join(this.folder, safeForBundlers(unit.source.place))}.js` : file,
     };
-  };
-  const files = [
-    ...extras.map((unit) => stage(unit, overridden.has(unit.source) ? 'overridden' : 'neighbour')),
-    ...units.map((unit) => stage(unit, 'listed')),
-  ];
-
-  const wanted = new Map(files.map(({ file, contents }) => [file, contents]));
-  const present = new Set(filesBelow(folder).map((name) => path.join(folder, name)));
-  for (const file of present) if (!wanted.has(file)) removeFile(file, folder);
-  for (const parent of new Set([folder, ...[...wanted.keys()].map((file) => path.dirname(file))])) {
-    fs.mkdirSync(parent, { recursive: true });
   }
-  // Written in place: every run compares contents first, so what a killed run left is mended by the next.
-  for (const [file, contents] of wanted) {
-    if (!present.has(file) || !holds(file, contents)) fs.writeFileSync(file, contents);
-  }
-  return { folder, files };
 }
 
 /** To a bundler `!`, `?` and `#` are syntax wherever in a path they stand, and a package.json is an instruction. */

@@ -11,6 +11,7 @@ import { decodeText } from '../support/text.js';
 import { mayResolveAtRunTime } from './amd-forms.js';
 import { applyBabel } from './babel.js';
 import { esbuildProblems } from './esbuild-problems.js';
+import { privateNamesIn } from './free-names.js';
 import { hasInlineMap, withoutMapComment } from './source-maps.js';
 import { tsconfigOf } from './tsconfig.js';
 import { isCompiled, type Unit } from './unit.js';
@@ -35,7 +36,8 @@ export async function transpileUnit(unit: Unit, catalog: Catalog, context: Conte
   const key = memory.warm ? fingerprint([code, options]) : undefined;
   const last = memory.get(RESULTS).get(source.path);
   if (key && last?.key === key) return { source, contents: last.contents };
-  const plain = options.loader === 'jsx' && settings.target.length === 0 && !hasInlineMap(code) && isPlainScript(code);
+  const untouched = options.target === 'esnext' && Object.keys(options.define ?? {}).length === 0;
+  const plain = options.loader === 'jsx' && untouched && !hasInlineMap(code) && isPlainScript(code);
   const contents = Buffer.from(plain ? withoutMapComment(code) : await compile(code, source, options));
   if (key) memory.get(RESULTS).set(source.path, { key, contents });
   return { source, contents };
@@ -89,7 +91,9 @@ function esbuildOptions(
     loader: !isTypeScript(source.place) ? 'jsx' : source.place.endsWith('x') ? 'tsx' : 'ts',
     sourcefile: source.place,
     sourcemap: 'inline',
-    target: settings.target.length > 0 ? [...settings.target] : 'esnext',
+    // A declared target may differ by artifact, and is met when each is finished.
+    target: settings.given.has('target') && settings.target.length > 0 ? [...settings.target] : 'esnext',
+    define: privateNamesIn(code, owner),
     supported: ALWAYS_LOWERED,
     logLevel: 'silent',
     legalComments: 'inline',

@@ -2,6 +2,7 @@ import type { Catalog } from '../../catalog/model.js';
 import type { Context } from '../../run/step-context.js';
 import type { Npm } from '../../npm/install.js';
 import type { Format } from '../../run/options.js';
+import type { Problem } from '../../support/errors.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Stage } from '../../transpile/stage.js';
 import type { Sharing } from '../plan/sharing.js';
@@ -21,16 +22,31 @@ export interface Instrumenter {
   apply(code: string, map: SourceMap | undefined, original: string): { code: string; map?: SourceMap };
 }
 
-/** One run of the bundler: an artifact, or the tests. */
+/** A script that a page names. */
+export interface Main {
+  readonly name: string;
+  /** Where it differs from the job's: `umd` and `iife` can share a job. */
+  readonly format?: Format;
+  /** The ids of the modules to run, or else the source of a made-up one. Neither: every module is offered. */
+  readonly entry?:
+    | { readonly id: string; readonly before: readonly string[]; place?(): Pick<Problem, 'file' | 'line'> }
+    | { readonly source: string };
+  /** The global that it sets. */
+  readonly global?: string;
+  readonly hash?: boolean;
+  /** The name of its extracted CSS, if that is not the usual one. */
+  readonly stylesheet?: string;
+}
+
+/** One run of the bundler: an artifact, the entries that share, or the tests. */
 export interface Job {
-  /** The name of the main file. */
+  /** Chunks are named after it, and go beside it with the assets. */
   readonly name: string;
   readonly format: Format;
   readonly sharing: Sharing;
-  /** The id of the module to run, or else the source of a made-up one. Neither: every module is offered. */
-  readonly entry?: { readonly id: string } | { readonly source: string };
-  /** The global that a UMD bundle sets. */
-  readonly global?: string;
+  /** Several share their chunks and their runtime. */
+  readonly mains: readonly Main[];
+  readonly target?: readonly string[];
   readonly minify?: boolean;
   /** Makes libraries drop their development checks. */
   readonly production?: boolean;
@@ -44,4 +60,8 @@ export interface Job {
     readonly extraModules: ReadonlyMap<string, string>;
     readonly instrumenter?: Instrumenter;
   };
+}
+
+export function offersAll({ mains }: Job): boolean {
+  return mains.some(({ entry }) => entry === undefined);
 }

@@ -7,6 +7,7 @@ import { fingerprint } from '../../support/hash.js';
 import { LISTING } from '../../support/reads.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import type { OutputFile } from '../artifact.js';
+import { readEntryChunks } from './chunk-graph.js';
 import { configure } from './configuration.js';
 import { explainErrors, explainWarnings } from './diagnostics.js';
 import { compileAgain, compileOnce, loadEngine } from './compilers.js';
@@ -30,10 +31,10 @@ export interface Compiled extends Finished {
 export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
   const { settings, memory } = inputs.context;
   const session = new Session(job, inputs);
-  const entry = writeEntries(session);
+  const requests = writeEntries(session);
   const engine = await loadEngine(inputs);
   const configuration = (): Configuration => {
-    const generated = configure(session, entry, engine);
+    const generated = configure(session, requests, engine);
     return settings.webpack?.(generated) ?? generated;
   };
 
@@ -52,14 +53,11 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     const { compilation } = stats;
     const modules = readModuleGraph(
       compilation,
-      (found) => job.withImports === true || job.format === 'amd' || found.some((module) => isFromNpm(module, session)),
-    );
-    const main = [...(compilation.entrypoints.get('main')?.getEntrypointChunk().files ?? [])].find(
-      (name) => !name.endsWith('.css'),
+      (found) => job.withImports === true || job.mains.length > 1 || job.format === 'amd' || found.some((module) => isFromNpm(module, session)),
     );
     return {
       files,
-      main,
+      entries: readEntryChunks(compilation, job, modules),
       modules,
       read: [...compilation.fileDependencies],
       warnings: [...session.warnings, ...explainWarnings(warnings, session)],
@@ -69,15 +67,15 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
   const key = (): string => {
     const tests = job.tests && { ...job.tests, instrumenter: Boolean(job.tests.instrumenter) };
     const resolution = [inputs.catalog.packages.map((one) => tsconfigOf(one)), inputs.npm.folders, inputs.npm.outcome];
-    return fingerprint([...declarationsOf(inputs.catalog), { ...job, entry, tests }, ...resolution]);
+    return fingerprint([...declarationsOf(inputs.catalog), { ...job, mains: job.mains.map((main) => ({ ...main, entry: undefined })), requests, tests }, ...resolution]);
   };
-  const { files, main, ...found } =
+  const { files, entries, ...found } =
     memory.warm && settings.bundler === 'webpack'
       ? await compileAgain(engine, configuration, session, key(), read)
       : await compileOnce(engine, configuration(), read);
   return {
     ...found,
-    ...(await finish(files, main, found.modules, session)),
+    ...(await finish(files, entries, found.modules, session)),
     cacheable: !session.usesForeignLoaders,
     session,
   };

@@ -1,19 +1,19 @@
 import path from 'node:path';
 import type { Compiler, Configuration, Resolver, RuleSetRule } from 'webpack';
 import { DEFAULT_LOADERS } from '../../catalog/file-types.js';
-import { fingerprint } from '../../support/hash.js';
 import { usesPlainPaths } from '../../support/plain-path.js';
 import { ownFile } from '../../support/tools.js';
+import { offersAll } from './bundler-job.js';
+import { entryPoints, scriptElementOf } from './entry-points.js';
+import { definedNames, providedNames } from './free-names.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { expandChain, LOADER_ALIASES } from '../loaders/chain.js';
 import { RUN_TIME_DEFINE, RUN_TIME_REQUIRE } from '../loaders/run-time-calls.js';
-import { hostRequestOf, redirect, type ResolveData } from '../resolve/requests.js';
+import { hostRequestOf, redirect, redirectFolder, type ResolveData } from '../resolve/requests.js';
 import { sessions, type Session } from './compilation-state.js';
 
 export type Engine = typeof import('webpack');
 
-/** The bundler's name for the main file. It gets its real one afterwards, since a real one may read as a template. */
-const MAIN = 'main.js';
 /** Smaller images and fonts become data URLs. */
 export const INLINE_LIMIT = 8192;
 export const ASSET_FOLDER = 'assets';
@@ -28,22 +28,17 @@ const IMPORT_META = {
   'import.meta.dirname': 'undefined',
 };
 
-function slugOf(name: string): string {
-  return path.posix
-    .basename(name)
-    .replace(/\.\w+$/, '')
-    .replace(/[^\w.-]/g, '_');
-}
-
 /** The same for webpack and rspack. */
-export function configure(session: Session, entry: string, engine: Engine): Configuration {
+export function configure(session: Session, requests: readonly string[][], engine: Engine): Configuration {
   const { job, inputs, folder } = session;
   const { settings } = inputs.context;
   const rules = FORMAT_RULES[job.format];
   const runtime = ownFile('runtime/artifact');
   const nodeModules = [...inputs.npm.folders];
   // Where every module is offered, every export must stay, for the page, for add-ons and for tests.
-  const shake = job.entry !== undefined && !job.tests && job.format !== 'amd';
+  const shake = !offersAll(job) && !job.tests && job.format !== 'amd';
+  const { entry, output, optimization } = entryPoints(job, requests);
+  const defined = definedNames(session);
   let compiler: Compiler | undefined;
   const current = (): Session => (compiler && sessions.get(compiler)) ?? session;
 
@@ -51,23 +46,19 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
     mode: 'none',
     ...(settings.bundler === 'webpack' && { validate: settings.webpack !== undefined }),
     context: folder,
-    target: settings.target.includes('es5') && job.format !== 'esm' ? ['web', 'es5'] : 'web',
-    entry: [...(job.format === 'esm' ? [] : ['@wheelpack/runtime/start.js']), entry],
+    target: job.target?.includes('es5') && job.format !== 'esm' ? ['web', 'es5'] : 'web',
+    entry,
     devtool: 'hidden-source-map',
     output: {
       path: folder,
-      filename: MAIN,
-      chunkFilename: `${slugOf(job.name)}.[id].[contenthash:8]${job.minify ? '.min' : ''}.${job.format === 'cjs' ? 'cjs' : 'js'}`,
       assetModuleFilename: `${ASSET_FOLDER}/[contenthash:16][ext]`,
-      // Two packages' app.js may share a page, and must not take each other's chunks.
-      uniqueName: fingerprint([job.name, job.sharing.held]).slice(0, 8),
       globalObject: GLOBAL_OBJECT,
       publicPath: '',
       pathinfo: false,
       compareBeforeEmit: false,
       devtoolModuleFilenameTemplate: '[absolute-resource-path]',
       devtoolFallbackModuleFilenameTemplate: '[absolute-resource-path]',
-      ...rules.output(job),
+      ...output,
     },
     ...(job.format === 'esm' && settings.bundler === 'webpack' && { experiments: { outputModule: true } }),
     externalsType: rules.externalsType ?? 'var',
@@ -129,7 +120,7 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
       // Every other kind of id is made from paths, which differ between machines.
       moduleIds: 'natural',
       chunkIds: 'natural',
-      nodeEnv: job.production ? 'production' : 'development',
+      nodeEnv: 'process.env.NODE_ENV' in defined ? false : job.production ? 'production' : 'development',
       sideEffects: shake || 'flag',
       providedExports: true,
       usedExports: shake,
@@ -137,9 +128,9 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
       concatenateModules: shake && Boolean(job.minify) && !job.extractCss,
       mangleExports: false,
       realContentHash: true,
-      splitChunks: false,
       minimize: false,
       emitOnErrors: false,
+      ...optimization,
     },
     node: { global: true, __filename: 'mock', __dirname: 'mock' },
     amd: {},
@@ -149,12 +140,15 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
       new engine.ProvidePlugin({
         [RUN_TIME_REQUIRE]: ['@wheelpack/table', 'require'],
         [RUN_TIME_DEFINE]: ['@wheelpack/table', 'define'],
+        ...providedNames(session),
       }),
       new engine.DefinePlugin({
         ...(job.format !== 'esm' && IMPORT_META),
         __VUE_OPTIONS_API__: true,
         __VUE_PROD_DEVTOOLS__: false,
         __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
+        __wheelpack_script__: scriptElementOf(job),
+        ...defined,
       }),
       {
         apply(applied: Compiler): void {
@@ -162,6 +156,9 @@ export function configure(session: Session, entry: string, engine: Engine): Conf
           sessions.set(applied, session);
           applied.hooks.normalModuleFactory.tap('wheelpack', (factory) => {
             factory.hooks.beforeResolve.tap('wheelpack', (data: ResolveData) => void redirect(data, current()));
+          });
+          applied.hooks.contextModuleFactory.tap('wheelpack', (factory) => {
+            factory.hooks.beforeResolve.tap('wheelpack', (data) => (data && redirectFolder(data, current()), data));
           });
         },
       },

@@ -3,15 +3,15 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import type { StatsError } from 'webpack';
-import { extensionOf, isScript, withoutExtension } from '../../catalog/file-types.js';
+import { extensionOf, isScript, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
 import type { Problem } from '../../support/errors.js';
-import { isFolder } from '../../support/files.js';
+import { isFile, isFolder, isWithin } from '../../support/files.js';
 import { didYouMean } from '../../support/suggest.js';
 import { npmNameOf } from '../../support/tools.js';
 import { originalPosition } from '../../transpile/source-maps.js';
 import type { StagedFile } from '../../transpile/stage.js';
 import { isCompiled } from '../../transpile/unit.js';
-import { isRelative } from '../resolve/resolver.js';
+import { AS_OURS, isRelative } from '../resolve/resolver.js';
 import { REPORTED, type Session } from './compilation-state.js';
 
 /** Warnings that ask for nothing: a missing module inside `try` is meant to fail at run time. */
@@ -46,7 +46,7 @@ function explain(error: StatsError, session: Session): Problem | undefined {
   const where = file?.startsWith(session.folder) ? {} : session.locate({ file, ...position, message: '' });
 
   const missing = /Module not found:.*?(?:Can't resolve '(.*)' in '|("?\.[^"]*"?) is not exported)/s.exec(text);
-  if (missing) return { ...where, ...notFound(missing[1] ?? missing[2] ?? '', staged, session, text) };
+  if (missing) return { ...where, ...notFound((missing[1] ?? missing[2] ?? '').replace(AS_OURS, ''), staged, session, text) };
   const absent = /export '(.*?)' \(.*?\) was not found in '(.*?)'(?: \((.*)\))?/.exec(text);
   if (absent) {
     return {
@@ -60,7 +60,7 @@ function explain(error: StatsError, session: Session): Problem | undefined {
     return {
       ...where,
       message: `No loader is set for .${ending} files.`,
-      hint: `Set one in the package's package.json, such as "wheelpack": { "loaders": { "${ending}": "text" } }.`,
+      hint: `Set one under [tool.wheelpack], such as loaders = { ${ending} = "text" }, or in the "wheelpack" key of the package.json.`,
     };
   }
   const lines = text
@@ -137,6 +137,14 @@ function notFound(
       hint: 'Correct the alias, or add its npm package to the dependencies.',
     };
   }
+  const owner = inputs.catalog.packages.find((one) => one.name === importer?.source.package);
+  const onDisk = path.resolve(path.dirname(importer?.source.path ?? ''), request);
+  if (isRelative(request) && owner?.project && !isWithin(onDisk, owner.project.root) && scriptSpellings(onDisk).some(isFile)) {
+    return {
+      message: `"${request}" lies outside the project, where no wheel or sdist of it could follow.`,
+      hint: 'Move it into the project, or make it an npm dependency: "name": "file:../its/folder".',
+    };
+  }
   if (isRelative(request) || ids.some((id) => id.startsWith(`${name}/`))) {
     return { message, hint: didYouMean(place, ids) ?? 'Check the path. wheelpack registry-scan lists the modules.' };
   }
@@ -153,8 +161,9 @@ function notFound(
   if (declared && !inputs.context.settings.install) {
     return { message, hint: 'It is not installed. Run without --no-install.' };
   }
+  const inPython = owner?.node.distribution.requirementsUnknown ? 'run pip install -e . so that its requirements are known' : 'require that package';
   return {
     message,
-    hint: `If it is an npm package, add "${name}" to the dependencies in the package's package.json. If it is from a Python package, require that package.`,
+    hint: `If it is an npm package, add "${name}" to the dependencies in the package's package.json. If it is from a Python package, ${inPython}.`,
   };
 }

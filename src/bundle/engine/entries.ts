@@ -4,40 +4,37 @@ import { sortedBy } from '../../support/collections.js';
 import { isFile, isFolder } from '../../support/files.js';
 import { didYouMean } from '../../support/suggest.js';
 import { npmNameOf } from '../../support/tools.js';
-import { replaceFiles } from '../../support/write.js';
+import { replaceFile } from '../../support/write.js';
 import { FORMAT_RULES } from './formats.js';
 import { literal } from '../../support/js-literal.js';
 import type { Session } from './compilation-state.js';
 
-/** Writes the made-up modules of a job, and gives the path of its entry. */
-export function writeEntries(session: Session): string {
-  const { job, folder, resolver } = session;
+/** Writes the made-up modules of a job, and gives the requests that each of its main scripts starts with. */
+export function writeEntries(session: Session): string[][] {
+  const { job, folder } = session;
   const rules = FORMAT_RULES[job.format];
   const rows = rowsOf(session).map(
     ([id, offered]) => `  [${literal(id)}, require.resolve(${literal(id)}), ${Number(offered)}]`,
   );
   const table = `module.exports = require('@wheelpack/runtime/${rules.table}.js').createTable([\n${rows.join(',\n')}\n], require.cache);\n`;
+  replaceFile(path.join(folder, 'table.js'), table);
 
-  const id = job.entry && 'id' in job.entry ? job.entry.id : undefined;
-  const staged = id === undefined ? undefined : (resolver.view.byId.get(id) ?? resolver.view.find(id));
-  if (id !== undefined && !staged) {
-    const hint = didYouMean(id, resolver.view.byId.keys()) ?? 'wheelpack registry-scan lists the ids.';
-    throw new WheelpackError('compile', {
-      message: `The entry of ${job.name} is "${id}", but no module has that id.`,
-      hint,
-    });
-  }
-  const source = !job.entry
-    ? rules.offerAll(job)
-    : 'source' in job.entry
-      ? job.entry.source
-      : rules.run?.(job.entry.id);
-  const entry = path.join(folder, 'entry.js');
-  replaceFiles([
-    [path.join(folder, 'table.js'), table],
-    [entry, `${source ?? ''}\n`],
-  ]);
-  return source === undefined && id !== undefined ? id : './entry.js';
+  const start = job.format === 'esm' ? [] : ['@wheelpack/runtime/start.js'];
+  const madeUp = (source: string): string => (replaceFile(path.join(folder, 'entry.js'), `${source}\n`), './entry.js');
+  return job.mains.map((main) => {
+    const { entry } = main;
+    if (!entry) return [...start, madeUp(rules.offerAll(main))];
+    if ('source' in entry) return [...start, madeUp(entry.source)];
+    const { view } = session.resolver;
+    if (!view.byId.has(entry.id) && !view.find(entry.id)) {
+      throw new WheelpackError('compile', {
+        ...entry.place?.(),
+        message: `The entry of ${main.name} is "${entry.id}", but no module has that id, and no file that path.`,
+        hint: didYouMean(entry.id, view.byId.keys()) ?? 'wheelpack registry-scan lists the ids.',
+      });
+    }
+    return [...start, ...entry.before, rules.run ? madeUp(rules.run(entry.id)) : entry.id];
+  });
 }
 
 /** The ids that a computed require can find, in the order that the offered ones run. */
@@ -56,7 +53,7 @@ function rowsOf({ job, resolver }: Session): [id: string, offered: boolean][] {
       target !== npmNameOf(target) &&
       !resolver.inNodeModules(target, isFile) &&
       resolver.inNodeModules(target, (folder) => isFolder(folder) && !isFile(path.join(folder, 'package.json')));
-    if (!isPlainFolder) rows.set(id, true);
+    if (!isPlainFolder && !resolver.isOwnFolder(target)) rows.set(id, true);
   }
   for (const id of job.tests?.extraModules.keys() ?? []) rows.set(id, false);
   return sortedBy(rows, ([id]) => id);

@@ -1,8 +1,8 @@
 import type { Configuration } from 'webpack';
 import type { Format } from '../../run/options.js';
-import type { Job } from './bundler-job.js';
+import type { Main } from './bundler-job.js';
 import { literal } from '../../support/js-literal.js';
-import { REGISTRY_GLOBAL } from '../plan/artifact-plans.js';
+import { REGISTRY_GLOBAL } from '../plan/wishes.js';
 
 /** What differs from one module format to the next. */
 export interface FormatRules {
@@ -10,9 +10,9 @@ export interface FormatRules {
   readonly table: 'registry' | 'amd';
   /** How the bundler itself leaves a module to its host. Without this, we look it up on the page. */
   readonly externalsType?: 'module' | 'commonjs';
-  output(job: Job): NonNullable<Configuration['output']>;
+  output(main: Main): NonNullable<Configuration['output']>;
   /** The source of an entry that offers every module. */
-  offerAll(job: Job): string;
+  offerAll(main: Main): string;
   /** The source of an entry that runs one module, where requiring it is not enough. */
   run?(id: string): string;
 }
@@ -20,6 +20,9 @@ export interface FormatRules {
 const TABLE = "require('@wheelpack/table')";
 /** `globalThis` first: a test in Node must not load a DOM just to be asked for `self`. */
 export const GLOBAL_OBJECT = "(typeof globalThis === 'object' ? globalThis : self)";
+
+const asRegistry = ({ global }: Main): string =>
+  `module.exports = ${global === REGISTRY_GLOBAL ? `${TABLE}.publish(true)` : `{ modules: ${TABLE}.publish(false).modules }`};`;
 
 export const FORMAT_RULES: Record<Format, FormatRules> = {
   umd: {
@@ -29,8 +32,12 @@ export const FORMAT_RULES: Record<Format, FormatRules> = {
         ? { type: 'umd', name: global.replace(/\[([\w:]+)\]/g, '[\\$1\\]'), umdNamedDefine: true }
         : undefined,
     }),
-    offerAll: ({ global }) =>
-      `module.exports = ${global === REGISTRY_GLOBAL ? `${TABLE}.publish(true)` : `{ modules: ${TABLE}.publish(false).modules }`};`,
+    offerAll: asRegistry,
+  },
+  iife: {
+    table: 'registry',
+    output: ({ global }) => ({ library: global ? { type: 'global', name: global.split('.') } : undefined }),
+    offerAll: asRegistry,
   },
   amd: {
     table: 'amd',

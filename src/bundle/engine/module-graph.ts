@@ -4,6 +4,7 @@ import type { External } from '../plan/sharing.js';
 
 /** A module of a finished compilation, in terms that both bundlers share. */
 export interface BuiltModule {
+  readonly identifier: string;
   /** Its number in the bundle. Null if it was left out as unused, or merged into another. */
   readonly key: string | number | null;
   readonly file: string | undefined;
@@ -24,6 +25,7 @@ export function readModuleGraph(
     const [file, query] = (module as Partial<NormalModule>).resource?.split(/(\?[^/\\]*)$/) ?? [];
     const external = decodeExternal(query ?? '');
     built.set(module.identifier(), {
+      identifier: module.identifier(),
       key: compilation.chunkGraph.getModuleId(module),
       file: file?.replace(/\0|\u200b/g, ''),
       external,

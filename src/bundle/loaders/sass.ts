@@ -48,8 +48,11 @@ function importerFor(loader: Loader, session: Session): Importer<'sync'> {
   const { resolver, inputs } = session;
   const aliases = [...valuesOf(inputs.npm.merged.scssAliases), ...resolver.sharing.aliases];
   return {
-    canonicalize(url) {
-      const name = url.replace(/^~/, '');
+    canonicalize(url, { containingUrl }) {
+      // Sass has tried the staged folder. The file may lie elsewhere in the project.
+      const nearby = containingUrl && !url.startsWith(SCHEME) ? findNearby(decodeURIComponent(url), fileOf(containingUrl), session) : undefined;
+      if (nearby !== undefined) return urlOf(nearby);
+      const name = url.startsWith(SCHEME) ? url : url.replace(/^~|^(\.\.?\/)*node_modules\//, '');
       const inNpm = [
         ...aliases
           .filter(([id]) => `${name}/`.startsWith(`${id}/`))
@@ -59,7 +62,7 @@ function importerFor(loader: Loader, session: Session): Importer<'sync'> {
       const bases = url.startsWith(SCHEME)
         ? [fileOf(url)]
         : [
-            path.join(inputs.stage.folder, name),
+            ...inNpm.map((one) => path.join(inputs.stage.folder, one)),
             ...resolver.nodeModules.flatMap((folder) => inNpm.map((one) => path.join(folder, one))),
           ];
       const file = bases
@@ -77,6 +80,14 @@ function importerFor(loader: Loader, session: Session): Importer<'sync'> {
       };
     },
   };
+}
+
+function findNearby(name: string, importer: string, { resolver }: Session): string | undefined {
+  for (const spelling of spellingsOf(name).filter((one) => /\.s?[ac]ss$|\.css$/.test(one))) {
+    const staged = resolver.inProject(spelling, path.dirname(importer), importer);
+    if (staged) return staged.file;
+  }
+  return undefined;
 }
 
 /** Sass's own rules for partials, extensions and index files. */

@@ -1,4 +1,5 @@
-// For a staged script: hands its source map to the bundler, and turns computed requires into lookups.
+// For a staged script: compiles it if that was put off, hands its source map to the bundler,
+// and turns computed requires into lookups.
 import path from 'node:path';
 import { WheelpackError } from '../../support/errors.js';
 import { positionAt } from '../../support/text.js';
@@ -7,8 +8,9 @@ import { originalPosition, splitInlineMap } from '../../transpile/source-maps.js
 import { defineLoader } from '../engine/compilation-state.js';
 import { findRunTimeCalls } from './run-time-calls.js';
 
-export default defineLoader<string>(async (input, { resourcePath }, { job, resolver, inputs }) => {
-  const source = resolver.view.at(resourcePath)?.source;
+export default defineLoader<string>(async (written, { resourcePath }, { job, resolver, inputs }) => {
+  const { source, compile } = resolver.view.at(resourcePath) ?? {};
+  const input = compile ? (await compile()).toString() : written;
   let { code, map } = splitInlineMap(input);
   const knows = (request: string): boolean => resolver.knows(request, path.dirname(resourcePath), resourcePath);
   const calls =

@@ -11,9 +11,8 @@ import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { ASSET_FOLDER, INLINE_LIMIT } from '../engine/configuration.js';
 import { literal } from '../../support/js-literal.js';
 import { probe, type Loader, type Session } from '../engine/compilation-state.js';
-import { stylePieceName } from '../output/styles.js';
+import { PUBLIC_PATH, stylePieceName } from '../output/styles.js';
 
-const PUBLIC_PATH = '__wheelpack_public_path__/';
 const SHEET = 'sheet';
 
 export interface Stylesheet {
@@ -38,7 +37,7 @@ export async function bundleStylesheet(
   session: Session,
 ): Promise<Stylesheet> {
   const esbuild = await import('esbuild');
-  const { target } = session.inputs.context.settings;
+  const { target = [] } = session.job;
   const files = new Map<string, string>();
   // esbuild scopes a class by its file's name, so the name is made unique among all packages.
   const asSheet = (file: string): OnResolveResult => {
@@ -169,7 +168,7 @@ function notFound(args: OnResolveArgs, loader: Loader, session: Session): OnReso
 /** The statement that gets the CSS onto the page, or nothing once it has been put aside for a file of its own. */
 export function deliver(css: string, loader: Loader, { job }: Session): string {
   if (job.extractCss) {
-    loader.emitFile(stylePieceName(loader.resourcePath), css.replaceAll(PUBLIC_PATH, ''));
+    loader.emitFile(stylePieceName(loader.resourcePath), css);
     return '';
   }
   return `require('@wheelpack/runtime/style.js').inject(${css.split(PUBLIC_PATH).map(literal).join(' + __webpack_public_path__ + ')});\n`;

@@ -9,20 +9,30 @@ import { ownFile } from '../../support/tools.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
+import type { Main } from '../engine/bundler-job.js';
+import type { EntryChunks } from '../engine/chunk-graph.js';
+import { runOnce } from '../engine/entry-points.js';
 import { ASSET_FOLDER } from '../engine/configuration.js';
 import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
 import { literal } from '../../support/js-literal.js';
 import type { BuiltModule } from '../engine/module-graph.js';
-import { withInfix } from '../plan/artifact-plans.js';
+import { withInfix } from '../plan/wishes.js';
 import type { Session } from '../engine/compilation-state.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
 const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=\S+$/gm;
 
+/** What a page needs for one main script, by the final names. */
+export interface Page extends EntryChunks {
+  readonly stylesheet: string | undefined;
+  /** The files that are the other main scripts' alone. */
+  readonly others: readonly string[];
+}
+
 export interface Finished {
   readonly files: readonly OutputFile[];
-  readonly script: string;
-  readonly stylesheet: string | undefined;
+  /** For each of the job's main scripts. */
+  readonly pages: readonly Page[];
 }
 
 interface Script {
@@ -32,19 +42,20 @@ interface Script {
 
 export async function finish(
   emitted: readonly OutputFile[],
-  main: string | undefined,
+  entries: readonly EntryChunks[],
   modules: readonly BuiltModule[],
   session: Session,
 ): Promise<Finished> {
-  const { job, inputs } = session;
+  const { job } = session;
   const byName = new Map(emitted.map((file) => [file.name, file.contents]));
   const beside = (name: string): string => path.posix.join(path.posix.dirname(job.name), name);
-  const hashed = (name: string, text: string): string =>
-    inputs.context.settings.hash && !job.tests ? withInfix(name, fingerprint([text]).slice(0, 12)) : name;
+  const hashed = (name: string, text: string, { hash }: Main): string =>
+    hash ? withInfix(name, fingerprint([text]).slice(0, 12)) : name;
+  const mainOf = new Map(entries.map(({ script }, index) => [script, job.mains[index]]));
   const isScript = (name: string): boolean =>
-    name === main || (/\.[cm]?js$/.test(name) && !name.startsWith(`${ASSET_FOLDER}/`));
+    mainOf.has(name) || (/\.[cm]?js$/.test(name) && !name.startsWith(`${ASSET_FOLDER}/`));
   const files: OutputFile[] = [];
-  let script = job.name;
+  const finalNames = new Map<string, string>();
 
   for (const [name, contents] of byName) {
     if (isStylePiece(name) || (name.endsWith('.map') && isScript(name.slice(0, -'.map'.length)))) continue;
@@ -55,13 +66,16 @@ export async function finish(
     refuseOwnPaths(contents, session);
     const raw = byName.get(`${name}.map`);
     const rawMap = raw && (JSON.parse(raw.toString()) as SourceMap);
-    const text = contents.toString().replace(FACTS_PLACEHOLDER, () => `return ${literal(factsOf(modules, session))};`);
+    let text = contents.toString().replace(FACTS_PLACEHOLDER, () => `return ${literal(factsOf(modules, session))};`);
+    if (name === entries[0]?.needs[0]) text = runOnce(text, job);
     const { code, map } = await lower(
       { code: withoutInnerMapComments(text, rawMap), map: rawMap && portable(rawMap, session) },
       session,
     );
-    const final = name === main ? (script = hashed(job.name, code)) : beside(name);
+    const main = mainOf.get(name);
+    const final = main ? hashed(main.name, code, main) : beside(name);
     const base = path.posix.basename(final);
+    finalNames.set(name, final);
     files.push({
       name: final,
       contents: Buffer.from(map ? `${code.trimEnd()}\n//# sourceMappingURL=${encodeURIComponent(base)}.map\n` : code),
@@ -69,10 +83,20 @@ export async function finish(
     if (map) files.push({ name: `${final}.map`, contents: Buffer.from(JSON.stringify({ ...map, file: base })) });
   }
 
-  const css = await gatherStyles(byName, modules, session);
-  const stylesheet = css === undefined ? undefined : hashed(`${job.name.replace(/\.([cm]?js|css)$/, '')}.css`, css);
-  if (stylesheet !== undefined) files.push({ name: stylesheet, contents: Buffer.from(css ?? '') });
-  return { files, script, stylesheet };
+  const pages: Omit<Page, 'others'>[] = [];
+  for (const [index, entry] of entries.entries()) {
+    const main = job.mains[index] ?? { name: job.name };
+    const name = main.stylesheet ?? `${main.name.replace(/\.([cm]?js|css)$/, '')}.css`;
+    const css = await gatherStyles(byName, entry.modules, name, session);
+    const stylesheet = css === undefined ? undefined : hashed(name, css, main);
+    if (stylesheet !== undefined) files.push({ name: stylesheet, contents: Buffer.from(css ?? '') });
+    pages.push({ ...entry, script: finalNames.get(entry.script) ?? main.name, needs: entry.needs.map(beside), stylesheet });
+  }
+  const ownFiles = ({ script, stylesheet = '' }: (typeof pages)[number]): string[] => [script, `${script}.map`, stylesheet];
+  return {
+    files,
+    pages: pages.map((page) => ({ ...page, others: pages.filter((other) => other !== page).flatMap(ownFiles) })),
+  };
 }
 
 /**
@@ -125,8 +149,8 @@ function nameOfSource(source: string, { resolver, folder }: Session): string {
 }
 
 /** One pass over the whole file, so that npm code and the bundler's own are lowered too. */
-async function lower(script: Script, { job, inputs }: Session): Promise<Script> {
-  const { target } = inputs.context.settings;
+async function lower(script: Script, { job }: Session): Promise<Script> {
+  const { target = [] } = job;
   if (job.tests || (!job.minify && target.length === 0)) return script;
   const { transform } = await import('esbuild');
   try {

@@ -1,13 +1,14 @@
 import type { Facts, ModuleKey } from '../../runtime/artifact/internals.js';
 import { reachable, sortedBy, unique } from '../../support/collections.js';
 import { ownFile } from '../../support/tools.js';
+import { offersAll } from '../engine/bundler-job.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { isRelative } from '../resolve/resolver.js';
 import type { Session } from '../engine/compilation-state.js';
 
 export const FACTS_PLACEHOLDER = /return __wheelpack_facts__;$/m;
 
-export function isFromNpm({ file }: BuiltModule, { inputs }: Session): boolean {
+export function isFromNpm({ file }: Pick<BuiltModule, 'file'>, { inputs }: Session): boolean {
   return (
     file !== undefined &&
     /[\\/]node_modules[\\/]/.test(file) &&
@@ -52,7 +53,7 @@ function amdImports(modules: readonly BuiltModule[], session: Session): Facts['i
   const rows = modules
     .filter(isMadeUp)
     .flatMap(({ imports }) => imports.filter(({ request }) => request !== '' && !request.startsWith('@wheelpack/')));
-  const hasTable = session.job.entry === undefined || session.job.tests !== undefined;
+  const hasTable = offersAll(session.job) || session.job.tests !== undefined;
   const ids = new Map(hasTable ? rows.map(({ request, module }) => [module, request]) : []);
   const idOf = (module: BuiltModule): string | undefined =>
     module.external ? (module.external.global ? undefined : module.external.id) : ids.get(module);

@@ -20,9 +20,13 @@ export interface Sharing {
   /** The npm modules that it lists in `modules`. */
   readonly offered: readonly string[];
   readonly externals: ReadonlyMap<string, External>;
+  /** By package that it is not built for: what that one leaves to the page, which holds for its own modules. */
+  readonly externalsOf: ReadonlyMap<string, ReadonlyMap<string, External>>;
+  /** The packages that it is built for, whose `define` and `provide` hold for all code. */
+  readonly roots: ReadonlySet<string>;
 }
 
-export function externalsFromFlags({ external }: Settings): Map<string, External> {
+export function externalsFromFlags({ external }: Pick<Settings, 'external'>): Map<string, External> {
   return new Map(
     external.map((flag) => flag.split(/=(.*)/s)).map(([id = '', global]) => [id, { id, global: global || undefined }]),
   );
@@ -59,5 +63,11 @@ export function shareAmong(
     aliases: new Map([...aliases].map(([id, { value }]) => [id, value ?? id])),
     offered: [...aliases.keys()].filter((id) => !externals.has(id)),
     externals,
+    externalsOf: new Map(
+      scope
+        .filter((one) => !roots.includes(one))
+        .map(({ name, project }) => [name, externalsFromFlags({ external: [project?.options.external ?? []].flat() })]),
+    ),
+    roots: names(roots),
   };
 }

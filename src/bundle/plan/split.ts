@@ -6,14 +6,17 @@ import { isBare, isFromNpm } from '../output/runtime-facts.js';
 import type { Inputs } from '../engine/bundler-job.js';
 import { npmFolderOf } from '../output/licences.js';
 import type { BuiltModule } from '../engine/module-graph.js';
-import { scopeOf, specOf, variantsOf, type Plan } from './artifact-plans.js';
+import { scopeOf, specOf, type Plan } from './artifact-plans.js';
 import { shareAmong, type External, type Sharing } from './sharing.js';
+import { settingsFor, variantsOf } from './wishes.js';
 
 /** `--split`: an artifact for each Python package, after one for the npm modules that several of them use. */
 export async function planSplit(inputs: Inputs): Promise<Plan[]> {
   const { catalog, npm, stage, context } = inputs;
-  const { settings } = context;
-  const owner = catalog.named.at(-1)?.label ?? '';
+  const last = catalog.named.at(-1);
+  if (!last) return [];
+  const settings = settingsFor({ name: '' }, last.package, context.settings);
+  const owner = last.label;
   const everyone = catalog.named.map((one) => one.package);
   const whole = shareAmong(everyone, scopeOf(everyone, catalog), npm.merged, settings);
   const offersAlias = (one: CatalogPackage, id: string): boolean =>
@@ -35,7 +38,8 @@ export async function planSplit(inputs: Inputs): Promise<Plan[]> {
       spec: { ...specOf({ name, format }, owner, 'declared', settings), after },
       roots,
       sharing,
-      extractCss: settings.extractCss,
+      wish: { name, format },
+      settings,
     });
     const fromShared = shared.map((id): [string, External] => [id, { id, owner: `${owner} (${sharedName})` }]);
     const own = parts.map((one) => {
@@ -64,7 +68,7 @@ async function findSharedModules(
   inputs: Inputs,
 ): Promise<{ shared: string[]; users: Set<string> }> {
   const { modules, session } = await compile(
-    { name: 'split.js', format: 'umd', sharing: whole, withImports: true },
+    { name: 'split.js', format: 'umd', mains: [{ name: 'split.js' }], sharing: whole, withImports: true },
     inputs,
   );
   const inNpm = (module: BuiltModule): boolean => isFromNpm(module, session);

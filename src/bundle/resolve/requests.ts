@@ -1,9 +1,11 @@
 import path from 'node:path';
-import { isFolder, realPath, relativePosix } from '../../support/files.js';
+import { placeInProject } from '../../catalog/native/places.js';
+import { entriesOf, isFolder, isWithin, realPath, relativePosix } from '../../support/files.js';
+import { LISTING } from '../../support/reads.js';
 import { npmNameOf } from '../../support/tools.js';
 import { FORMAT_RULES } from '../engine/formats.js';
 import { expandChain } from '../loaders/chain.js';
-import type { Target } from './resolver.js';
+import { isRelative, type Target } from './resolver.js';
 import type { Session } from '../engine/compilation-state.js';
 import type { External } from '../plan/sharing.js';
 
@@ -53,7 +55,7 @@ export function redirect(data: ResolveData, session: Session): void {
     data.request = `!!wheelpack-external!@wheelpack/runtime/blank.js${EXTERNAL_QUERY}${Buffer.from(JSON.stringify(target.external)).toString('hex')}`;
   } else if (target.kind === 'staged') {
     const { staged, chain } = target;
-    const needsLoader = chain === undefined && (staged.mapped || job.tests?.instrumenter?.covers(staged.source.path));
+    const needsLoader = chain === undefined && (staged.mapped || staged.compile || job.tests?.instrumenter?.covers(staged.source.path));
     const { folder } = resolver.view.stage;
     point(data, folder, `./${staged.file.slice(folder.length + 1).replaceAll(path.sep, '/')}`);
     // `new URL(…, import.meta.url)` wants the file as it is.
@@ -65,6 +67,25 @@ export function redirect(data: ResolveData, session: Session): void {
       job.tests?.instrumenter?.covers(realPath(path.join(target.folder, target.request)));
     applyChain(data, target.chain ?? (covered ? 'script' : undefined), session);
   }
+}
+
+/** A computed relative path takes in a whole folder, which may lie outside the sources. */
+export function redirectFolder(data: Pick<ResolveData, 'request' | 'context'>, { resolver, inputs }: Session): void {
+  const importer = resolver.view.oneIn(data.context);
+  const project = inputs.catalog.packages.find(({ name }) => name === importer?.source.package)?.project;
+  if (!importer || !project || !isRelative(data.request)) return;
+  const folder = path.resolve(path.dirname(importer.source.path), data.request);
+  const isScanned = project.folders.some((one) => isWithin(folder, one.path));
+  if (isScanned || !isWithin(folder, project.root) || !isFolder(folder)) return;
+  const visit = (one: string): void => {
+    inputs.catalog.reads.add(one + LISTING);
+    for (const entry of entriesOf(one).filter(({ name }) => !/^(\.|node_modules$)/.test(name))) {
+      if (entry.isDirectory()) visit(path.join(one, entry.name));
+      else resolver.inProject(path.join(one, entry.name), data.context, importer.file);
+    }
+  };
+  visit(folder);
+  data.request = `./${relativePosix(data.context, path.join(inputs.stage.folder, placeInProject(folder, project)))}`;
 }
 
 function point(data: ResolveData, folder: string, request: string): void {

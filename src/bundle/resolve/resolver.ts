@@ -1,6 +1,7 @@
 import path from 'node:path';
-import { DEFAULT_LOADERS, loaderFor } from '../../catalog/file-types.js';
+import { DEFAULT_LOADERS, loaderFor, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
 import type { Catalog, CatalogPackage } from '../../catalog/model.js';
+import { pathOfPlace } from '../../catalog/native/places.js';
 import { isFile, isFolder, isWithin, relativePosix } from '../../support/files.js';
 import { npmNameOf } from '../../support/tools.js';
 import type { StagedFile } from '../../transpile/stage.js';
@@ -16,6 +17,9 @@ export type Target =
   /** For the bundler's own resolution, which knows npm. `folder` is where to start, if not at the importer. */
   | { readonly kind: 'npm'; readonly request: string; readonly folder?: string; readonly chain?: string }
   | { readonly kind: 'missing' };
+
+/** Starts a request that means what it would in a module of ours, whichever file makes it. */
+export const AS_OURS = '@wheelpack-provided/';
 
 export function isRelative(request: string): boolean {
   return /^\.\.?(\/|$)/.test(request);
@@ -37,7 +41,10 @@ export class Resolver {
 
   /** `folder` and `issuer` are those of the importing file. */
   resolve(request: string, folder: string, issuer: string): Target {
-    const external = this.sharing.externals.get(request);
+    if (request.startsWith(AS_OURS)) return this.resolveProvided(request.slice(AS_OURS.length));
+    const importer = this.view.at(issuer) ?? this.view.oneIn(folder);
+    const owner = this.packages.get(importer?.source.package ?? '');
+    const external = this.sharing.externals.get(request) ?? this.sharing.externalsOf.get(owner?.name ?? '')?.get(request);
     if (external) return { kind: 'external', external };
     const cut = request.lastIndexOf('!');
     const [chain, name] = [
@@ -47,16 +54,22 @@ export class Resolver {
     // Python's names mean nothing to an npm package, and must not take the place of what it imports.
     if (!this.isOurs(folder)) return this.inNpm(name, chain, undefined);
 
-    const owner = this.packages.get(this.view.at(issuer)?.source.package ?? '');
     const byId = this.view.byId.get(request);
     if (byId) return this.staged(byId, undefined);
     const found =
-      this.findStaged(name, folder, owner) ?? (cut > 0 ? this.findStaged(request, folder, owner) : undefined);
+      this.findStaged(name, folder, importer) ?? (cut > 0 ? this.findStaged(request, folder, importer) : undefined);
     if (found) return this.staged(found, found.source.place.includes('!') ? undefined : chain);
-    // Loaders reach their own run-time files by a relative path into node_modules.
-    return isRelative(name) && !name.includes('/node_modules/') && this.view.placeOf(folder) !== undefined
-      ? { kind: 'missing' }
-      : this.inNpm(name, chain, owner);
+    if (!isRelative(name) || !importer) return this.inNpm(name, chain, owner);
+    const inNpm = /(?:^|\/)node_modules\/(.*)/.exec(name)?.[1];
+    if (inNpm === undefined) return { kind: 'missing' };
+    // Loaders reach their own run-time files by such a path. In a source it means the project's node_modules.
+    const installed = isFile(path.join(folder, name)) ? undefined : this.inNodeModules(inNpm, isFile);
+    return installed ? { kind: 'npm', chain, ...installed } : this.inNpm(isFile(path.join(folder, name)) ? name : inNpm, chain, owner);
+  }
+
+  private resolveProvided(request: string): Target {
+    const target = this.resolve(request, this.entriesFolder, '');
+    return target.kind === 'npm' ? { ...target, folder: target.folder ?? this.entriesFolder } : target;
   }
 
   /** Whether an import is likely to be found, without asking the bundler. */
@@ -73,18 +86,64 @@ export class Resolver {
     return folder.startsWith(this.view.stage.folder) || folder.startsWith(this.entriesFolder);
   }
 
-  private findStaged(name: string, folder: string, owner: CatalogPackage | undefined): StagedFile | undefined {
+  private findStaged(name: string, folder: string, importer: StagedFile | undefined): StagedFile | undefined {
+    const owner = this.packages.get(importer?.source.package ?? '');
     if (isRelative(name)) {
-      const from = this.view.placeOf(folder) ?? relativePosix(this.view.stage.folder, folder);
-      return this.view.find(path.posix.join(from, name).replace(/\/$/, ''));
+      const from = importer ? path.posix.dirname(importer.source.place) : relativePosix(this.view.stage.folder, folder);
+      const byPlace = this.view.find(path.posix.join(from, name).replace(/\/$/, ''));
+      if (!importer || !owner) return byPlace;
+      // Python's packages nest by place, wherever they are installed. The project's own files come first.
+      const file = path.resolve(path.dirname(importer.source.path), name);
+      const isPlain = byPlace && [byPlace.source.path, withoutExtension(byPlace.source.path)].includes(file);
+      return isPlain ? byPlace : (this.firstOf(scriptSpellings(file), owner) ?? byPlace);
     }
     const alias = this.sharing.aliases.get(name);
-    if (alias !== undefined) return this.view.byId.get(alias) ?? this.view.find(alias);
+    if (alias !== undefined) return this.view.byId.get(alias) ?? this.findPlace(alias);
+    const below = [...this.sharing.aliases].flatMap(([id, target]) => (name.startsWith(`${id}/`) ? target + name.slice(id.length) : []));
     const mapped = (owner && tsconfigOf(owner)?.match(name)) ?? [];
-    return (
-      this.view.byId.get(name) ??
-      [...mapped.flatMap((file) => this.placesOf(file)), name].map((place) => this.view.find(place)).find(Boolean)
-    );
+    const lookups = [
+      ...below.map((place) => () => this.findPlace(place)),
+      ...mapped.flatMap((file) => this.placesOf(file)).map((place) => () => this.view.find(place)),
+      ...mapped.map((file) => () => owner && this.firstOf(scriptSpellings(file), owner)),
+      () => this.findPlace(name),
+    ];
+    return lookups.reduce((found, look) => found ?? look(), this.view.byId.get(name));
+  }
+
+  /** Also a file that no scan lists: one outside the sources, or of a kind that needs a loader named. */
+  private findPlace(place: string): StagedFile | undefined {
+    const listed = this.view.find(place);
+    if (listed) return listed;
+    for (const owner of this.catalog.packages.filter(({ name }) => this.sharing.scope.has(name))) {
+      const file = owner.project && pathOfPlace(place, owner.project);
+      const found = file === undefined ? undefined : this.firstOf(scriptSpellings(file), owner);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  /** The file with exactly this relative name, anywhere in the importer's project. */
+  inProject(name: string, folder: string, issuer: string): StagedFile | undefined {
+    const source = (this.view.at(issuer) ?? this.view.oneIn(folder))?.source;
+    const owner = this.packages.get(source?.package ?? '');
+    return source && owner && this.firstOf([path.resolve(path.dirname(source.path), name)], owner);
+  }
+
+  private firstOf(files: readonly string[], owner: CatalogPackage): StagedFile | undefined {
+    for (const file of files) {
+      const inNpm = file.slice(owner.project?.root.length).split(path.sep).includes('node_modules');
+      const staged = inNpm ? undefined : this.view.stage.reach(file, owner);
+      if (!staged || !this.view.shows(staged)) continue;
+      this.view.admit(staged);
+      return staged.standing === 'overridden' ? (this.view.byId.get(staged.source.id) ?? staged) : staged;
+    }
+    return undefined;
+  }
+
+  /** Whether a place is a folder of one of the projects, and no module. */
+  isOwnFolder(place: string): boolean {
+    const folders = this.catalog.packages.flatMap(({ project }) => (project && pathOfPlace(place, project)) ?? []);
+    return folders.some(isFolder) && !this.findPlace(place);
   }
 
   private placesOf(file: string): string[] {

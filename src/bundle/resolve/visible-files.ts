@@ -12,19 +12,17 @@ export class View {
   private readonly byPlace = new Map<string, StagedFile>();
   private readonly byStem = new Map<string, StagedFile>();
   private readonly byFile = new Map<string, StagedFile>();
-  private readonly placeOfFolder = new Map<string, string>();
+  private readonly oneInFolder = new Map<string, StagedFile>();
   private readonly packageNames: ReadonlySet<string>;
 
   constructor(
     readonly stage: Stage,
     catalog: Catalog,
     private readonly sharing: Sharing,
-    withTests: boolean,
+    private readonly withTests: boolean,
   ) {
     this.packageNames = new Set(catalog.packages.map(({ name }) => name));
-    const visible = stage.files.filter(
-      ({ source }) => (withTests || !source.testOnly) && this.among(source.package, sharing.scope),
-    );
+    const visible = stage.files.filter((staged) => this.shows(staged));
     // An overridden file counts again where the package that overrode it is out of sight.
     const order = ['neighbour', 'overridden', 'listed'] as const;
     for (const staged of order.flatMap((standing) => visible.filter((file) => file.standing === standing))) {
@@ -33,10 +31,17 @@ export class View {
       if (!id.includes('!') || this.byPlace.get(place)?.source.id !== place) this.byPlace.set(place, staged);
       if (isCompiled(staged.source)) this.byStem.set(withoutExtension(place), staged);
     }
-    for (const staged of stage.files) {
-      this.byFile.set(staged.file, staged);
-      this.placeOfFolder.set(path.dirname(staged.file), path.posix.dirname(staged.source.place));
-    }
+    for (const staged of stage.files) this.admit(staged);
+  }
+
+  shows({ source }: StagedFile): boolean {
+    return (this.withTests || !source.testOnly) && this.among(source.package, this.sharing.scope);
+  }
+
+  /** Makes a staged file known by its path, also one that an import has only now reached. */
+  admit(staged: StagedFile): void {
+    this.byFile.set(staged.file, staged);
+    this.oneInFolder.set(path.dirname(staged.file), staged);
   }
 
   /** Whether the file goes into the bundle, rather than being left to the page. */
@@ -53,9 +58,9 @@ export class View {
     return this.byFile.get(file);
   }
 
-  /** The place that relative imports from a staged folder start at. */
-  placeOf(folder: string): string | undefined {
-    return this.placeOfFolder.get(folder);
+  /** A file of a staged folder, which tells where relative imports from there start. */
+  oneIn(folder: string): StagedFile | undefined {
+    return this.oneInFolder.get(folder);
   }
 
   /** The file at a place, which may leave out the extension or name a folder that has an index. */

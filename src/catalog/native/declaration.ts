@@ -1,114 +1,184 @@
-import { Problems } from '../../support/errors.js';
-import { FORMATS } from '../../run/options.js';
-import { staysInside } from '../../support/files.js';
-import { isObject, type JsonFile } from '../../support/json.js';
-import { didYouMean } from '../../support/suggest.js';
-import { lineOf } from '../../support/text.js';
-import type { Alias, DeclaredArtifact } from '../model.js';
+// What declarations mean: their paths made absolute, and the checks that a schema cannot state.
+import path from 'node:path';
+import vm from 'node:vm';
+import { specOf, type Options } from '../../run/options.js';
+import { isFile, isWithin, statOf, staysInside } from '../../support/files.js';
+import { dig, entriesAt, textAt, textsAt } from '../../support/json.js';
+import type { Reads } from '../../support/reads.js';
+import { scriptSpellings } from '../file-types.js';
+import type { Copy, DeclaredArtifact } from '../model.js';
+import type { DeclarationFile } from './declaration-file.js';
+import { DECLARABLE_OPTIONS } from './schema.js';
 
-/** The `wheelpack` key of a package.json. schema.json describes the same for editors. */
-export interface NativeDeclaration {
-  readonly aliases: ReadonlyMap<string, Alias>;
-  readonly loaders: ReadonlyMap<string, string>;
-  readonly exclude: readonly string[];
-  readonly artifacts: readonly DeclaredArtifact[];
-  readonly ids: ReadonlyMap<string, string>;
-  readonly outDir?: string;
-  /** Present if the code was written for calmjs. */
-  readonly calmjs?: { readonly tests: readonly string[]; readonly scssAliases: ReadonlyMap<string, Alias> };
+/** Patterns of files, and the folder that they start at. */
+export interface Patterns {
+  readonly folder: string;
+  readonly patterns: readonly string[];
 }
 
-const FORMAT_VERSION = 1;
-export const DECLARATION_KEYS = ['version', 'aliases', 'loaders', 'exclude', 'artifacts', 'ids', 'outDir', 'calmjs'];
-export const ARTIFACT_KEYS = ['entry', 'format', 'minify', 'extractCss'];
+/** In `aliases`, `provide` and the artifacts' entries, an absolute path is a file, and anything else an id. */
+export interface Declaration {
+  readonly tests: readonly string[];
+  readonly outDir?: string;
+  readonly artifacts: readonly DeclaredArtifact[];
+  readonly share?: boolean;
+  readonly define: ReadonlyMap<string, string>;
+  readonly provide: ReadonlyMap<string, readonly string[]>;
+  readonly copy: readonly Copy[];
+  readonly aliases: ReadonlyMap<string, string | null>;
+  readonly loaders: ReadonlyMap<string, string>;
+  readonly exclude: Patterns;
+  readonly ids: ReadonlyMap<string, string>;
+  /** Present if the code was written for calmjs. */
+  readonly calmjs?: { readonly tests: Patterns; readonly scssAliases: ReadonlyMap<string, string | null> };
+  /** The flags. */
+  readonly options: Options;
+}
 
-export function readNativeDeclaration(source: JsonFile | undefined): NativeDeclaration {
-  const problems = new Problems();
-  const report = (key: string, message: string, hint?: string): undefined => {
-    problems.add({ file: source?.file, line: lineOf(source?.text ?? '', JSON.stringify(key)), message, hint });
-  };
-  const table = (key: string, value: unknown, known?: readonly string[]): Map<string, unknown> => {
-    if (value !== undefined && !isObject(value)) report(key, `"${key}" must be an object, in { }.`);
-    const entries = new Map(isObject(value) ? Object.entries(value) : []);
-    for (const name of entries.keys()) {
-      if (known && !known.includes(name) && name !== '$schema') {
-        report(
-          name,
-          `Unknown key "${name}" in "${key}".`,
-          didYouMean(name, known) ?? `The keys are ${known.join(', ')}.`,
-        );
-      }
-    }
-    return entries;
-  };
-  const text = (key: string, value: unknown): string | undefined =>
-    typeof value === 'string' && value !== '' ? value : report(key, `"${key}" must be a string, and not an empty one.`);
-  const inside = (key: string, value: unknown): string => {
-    const name = text(key, value)?.replace(/^\.\/|\/$/g, '');
-    if (name !== undefined && !staysInside(name)) {
-      report(key, `"${name}" must be a relative path that stays inside its folder.`);
-    }
-    return name ?? '';
-  };
-  // To a bundler, ! would name a loader, which is code to run.
-  const aliasTarget = (id: string, value: unknown): string => {
-    const name = inside(id, value);
-    if (name.includes('!') && !/^(text|json)![^!]+$/.test(name)) {
-      report(id, `"${name}" must be a path that stays inside its folder, with no loader.`);
-    }
-    return String(value).startsWith('./') ? `./${name}` : name;
-  };
-  const optional = <T>(value: unknown, read: () => T): T | undefined => (value === undefined ? undefined : read());
+type Keys = readonly string[];
 
-  const artifact = ([name, value]: [string, unknown]): DeclaredArtifact => {
-    const keys = table(name, value, ARTIFACT_KEYS);
-    const flag = (key: string): boolean | undefined => {
-      const given = keys.get(key);
-      return given === undefined || typeof given === 'boolean' ? given : report(key, `"${key}" must be true or false.`);
-    };
-    const format = FORMATS.find((known) => known === keys.get('format'));
-    if (keys.has('format') && !format) report('format', `"format" must be one of ${FORMATS.join(', ')}.`);
-    return {
-      name: inside(name, name),
-      format: name.endsWith('.css') ? 'css' : format,
-      entry: optional(keys.get('entry'), () => text('entry', keys.get('entry'))),
-      minify: flag('minify'),
-      extractCss: flag('extractCss'),
-    };
-  };
+const DOTTED_NAME = /^[\p{ID_Start}$_][\p{ID_Continue}$]*(\.[\p{ID_Start}$_][\p{ID_Continue}$]*)*$/u;
 
-  const keys = table('wheelpack', source?.value.wheelpack, DECLARATION_KEYS);
-  const entries = (key: string): [string, unknown][] => [...table(key, keys.get(key))];
-  if ((keys.get('version') ?? FORMAT_VERSION) !== FORMAT_VERSION) {
-    report('version', `This wheelpack reads version ${FORMAT_VERSION} of the declaration.`, 'Upgrade gulp-wheelpack.');
+/** A path as the file gives it, made absolute. It may not leave `root`. */
+export function pathIn(file: DeclarationFile, keys: Keys, given: string, root: string): string {
+  const absolute = path.resolve(file.folder, given.replaceAll('\\', '/'));
+  if (/^([a-z]:|[\\/])/i.test(given) || given.includes('\0') || !isWithin(absolute, root)) {
+    file.report(keys, `"${given}" must be a relative path that stays inside its project.`);
+    return file.folder;
   }
-  const patterns = (key: string, value: unknown, example: string): string[] => {
-    if (Array.isArray(value)) return value.map((pattern) => text(key, pattern) ?? '');
-    if (value != null) report(key, `"${key}" must be a list of patterns, such as ["${example}"].`);
-    return [];
+  return absolute;
+}
+
+/** The flags that a declaration gives, with their paths made absolute. */
+export function optionsIn({ value, folder }: DeclarationFile): Options {
+  const absolute = (given: unknown): string => path.resolve(folder, String(given));
+  return Object.fromEntries(
+    DECLARABLE_OPTIONS.filter((name) => value[name] !== undefined).map((name) => {
+      const [{ type }, given] = [specOf(name), value[name]];
+      const isPath = type === 'path' || (name === 'python' && statOf(absolute(given)));
+      return [name, isPath ? absolute(given) : type === 'paths' ? [given].flat().map(absolute) : given];
+    }),
+  );
+}
+
+export function readDeclaration(file: DeclarationFile, root: string, reads: Reads): Declaration {
+  const { value, folder } = file;
+  const list = (...keys: Keys): string[] => [textAt(value, ...keys) ?? textsAt(value, ...keys)].flat();
+  const table = <T>(keys: Keys, read: (name: string, item: unknown, at: Keys) => T): T[] =>
+    entriesAt(value, ...keys).map(([name, item]) => read(name, item, [...keys, name]));
+  const inside = (at: Keys, given: string): string => {
+    const name = given.replace(/^\.\/|\/$/g, '');
+    if (!staysInside(name)) file.report(at, `"${name}" must be a relative path that stays inside its folder.`);
+    return name;
   };
-  const aliases = (key: string, value: unknown): Map<string, Alias> =>
-    new Map(
-      [...table(key, value)].map(([id, target]) => [id, { target: target === null ? null : aliasTarget(id, target) }]),
+  const request = (at: Keys, given: string): string => {
+    if (/^\.\.?(\/|$)/.test(given)) return pathIn(file, at, given, root);
+    // To a bundler, ! would name a loader, which is code to run.
+    if (given.includes('!') && !/^(text|json)![^!]+$/.test(given)) {
+      file.report(at, `"${given}" must be a path that stays inside its folder, with no loader.`);
+    }
+    return inside(at, given);
+  };
+  const entry = (at: Keys, given: string): string => {
+    const plain = given.replaceAll('\\', '/');
+    const named = /^\.\.?\//.test(plain) ? pathIn(file, at, plain, root) : path.join(folder, plain);
+    const candidates = /^\.\.?\//.test(plain) ? scriptSpellings(named) : [named];
+    reads.add(...candidates);
+    return (
+      candidates.find((one) => isWithin(one, root) && isFile(one)) ??
+      (path.isAbsolute(given) ? inside(at, given) : given)
     );
-  const calmjs = table('calmjs', keys.get('calmjs'), ['tests', 'scssAliases']);
-  const declaration: NativeDeclaration = {
-    aliases: aliases('aliases', keys.get('aliases')),
-    loaders: new Map(
-      entries('loaders').map(([ending, chain]) => [
-        ending.replace(/^\*?\./, '').toLowerCase(),
-        text(ending, chain) ?? '',
-      ]),
-    ),
-    exclude: patterns('exclude', keys.get('exclude'), 'vendor/**'),
-    artifacts: entries('artifacts').map(artifact),
-    ids: new Map(entries('ids').map(([file, id]) => [inside(file, file), inside(file, id)])),
-    outDir: optional(keys.get('outDir'), () => inside('outDir', keys.get('outDir'))),
-    calmjs: optional(keys.get('calmjs'), () => ({
-      tests: patterns('tests', calmjs.get('tests'), 'tests/**'),
-      scssAliases: aliases('scssAliases', calmjs.get('scssAliases')),
-    })),
   };
-  problems.throwIfAny('declaration');
-  return declaration;
+  const aliases = (...keys: Keys): Map<string, string | null> =>
+    new Map(
+      table(keys, (id, target, at) => {
+        if (target === true) file.report(at, `"${id}" must be a path or an id, or false to remove an alias.`);
+        return [id, typeof target === 'string' ? request(at, target) : null];
+      }),
+    );
+  const freeName = (at: Keys, name: string): string => {
+    if (!DOTTED_NAME.test(name))
+      file.report(at, `"${name}" must be a JavaScript name, such as DEBUG or process.env.API.`);
+    return name;
+  };
+
+  const artifact = (name: string, keys: unknown, at: Keys): DeclaredArtifact => {
+    const entries = list(...at, 'entry').map((given) => entry([...at, 'entry'], given));
+    const stylesheet = textAt(keys, 'extractCss');
+    const global = textAt(keys, 'global');
+    if (stylesheet?.endsWith('.css') === false) file.report([...at, 'extractCss'], `"${stylesheet}" must end in .css.`);
+    const own = keys as Pick<DeclaredArtifact, 'format' | 'minify' | 'hash'>;
+    return {
+      name: inside(at, name),
+      format: name.endsWith('.css') ? 'css' : own.format,
+      entry: entries.at(-1),
+      before: entries.slice(0, -1),
+      global: global && freeName([...at, 'global'], global),
+      minify: own.minify,
+      hash: own.hash,
+      extractCss: stylesheet === undefined ? (dig(keys, 'extractCss') as boolean | undefined) : true,
+      stylesheet: stylesheet && inside([...at, 'extractCss'], stylesheet),
+      external: dig(keys, 'external') === undefined ? undefined : list(...at, 'external'),
+      target: dig(keys, 'target') === undefined ? undefined : list(...at, 'target'),
+      placeOfEntry: () => file.placeOf([...at, 'entry']),
+    };
+  };
+  const copy = (from: string, to: unknown, at: Keys): Copy => {
+    const own = pathIn(file, at, from, root);
+    const inNpm = /(?:^|\/)node_modules\/(.*)/.exec(from)?.[1];
+    reads.add(own);
+    const target = String(to).replace(/^\.\/?$/, '');
+    return {
+      from: inNpm ?? (statOf(own) || from.startsWith('.') ? own : from),
+      to: target && inside(at, target) + (target.endsWith('/') ? '/' : ''),
+      place: () => file.placeOf(at),
+    };
+  };
+
+  const outDir = textAt(value, 'outDir');
+  const defaultEntry = list('entry').map((given) => entry(['entry'], given));
+  return {
+    tests: list('tests').map((given) => {
+      const tests = pathIn(file, ['tests'], given, root);
+      reads.add(tests);
+      // An sdist may come without its tests, which `test` then reports.
+      if (isFile(tests)) file.report(['tests'], `"${given}" must be a folder.`);
+      return tests;
+    }),
+    outDir: outDir && pathIn(file, ['outDir'], outDir, root),
+    artifacts: table(['artifacts'], artifact),
+    share: value.share as boolean | undefined,
+    define: new Map(table(['define'], (name, code, at) => [freeName(at, name), expression(file, at, String(code))])),
+    provide: new Map(
+      table(['provide'], (name, _target, at) => {
+        const [module = '', ...members] = list(...at);
+        return [freeName(at, name), [request(at, module), ...members]];
+      }),
+    ),
+    copy: table(['copy'], copy),
+    aliases: aliases('aliases'),
+    loaders: new Map(
+      table(['loaders'], (ending, chain) => [ending.replace(/^\*?\./, '').toLowerCase(), String(chain)]),
+    ),
+    exclude: { folder, patterns: list('exclude') },
+    ids: new Map(table(['ids'], (name, id, at) => [pathIn(file, at, name, root), inside(at, String(id))])),
+    calmjs: value.calmjs
+      ? { tests: { folder, patterns: list('calmjs', 'tests') }, scssAliases: aliases('calmjs', 'scssAliases') }
+      : undefined,
+    options: { ...optionsIn(file), ...(defaultEntry.length > 0 && { entry: defaultEntry }) },
+  };
+}
+
+/** It is only parsed, never run. */
+function expression(file: DeclarationFile, at: Keys, code: string): string {
+  try {
+    for (const whole of [`(${code}\n)`, `[${code}\n]`]) new vm.Script(whole.replaceAll('import.meta', 'meta'));
+  } catch {
+    file.report(
+      at,
+      `The value of "${at.at(-1)}" is not a JavaScript expression.`,
+      `A text needs quotes of its own: "'${code}'"`,
+    );
+  }
+  return code;
 }

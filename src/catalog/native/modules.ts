@@ -1,147 +1,199 @@
-// The `wheelpack` entry point: every script below the folder that it names is a module.
+// Our own convention: a library marks its folder with the `wheelpack` entry point, an application only declares.
 import path from 'node:path';
 import type { Distribution, PackageFolder } from '../../python/distribution.js';
-import { readJsonFile, type JsonFile } from '../../support/json.js';
-import { lazyLibrary } from '../../support/lazy.js';
-import { scriptKind } from '../calmjs/modules.js';
+import { findImportPackage, importPathInTree } from '../../python/layout.js';
+import { normalizeName } from '../../python/names.js';
+import { groupBy, unique } from '../../support/collections.js';
+import { Problems } from '../../support/errors.js';
+import { isFolder, isWithin, relativePosix } from '../../support/files.js';
 import type { Convention, Scan } from '../convention.js';
-import { DEFAULT_LOADERS, extensionOf, isScript, loaderFor, withoutExtension } from '../file-types.js';
-import type { Contribution, SourceFile } from '../model.js';
-import { readNativeDeclaration, type NativeDeclaration } from './declaration.js';
-import { PACKAGE_DATA_HINT, type FoundFile } from '../walk.js';
-
-const picomatch = lazyLibrary<typeof import('picomatch')>('picomatch');
+import { extensionOf, SCRIPT_EXTENSIONS } from '../file-types.js';
+import type { Alias, Contribution, DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
+import { PACKAGE_DATA_HINT } from '../walk.js';
+import { readDeclaration, type Declaration } from './declaration.js';
+import { findDeclarations, manifestsIn, unreadKeys, type Found } from './find-declarations.js';
+import { listFolder } from './listing.js';
+import { placeInProject, reachedFile } from './places.js';
 
 export const NATIVE_GROUP = 'wheelpack';
-const TEST_FILE = /(^|\/)(test_[^/]*|[^/]*\.(test|spec)\.[^/]*)$/;
-const TEST_FOLDER = /(^|\/)(tests|__mocks__)\//;
-const CONFIGURATION =
-  /(^|\/)((package|package-lock|wheelpack-lock|[tj]sconfig(\.[^/]*)?)\.json|(eslint|babel)\.config\.[^/]*)$/;
-
-interface Declared {
-  readonly folder: PackageFolder;
-  readonly manifest: JsonFile | undefined;
-  readonly declaration: NativeDeclaration;
-}
-
-/** What a script is, by its path from the declared folder. */
-export function nativeKind(relative: string, inCalmjsTests = false): SourceFile['kind'] {
-  return TEST_FILE.test(relative)
-    ? 'test'
-    : inCalmjsTests
-      ? scriptKind(relative, true)
-      : TEST_FOLDER.test(relative)
-        ? 'helper'
-        : 'module';
-}
-
-/** A pattern that names a folder takes in all below it. */
-export function matcherOf(patterns: readonly string[]): (relative: string) => boolean {
-  const all = patterns
-    .map((pattern) => pattern.replace(/^\.\/|\/$/g, ''))
-    .flatMap((pattern) => [pattern, `${pattern}/**`]);
-  return all.length > 0 ? picomatch()(all) : (): boolean => false;
-}
 
 export const native: Convention = {
   read({ distribution }, scan): Contribution {
-    const folders = distribution.entryPoints
+    const root = distribution.sourceRoot;
+    const homes = distribution.entryPoints
       .filter((entry) => entry.group === NATIVE_GROUP)
       .flatMap((entry) => scan.walker.foldersOf(distribution, entry));
-    const declared = folders.map((folder): Declared => {
-      const file = path.join(folder.path, 'package.json');
-      const manifest = distribution.ownership(folder)(file) ? readJsonFile(file) : undefined;
-      return { folder, manifest, declaration: readNativeDeclaration(manifest) };
-    });
-    const home = declared.find(({ declaration }) => declaration.outDir !== undefined) ?? declared[0];
-    if (!home) return {};
+    const isNamed = scan.graph.roots.some((node) => node.distribution === distribution);
+    // An application offers its dependants nothing, from an editable install as from its wheel.
+    if (homes.length === 0 && (root === undefined || !isNamed)) return {};
 
-    const outDir = home.declaration.outDir ?? `static/${distribution.name}`;
-    const outFolder = { path: path.join(home.folder.path, outDir), importPath: `${home.folder.importPath}/${outDir}` };
-    const loaders = new Map(declared.flatMap(({ declaration }) => [...declaration.loaders]));
-    const listed = declared.map((one) => list(distribution, one, loaders, [outFolder, ...folders], scan));
+    const problems = new Problems();
+    const owns = (folder: PackageFolder, file: string): boolean => distribution.ownership(folder)(file);
+    const found = findDeclarations({ root, folders: homes, reads: scan.reads, problems, owns });
+    const declared = found.files.map((file) => ({
+      file,
+      declaration: readDeclaration(file, root && isWithin(file.folder, root) ? root : file.folder, scan.reads),
+    }));
+    problems.throwIfAny('declaration');
+
+    const declarations = declared.map(({ declaration }) => declaration);
+    const isApplication = found.files.some(
+      ({ value }) => value.sources ?? value.artifacts ?? value.outDir ?? value.entry,
+    );
+    const home = homes[0] ?? (isApplication ? homeOfApplication(distribution, declarations) : undefined);
+    const contribution = home && contribute(distribution, home, homes, found, declarations, scan);
+    const listed = (contribution?.neighbours ?? []).filter(({ place }) => place.endsWith('/package.json'));
+    const manifests = [...(root && isNamed ? manifestsIn(root) : []), ...listed.map((file) => file.path)];
+    for (const problem of unreadKeys(unique(manifests), found)) scan.warn({ ...problem, package: distribution.name });
+    if (!contribution) return {};
+
+    const manifestsRead = declared.filter(({ file }) => file.source.file.endsWith('.json'));
     return {
-      folders,
-      outFolder,
-      loaders,
-      files: listed.flatMap(({ files }) => files),
-      neighbours: listed.flatMap(({ excluded }) => excluded),
-      npm: declared.flatMap(({ manifest, declaration }) =>
-        manifest ? { ...manifest, legacy: false, ignoresPeers: declaration.calmjs !== undefined } : [],
-      ),
-      scssAliases: new Map(declared.flatMap(({ declaration }) => [...(declaration.calmjs?.scssAliases ?? [])])),
-      aliases: new Map(
-        declared.flatMap(({ folder, declaration }) =>
-          [...declaration.aliases].map(([id, { target }]) => [
-            id,
-            { target: target?.startsWith('./') ? path.posix.join(folder.importPath, target) : target },
-          ]),
-        ),
-      ),
-      artifacts: declared.flatMap(({ declaration }) => declaration.artifacts),
+      ...contribution,
+      npm: manifestsRead.map(({ file, declaration }) => ({
+        ...file.source,
+        legacy: false,
+        ignoresPeers: declaration.calmjs !== undefined,
+        runtimeOnly: !homes.some((folder) => folder.path === file.folder),
+      })),
     };
   },
 };
 
-function list(
-  distribution: Distribution,
-  { folder, declaration }: Declared,
-  loaders: ReadonlyMap<string, string>,
-  others: readonly PackageFolder[],
-  scan: Scan,
-): { files: SourceFile[]; excluded: SourceFile[] } {
-  const renamed = new Set([...declaration.ids.keys()].map((file) => path.posix.basename(file)));
-  const found = scan.walker.walk(distribution, folder, {
-    recursive: true,
-    accept: (name) =>
-      isScript(name) ||
-      renamed.has(name) ||
-      DEFAULT_LOADERS.has(extensionOf(name)) ||
-      loaderFor(name, loaders) !== undefined,
-    skip: others.map((other) => other.path),
-  });
-  const matches = matcherOf(declaration.exclude);
-  const inCalmjsTests = matcherOf(declaration.calmjs?.tests ?? []);
-  const isExcluded = ({ relative }: FoundFile): boolean => CONFIGURATION.test(relative) || matches(relative);
+/** Its modules' ids start with its import package, even if it has none. */
+function homeOfApplication(
+  { name, sourceRoot = '' }: Distribution,
+  declarations: readonly Declaration[],
+): PackageFolder {
+  const outDir = declarations.find((one) => one.outDir !== undefined)?.outDir;
+  const importPath = normalizeName(name).replaceAll('-', '_');
+  return findImportPackage(sourceRoot, name, outDir) ?? { path: path.join(sourceRoot, importPath), importPath };
+}
 
-  const describe = ({ path: file, place, relative }: FoundFile): SourceFile => {
-    const common = {
-      path: file,
-      place,
-      package: distribution.name,
-      convention: declaration.calmjs ? 'calmjs' : 'native',
-    };
-    const given = declaration.ids.get(relative);
-    if (isScript(place)) {
-      const kind = nativeKind(relative, inCalmjsTests(relative));
-      return {
-        ...common,
-        id: given ?? withoutExtension(place),
-        kind,
-        reach: kind === 'module' ? 'offered' : 'dynamic',
-        testOnly: kind !== 'module',
-      };
-    }
-    // A resource that was given an id is offered under it, as calmjs offers `text!a/b.txt`.
-    const testOnly = TEST_FOLDER.test(relative) || inCalmjsTests(relative);
-    const loader = /^(.+)!/.exec(given ?? '')?.[1] ?? loaderFor(place, loaders);
-    return {
-      ...common,
-      id: given ?? place,
-      kind: 'resource',
-      reach: given && !testOnly ? 'offered' : loader ? 'dynamic' : 'imported',
-      testOnly,
-      loader,
-    };
+function contribute(
+  distribution: Distribution,
+  home: PackageFolder,
+  homes: readonly PackageFolder[],
+  { sources, files: declaring }: Found,
+  declarations: readonly Declaration[],
+  scan: Scan,
+): Contribution {
+  const all = <T>(pick: (declaration: Declaration) => Iterable<T>): T[] =>
+    declarations.flatMap((one) => [...pick(one)]);
+  const { name, sourceRoot } = distribution;
+  const sourceFolders = [{ ...home, path: sources ?? home.path }, ...homes.slice(1)];
+  const root = sourceRoot && isWithin(home.path, sourceRoot) ? sourceRoot : home.path;
+  const folders = [
+    ...sourceFolders,
+    ...testFolders(
+      all(({ tests }) => tests),
+      { root, folders: sourceFolders },
+    ),
+  ];
+  const tree = { root, folders };
+
+  const outPath = declarations.find(({ outDir }) => outDir)?.outDir ?? path.join(home.path, 'static', name);
+  const around = [home, ...homes].find((folder) => isWithin(outPath, folder.path) && isFolder(folder.path));
+  const outFolder = {
+    path: outPath,
+    importPath: around
+      ? path.posix.join(around.importPath, relativePosix(around.path, outPath))
+      : (importPathInTree(root, outPath) ?? ''),
   };
-  const files = found.filter((file) => !isExcluded(file)).map(describe);
-  if (!files.some((file) => file.kind !== 'resource' || file.loader || /\.s?css$|\.vue$/.test(file.place))) {
-    scan.warn({
-      package: distribution.name,
-      file: folder.path,
-      message: 'This declared folder holds no scripts.',
-      hint: PACKAGE_DATA_HINT,
-    });
-  }
-  return { files, excluded: found.filter(isExcluded).map((file) => ({ ...describe(file), reach: 'imported' })) };
+
+  const loaders = new Map(all((one) => one.loaders));
+  const listed = folders.map((folder) => {
+    // One entry point's own package.json says nothing about another's folder.
+    const own = declarations.filter(
+      (_one, index) =>
+        !homes.some((other) => other.path === declaring[index]?.folder && other.importPath !== folder.importPath) ||
+        !sourceFolders.includes(folder),
+    );
+    const listing = listFolder(distribution, folder, own, loaders, [outPath, ...folders.map((one) => one.path)], scan);
+    const usable = (file: SourceFile): boolean =>
+      file.kind !== 'resource' || Boolean(file.loader) || /\.s?css$|\.vue$/.test(file.place);
+    if (homes.length > 0 && sourceFolders.includes(folder) && !listing.files.some(usable)) {
+      scan.warn({
+        package: name,
+        file: folder.path,
+        message: 'This declared folder holds no scripts.',
+        hint: PACKAGE_DATA_HINT,
+      });
+    }
+    return listing;
+  });
+
+  const options: Declaration['options'] = Object.assign({}, ...declarations.map((one) => one.options));
+  const declaredArtifacts = all((one) => one.artifacts);
+  const defaultEntries = [options.entry ?? []].flat();
+  const entries = [
+    ...defaultEntries,
+    ...declaredArtifacts.flatMap(({ entry = [], before = [] }) => [before, entry].flat()),
+  ];
+  const hasEntries =
+    defaultEntries.length > 0 || (declaredArtifacts.length > 0 && declaredArtifacts.every(({ entry }) => entry));
+  const scanned = listed.flatMap((listing) => listing.files);
+  const files = hasEntries ? withoutTwins(scanned, entries) : scanned;
+  const neighbours = listed.flatMap(({ excluded }) => excluded);
+  const idOf = (entry: string): string => {
+    if (!path.isAbsolute(entry)) return entry;
+    const known = files.find((file) => file.path === entry) ?? reachedFile(entry, tree, name);
+    if (!files.includes(known)) files.push(known);
+    return known.id;
+  };
+  const withIds = ({ entry, before = [], ...rest }: DeclaredArtifact): DeclaredArtifact => ({
+    ...rest,
+    entry: entry && idOf(entry),
+    before: before.map(idOf),
+  });
+  const requestOf = (target: string): string => (path.isAbsolute(target) ? placeInProject(target, tree) : target);
+  const aliases = (pick: (one: Declaration) => Declaration['aliases'] | undefined): Map<string, Alias> =>
+    new Map(all((one) => pick(one) ?? []).map(([id, target]) => [id, { target: target && requestOf(target) }]));
+
+  return {
+    folders,
+    outFolder,
+    loaders,
+    artifacts: declaredArtifacts.map(withIds),
+    aliases: aliases((one) => one.aliases),
+    scssAliases: aliases((one) => one.calmjs?.scssAliases),
+    project: {
+      ...tree,
+      home,
+      isLibrary: homes.length > 0,
+      declaredIn: declaring.map(({ source }) => source.file),
+      declarations,
+      options: { ...options, entry: defaultEntries.map(idOf) },
+      share: declarations.some(({ share }) => share),
+      define: new Map(all((one) => one.define)),
+      provide: new Map(
+        all((one) => one.provide).map(([free, [module = '', ...members]]) => [free, [requestOf(module), ...members]]),
+      ),
+      copy: all((one) => one.copy),
+    },
+    files,
+    neighbours,
+  };
+}
+
+/** A folder of tests goes by its own name, as if it lay among the sources, where that name is free. */
+function testFolders(declared: readonly string[], tree: ProjectTree): PackageFolder[] {
+  const [sources] = tree.folders;
+  const outside = unique(declared).filter((tests) => !tree.folders.some((folder) => isWithin(tests, folder.path)));
+  return outside.map((tests) => {
+    const name = path.basename(tests);
+    const taken =
+      isFolder(path.join(sources?.path ?? '', name)) ||
+      outside.some((other) => other !== tests && path.basename(other) === name);
+    return { path: tests, importPath: taken ? placeInProject(tests, tree) : `${sources?.importPath}/${name}` };
+  });
+}
+
+/** A vendored library may come as x.js and x.mjs. Where only imports bring files in, an import's ending can choose. */
+function withoutTwins(files: readonly SourceFile[], entries: readonly string[]): SourceFile[] {
+  const rank = (file: SourceFile): number =>
+    entries.includes(file.path) ? -1 : SCRIPT_EXTENSIONS.indexOf(`.${extensionOf(file.place)}`);
+  return [...groupBy(files, ({ id }) => id).values()].flatMap((twins) =>
+    twins.some(({ kind }) => kind === 'test') ? twins : twins.sort((a, b) => rank(a) - rank(b)).slice(0, 1),
+  );
 }

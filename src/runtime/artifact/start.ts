@@ -7,6 +7,6 @@ if (nodeRequire) {
     done({ type: 'load' });
   };
 } else if (typeof document === 'object') {
-  var script = document.currentScript as HTMLScriptElement | null;
+  var script = __wheelpack_script__;
   if (script && script.src) __webpack_public_path__ = script.src.replace(/[?#].*$/, '').replace(/[^/]*$/, '');
 }

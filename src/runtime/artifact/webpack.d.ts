@@ -6,3 +6,5 @@ declare let __webpack_public_path__: string;
 declare const __wheelpack_facts__: import('./internals.js').Facts;
 declare const define: import('./internals.js').AmdDefine;
 declare const requirejs: import('./internals.js').AmdRequire | undefined;
+/** The script that chunks and assets lie beside. */
+declare const __wheelpack_script__: HTMLScriptElement | null;

@@ -1,0 +1,45 @@
+import type { ChunkGroup, Compilation, Module } from 'webpack';
+import { reachable } from '../../support/collections.js';
+import type { Job } from './bundler-job.js';
+import { entryName } from './entry-points.js';
+import type { BuiltModule } from './module-graph.js';
+
+/** What a finished compilation has for one main script, under the bundler's own file names. */
+export interface EntryChunks {
+  readonly script: string;
+  /** The scripts that a page loads before it, the runtime first. */
+  readonly needs: readonly string[];
+  /** In the order that they are imported. */
+  readonly modules: readonly BuiltModule[];
+}
+
+export function readEntryChunks(compilation: Compilation, { mains }: Job, modules: readonly BuiltModule[]): EntryChunks[] {
+  const scriptsIn = (files: Iterable<string>): string[] => [...files].filter((name) => !name.endsWith('.css'));
+  const byIdentifier = new Map(modules.map((module) => [module.identifier, module]));
+  const inOrder = (group: ChunkGroup): BuiltModule[] =>
+    group.chunks
+      .flatMap((chunk) => [...compilation.chunkGraph.getChunkModulesIterable(chunk)])
+      .map((module) => ({ module, index: group.getModulePreOrderIndex(module) ?? Infinity }))
+      .sort((a, b) => a.index - b.index)
+      .flatMap(({ module }) => [...((module as Module & { modules?: Module[] }).modules ?? [module])])
+      .flatMap((module) => byIdentifier.get(module.identifier()) ?? []);
+
+  return mains.map((_main, index) => {
+    const entry = compilation.entrypoints.get(entryName(index));
+    const [script = ''] = scriptsIn(entry?.getEntrypointChunk().files ?? []);
+    if (!entry || mains.length === 1) {
+      return { script, needs: [], modules: modules.toSorted((a, b) => Number(a.key) - Number(b.key)) };
+    }
+    const groups = new Map<string, ChunkGroup>([['', entry]]);
+    for (const group of groups.values()) {
+      for (const child of group.childrenIterable) groups.set(child.chunks.map(({ id }) => id).join(), child);
+    }
+    const needs = scriptsIn([...(entry.getRuntimeChunk()?.files ?? []), ...entry.chunks.flatMap(({ files }) => [...files])]);
+    return {
+      script,
+      needs: [...new Set(needs)].filter((name) => name !== script),
+      // A worker is no child of the entry that starts it, but is among its imports.
+      modules: [...reachable([...groups.values()].flatMap(inOrder), ({ imports }) => imports.map(({ module }) => module).filter(({ key }) => key !== null))],
+    };
+  });
+}

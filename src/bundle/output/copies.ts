@@ -1,0 +1,58 @@
+// The `copy` key: files that a page fetches by name, which no import leads to.
+import path from 'node:path';
+import type { Copy } from '../../catalog/model.js';
+import { Problems, WheelpackError } from '../../support/errors.js';
+import { isFolder, namesIn, readBytes, realPath, statOf } from '../../support/files.js';
+import { LIMITS } from '../../support/limits.js';
+import { LISTING, type Reads } from '../../support/reads.js';
+import type { OutputFile } from '../artifact.js';
+import type { Inputs } from '../engine/bundler-job.js';
+import type { Plan } from '../plan/artifact-plans.js';
+
+export interface CopiedFile extends OutputFile {
+  readonly from: string;
+}
+
+export function copiesOf({ roots }: Plan, { catalog, npm, context }: Inputs): CopiedFile[] {
+  const problems = new Problems();
+  const { out, buildDir } = context.settings;
+  const copies = roots.flatMap(({ name, project, outFolder }) =>
+    (project?.copy ?? []).flatMap(
+      (copy) =>
+        problems.attempt(name, () => {
+          const from = locate(copy, npm.folders, catalog.reads);
+          const keepsName = !isFolder(from) && /(^|\/)$/.test(copy.to);
+          const to = path.posix.join(copy.to, keepsName ? path.basename(from) : '');
+          // Our own output may lie inside a folder that is copied.
+          return gather(from, to, [out, buildDir, outFolder?.path ?? out].map(realPath), catalog.reads);
+        }) ?? [],
+    ),
+  );
+  problems.throwIfAny('compile');
+  return copies;
+}
+
+function locate({ from, place }: Copy, nodeModules: readonly string[], reads: Reads): string {
+  const candidates = path.isAbsolute(from) ? [from] : nodeModules.map((folder) => path.join(folder, from));
+  reads.add(...candidates);
+  const found = candidates.find(statOf);
+  if (found !== undefined) return found;
+  throw new WheelpackError('compile', {
+    ...place(),
+    message: `There is no "${from}" to copy, in the project or among its npm packages.`,
+    hint: 'Check the path. An npm package must be among the dependencies.',
+  });
+}
+
+function gather(from: string, to: string, skipped: readonly string[], reads: Reads): CopiedFile[] {
+  reads.add(from);
+  if (!isFolder(from)) {
+    const contents = readBytes(from, LIMITS.sourceBytes);
+    return contents ? [{ name: to, contents, from }] : [];
+  }
+  reads.add(from + LISTING);
+  const above = [...skipped, realPath(from)];
+  return namesIn(from)
+    .filter((name) => !/^(\.|node_modules$|__pycache__$)/.test(name) && !above.includes(realPath(path.join(from, name))))
+    .flatMap((name) => gather(path.join(from, name), path.posix.join(to, name), above, reads));
+}

@@ -1,0 +1,80 @@
+// From plans to runs of the bundler: one for each artifact, or one for all the entries that share.
+import path from 'node:path';
+import { groupBy, unique } from '../../support/collections.js';
+import { WheelpackError, type Problem } from '../../support/errors.js';
+import { commonFolder } from '../../support/files.js';
+import { fingerprint } from '../../support/hash.js';
+import { literal } from '../../support/js-literal.js';
+import type { Inputs, Job, Main } from '../engine/bundler-job.js';
+import type { Plan } from './artifact-plans.js';
+
+export type PlanGroup = readonly [Plan, ...Plan[]];
+
+const SHARING_FORMATS = ['iife', 'umd', 'esm'];
+
+function shares({ spec, roots }: Plan): boolean {
+  const wanted = spec.origin === 'declared' && roots.some(({ project }) => project?.share);
+  return wanted && spec.entry !== undefined && SHARING_FORMATS.includes(spec.format);
+}
+
+/** Entries can share only what is built in the same way for each. */
+export function groupPlans(plans: readonly Plan[], warn: (problem: Problem) => void): PlanGroup[] {
+  const likeness = ({ spec, settings: { minify, extractCss, external, target } }: Plan): string =>
+    fingerprint([spec.owner, spec.format === 'esm', minify, extractCss, external.toSorted(), target]);
+  const groups = [...groupBy(plans, (plan) => (shares(plan) ? likeness(plan) : plan)).values()] as unknown as PlanGroup[];
+  for (const [owner, own] of groupBy(groups.filter(([plan]) => shares(plan)), ([{ spec }]) => spec.owner)) {
+    if (own.length === 1) continue;
+    warn({
+      package: owner,
+      message: `These entries share only within their groups: ${own.map((group) => group.map(({ spec }) => spec.name).join(', ')).join('; ')}.`,
+      hint: 'To be one, they must agree on minify, extract-css, external and target, and be all esm or none.',
+    });
+  }
+  return groups;
+}
+
+export function jobOf(group: PlanGroup, inputs: Inputs): Job {
+  const [{ spec, sharing, settings }] = group;
+  const common = {
+    sharing,
+    minify: spec.minify,
+    production: spec.minify,
+    target: settings.target,
+    extractCss: settings.extractCss || spec.format === 'css',
+  };
+  if (spec.format === 'css') {
+    const main = stylesheetMain(group[0], inputs);
+    return { ...common, name: main.name, format: 'iife', mains: [main] };
+  }
+  const mains = group.map(({ spec: { name, format, global, hash, entry }, wish }): Main => ({
+    name,
+    format: format === 'css' ? undefined : format,
+    global,
+    hash,
+    stylesheet: wish.stylesheet,
+    entry: entry === undefined ? undefined : { id: entry, before: wish.before ?? [], place: wish.placeOfEntry },
+  }));
+  if (mains.length === 1) return { ...common, name: spec.name, format: spec.format, mains };
+  const folder = commonFolder(mains.map(({ name }) => path.posix.dirname(name)));
+  // Named after its first entry too, since a package may have several groups.
+  const name = path.posix.join(folder, `shared-${fingerprint([spec.owner, spec.name]).slice(0, 6)}.js`);
+  return { ...common, name, format: spec.format, mains };
+}
+
+function stylesheetMain({ spec, roots, wish }: Plan, { stage }: Inputs): Main {
+  const places = new Set(stage.files.map(({ source }) => source.place));
+  const withEnding = (stem: string): string | undefined => [`${stem}.scss`, `${stem}.css`].find((place) => places.has(place));
+  const sheets =
+    spec.entry === undefined
+      ? roots.flatMap(({ folders }) => folders.flatMap(({ importPath }) => withEnding(`${importPath}/index`) ?? []))
+      : [...(wish.before ?? []), spec.entry];
+  if (sheets.length === 0) {
+    throw new WheelpackError('declaration', {
+      package: spec.owner,
+      message: `${spec.name} starts from an index.scss or index.css, and the package declares neither.`,
+      hint: 'Add one, or give the artifact an entry.',
+    });
+  }
+  const source = unique(sheets).map((sheet) => `require(${literal(withEnding(sheet) ?? sheet)});`).join('\n');
+  return { name: spec.name.replace(/\.css$/, '.js'), hash: spec.hash, entry: { source } };
+}
