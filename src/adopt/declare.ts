@@ -7,8 +7,9 @@ import { tomlString } from '../python/pyproject.js';
 import { unique } from '../support/collections.js';
 import { relativePosix } from '../support/files.js';
 import { dig, entriesAt } from '../support/json.js';
-import { withParagraph, type Edits } from './edits.js';
-import type { PyprojectText } from './pyproject-edits.js';
+import { withParagraph } from '../support/text.js';
+import type { Edits } from './edits.js';
+import type { PyprojectText } from '../python/pyproject-edits.js';
 
 /** Poetry's own table, in a project that has no [project] yet. */
 export function entryPointTable(pyproject: unknown): string {

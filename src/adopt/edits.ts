@@ -44,9 +44,3 @@ export class Edits {
 function likeBefore(text: string, before: Buffer | undefined): string {
   return before?.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text;
 }
-
-/** Adds lines at the end of a text, after a blank line. */
-export function withParagraph(text: string, lines: string): string {
-  const gap = text === '' ? '' : text.endsWith('\n') ? '\n' : '\n\n';
-  return `${text}${gap}${lines}\n`;
-}

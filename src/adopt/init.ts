@@ -12,7 +12,7 @@ import { filesBelow, isFile, namesIn } from '../support/files.js';
 import { dig, entriesAt, formatJson, parseJson, textAt, textsAt } from '../support/json.js';
 import { addIgnoreLines, declareFolder, entryPointTable } from './declare.js';
 import { Edits } from './edits.js';
-import { PyprojectText } from './pyproject-edits.js';
+import { PyprojectText } from '../python/pyproject-edits.js';
 
 const FIRST_MODULE = `/**
  * Puts a greeting into an element.

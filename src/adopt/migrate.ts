@@ -13,7 +13,7 @@ import { addIgnoreLines, declareFolder } from './declare.js';
 import { Edits } from './edits.js';
 import { Leftovers } from './leftovers.js';
 import { projectTable } from './project-table.js';
-import { PyprojectText } from './pyproject-edits.js';
+import { PyprojectText } from '../python/pyproject-edits.js';
 import { translateFolder, translateNpm } from './translate-declaration.js';
 
 const BUILD_SYSTEM = '[build-system]\nrequires = ["setuptools>=64"]\nbuild-backend = "setuptools.build_meta"';

@@ -50,7 +50,8 @@ const noChange = (): Change => ({ files: new Set(), reshaped: false, everything:
 
 /** Runs a round now and after each change, one at a time, and survives whatever a round throws. */
 export class EditLoop {
-  private readonly context: Context;
+  private context: Context;
+  private readonly readSettings: Run['readSettings'];
   private readonly watcher: FolderWatcher;
   /** One for all rounds, so that a warning is given once. */
   private readonly quietLog = new Log(true);
@@ -65,11 +66,12 @@ export class EditLoop {
   private busy: Promise<void> | undefined;
 
   constructor(
-    { settings, log }: Context,
+    { settings, log, readSettings }: Run,
     private readonly cascade: Cascade,
     private readonly listener: Listener,
   ) {
     this.context = { settings, log, memory: new Memory(true) };
+    this.readSettings = readSettings;
     const fallBack = (error: unknown): void =>
       log.warn({ message: `Cannot watch for changes (${messageOf(error)}), so polling instead.` });
     this.watcher = new FolderWatcher(() => this.request('look'), fallBack, settings.poll);
@@ -121,6 +123,7 @@ export class EditLoop {
   private async look(): Promise<boolean> {
     let blamed: string[] = [];
     try {
+      this.context = { ...this.context, settings: this.readSettings() };
       const catalog = await scanCatalog(this.context);
       const contents = new Map(
         [...catalog.files, ...extraFiles(catalog)].map((file) => [
@@ -128,7 +131,10 @@ export class EditLoop {
           contentsOf(file),
         ]),
       );
-      const declared = fingerprint(declarationsOf({ ...catalog, files: [], neighbours: [], overridden: [] }));
+      const declared = fingerprint([
+        this.context.settings,
+        ...declarationsOf({ ...catalog, files: [], neighbours: [], overridden: [] }),
+      ]);
       const changed = [...new Set([...contents.keys(), ...this.contents.keys()])].filter(
         (file) => !this.contents.get(file)?.equals(contents.get(file) ?? Buffer.from('\0')),
       );

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { filesOf } from '../bundle/artifact.js';
 import { keptApart } from '../bundle/output/name-clashes.js';
+import type { Run } from '../run/run.js';
 import type { Context } from '../run/step-context.js';
 import type { WheelpackError } from '../support/errors.js';
 import type { SizedArtifact, Status } from '../runtime/page/messages.js';
@@ -79,7 +80,7 @@ class Site implements Listener {
   }
 }
 
-export async function serve(context: Context, cascade: Cascade): Promise<void> {
+export async function serve(context: Run, cascade: Cascade): Promise<void> {
   const page = new Map([
     ...['index.html', 'page.css'].map((name) => [name, fs.readFileSync(ownFile(`runtime/page/${name}`))] as const),
     ['page.js', await bundleRuntime('page/main.js')],

@@ -1,5 +1,6 @@
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { Catalog } from '../catalog/model.js';
+import type { Run } from '../run/run.js';
 import type { Context } from '../run/step-context.js';
 import { displayPath, formatProblem, type WheelpackError } from '../support/errors.js';
 import { summaryOf, totalsOf } from '../runtime/testing/totals.js';
@@ -8,7 +9,6 @@ import type { Coverage } from '../testing/coverage.js';
 import { executeTests, type Execution } from '../testing/execute.js';
 import { warmUp } from '../testing/runners/mocha.js';
 import { prepareTests, testFilesOf } from '../testing/prepare.js';
-import { noTests } from '../testing/run-tests.js';
 import { wantsBrowser } from '../testing/runners/runner.js';
 import { EditLoop, untilQuit, type Cascade, type Change, type Listener, type Round } from './loop.js';
 import { Reaches } from './reach.js';
@@ -28,13 +28,16 @@ class TestWatcher implements Listener {
 
   constructor(private readonly context: Context) {}
 
-  async round({ inputs, change }: Round): Promise<void> {
-    const { settings, log } = this.context;
-    const all = testFilesOf(inputs);
+  async round({ inputs, change, artifacts }: Round): Promise<void> {
+    const { settings } = inputs.context;
+    const { log } = this.context;
+    const all = settings.test ? testFilesOf(inputs) : [];
     const affected = this.reaches.affected(all, change);
     const files = all.filter((file) => affected.includes(file) || this.failing.has(file.id));
-    log.stage('watch', `${describeChange(change)}: ${files.length} of ${count(all.length, 'test file')}`);
-    if (all.length === 0) log.warn(noTests(inputs));
+    log.stage(
+      'watch',
+      `${describeChange(change)}: ${all.length > 0 ? `${files.length} of ${count(all.length, 'test file')}` : 'built, with no tests to run'}`,
+    );
 
     const coverage = settings.coverage ? new (await import('../testing/coverage.js')).Coverage(inputs) : undefined;
     let execution: Execution = { results: [], counts: [] };
@@ -49,6 +52,10 @@ class TestWatcher implements Listener {
       failed.includes('') || (settings.bail && failed.length > 0) ? files.map(({ id }) => id) : failed,
     );
     if (coverage) await this.reportCoverage(execution, change, inputs, coverage);
+    if (settings.inPlace && (failed.length === 0 || settings.ignoreErrors)) {
+      const { shipInPlace } = await import('../publish/package.js');
+      log.stage('package', ['wrote', ...(await shipInPlace(artifacts, inputs)).map(displayPath)].join(' '));
+    } else if (settings.inPlace) log.stage('package', 'the last good files stay, since tests failed');
     log.print(summaryOf(totalsOf(execution.results)));
   }
 
@@ -58,7 +65,7 @@ class TestWatcher implements Listener {
   }
 
   idle(catalog: Catalog, context: Context): void {
-    warmUp(catalog, context);
+    if (context.settings.test && catalog.files.some(({ kind }) => kind === 'test')) warmUp(catalog, context);
   }
 
   private async reportCoverage(
@@ -79,7 +86,7 @@ class TestWatcher implements Listener {
   }
 }
 
-export async function watch(context: Context, cascade: Cascade): Promise<void> {
+export async function watch(context: Run, cascade: Cascade): Promise<void> {
   const loop = new EditLoop(context, cascade, new TestWatcher(context));
   if (process.stdin.isTTY) context.log.print('Keys: a runs all tests, f the failures, q quits.');
   loop.request('look');

@@ -55,12 +55,19 @@ export async function lintCatalog(catalog: Catalog, context: Context): Promise<L
         const text = decodeText(contents, source.path);
         const vendored = isVendored(source.place.slice(owner.folders[0]?.importPath.length), text);
         if (project && !(await project.isUsable(log))) project = undefined;
-        let found = vendored ? undefined : (await project?.lint(text, source))?.map((message) => toProblem(message, source));
+        let found = vendored
+          ? undefined
+          : (await project?.lint(text, source))?.map((message) => toProblem(message, source));
         if (!found) {
           const messages = wasClean.has(key) ? [] : await lintByDefault(text, source, catalog, context);
           if (messages.length === 0) clean.push(key);
           // A configuration that we cannot follow may well declare the page's globals.
-          found = await weigh(messages, source, catalog, !isOld && (configuration === undefined || project !== undefined));
+          found = await weigh(
+            messages,
+            source,
+            catalog,
+            !isOld && (configuration === undefined || project !== undefined),
+          );
           if (vendored) found = summary(found);
         }
         for (const { problem, isError } of found) {
@@ -117,11 +124,19 @@ function summary([first, ...others]: readonly Finding[]): Finding[] {
 }
 
 /** A name that looks undefined may come from another script of the page, and calmjs never asked where. */
-async function weigh(messages: readonly Message[], source: SourceFile, catalog: Catalog, knowsGlobals: boolean): Promise<Finding[]> {
+async function weigh(
+  messages: readonly Message[],
+  source: SourceFile,
+  catalog: Catalog,
+  knowsGlobals: boolean,
+): Promise<Finding[]> {
   if (messages.length === 0) return [];
   const { isAccountedFor, undefinedName } = await import('./default-rules.js');
   const texts = catalog.files.filter(isCompiled).map((file) => decodeLoosely(contentsOf(file)));
-  const declared = catalog.packages.flatMap(({ project }) => [...(project?.define.keys() ?? []), ...(project?.provide.keys() ?? [])]);
+  const declared = catalog.packages.flatMap(({ project }) => [
+    ...(project?.define.keys() ?? []),
+    ...(project?.provide.keys() ?? []),
+  ]);
   const seen = new Set(declared.map((name) => name.split('.')[0]));
   return messages.flatMap((message) => {
     const name = undefinedName(message);
@@ -138,7 +153,10 @@ async function weigh(messages: readonly Message[], source: SourceFile, catalog: 
 }
 
 /** In a source tree, from the package's folder up to its root. Then the working folder, unless the tree lies elsewhere. */
-function findConfiguration(owner: CatalogPackage, { settings, log }: Context): { configuration?: string; isOld: boolean } {
+function findConfiguration(
+  owner: CatalogPackage,
+  { settings, log }: Context,
+): { configuration?: string; isOld: boolean } {
   const root = owner.node.distribution.sourceRoot;
   const inTree =
     root === undefined

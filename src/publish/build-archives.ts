@@ -10,10 +10,12 @@ import { buildDistribution } from '../python/build-frontend.js';
 import { readPyproject } from '../python/pyproject.js';
 import { formatSdist, readSdist, unpackSdist, type Sdist } from '../python/sdist.js';
 import { formatWheel, installedMember, readWheel } from '../python/wheel.js';
-import { isWithin, readBytes, relativePosix } from '../support/files.js';
+import { filesBelow, isWithin, readBytes, relativePosix } from '../support/files.js';
 import { replaceFiles } from '../support/write.js';
-import { includeLines, missingProblem, neededSources, wheelProblems } from './completeness.js';
+import { tsconfigOf } from '../transpile/tsconfig.js';
+import { includeLines, missingProblem, neededSources, refuseNodeModules, wheelProblems } from './completeness.js';
 import { addToWheel, replaceMembers } from './into-archive.js';
+import { libraryFiles, sourceFilesOf } from './library-files.js';
 import type { Shipment } from './shipment.js';
 
 /** What calmjs writes into the metadata, but only if it is installed where the wheel is built. */
@@ -24,6 +26,8 @@ const CALMJS_METADATA = [
   'extras_calmjs_scss.json',
   'calmjs_scss_module_registry.txt',
 ];
+
+const LOCK_FILES = ['wheelpack-lock.json', 'package-lock.json', 'npm-shrinkwrap.json', 'yarn.lock', 'pnpm-lock.yaml'];
 
 /** Gives the paths of the sdist and the wheel. Neither reaches `<out>` unless both are complete. */
 export async function buildArchives(
@@ -47,12 +51,13 @@ export async function buildArchives(
       (file) => !sdist.members.has(relativePosix(root, file.path)),
     );
     if (missing.length > 0) throw new WheelpackError('publish', missingProblem(shipment, 'sdist', missing));
-    completeSdist(sdist, shipment, root, context);
+    completeSdist(sdist, shipment, root, catalog, context);
 
     const unpacked = path.join(scratch, sdist.top);
     unpackSdist(sdist, unpacked);
     const wheelFile = await build('wheel', unpacked);
     const wheel = await readWheel(wheelFile);
+    refuseNodeModules(wheel, shipment);
     const problems = wheelProblems(wheel, shipment, catalog);
     if (problems.length > 0) throw new WheelpackError('publish', problems);
 
@@ -81,7 +86,7 @@ export async function buildArchives(
         wheel.members.set(`${wheel.distInfo}/${name}`, { contents });
       }
     }
-    addToWheel(wheel, shipment, settings);
+    addToWheel(wheel, shipment, catalog, settings);
 
     const inOut = (file: string): string => path.join(settings.out, path.basename(file));
     replaceFiles([
@@ -94,21 +99,52 @@ export async function buildArchives(
   }
 }
 
-/** Puts the artifacts in, and takes out our working files, which some backends sweep up with the rest. */
-function completeSdist({ members }: Sdist, { owner, files }: Shipment, root: string, { settings }: Context): void {
-  const unwanted = [settings.buildDir, path.join(root, 'node_modules')];
-  for (const name of members.keys()) {
-    if (unwanted.some((folder) => isWithin(path.join(root, name), folder))) members.delete(name);
-  }
-  if (!owner.outFolder) return;
+/** Puts in the artifacts and what it takes to build them again. Takes out working files, which some backends sweep up. */
+function completeSdist(
+  { members }: Sdist,
+  shipment: Shipment,
+  root: string,
+  catalog: Catalog,
+  { settings }: Context,
+): void {
+  const { owner, files } = shipment;
+  const { outFolder, project } = owner;
+  // One inside the import package stays, since the backend alone would ship it too, and the wheel is then refused.
+  const isUnwanted = (file: string): boolean =>
+    isWithin(file, settings.buildDir) ||
+    (/[\\/]node_modules[\\/]/.test(file.slice(root.length)) && !(project && isWithin(file, project.home.path)));
+  for (const name of members.keys()) if (isUnwanted(path.join(root, name))) members.delete(name);
+  if (!outFolder || !project) return;
 
-  const folder = relativePosix(root, owner.outFolder.path);
-  const complete = files.every(({ name }) => members.has(`${folder}/${name}`));
+  const copied = project.copy.flatMap(({ from }) =>
+    path.isAbsolute(from)
+      ? [from, ...filesBelow(from, /^(\.|node_modules$)/).map((name) => path.join(from, name))]
+      : [],
+  );
+  const locks = [root, ...project.declaredIn.map((file) => path.dirname(file))].flatMap((folder) =>
+    LOCK_FILES.map((name) => path.join(folder, name)),
+  );
+  const inputs = [
+    ...sourceFilesOf(shipment, project, catalog),
+    ...project.declaredIn,
+    ...copied,
+    ...locks,
+    tsconfigOf(owner)?.file ?? '',
+  ];
+  for (const file of inputs.filter((one) => isWithin(one, root) && !members.has(relativePosix(root, one)))) {
+    const contents = readBytes(file);
+    if (contents) members.set(relativePosix(root, file), { contents });
+  }
+
+  const [folder, home] = [relativePosix(root, outFolder.path), relativePosix(root, project.home.path)];
+  const added = libraryFiles(shipment, catalog).filter(({ name }) => !members.has(`${home}/${name}`));
+  const lacking = [
+    ...(files.every(({ name }) => members.has(`${folder}/${name}`)) ? [] : [folder]),
+    ...(added.length > 0 ? [home] : []),
+  ];
   replaceMembers(members, folder, files);
-  const extra = complete ? undefined : backendOf(readPyproject(root)?.value).inSdist?.(folder);
-  if (extra) {
-    members.set(extra.file, {
-      contents: Buffer.from(`${members.get(extra.file)?.contents.toString() ?? ''}\n${extra.line}\n`),
-    });
+  for (const { name, contents } of added) members.set(`${home}/${name}`, { contents });
+  for (const { file, line } of lacking.flatMap((one) => backendOf(readPyproject(root)?.value).inSdist?.(one) ?? [])) {
+    members.set(file, { contents: Buffer.from(`${members.get(file)?.contents.toString() ?? ''}\n${line}\n`) });
   }
 }

@@ -2,12 +2,13 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import { NATIVE_GROUP } from '../catalog/native/modules.js';
-import type { Problem } from '../support/errors.js';
-import { backendOf, formatSetting } from '../python/backends.js';
+import { WheelpackError, type Problem } from '../support/errors.js';
+import { backendOf } from '../python/backends.js';
+import { adviceFor } from '../python/pyproject-edits.js';
 import { parseEntryPoints } from '../python/entry-points.js';
 import { readPyproject } from '../python/pyproject.js';
 import { installedMember, type Wheel } from '../python/wheel.js';
-import { unique } from '../support/collections.js';
+import { count, unique } from '../support/collections.js';
 import { isFile, isWithin, relativePosix } from '../support/files.js';
 import { decodeLoosely } from '../support/text.js';
 import type { Shipment } from './shipment.js';
@@ -21,15 +22,21 @@ export interface Needed {
 
 /** Its modules, the resources that are declared or in use, and its declarations. Tests may stay at home. */
 export function neededSources({ owner, artifacts }: Shipment, catalog: Catalog): Needed[] {
+  const { project } = owner;
+  // An application ships none, and those outside the import package we put in ourselves.
+  if (project && (!project.isLibrary || project.folders[0]?.path !== project.home.path)) return [];
   const used = new Set(artifacts.flatMap(({ sources }) => sources));
   const files = [...catalog.files, ...catalog.neighbours].filter(
     (file) =>
       file.package === owner.name &&
       !file.testOnly &&
       !file.generated &&
+      (!project || project.folders.some((folder) => isWithin(file.path, folder.path))) &&
       (file.reach !== 'imported' || used.has(file.place)),
   );
-  const declarations = (owner.outFolder ? owner.folders : []).flatMap((folder) =>
+  const declarations = (
+    project ? owner.folders.filter((folder) => files.some((file) => isWithin(file.path, folder.path))) : []
+  ).flatMap((folder) =>
     ['package.json', 'tsconfig.json'].map((name) => ({
       path: path.join(folder.path, name),
       place: `${folder.importPath}/${name}`,
@@ -41,19 +48,20 @@ export function neededSources({ owner, artifacts }: Shipment, catalog: Catalog):
 /** The lines of pyproject.toml that would take these files in. */
 export function includeLines({ owner }: Shipment, root: string, files: readonly Needed[]): string {
   const backend = backendOf(readPyproject(root)?.value);
-  const settings = owner.folders.flatMap((folder) => {
-    const own = files.filter(
-      (file) => owner.folders.find((candidate) => isWithin(file.path, candidate.path)) === folder,
-    );
-    const patterns = unique(own.map(({ place }) => `**/*${path.posix.extname(place)}`)).sort();
+  const homes = [owner.project?.home ?? [], owner.folders].flat();
+  const settings = homes.flatMap((folder) => {
+    const own = files.filter((file) => homes.find((candidate) => isWithin(file.path, candidate.path)) === folder);
+    // By folder, since ** would also take in a node_modules.
+    const patternOf = (file: Needed): string =>
+      path.posix.join(relativePosix(folder.path, path.dirname(file.path)), `*${path.extname(file.path)}`);
+    const patterns = unique(own.map(patternOf)).sort();
     const module = folder.importPath.replaceAll('/', '.');
     return own.length > 0 && backend.include
-      ? formatSetting(backend.include({ module, folder: relativePosix(root, folder.path), patterns }))
+      ? backend.include({ module, folder: relativePosix(root, folder.path), patterns })
       : [];
   });
   if (settings.length === 0) return `Have ${backend.name} include them as package data.`;
-  const lines = unique(settings.join('\n').split('\n')).map((line) => `  ${line}`);
-  return [`Add this to pyproject.toml, and check that no exclude of ${backend.name} names them:`, ...lines].join('\n');
+  return `${settings.map((setting) => adviceFor(setting, readPyproject(root))).join('\n')}\nCheck too that no exclude of ${backend.name} names them.`;
 }
 
 export function missingProblem(shipment: Shipment, what: string, missing: readonly Needed[]): Problem {
@@ -85,4 +93,21 @@ export function wheelProblems(wheel: Wheel, shipment: Shipment, catalog: Catalog
       hint: 'Build it again from these sources.',
     })),
   ];
+}
+
+/** It would make the wheel many times larger, and nothing in production reads it. */
+export function refuseNodeModules({ members }: Wheel, { owner }: Shipment): void {
+  const inside = [...members.keys()].filter((name) => /(^|\/)node_modules\//.test(name));
+  const [folder] = /^(.*?\/)?node_modules/.exec(inside[0] ?? '') ?? [];
+  if (folder === undefined) return;
+  const root = owner.node.distribution.sourceRoot;
+  const pyproject = root === undefined ? undefined : readPyproject(root);
+  const { name, withoutNodeModules = [] } = backendOf(pyproject?.value);
+  throw new WheelpackError('publish', {
+    package: owner.name,
+    message: `The wheel holds ${folder}, with ${count(inside.length, 'file')}, so it was not written.`,
+    hint:
+      withoutNodeModules.map((setting) => adviceFor(setting, pyproject)).join('\n') ||
+      `Have ${name} exclude it, or delete it: wheelpack installs its own.`,
+  });
 }

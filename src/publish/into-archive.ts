@@ -1,10 +1,15 @@
 import type { OutputFile } from '../bundle/artifact.js';
+import { isScript } from '../catalog/file-types.js';
+import type { Catalog, Project } from '../catalog/model.js';
+import { isWithin, relativePosix } from '../support/files.js';
 import { WheelpackError } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
 import type { Members } from '../python/archive.js';
 import { normalizeName } from '../python/names.js';
 import { isSameVersion } from '../python/versions.js';
 import type { Wheel } from '../python/wheel.js';
+import { libraryFiles } from './library-files.js';
+import { statsFile } from './stats.js';
 import { CALMJS_FOLDER, CALMJS_RECORD, calmjsRecord, foldersInWheel, ourMembers, type Shipment } from './shipment.js';
 
 /** Makes `files` the only files of ours in an archive's folder. */
@@ -13,13 +18,33 @@ export function replaceMembers(members: Members, folder: string, files: readonly
   for (const { name, contents } of files) members.set(`${folder}/${name}`, { contents });
 }
 
-export function addToWheel(wheel: Wheel, shipment: Shipment, settings: Settings): void {
+export function addToWheel(wheel: Wheel, shipment: Shipment, catalog: Catalog, settings: Settings): void {
   const { members, distInfo } = wheel;
+  const { project } = shipment.owner;
+  for (const name of project ? unservedSources(project, members) : []) members.delete(name);
+  for (const { name, contents } of libraryFiles(shipment, catalog))
+    members.set(`${project?.home.importPath}/${name}`, { contents });
+  // Django reads the stats file at run time, and git may ignore it.
+  const stats = project && settings.stats && isWithin(settings.stats, project.home.path) ? settings.stats : undefined;
+  if (project && stats) {
+    const contents = Buffer.from(statsFile(shipment.artifacts, catalog, settings));
+    members.set(`${project.home.importPath}/${relativePosix(project.home.path, stats)}`, { contents });
+  }
   for (const folder of foldersInWheel(shipment, distInfo)) replaceMembers(members, folder, shipment.files);
   if (!shipment.inMetadata) return;
   const record = `${distInfo}/${CALMJS_RECORD}`;
   const exists = (name: string): boolean => members.has(`${distInfo}/${CALMJS_FOLDER}/${name}`);
   members.set(record, { contents: calmjsRecord(shipment, members.get(record)?.contents, exists, settings) });
+}
+
+/** An application's sources, where a folder of their own in the import package shows that no page loads them. */
+function unservedSources({ isLibrary, home, folders: [sources = home] }: Project, members: Members): string[] {
+  const folder = `${home.importPath}/${relativePosix(home.path, sources.path)}/`;
+  if (isLibrary || sources.path === home.path || /\/(static|templates)\//.test(folder)) return [];
+  const inside = [...members.keys()].filter((name) => name.startsWith(folder));
+  return inside.some((name) => name.endsWith('.py'))
+    ? []
+    : inside.filter((name) => isScript(name) || /\.(vue|svelte|s[ac]ss|less)$/.test(name));
 }
 
 /** The shipment whose package a wheel is of. */

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Artifact } from '../bundle/artifact.js';
+import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../run/step-context.js';
@@ -10,9 +11,11 @@ import { isFile, namesIn, readBytes, realPath } from '../support/files.js';
 import { filesPublishedIn } from '../support/own-output.js';
 import { replaceFile } from '../support/write.js';
 import { buildArchives } from './build-archives.js';
-import { wheelProblems } from './completeness.js';
+import { refuseNodeModules, wheelProblems } from './completeness.js';
 import { addToWheel, shipmentFor } from './into-archive.js';
-import { replaceOurFiles } from './publish.js';
+import { manifestName } from './manifest.js';
+import { refuseHandWritten } from './not-ours.js';
+import { filesUnder, replaceOurFiles, writeStats } from './publish.js';
 import {
   CALMJS_FOLDER,
   CALMJS_RECORD,
@@ -26,6 +29,15 @@ import {
 
 /** Refuses, before any work is done, what could not be finished. */
 export function checkDestination(catalog: Catalog, { wheel, inPlace, check }: Settings): void {
+  for (const { name, outFolder } of catalog.named.map((one) => one.package)) {
+    if (outFolder?.importPath !== '' || (wheel === undefined && (inPlace || check))) continue;
+    throw new WheelpackError('publish', {
+      package: name,
+      file: outFolder.path,
+      message: 'This output folder lies in no Python package, so no wheel can hold it.',
+      hint: 'Set "out-dir" to a folder inside the import package, or pass --in-place to build no wheel.',
+    });
+  }
   for (const { package: owner } of wheel === undefined ? catalog.named : []) {
     const { sourceRoot, metadataFolder } = owner.node.distribution;
     if (!inPlace && !check && sourceRoot === undefined) {
@@ -50,9 +62,10 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
   if (settings.wheel !== undefined) {
     const wheel = await readWheel(settings.wheel);
     const shipment = shipmentFor(wheel, settings.wheel, shipments);
+    refuseNodeModules(wheel, shipment);
+    addToWheel(wheel, shipment, catalog, settings);
     // The artifacts work without their sources, and this wheel is not ours to rebuild.
     for (const problem of wheelProblems(wheel, shipment, catalog)) log.warn(problem);
-    addToWheel(wheel, shipment, settings);
     replaceFile(realPath(settings.wheel), await formatWheel(wheel));
     return [settings.wheel];
   }
@@ -62,6 +75,8 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
     const { outFolder, node } = shipment.owner;
     const { sourceRoot, metadataFolder = '' } = node.distribution;
     const folders = settings.inPlace ? foldersOnDisk(shipment) : [outFolder?.path ?? []].flat();
+    if (outFolder)
+      refuseHandWritten(outFolder.path, shipment.files, filesPublishedIn(outFolder.path, namesIn(outFolder.path)));
     for (const folder of folders) replaceOurFiles(folder, shipment.files);
     written.push(...folders);
     if (settings.inPlace && shipment.inMetadata && metadataFolder) {
@@ -80,6 +95,14 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
       written.push(...(await buildArchives(shipment, sourceRoot, catalog, context)));
     }
   }
+  return written;
+}
+
+/** A round of `watch --in-place`. */
+export async function shipInPlace(artifacts: readonly Artifact[], { catalog, context }: Inputs): Promise<string[]> {
+  checkDestination(catalog, context.settings);
+  const written = await ship(artifacts, catalog, context);
+  writeStats(artifacts, catalog, context.settings);
   return written;
 }
 
@@ -126,7 +149,7 @@ export async function checkShipped(
           shipment,
           folder,
           (name) => readBytes(path.join(folder, name)),
-          filesPublishedIn(folder, namesIn(folder)),
+          filesUnder(manifestName(shipment.owner.name), folder),
         ),
       ),
     );

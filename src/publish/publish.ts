@@ -10,13 +10,18 @@ import { peekJson } from '../support/json.js';
 import { filesListedIn, filesPublishedIn, GENERATOR, PENDING_ENDING } from '../support/own-output.js';
 import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
 import { asManifest, makeManifest, manifestFile, manifestName } from './manifest.js';
+import { refuseOthersFiles } from './not-ours.js';
 import { statsFile } from './stats.js';
+
+export const PACKAGE_PENDING = `.package${PENDING_ENDING}`;
 
 /** Puts artifacts in `<out>`. Other packages' files stay, and so do other `--export-target`s. */
 export function publish(artifacts: readonly Artifact[], catalog: Catalog, settings: Settings): void {
-  const { out, exportTarget, stats } = settings;
+  const { out, exportTarget } = settings;
   if (artifacts.length === 0) throw nothingToBundle(catalog);
-  for (const [owner, own] of groupBy(artifacts, (artifact) => artifact.owner)) {
+  const byOwner = groupBy(artifacts, (artifact) => artifact.owner);
+  for (const [owner, own] of byOwner) refuseOthersFiles(out, filesOf(own), path.join(out, manifestName(owner)));
+  for (const [owner, own] of byOwner) {
     const file = path.join(out, manifestName(owner));
     const manifest = makeManifest(
       owner,
@@ -34,16 +39,29 @@ export function publish(artifacts: readonly Artifact[], catalog: Catalog, settin
     );
     writeFolder(out, pending, [...filesOf(own), manifestFile(manifest)], stale);
   }
-  if (stats !== undefined) replaceFile(stats, statsFile(artifacts, catalog, settings));
+  writeStats(artifacts, catalog, settings);
 }
 
-/** Makes `files` the only files of ours in a folder. */
-export function replaceOurFiles(folder: string, files: readonly OutputFile[]): void {
-  const pending = `.package${PENDING_ENDING}`;
-  const stale = filesPublishedIn(folder, namesIn(folder)).filter(
-    (name) => name !== pending && !files.some((file) => file.name === name),
+export function writeStats(artifacts: readonly Artifact[], catalog: Catalog, settings: Settings): void {
+  if (settings.stats !== undefined) replaceFile(settings.stats, statsFile(artifacts, catalog, settings));
+}
+
+/** The files in a folder that are ours under this manifest, itself included, and that no other there lists too. */
+export function filesUnder(manifest: string, folder: string): string[] {
+  const own = [manifest, PACKAGE_PENDING];
+  const others = filesPublishedIn(
+    folder,
+    namesIn(folder).filter((name) => !own.includes(name)),
   );
-  writeFolder(folder, pending, files, stale);
+  return filesPublishedIn(folder, own).filter((name) => name !== PACKAGE_PENDING && !others.includes(name));
+}
+
+/** Makes `files` the only files in a folder that are ours under their manifest, which comes last among them. */
+export function replaceOurFiles(folder: string, files: readonly OutputFile[]): void {
+  const manifest = files.at(-1)?.name ?? '';
+  refuseOthersFiles(folder, files, path.join(folder, manifest));
+  const stale = filesUnder(manifest, folder).filter((name) => !files.some((file) => file.name === name));
+  writeFolder(folder, PACKAGE_PENDING, files, stale);
 }
 
 /** New files first and the manifest last, then the stale ones go: at every moment, what a manifest names is there. */

@@ -23,6 +23,7 @@ export interface Backend {
   /** What it leaves out unless told: all such files, those that git ignores, or none. */
   readonly omits: 'all' | 'ignored' | 'none';
   include?(files: DataFiles): ListSetting;
+  readonly withoutNodeModules?: readonly ListSetting[];
   /** A line for a file of the sdist, which makes a wheel built from that sdist take in a folder. */
   inSdist?(folder: string): { file: string; line: string };
 }
@@ -39,16 +40,19 @@ const BACKENDS: readonly Backend[] = [
       key: tomlString(module),
       items: patterns.map(tomlString),
     }),
+    withoutNodeModules: [{ table: 'tool.setuptools.exclude-package-data', key: '"*"', items: ['"*node_modules/*"'] }],
     inSdist: (folder) => ({ file: 'MANIFEST.in', line: `graft ${folder.replace(/\s/g, '?')}` }),
   },
   {
     name: 'hatchling',
     omits: 'ignored',
     include: (files) => ({ table: 'tool.hatch.build', key: 'artifacts', items: fromRoot(files) }),
+    withoutNodeModules: [{ table: 'tool.hatch.build', key: 'exclude', items: ['"node_modules"'] }],
     inSdist: (folder) => ({ file: '.gitignore', line: `!/${folder}/**` }),
   },
   {
     name: 'poetry',
+    withoutNodeModules: [{ table: 'tool.poetry', key: 'exclude', items: ['"**/node_modules/**/*"'] }],
     omits: 'ignored',
     include: (files) => ({
       table: 'tool.poetry',
@@ -58,6 +62,7 @@ const BACKENDS: readonly Backend[] = [
   },
   {
     name: 'pdm',
+    withoutNodeModules: [{ table: 'tool.pdm.build', key: 'excludes', items: ['"**/node_modules"'] }],
     omits: 'none',
     include: ({ folder }) => ({ table: 'tool.pdm.build', key: 'includes', items: [tomlString(folder)] }),
   },
@@ -66,14 +71,15 @@ const BACKENDS: readonly Backend[] = [
     omits: 'none',
     include: (files) => ({ table: 'tool.flit.sdist', key: 'include', items: fromRoot(files) }),
   },
+  {
+    name: 'uv_build',
+    omits: 'none',
+    withoutNodeModules: [{ table: 'tool.uv.build-backend', key: 'source-exclude', items: ['"node_modules"'] }],
+  },
 ];
 
 /** With no `build-backend`, setuptools is the standard's default. */
 export function backendOf(pyproject: unknown): Backend {
   const name = textAt(pyproject, 'build-system', 'build-backend') ?? 'setuptools';
   return BACKENDS.find((backend) => name.startsWith(backend.name)) ?? { name, omits: 'none' };
-}
-
-export function formatSetting({ table, key, items }: ListSetting): string {
-  return `[${table}]\n${key} = [${items.join(', ')}]`;
 }

@@ -50,3 +50,7 @@ export function lineOfKey(text: string, keys: readonly string[]): number | undef
   }
   return undefined;
 }
+
+export function tomlKey(key: string): string {
+  return /^[\w-]+$/.test(key) ? key : tomlString(key);
+}

@@ -99,7 +99,7 @@ export const OPTIONS = {
   from: { type: 'paths', value: 'PATH', help: "A shard's coverage folder or coverage.json" },
 
   wheel: { type: 'path', value: 'FILE', help: 'Update this wheel in place' },
-  inPlace: { type: 'boolean', help: 'Write into the installed distribution' },
+  inPlace: { type: 'boolean', help: 'Write into the package, and build no wheel' },
   check: { type: 'boolean', help: 'Change nothing; fail if shipped artifacts are stale' },
   stats: { type: 'path', value: 'FILE', help: 'Write a stats file for django-webpack-loader' },
   publicPath: { type: 'string', value: 'URL', help: 'The URL prefix of files in the stats file' },

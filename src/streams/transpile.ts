@@ -56,5 +56,10 @@ export async function transpileCatalog(catalog: Catalog, context: Context): Prom
       for await (const file of files) compiled.push(file);
     },
   );
-  return new Stage(compiled.map(toUnit), catalog.files.filter((file) => !needed.has(file)), catalog, context);
+  return new Stage(
+    compiled.map(toUnit),
+    catalog.files.filter((file) => !needed.has(file)),
+    catalog,
+    context,
+  );
 }

@@ -34,11 +34,15 @@ export function namesIn(folder: string): string[] {
   return unlessAbsent(() => fs.readdirSync(folder))?.sort() ?? [];
 }
 
-/** Every file below a folder, as relative paths with forward slashes. Links count as files. */
-export function filesBelow(folder: string): string[] {
-  return entriesOf(folder).flatMap((entry) =>
-    entry.isDirectory() ? filesBelow(path.join(folder, entry.name)).map((file) => `${entry.name}/${file}`) : entry.name,
-  );
+/** Every file below a folder, as relative paths with forward slashes, but for names to `skip`. Links count as files. */
+export function filesBelow(folder: string, skip?: RegExp): string[] {
+  return entriesOf(folder)
+    .filter(({ name }) => !skip?.test(name))
+    .flatMap((entry) =>
+      entry.isDirectory()
+        ? filesBelow(path.join(folder, entry.name), skip).map((file) => `${entry.name}/${file}`)
+        : entry.name,
+    );
 }
 
 /** The contents of a regular file, or undefined where there is none. */

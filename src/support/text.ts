@@ -68,3 +68,9 @@ export function escapeGlob(text: string): string {
 export function escapeRegExp(text: string): string {
   return escapeGlob(text).replaceAll('.', '\\.');
 }
+
+/** Adds lines at the end of a text, after a blank line. */
+export function withParagraph(text: string, lines: string): string {
+  const gap = text === '' ? '' : text.endsWith('\n') ? '\n' : '\n\n';
+  return `${text}${gap}${lines}\n`;
+}

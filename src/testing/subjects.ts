@@ -72,7 +72,10 @@ export function subjectsOf(artifacts: readonly Artifact[]): Subject[][] {
   for (const { name, owner, main, format, files, externals, minify, after } of testable) {
     const key = after ? format : `${owner}/${name}`;
     if (format !== 'css') {
-      groups.set(key, [...(groups.get(key) ?? []), { main, format: format === 'iife' ? 'umd' : format, files, externals, minified: minify }]);
+      groups.set(key, [
+        ...(groups.get(key) ?? []),
+        { main, format: format === 'iife' ? 'umd' : format, files, externals, minified: minify },
+      ]);
     }
   }
   return [...groups.values()];

@@ -40,7 +40,9 @@ export function compileTests(build: TestBuild, inputs: Inputs): Promise<Compiled
   const available = (id: string): boolean =>
     isInstalled(id) || everything.aliases.has(id) || stage.files.some(({ source }) => source.id === id);
   const external = [
-    ...catalog.packages.flatMap(({ project, artifacts }) => [project?.options, ...artifacts].flatMap((one) => one?.external ?? [])),
+    ...catalog.packages.flatMap(({ project, artifacts }) =>
+      [project?.options, ...artifacts].flatMap((one) => one?.external ?? []),
+    ),
     ...context.settings.external,
   ];
   const externals = new Map([...externalsFromFlags({ external })].filter(([id]) => !available(id)));

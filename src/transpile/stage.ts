@@ -87,7 +87,9 @@ export class Stage {
 
   private defer(source: SourceFile, standing: StagedFile['standing']): StagedFile {
     const unit = { source, contents: contentsOf(source) };
-    const compile = once(async () => (staged.contents = (await transpileUnit(unit, this.catalog, this.context)).contents));
+    const compile = once(
+      async () => (staged.contents = (await transpileUnit(unit, this.catalog, this.context)).contents),
+    );
     const staged: StagedFile = Object.assign(this.describe(unit, standing), isCompiled(source) && { compile });
     return staged;
   }
@@ -108,7 +110,10 @@ export class Stage {
       standing,
       mapped: isCompiled(unit.source) && hasInlineMap(unit.contents),
       // x.mjs may be reached after x.js has taken the name.
-      file: isCompiled(unit.source) && standing === 'neighbour' && this.taken.has(file) ? `${path.join(this.folder, safeForBundlers(unit.source.place))}.js` : file,
+      file:
+        isCompiled(unit.source) && standing === 'neighbour' && this.taken.has(file)
+          ? `${path.join(this.folder, safeForBundlers(unit.source.place))}.js`
+          : file,
     };
   }
 }

@@ -13,6 +13,8 @@ export interface Tsconfig {
   readonly file: string;
   /** `baseUrl` and the targets of `paths` are absolute. */
   readonly options: CompilerOptions;
+  /** It extends no other. */
+  readonly standsAlone: boolean;
   /** The absolute paths that a request may stand for. */
   match(request: string): string[];
 }
@@ -85,7 +87,7 @@ function toTsconfig(chain: TsconfigChain | undefined): Tsconfig | undefined {
     const matcher = (paths ?? baseUrl) ? getTsconfig().createPathsMatcher({ path: file, config }) : undefined;
     const match = (request: string): string[] =>
       (matcher?.(request) ?? []).filter((found) => baseUrl !== undefined || found !== path.join(base, request));
-    return { file, options, match };
+    return { file, options, match, standsAlone: !dig(chain.own, 'extends') };
   } catch (error) {
     throw invalid(file, messageOf(error));
   }

@@ -142,8 +142,8 @@ export async function checkTypes(catalog: Catalog, npm: Npm, settings: Settings)
 
 function declarationFiles({ folders }: CatalogPackage): string[] {
   return folders.flatMap((folder) =>
-    filesBelow(folder.path)
-      .filter((name) => isTypeDeclaration(name) && !/(^|\/)(node_modules|\.[^/]*)\//.test(name))
+    filesBelow(folder.path, /^(\.|node_modules$)/)
+      .filter(isTypeDeclaration)
       .map((name) => path.join(folder.path, name)),
   );
 }

@@ -13,7 +13,11 @@ export interface EntryChunks {
   readonly modules: readonly BuiltModule[];
 }
 
-export function readEntryChunks(compilation: Compilation, { mains }: Job, modules: readonly BuiltModule[]): EntryChunks[] {
+export function readEntryChunks(
+  compilation: Compilation,
+  { mains }: Job,
+  modules: readonly BuiltModule[],
+): EntryChunks[] {
   const scriptsIn = (files: Iterable<string>): string[] => [...files].filter((name) => !name.endsWith('.css'));
   const byIdentifier = new Map(modules.map((module) => [module.identifier, module]));
   const inOrder = (group: ChunkGroup): BuiltModule[] =>
@@ -34,12 +38,19 @@ export function readEntryChunks(compilation: Compilation, { mains }: Job, module
     for (const group of groups.values()) {
       for (const child of group.childrenIterable) groups.set(child.chunks.map(({ id }) => id).join(), child);
     }
-    const needs = scriptsIn([...(entry.getRuntimeChunk()?.files ?? []), ...entry.chunks.flatMap(({ files }) => [...files])]);
+    const needs = scriptsIn([
+      ...(entry.getRuntimeChunk()?.files ?? []),
+      ...entry.chunks.flatMap(({ files }) => [...files]),
+    ]);
     return {
       script,
       needs: [...new Set(needs)].filter((name) => name !== script),
       // A worker is no child of the entry that starts it, but is among its imports.
-      modules: [...reachable([...groups.values()].flatMap(inOrder), ({ imports }) => imports.map(({ module }) => module).filter(({ key }) => key !== null))],
+      modules: [
+        ...reachable([...groups.values()].flatMap(inOrder), ({ imports }) =>
+          imports.map(({ module }) => module).filter(({ key }) => key !== null),
+        ),
+      ],
     };
   });
 }

@@ -53,7 +53,11 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     const { compilation } = stats;
     const modules = readModuleGraph(
       compilation,
-      (found) => job.withImports === true || job.mains.length > 1 || job.format === 'amd' || found.some((module) => isFromNpm(module, session)),
+      (found) =>
+        job.withImports === true ||
+        job.mains.length > 1 ||
+        job.format === 'amd' ||
+        found.some((module) => isFromNpm(module, session)),
     );
     return {
       files,
@@ -67,7 +71,11 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
   const key = (): string => {
     const tests = job.tests && { ...job.tests, instrumenter: Boolean(job.tests.instrumenter) };
     const resolution = [inputs.catalog.packages.map((one) => tsconfigOf(one)), inputs.npm.folders, inputs.npm.outcome];
-    return fingerprint([...declarationsOf(inputs.catalog), { ...job, mains: job.mains.map((main) => ({ ...main, entry: undefined })), requests, tests }, ...resolution]);
+    return fingerprint([
+      ...declarationsOf(inputs.catalog),
+      { ...job, mains: job.mains.map((main) => ({ ...main, entry: undefined })), requests, tests },
+      ...resolution,
+    ]);
   };
   const { files, entries, ...found } =
     memory.warm && settings.bundler === 'webpack'

@@ -46,7 +46,8 @@ function explain(error: StatsError, session: Session): Problem | undefined {
   const where = file?.startsWith(session.folder) ? {} : session.locate({ file, ...position, message: '' });
 
   const missing = /Module not found:.*?(?:Can't resolve '(.*)' in '|("?\.[^"]*"?) is not exported)/s.exec(text);
-  if (missing) return { ...where, ...notFound((missing[1] ?? missing[2] ?? '').replace(AS_OURS, ''), staged, session, text) };
+  if (missing)
+    return { ...where, ...notFound((missing[1] ?? missing[2] ?? '').replace(AS_OURS, ''), staged, session, text) };
   const absent = /export '(.*?)' \(.*?\) was not found in '(.*?)'(?: \((.*)\))?/.exec(text);
   if (absent) {
     return {
@@ -139,7 +140,12 @@ function notFound(
   }
   const owner = inputs.catalog.packages.find((one) => one.name === importer?.source.package);
   const onDisk = path.resolve(path.dirname(importer?.source.path ?? ''), request);
-  if (isRelative(request) && owner?.project && !isWithin(onDisk, owner.project.root) && scriptSpellings(onDisk).some(isFile)) {
+  if (
+    isRelative(request) &&
+    owner?.project &&
+    !isWithin(onDisk, owner.project.root) &&
+    scriptSpellings(onDisk).some(isFile)
+  ) {
     return {
       message: `"${request}" lies outside the project, where no wheel or sdist of it could follow.`,
       hint: 'Move it into the project, or make it an npm dependency: "name": "file:../its/folder".',
@@ -161,7 +167,9 @@ function notFound(
   if (declared && !inputs.context.settings.install) {
     return { message, hint: 'It is not installed. Run without --no-install.' };
   }
-  const inPython = owner?.node.distribution.requirementsUnknown ? 'run pip install -e . so that its requirements are known' : 'require that package';
+  const inPython = owner?.node.distribution.requirementsUnknown
+    ? 'run pip install -e . so that its requirements are known'
+    : 'require that package';
   return {
     message,
     hint: `If it is an npm package, add "${name}" to the dependencies in the package's package.json. If it is from a Python package, ${inPython}.`,

@@ -18,7 +18,9 @@ export function uniqueNameOf({ name, sharing }: Job): string {
 
 /** The script element that chunks and assets lie beside, as an expression. */
 export function scriptElementOf(job: Job): string {
-  return job.mains.length > 1 ? `${GLOBAL_OBJECT}[${literal(`wheelpack${uniqueNameOf(job)}`)}].script` : 'document.currentScript';
+  return job.mains.length > 1
+    ? `${GLOBAL_OBJECT}[${literal(`wheelpack${uniqueNameOf(job)}`)}].script`
+    : 'document.currentScript';
 }
 
 /** A second runtime would run each entry again, on modules of its own. An ES module runs only once by itself. */
@@ -28,20 +30,33 @@ export function runOnce(runtime: string, job: Job): string {
   return job.format === 'esm' ? runtime : `if (!${mark}) { ${mark} = ${record}; ${runtime}\n}`;
 }
 
-export function entryPoints(job: Job, requests: readonly string[][]): Pick<Configuration, 'entry' | 'output' | 'optimization'> {
-  const stem = path.posix.basename(job.name).replace(/\.\w+$/, '').replace(/[^\w.-]/g, '_');
+export function entryPoints(
+  job: Job,
+  requests: readonly string[][],
+): Pick<Configuration, 'entry' | 'output' | 'optimization'> {
+  const stem = path.posix
+    .basename(job.name)
+    .replace(/\.\w+$/, '')
+    .replace(/[^\w.-]/g, '_');
   const chunkFilename = `${stem}.[id].[contenthash:8]${job.minify ? '.min' : ''}.${job.format === 'cjs' ? 'cjs' : 'js'}`;
   const [first = { name: job.name }] = job.mains;
   const output = { chunkFilename, uniqueName: uniqueNameOf(job), ...FORMAT_RULES[job.format].output(first) };
   if (job.mains.length === 1) {
-    return { entry: requests[0], output: { ...output, filename: `${entryName(0)}.js` }, optimization: { splitChunks: false } };
+    return {
+      entry: requests[0],
+      output: { ...output, filename: `${entryName(0)}.js` },
+      optimization: { splitChunks: false },
+    };
   }
 
   const entries = job.mains.map((main, index) => {
     // An ES module imports its chunks by relative paths, so it must lie as deep as it will.
     const depth = path.posix.relative(path.posix.dirname(job.name), main.name).split('/').length - 1;
     const { library } = FORMAT_RULES[main.format ?? job.format].output(main);
-    return [entryName(index), { import: requests[index], filename: `${'_/'.repeat(depth)}${entryName(index)}.js`, ...(library && { library }) }];
+    return [
+      entryName(index),
+      { import: requests[index], filename: `${'_/'.repeat(depth)}${entryName(index)}.js`, ...(library && { library }) },
+    ];
   });
   return {
     entry: Object.fromEntries(entries) as Configuration['entry'],

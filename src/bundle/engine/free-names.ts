@@ -19,11 +19,16 @@ function meanings<T extends string | readonly string[]>(
 export function definedNames(session: Session): Record<string, string> {
   // The bundler pastes the text as it is, where `1 + 1` or `{}` would change with its surroundings.
   const whole = (code: string): string => (/^([\w$.]+|'[^'\\]*'|"[^"\\]*")$/.test(code) ? code : `(${code})`);
-  return Object.fromEntries(meanings(session, ({ define }) => define).map(([name, code]) => [name, whole(code.trim())]));
+  return Object.fromEntries(
+    meanings(session, ({ define }) => define).map(([name, code]) => [name, whole(code.trim())]),
+  );
 }
 
 export function providedNames(session: Session): Record<string, string[]> {
   return Object.fromEntries(
-    meanings(session, ({ provide }) => provide).map(([name, [module, ...members]]) => [name, [`${AS_OURS}${module}`, ...members]]),
+    meanings(session, ({ provide }) => provide).map(([name, [module, ...members]]) => [
+      name,
+      [`${AS_OURS}${module}`, ...members],
+    ]),
   );
 }

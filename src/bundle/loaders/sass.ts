@@ -50,7 +50,10 @@ function importerFor(loader: Loader, session: Session): Importer<'sync'> {
   return {
     canonicalize(url, { containingUrl }) {
       // Sass has tried the staged folder. The file may lie elsewhere in the project.
-      const nearby = containingUrl && !url.startsWith(SCHEME) ? findNearby(decodeURIComponent(url), fileOf(containingUrl), session) : undefined;
+      const nearby =
+        containingUrl && !url.startsWith(SCHEME)
+          ? findNearby(decodeURIComponent(url), fileOf(containingUrl), session)
+          : undefined;
       if (nearby !== undefined) return urlOf(nearby);
       const name = url.startsWith(SCHEME) ? url : url.replace(/^~|^(\.\.?\/)*node_modules\//, '');
       const inNpm = [

@@ -53,6 +53,8 @@ function gather(from: string, to: string, skipped: readonly string[], reads: Rea
   reads.add(from + LISTING);
   const above = [...skipped, realPath(from)];
   return namesIn(from)
-    .filter((name) => !/^(\.|node_modules$|__pycache__$)/.test(name) && !above.includes(realPath(path.join(from, name))))
+    .filter(
+      (name) => !/^(\.|node_modules$|__pycache__$)/.test(name) && !above.includes(realPath(path.join(from, name))),
+    )
     .flatMap((name) => gather(path.join(from, name), path.posix.join(to, name), above, reads));
 }

@@ -22,7 +22,10 @@ export function describeArtifact(
   const isStylesheet = spec.format === 'css';
   const main = isStylesheet ? page?.stylesheet : page?.script;
   if (!page || main === undefined) {
-    throw new WheelpackError('compile', { package: spec.owner, message: `The entry of ${spec.name} brings in no CSS.` });
+    throw new WheelpackError('compile', {
+      package: spec.owner,
+      message: `The entry of ${spec.name} brings in no CSS.`,
+    });
   }
 
   // Stylesheets and their fonts are read by a loader, so they are among the files read and not among the modules.
@@ -33,9 +36,13 @@ export function describeArtifact(
   const sources = used.flatMap((file) => session.resolver.view.at(file)?.source ?? []);
   const contributors = new Set(sources.map((source) => source.package));
   const files = [
-    ...compiled.files.filter(({ name }) => !page.others.includes(name) && (!isStylesheet || !/\.js(\.map)?$/.test(name))),
+    ...compiled.files.filter(
+      ({ name }) => !page.others.includes(name) && (!isStylesheet || !/\.js(\.map)?$/.test(name)),
+    ),
     ...copies.map(({ name, contents }) => ({ name, contents })),
-    ...(npm.length > 0 ? [{ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm, catalog.reads)) }] : []),
+    ...(npm.length > 0
+      ? [{ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm, catalog.reads)) }]
+      : []),
   ];
   return {
     ...spec,
@@ -50,7 +57,10 @@ export function describeArtifact(
         .map(({ name, version }) => [name, version ?? null]),
     ),
     npm: sortedObject(
-      [...groupBy(npm, ({ name }) => name)].map(([name, copies]) => [name, copies.map(({ version }) => version).join(', ')]),
+      [...groupBy(npm, ({ name }) => name)].map(([name, copies]) => [
+        name,
+        copies.map(({ version }) => version).join(', '),
+      ]),
     ),
   };
 }

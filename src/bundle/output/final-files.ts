@@ -90,9 +90,18 @@ export async function finish(
     const css = await gatherStyles(byName, entry.modules, name, session);
     const stylesheet = css === undefined ? undefined : hashed(name, css, main);
     if (stylesheet !== undefined) files.push({ name: stylesheet, contents: Buffer.from(css ?? '') });
-    pages.push({ ...entry, script: finalNames.get(entry.script) ?? main.name, needs: entry.needs.map(beside), stylesheet });
+    pages.push({
+      ...entry,
+      script: finalNames.get(entry.script) ?? main.name,
+      needs: entry.needs.map(beside),
+      stylesheet,
+    });
   }
-  const ownFiles = ({ script, stylesheet = '' }: (typeof pages)[number]): string[] => [script, `${script}.map`, stylesheet];
+  const ownFiles = ({ script, stylesheet = '' }: (typeof pages)[number]): string[] => [
+    script,
+    `${script}.map`,
+    stylesheet,
+  ];
   return {
     files,
     pages: pages.map((page) => ({ ...page, others: pages.filter((other) => other !== page).flatMap(ownFiles) })),

@@ -21,8 +21,13 @@ function shares({ spec, roots }: Plan): boolean {
 export function groupPlans(plans: readonly Plan[], warn: (problem: Problem) => void): PlanGroup[] {
   const likeness = ({ spec, settings: { minify, extractCss, external, target } }: Plan): string =>
     fingerprint([spec.owner, spec.format === 'esm', minify, extractCss, external.toSorted(), target]);
-  const groups = [...groupBy(plans, (plan) => (shares(plan) ? likeness(plan) : plan)).values()] as unknown as PlanGroup[];
-  for (const [owner, own] of groupBy(groups.filter(([plan]) => shares(plan)), ([{ spec }]) => spec.owner)) {
+  const groups = [
+    ...groupBy(plans, (plan) => (shares(plan) ? likeness(plan) : plan)).values(),
+  ] as unknown as PlanGroup[];
+  for (const [owner, own] of groupBy(
+    groups.filter(([plan]) => shares(plan)),
+    ([{ spec }]) => spec.owner,
+  )) {
     if (own.length === 1) continue;
     warn({
       package: owner,
@@ -63,7 +68,8 @@ export function jobOf(group: PlanGroup, inputs: Inputs): Job {
 
 function stylesheetMain({ spec, roots, wish }: Plan, { stage }: Inputs): Main {
   const places = new Set(stage.files.map(({ source }) => source.place));
-  const withEnding = (stem: string): string | undefined => [`${stem}.scss`, `${stem}.css`].find((place) => places.has(place));
+  const withEnding = (stem: string): string | undefined =>
+    [`${stem}.scss`, `${stem}.css`].find((place) => places.has(place));
   const sheets =
     spec.entry === undefined
       ? roots.flatMap(({ folders }) => folders.flatMap(({ importPath }) => withEnding(`${importPath}/index`) ?? []))
@@ -75,6 +81,8 @@ function stylesheetMain({ spec, roots, wish }: Plan, { stage }: Inputs): Main {
       hint: 'Add one, or give the artifact an entry.',
     });
   }
-  const source = unique(sheets).map((sheet) => `require(${literal(withEnding(sheet) ?? sheet)});`).join('\n');
+  const source = unique(sheets)
+    .map((sheet) => `require(${literal(withEnding(sheet) ?? sheet)});`)
+    .join('\n');
   return { name: spec.name.replace(/\.css$/, '.js'), hash: spec.hash, entry: { source } };
 }

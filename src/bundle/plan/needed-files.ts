@@ -33,7 +33,9 @@ export function neededFiles(catalog: Catalog, settings: Settings): readonly Sour
 export function reachedFrom(starts: readonly SourceFile[], catalog: Catalog): Set<SourceFile> {
   const all = [...extraFiles(catalog), ...catalog.files];
   const byPath = new Map(all.map((file) => [file.path, file]));
-  const byName = new Map(all.flatMap((file) => [file.place, withoutExtension(file.place), file.id].map((name) => [name, file])));
+  const byName = new Map(
+    all.flatMap((file) => [file.place, withoutExtension(file.place), file.id].map((name) => [name, file])),
+  );
   const aliases = catalog.packages.flatMap((one) => [...one.aliases]);
   const named = (name: string): SourceFile | undefined =>
     byName.get(name) ?? byName.get(withoutExtension(name)) ?? byName.get(`${name}/index`);
@@ -45,8 +47,13 @@ export function reachedFrom(starts: readonly SourceFile[], catalog: Catalog): Se
       const listed = spellings.find((one) => byPath.has(one));
       if (listed !== undefined) return byPath.get(listed);
       const project = owner?.project;
-      const file = project && isWithin(target, project.root) && !/node_modules/.test(target.slice(project.root.length)) ? spellings.find(isFile) : undefined;
-      return file === undefined || !project ? undefined : byPath.set(file, reachedFile(file, project, importer.package)).get(file);
+      const file =
+        project && isWithin(target, project.root) && !/node_modules/.test(target.slice(project.root.length))
+          ? spellings.find(isFile)
+          : undefined;
+      return file === undefined || !project
+        ? undefined
+        : byPath.set(file, reachedFile(file, project, importer.package)).get(file);
     };
     const resolve = (request: string): SourceFile | undefined => {
       if (request.startsWith('.')) {
@@ -55,12 +62,15 @@ export function reachedFrom(starts: readonly SourceFile[], catalog: Catalog): Se
           named(path.posix.join(path.posix.dirname(importer.place), request))
         );
       }
-      const [id = '', { target } = { target: '' }] = aliases.findLast(([alias]) => `${request}/`.startsWith(`${alias}/`)) ?? [];
+      const [id = '', { target } = { target: '' }] =
+        aliases.findLast(([alias]) => `${request}/`.startsWith(`${alias}/`)) ?? [];
       const mapped = (owner && tsconfigOf(owner)?.match(request)) ?? [];
       return named((target ?? id) + request.slice(id.length)) ?? mapped.map(onDisk).find(Boolean);
     };
     return isScript(importer.place) || /\.(vue|svelte)$/.test(importer.place)
-      ? requestsIn(decodeLoosely(contentsOf(importer))).flatMap((request) => resolve(request.replace(/.*!|\?.*/g, '')) ?? [])
+      ? requestsIn(decodeLoosely(contentsOf(importer))).flatMap(
+          (request) => resolve(request.replace(/.*!|\?.*/g, '')) ?? [],
+        )
       : [];
   });
 }

@@ -25,7 +25,12 @@ export function wishesOf(catalog: Catalog, run: Settings): Wish[] {
   const last = catalog.named.at(-1);
   if (!last) return [];
   const everyone = catalog.named.map((one) => one.package);
-  const expand = (declared: DeclaredArtifact, owner: NamedPackage, roots: Wish['roots'], origin: Wish['origin']): Wish[] => {
+  const expand = (
+    declared: DeclaredArtifact,
+    owner: NamedPackage,
+    roots: Wish['roots'],
+    origin: Wish['origin'],
+  ): Wish[] => {
     const settings = settingsFor(declared, owner.package, run);
     const entry = settings.entry.map((given) => idOfEntry(given, catalog, run));
     return variantsOf(declared, { ...settings, entry }).map((wish) => ({ wish, owner, roots, origin, settings }));
@@ -53,7 +58,8 @@ export function settingsFor(own: DeclaredArtifact, { project }: CatalogPackage, 
   const declared = resolveSettings(Object.fromEntries(ARTIFACT_OPTIONS.map((name) => [name, project?.options[name]])));
   const pick = <Name extends (typeof ARTIFACT_OPTIONS)[number]>(name: Name): Settings[Name] =>
     (run.given.has(name) ? run : declared)[name];
-  const isOn = (name: 'minify' | 'extractCss' | 'hash'): boolean => (run.given.has(name) && run[name]) || (own[name] ?? pick(name));
+  const isOn = (name: 'minify' | 'extractCss' | 'hash'): boolean =>
+    (run.given.has(name) && run[name]) || (own[name] ?? pick(name));
   return {
     ...run,
     entry: pick('entry'),
@@ -67,7 +73,10 @@ export function settingsFor(own: DeclaredArtifact, { project }: CatalogPackage, 
 }
 
 function idOfEntry(given: string, { files }: Catalog, { workingDir }: Settings): string {
-  return (files.find(({ id }) => id === given) ?? files.find((file) => file.path === path.resolve(workingDir, given)))?.id ?? given;
+  return (
+    (files.find(({ id }) => id === given) ?? files.find((file) => file.path === path.resolve(workingDir, given)))?.id ??
+    given
+  );
 }
 
 /** Flags fill in what a declaration leaves open. Several values give an artifact each, told apart in its name. */
@@ -111,4 +120,3 @@ function targetName(target: string, { out }: Settings): string {
     'Give the folder with --out, and the file name with --export-target.',
   );
 }
-

@@ -55,7 +55,8 @@ export function redirect(data: ResolveData, session: Session): void {
     data.request = `!!wheelpack-external!@wheelpack/runtime/blank.js${EXTERNAL_QUERY}${Buffer.from(JSON.stringify(target.external)).toString('hex')}`;
   } else if (target.kind === 'staged') {
     const { staged, chain } = target;
-    const needsLoader = chain === undefined && (staged.mapped || staged.compile || job.tests?.instrumenter?.covers(staged.source.path));
+    const needsLoader =
+      chain === undefined && (staged.mapped || staged.compile || job.tests?.instrumenter?.covers(staged.source.path));
     const { folder } = resolver.view.stage;
     point(data, folder, `./${staged.file.slice(folder.length + 1).replaceAll(path.sep, '/')}`);
     // `new URL(…, import.meta.url)` wants the file as it is.

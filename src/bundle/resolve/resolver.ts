@@ -44,7 +44,8 @@ export class Resolver {
     if (request.startsWith(AS_OURS)) return this.resolveProvided(request.slice(AS_OURS.length));
     const importer = this.view.at(issuer) ?? this.view.oneIn(folder);
     const owner = this.packages.get(importer?.source.package ?? '');
-    const external = this.sharing.externals.get(request) ?? this.sharing.externalsOf.get(owner?.name ?? '')?.get(request);
+    const external =
+      this.sharing.externals.get(request) ?? this.sharing.externalsOf.get(owner?.name ?? '')?.get(request);
     if (external) return { kind: 'external', external };
     const cut = request.lastIndexOf('!');
     const [chain, name] = [
@@ -64,7 +65,9 @@ export class Resolver {
     if (inNpm === undefined) return { kind: 'missing' };
     // Loaders reach their own run-time files by such a path. In a source it means the project's node_modules.
     const installed = isFile(path.join(folder, name)) ? undefined : this.inNodeModules(inNpm, isFile);
-    return installed ? { kind: 'npm', chain, ...installed } : this.inNpm(isFile(path.join(folder, name)) ? name : inNpm, chain, owner);
+    return installed
+      ? { kind: 'npm', chain, ...installed }
+      : this.inNpm(isFile(path.join(folder, name)) ? name : inNpm, chain, owner);
   }
 
   private resolveProvided(request: string): Target {
@@ -99,7 +102,9 @@ export class Resolver {
     }
     const alias = this.sharing.aliases.get(name);
     if (alias !== undefined) return this.view.byId.get(alias) ?? this.findPlace(alias);
-    const below = [...this.sharing.aliases].flatMap(([id, target]) => (name.startsWith(`${id}/`) ? target + name.slice(id.length) : []));
+    const below = [...this.sharing.aliases].flatMap(([id, target]) =>
+      name.startsWith(`${id}/`) ? target + name.slice(id.length) : [],
+    );
     const mapped = (owner && tsconfigOf(owner)?.match(name)) ?? [];
     const lookups = [
       ...below.map((place) => () => this.findPlace(place)),

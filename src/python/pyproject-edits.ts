@@ -1,0 +1,145 @@
+// pyproject.toml is edited as text, since no TOML library for Node keeps comments and layout. Text is only ever added,
+// and the parser judges each attempt: the result must be the old value with just the wanted change.
+import { isDeepStrictEqual } from 'node:util';
+import { WheelpackError } from '../support/errors.js';
+import { dig, isObject, listAt, type JsonFile } from '../support/json.js';
+import { withParagraph } from '../support/text.js';
+import type { ListSetting } from './backends.js';
+import { lineOfKey, parsePyproject, tomlKey } from './pyproject.js';
+
+/** A place to put some text, and that text. */
+type Insertion = readonly [offset: number, text: string];
+
+export class PyprojectText {
+  constructor(
+    public text: string,
+    private readonly file: string,
+  ) {}
+
+  get value(): unknown {
+    return parsePyproject(this.text, this.file).value;
+  }
+
+  append(lines: string): void {
+    const text = withParagraph(this.text, lines);
+    if (this.parsed(text) === undefined) throw this.refusal(lines);
+    this.text = text;
+  }
+
+  /** Sets a key that is not there yet. `key` and `value` are TOML. */
+  addKey(table: string, key: string, value: string): void {
+    const keys = keysOf(table, key);
+    const found = this.firstThatGives(keys, this.valueOf(value), this.placesForKey(keys, value));
+    if (!found) throw this.refusal(`[${table}]\n${key} = ${value}`);
+    this.text = inserted(this.text, found);
+  }
+
+  addToList(setting: ListSetting): void {
+    const insertion = this.insertionFor(setting);
+    if (insertion === undefined)
+      throw this.refusal(`[${setting.table}]\n${setting.key} = [${setting.items.join(', ')}]`);
+    this.text = inserted(this.text, insertion);
+  }
+
+  insertionFor({ table, key, items }: ListSetting): Insertion | undefined {
+    const keys = keysOf(table, key);
+    const present = listAt(this.value, ...keys);
+    const lacking = items.filter((item) => !present.some((one) => isDeepStrictEqual(one, this.valueOf(item))));
+    if (lacking.length === 0) return [0, ''];
+    const wanted = [...lacking.map((item) => this.valueOf(item)), ...present];
+    if (dig(this.value, ...keys) === undefined) {
+      return this.firstThatGives(keys, wanted, this.placesForKey(keys, `[${lacking.join(', ')}]`));
+    }
+    const openings = this.after(/=[ \t]*\[/g).map((end): Insertion => [
+      end,
+      `${lacking.join(', ')},${/\s/.test(this.text[end] ?? '') ? '' : ' '}`,
+    ]);
+    return this.firstThatGives(keys, wanted, openings);
+  }
+
+  /** Below its table's header, in a new table, as a dotted key below a header further up, or in an inline table. */
+  private placesForKey(keys: readonly string[], value: string): Insertion[] {
+    const dotted = (from: number, to?: number): string => keys.slice(from, to).map(tomlKey).join('.');
+    const headers = [...this.after(/^[ \t]*\[.*/gm), 0];
+    const below = (from: number): Insertion[] =>
+      headers.map((end) => [end, end === 0 ? `${dotted(from)} = ${value}\n` : `\n${dotted(from)} = ${value}`]);
+    const starts = keys.map((_key, index) => keys.length - 1 - index);
+    const appended = withParagraph(this.text, `[${dotted(0, -1)}]\n${dotted(-1)} = ${value}`).slice(this.text.length);
+    return [
+      ...below(-1),
+      [this.text.length, appended],
+      ...starts.slice(1).flatMap(below),
+      ...starts.flatMap((from) =>
+        this.after(/\{/g).flatMap((end) =>
+          [',', ' '].map((gap): Insertion => [end, ` ${dotted(from)} = ${value}${gap}`]),
+        ),
+      ),
+    ];
+  }
+
+  private after(pattern: RegExp): number[] {
+    return [...this.text.matchAll(pattern)].map((match) => match.index + match[0].length);
+  }
+
+  private firstThatGives(
+    keys: readonly string[],
+    value: unknown,
+    candidates: readonly Insertion[],
+  ): Insertion | undefined {
+    const wanted = withValue(this.parsed(this.text), keys, value);
+    return candidates.find((candidate) => isDeepStrictEqual(this.parsed(inserted(this.text, candidate)), wanted));
+  }
+
+  private valueOf(toml: string): unknown {
+    return dig(this.parsed(`x = ${toml}`), 'x');
+  }
+
+  /** As plain data, which compares by content. Undefined if it is not TOML. */
+  private parsed(text: string): unknown {
+    try {
+      return structuredClone(parsePyproject(text, this.file).value);
+    } catch {
+      return undefined;
+    }
+  }
+
+  private refusal(wanted: string): WheelpackError {
+    return new WheelpackError('declaration', {
+      file: this.file,
+      message: 'This cannot be added without rewriting what is there, so nothing was changed.',
+      hint: `Change the file to mean the following, and run again:\n${wanted}`,
+    });
+  }
+}
+
+function keysOf(table: string, key: string): string[] {
+  return [...table.split('.'), key.replace(/^"|"$/g, '')];
+}
+
+function inserted(text: string, [offset, added]: Insertion): string {
+  return text.slice(0, offset) + added + text.slice(offset);
+}
+
+function withValue(table: unknown, [key, ...rest]: readonly string[], value: unknown): unknown {
+  return key === undefined ? value : { ...(isObject(table) && table), [key]: withValue(dig(table, key), rest, value) };
+}
+
+/** What to add to this very file, and where, so that following it leaves valid TOML. */
+export function adviceFor(setting: ListSetting, pyproject: JsonFile | undefined): string {
+  const { text = '', file = '' } = pyproject ?? {};
+  const [offset = 0, added = ''] = new PyprojectText(text, file).insertionFor(setting) ?? [];
+  const keys = keysOf(setting.table, setting.key);
+  const line = text.slice(0, offset).split('\n').length;
+  if (added === '') return `${keys.join('.')} must have ${setting.items.join(', ')}, with nothing that undoes it.`;
+  const where =
+    lineOfKey(text, keys) !== undefined
+      ? `to the list ${setting.key} in line ${line}`
+      : /^\s*\[/.test(added)
+        ? 'at the end'
+        : added.startsWith('\n')
+          ? `below line ${line}`
+          : offset === 0
+            ? 'at the top'
+            : `after the { of its table in line ${line}`;
+  return `Add this ${where} of pyproject.toml:\n${added.trim().replace(/^/gm, '  ')}`;
+}
