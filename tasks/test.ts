@@ -1,13 +1,19 @@
+import type { Settings } from '../src/run/options.js';
 import type { Step, Task } from '../src/run/run.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
 import { transpile } from './transpile.js';
 
+/** A declared `test = false` takes the tests out of other tasks, not out of this one. */
+function forbidsTests({ test, given }: Settings): boolean {
+  return !test && given.has('test');
+}
+
 /** Comes first in every task that tests. */
 export const clearReports: Step<void> = {
   async run({ settings }) {
-    if (!settings.test || (settings.junit === undefined && !settings.coverage)) return;
+    if (forbidsTests(settings) || (settings.junit === undefined && !settings.coverage)) return;
     (await import('../src/testing/reports/report-files.js')).clearTestReports(settings);
   },
 };
@@ -25,7 +31,7 @@ export const test: Task<Verdict | undefined> = {
   example: 'test --package example.package --browser ChromeHeadless --coverage',
 
   async run(run) {
-    if (!run.settings.test) return void (await run.need(build));
+    if (forbidsTests(run.settings)) return void (await run.need(build));
     await run.need(clearReports);
     const { whileWarmingUp } = await import('../src/testing/runners/mocha.js');
     return whileWarmingUp(await run.need(registryScan), run, async () => {

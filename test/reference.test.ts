@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
-import { ARTIFACT_KEYS, DECLARATION_KEYS } from '../src/catalog/native/declaration.js';
+import { SCHEMA } from '../scripts/schema.js';
+import { DECLARATION_KEYS } from '../src/catalog/native/schema.js';
 import { helpOf, parseFlags, usageOf } from '../src/command/flags.js';
 import { flagsOf, generalHelp, taskHelp } from '../src/command/help.js';
-import { FORMATS, OPTION_NAMES } from '../src/run/options.js';
+import { kebabCase, OPTION_NAMES } from '../src/run/options.js';
 import { resolveSettings } from '../src/run/settings.js';
 import { TASKS } from '../tasks/index.js';
 import { ROOT } from './support/tools.js';
@@ -41,13 +42,10 @@ describe('the reference', () => {
   });
 
   it('and the schema have the keys of the declaration', () => {
-    const { wheelpack, artifact } = JSON.parse(read('schema.json')).definitions;
-    expect([wheelpack, artifact].map(({ properties }) => Object.keys(properties))).to.deep.equal([
-      DECLARATION_KEYS,
-      ARTIFACT_KEYS,
-    ]);
-    expect(artifact.properties.format.enum).to.deep.equal(FORMATS);
-    for (const key of DECLARATION_KEYS) expect(read('docs/declaration.md')).to.contain(`| \`${key}\` |`);
+    expect(read('schema.json'), 'npm run format writes it').to.equal(SCHEMA);
+    for (const key of Object.keys(DECLARATION_KEYS)) {
+      expect(read('docs/declaration.md')).to.contain(`| \`${kebabCase(key)}\` |`);
+    }
   });
 });
 

@@ -45,6 +45,9 @@ export function declareFolder(
   if (backend.include && patterns.length > 0) {
     pyproject.addToList(backend.include({ module, folder: relativePosix(root, folder.path), patterns }));
   }
+  // ** reaches into node_modules too.
+  const exclusions = backend.omits === 'all' ? backend.withoutNodeModules?.(pyproject.value, root) : [];
+  for (const setting of exclusions ?? []) pyproject.addToList(setting);
 }
 
 export function addIgnoreLines(edits: Edits, root: string, outFolder: string): void {

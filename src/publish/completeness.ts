@@ -60,8 +60,10 @@ export function includeLines({ owner }: Shipment, root: string, files: readonly 
       ? backend.include({ module, folder: relativePosix(root, folder.path), patterns })
       : [];
   });
-  if (settings.length === 0) return `Have ${backend.name} include them as package data.`;
-  return `${settings.map((setting) => adviceFor(setting, readPyproject(root))).join('\n')}\nCheck too that no exclude of ${backend.name} names them.`;
+  const advice = adviceFor(settings, readPyproject(root));
+  return advice === undefined
+    ? `Have ${backend.name} include them as package data.`
+    : `Check that no exclude of ${backend.name} names them. ${advice}`;
 }
 
 export function missingProblem(shipment: Shipment, what: string, missing: readonly Needed[]): Problem {
@@ -102,12 +104,12 @@ export function refuseNodeModules({ members }: Wheel, { owner }: Shipment): void
   if (folder === undefined) return;
   const root = owner.node.distribution.sourceRoot;
   const pyproject = root === undefined ? undefined : readPyproject(root);
-  const { name, withoutNodeModules = [] } = backendOf(pyproject?.value);
+  const { name, withoutNodeModules } = backendOf(pyproject?.value);
   throw new WheelpackError('publish', {
     package: owner.name,
     message: `The wheel holds ${folder}, with ${count(inside.length, 'file')}, so it was not written.`,
     hint:
-      withoutNodeModules.map((setting) => adviceFor(setting, pyproject)).join('\n') ||
+      adviceFor(withoutNodeModules?.(pyproject?.value, root ?? '') ?? [], pyproject) ??
       `Have ${name} exclude it, or delete it: wheelpack installs its own.`,
   });
 }

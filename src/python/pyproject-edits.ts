@@ -1,11 +1,12 @@
 // pyproject.toml is edited as text, since no TOML library for Node keeps comments and layout. Text is only ever added,
 // and the parser judges each attempt: the result must be the old value with just the wanted change.
 import { isDeepStrictEqual } from 'node:util';
+import { describeChange } from '../support/diff.js';
 import { WheelpackError } from '../support/errors.js';
 import { dig, isObject, listAt, type JsonFile } from '../support/json.js';
 import { withParagraph } from '../support/text.js';
 import type { ListSetting } from './backends.js';
-import { lineOfKey, parsePyproject, tomlKey } from './pyproject.js';
+import { parsePyproject, tomlKey } from './pyproject.js';
 
 /** A place to put some text, and that text. */
 type Insertion = readonly [offset: number, text: string];
@@ -41,7 +42,7 @@ export class PyprojectText {
     this.text = inserted(this.text, insertion);
   }
 
-  insertionFor({ table, key, items }: ListSetting): Insertion | undefined {
+  private insertionFor({ table, key, items }: ListSetting): Insertion | undefined {
     const keys = keysOf(table, key);
     const present = listAt(this.value, ...keys);
     const lacking = items.filter((item) => !present.some((one) => isDeepStrictEqual(one, this.valueOf(item))));
@@ -124,22 +125,17 @@ function withValue(table: unknown, [key, ...rest]: readonly string[], value: unk
   return key === undefined ? value : { ...(isObject(table) && table), [key]: withValue(dig(table, key), rest, value) };
 }
 
-/** What to add to this very file, and where, so that following it leaves valid TOML. */
-export function adviceFor(setting: ListSetting, pyproject: JsonFile | undefined): string {
+/** What to add to this very file, and where, so that following it leaves valid TOML. Undefined if nothing would help. */
+export function adviceFor(settings: readonly ListSetting[], pyproject: JsonFile | undefined): string | undefined {
   const { text = '', file = '' } = pyproject ?? {};
-  const [offset = 0, added = ''] = new PyprojectText(text, file).insertionFor(setting) ?? [];
-  const keys = keysOf(setting.table, setting.key);
-  const line = text.slice(0, offset).split('\n').length;
-  if (added === '') return `${keys.join('.')} must have ${setting.items.join(', ')}, with nothing that undoes it.`;
-  const where =
-    lineOfKey(text, keys) !== undefined
-      ? `to the list ${setting.key} in line ${line}`
-      : /^\s*\[/.test(added)
-        ? 'at the end'
-        : added.startsWith('\n')
-          ? `below line ${line}`
-          : offset === 0
-            ? 'at the top'
-            : `after the { of its table in line ${line}`;
-  return `Add this ${where} of pyproject.toml:\n${added.trim().replace(/^/gm, '  ')}`;
+  const edited = new PyprojectText(text, file);
+  try {
+    for (const setting of settings) edited.addToList(setting);
+  } catch {
+    return undefined;
+  }
+  if (edited.text === text) return undefined;
+  return edited.text.startsWith(text)
+    ? `Add this at the end of pyproject.toml:\n${edited.text.slice(text.length).trim().replaceAll('\n\n', '\n').replace(/^/gm, '  ')}`
+    : `Change pyproject.toml so:\n${describeChange('', text, edited.text, 0).split('\n').slice(2).join('\n')}`;
 }

@@ -77,8 +77,12 @@ export class Coverage implements Instrumenter {
       ...total.files(),
       ...this.inputs.stage.files.flatMap(({ source }) => (supplied.has(source.id) ? source.path : [])),
     ]);
-    for (const { source, contents } of this.inputs.stage.files) {
+    for (const staged of this.inputs.stage.files) {
+      const { source, compile } = staged;
       if (!this.covers(source.path) || seen.has(source.path)) continue;
+      // What nothing imports may be no JavaScript at all, such as a template.
+      const contents = compile ? await compile().catch(() => undefined) : staged.contents;
+      if (!contents) continue;
       const { code, map } = splitInlineMap(contents.toString());
       total.addFileCoverage(this.apply(code, map, source.path).data);
       seen.add(source.path);

@@ -53,8 +53,8 @@ export function readTsconfigs(catalog: Catalog, nodeModules: readonly string[], 
   problems.throwIfAny('declaration');
 }
 
-function candidatesOf({ folders, node }: CatalogPackage): string[] {
-  const root = node.distribution.sourceRoot;
+function candidatesOf({ folders, node, project }: CatalogPackage): string[] {
+  const root = project?.root ?? node.distribution.sourceRoot;
   return folders
     .flatMap((folder) => (root && isWithin(folder.path, root) ? foldersUpTo(folder.path, root) : folder.path))
     .flatMap((folder) => ['tsconfig.json', 'jsconfig.json'].map((name) => path.join(folder, name)));

@@ -105,3 +105,9 @@ export function binary(size: number, seed = 1) {
     Array.from({ length: size }, (_unused, index) => (index * index * 31 + index * 7 + seed * 101) % 256),
   );
 }
+
+/** A source tree with no entry point. `toml` is its [tool.wheelpack], and `files` lie at its top. */
+export function application(toml: string, files: Files, options: ProjectOptions = {}) {
+  const settings = { backend: 'hatchling', declared: false, ...options } as const;
+  return { ...project('shop', {}, { ...settings, toml: `\n[tool.wheelpack]\n${toml}\n` }), ...files };
+}

@@ -5,6 +5,7 @@ import { WheelpackError } from '../../support/errors.js';
 import { isWithin, relativePosix } from '../../support/files.js';
 import { fingerprint } from '../../support/hash.js';
 import { SOURCE_PREFIX } from '../../support/own-output.js';
+import { escapeRegExp } from '../../support/text.js';
 import { ownFile } from '../../support/tools.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
@@ -68,14 +69,19 @@ export async function finish(
     const rawMap = raw && (JSON.parse(raw.toString()) as SourceMap);
     let text = contents.toString().replace(FACTS_PLACEHOLDER, () => `return ${literal(factsOf(modules, session))};`);
     if (name === entries[0]?.needs[0]) text = runOnce(text, job);
-    const { code, map } = await lower(
+    const { code: lowered, map } = await lower(
       { code: withoutInnerMapComments(text, rawMap), map: rawMap && portable(rawMap, session) },
       session,
     );
     const main = mainOf.get(name);
-    const final = main ? hashed(main.name, code, main) : beside(name);
+    const final = main ? hashed(main.name, lowered, main) : beside(name);
     const base = path.posix.basename(final);
     finalNames.set(name, final);
+    // In rspack's output, an ES module that shares its runtime imports itself.
+    const self = new RegExp(
+      `(?<=import ?\\* ?as [\\w$]+ from ?['"]\\./)${escapeRegExp(path.posix.basename(name))}(?=['"])`,
+    );
+    const code = main && job.mains.length > 1 ? lowered.replace(self, () => encodeURIComponent(base)) : lowered;
     files.push({
       name: final,
       contents: Buffer.from(map ? `${code.trimEnd()}\n//# sourceMappingURL=${encodeURIComponent(base)}.map\n` : code),

@@ -54,7 +54,11 @@ export class DeclarationFile {
   }
 
   placeOf(keys: Keys): Pick<Problem, 'file' | 'line'> {
-    const whole = [...this.top, ...(this.written.get(keys.join('\0')) ?? keys)];
+    return this.placeOfWritten(this.written.get(keys.join('\0')) ?? keys);
+  }
+
+  private placeOfWritten(written: Keys): Pick<Problem, 'file' | 'line'> {
+    const whole = [...this.top, ...written];
     return { file: this.source.file, line: (this.isToml ? lineOfKey : lineOfProperty)(this.source.text, whole) };
   }
 
@@ -105,7 +109,11 @@ export class DeclarationFile {
       if (!shape) {
         if (given !== '$schema') this.reportUnknown(given, known, written);
       } else if (checked.has(name)) {
-        this.report([...written, given], `"${given}" is given twice, in two spellings.`, 'Keep one.');
+        this.problems.add({
+          ...this.placeOfWritten([...written, given]),
+          message: `"${given}" is given twice, in two spellings.`,
+          hint: 'Keep one.',
+        });
       } else checked.set(name, this.check(negated ? !value : value, shape, [...keys, name], [...written, given]));
     }
     return Object.fromEntries([...checked].filter(([, value]) => value !== undefined));
@@ -120,6 +128,7 @@ export class DeclarationFile {
           (written.length > 0
             ? `The keys are ${names.join(', ')}.`
             : 'A key is a flag without its --, or one of those in schema.json.'));
-    this.report([...written, given], `Unknown key "${given}" in "${written.at(-1) ?? 'wheelpack'}".`, hint);
+    const message = `Unknown key "${given}" in "${written.at(-1) ?? 'wheelpack'}".`;
+    this.problems.add({ ...this.placeOfWritten([...written, given]), message, hint });
   }
 }
