@@ -39,8 +39,9 @@ export class FolderWatcher {
     try {
       for (const folder of this.poller ? [] : folders.filter((one) => statOf(one))) {
         const onEvent = (_event: string, name: string | null): void => {
-          if (name === null || name === path.basename(folder) || (this.folders.get(folder)?.has(name) ?? true))
+          if (name === null || name === path.basename(folder) || (this.folders.get(folder)?.has(name) ?? true)) {
             this.notify();
+          }
         };
         try {
           this.watchers.push(fs.watch(folder, onEvent).on('error', () => this.notify()));

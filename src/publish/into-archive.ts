@@ -22,8 +22,9 @@ export function addToWheel(wheel: Wheel, shipment: Shipment, catalog: Catalog, s
   const { members, distInfo } = wheel;
   const { project } = shipment.owner;
   for (const name of project ? unservedSources(project, members) : []) members.delete(name);
-  for (const { name, contents } of libraryFiles(shipment, catalog))
+  for (const { name, contents } of libraryFiles(shipment, catalog)) {
     members.set(`${project?.home.importPath}/${name}`, { contents });
+  }
   // Django reads the stats file at run time, and git may ignore it.
   const stats = project && settings.stats && isWithin(settings.stats, project.home.path) ? settings.stats : undefined;
   if (project && stats) {

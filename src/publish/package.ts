@@ -75,8 +75,9 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
     const { outFolder, node } = shipment.owner;
     const { sourceRoot, metadataFolder = '' } = node.distribution;
     const folders = settings.inPlace ? foldersOnDisk(shipment) : [outFolder?.path ?? []].flat();
-    if (outFolder)
+    if (outFolder) {
       refuseHandWritten(outFolder.path, shipment.files, filesPublishedIn(outFolder.path, namesIn(outFolder.path)));
+    }
     for (const folder of folders) replaceOurFiles(folder, shipment.files);
     written.push(...folders);
     if (settings.inPlace && shipment.inMetadata && metadataFolder) {

@@ -40,8 +40,13 @@ function discoveryWithoutNodeModules(pyproject: unknown, root: string): ListSett
   const told = (key: string): unknown => dig(pyproject, 'tool', 'setuptools', key);
   const exclude = { table, key: 'exclude', items: ['"*node_modules*"'] };
   if (dig(told('packages'), 'find')) return [exclude];
-  if (told('packages') || told('py-modules') || ['setup.py', 'setup.cfg'].some((name) => isFile(path.join(root, name))))
+  if (
+    told('packages') ||
+    told('py-modules') ||
+    ['setup.py', 'setup.cfg'].some((name) => isFile(path.join(root, name)))
+  ) {
     return [];
+  }
   const where = textAt(told('package-dir'), '') ?? (isFolder(path.join(root, 'src')) ? 'src' : undefined);
   const tops = topPackagesIn(root).flatMap(({ importPath }) => [importPath, `${importPath}.*`]);
   return [

@@ -37,8 +37,9 @@ export class PyprojectText {
 
   addToList(setting: ListSetting): void {
     const insertion = this.insertionFor(setting);
-    if (insertion === undefined)
+    if (insertion === undefined) {
       throw this.refusal(`[${setting.table}]\n${setting.key} = [${setting.items.join(', ')}]`);
+    }
     this.text = inserted(this.text, insertion);
   }
 

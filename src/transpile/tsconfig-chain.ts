@@ -71,8 +71,9 @@ export class TsconfigChain {
     for (const name of names.filter((one) => !one.endsWith(OWN_FRAGMENT))) {
       const found = this.find(name.replaceAll('\\', '/'), folder);
       const base = found === undefined ? undefined : this.load(found, [...extending, file]);
-      if (!base)
+      if (!base) {
         this.missing.push({ file, line: lineOf(text, name), message: `It extends "${name}", which was not found.` });
+      }
       Object.assign(options, base?.options);
       pathsFolder = base?.pathsFolder ?? pathsFolder;
     }

@@ -235,7 +235,7 @@ describe('the tasks', () => {
     const ws = new Workspace();
     expect(await ws.fails('bundle --minfy', 2)).to.contain('Did you mean --minify?');
     expect(await ws.fails('bundel', 2)).to.contain('Did you mean bundle?');
-    expect(await ws.fails('bundle --format iife', 2)).to.contain('one of umd, amd, esm, cjs');
+    expect(await ws.fails('bundle --format system', 2)).to.contain('one of umd, amd, esm, cjs');
     expect(await ws.fails('bundle --package', 2)).to.contain('--package needs a value');
     expect(await ws.fails('bundle', 2)).to.contain('No package was named');
   });

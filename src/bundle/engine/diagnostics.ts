@@ -46,8 +46,9 @@ function explain(error: StatsError, session: Session): Problem | undefined {
   const where = file?.startsWith(session.folder) ? {} : session.locate({ file, ...position, message: '' });
 
   const missing = /Module not found:.*?(?:Can't resolve '(.*)' in '|("?\.[^"]*"?) is not exported)/s.exec(text);
-  if (missing)
+  if (missing) {
     return { ...where, ...notFound((missing[1] ?? missing[2] ?? '').replace(AS_OURS, ''), staged, session, text) };
+  }
   const absent = /export '(.*?)' \(.*?\) was not found in '(.*?)'(?: \((.*)\))?/.exec(text);
   if (absent) {
     return {

@@ -97,8 +97,9 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
       }),
     );
   const freeName = (at: Keys, name: string): string => {
-    if (!DOTTED_NAME.test(name))
+    if (!DOTTED_NAME.test(name)) {
       file.report(at, `"${name}" must be a JavaScript name, such as DEBUG or process.env.API.`);
+    }
     return name;
   };
 
