@@ -27,5 +27,10 @@ export function inCalmjsTerms(error: unknown, { packages }: Catalog): unknown {
       hint: owner.lostKeywords ? undefined : problem.hint?.replace(USUAL_ADVICE, 'package_json in its setup.py'),
     };
   });
-  return new WheelpackError(error.code, [...problems, ...causes], { cause: error.cause });
+  // Each template of a mold would name the same missing compiler.
+  const distinct = problems.filter(
+    ({ message }, index) =>
+      causes.size === 0 || !MISSING.test(message) || problems.findIndex((one) => one.message === message) === index,
+  );
+  return new WheelpackError(error.code, [...distinct, ...causes], { cause: error.cause });
 }
