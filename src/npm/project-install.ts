@@ -6,14 +6,10 @@ import { unique } from '../support/collections.js';
 import { WheelpackError } from '../support/errors.js';
 import { foldersUpTo, isFolder, isWithin, realPath, relativePosix } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
-import { formatJson, parseJson, textAt } from '../support/json.js';
-import type { LentFile, Outcome } from '../support/programs.js';
-import { replaceFile } from '../support/write.js';
-import { explainFailure } from './failures.js';
+import { copiesFolders, installCopy } from './copy-install.js';
 import { copiesAmong, InstalledTree, linkFolder, type Edge } from './installed-tree.js';
-import { Installer } from './installer.js';
-import { lessLocal, notLocked } from './locked-versions.js';
-import { BERRY_SETTINGS, MANAGERS } from './managers.js';
+import { notLocked } from './locked-versions.js';
+import { MANAGERS } from './managers.js';
 import { foundIn, type Provided } from './own-install.js';
 import { applyPatches } from './patch-package.js';
 import { ProjectCopy } from './project-copy.js';
@@ -61,7 +57,9 @@ export async function provideProject(job: ProjectInstall, context: Context): Pro
   let unlocked = current?.unlocked ?? [];
   if (!current) {
     stamp.begin(true);
-    await log.progress(`installing from ${path.basename(lock.file)}`, () => install(job, copy, context));
+    await log.progress(`installing from ${path.basename(lock.file)}`, () =>
+      installCopy(lock, copy, job.npmrc, settings),
+    );
     const tree = new InstalledTree(job.folder);
     const edges = tree.below(
       [...copy.manifests].flatMap(([source, manifest]) => tree.asked(manifest, copy.of(source))),
@@ -127,15 +125,6 @@ function departuresFromLock(
   return unique([...moved, ...notLocked(edges, lock.versions(), locals.names)]);
 }
 
-/** npm installs nothing for a folder outside the project that it only links to. */
-function copiesFolders({ manager, root, text }: ProjectLock, { locals }: ProjectCopy): boolean {
-  const needy = [...locals.folders.values()].some(
-    ({ source, manifest }) =>
-      !isWithin(source, root) && manifest.dependencies && !isFolder(path.join(source, 'node_modules')),
-  );
-  return manager === 'npm' && (needy || /"resolved": "file:[^"]*(?<!\.tgz|\.tar\.gz|\.tar)"/.test(text));
-}
-
 /** A linked folder brings its own node_modules, which is no business of the lock's. */
 function lendModules(copy: ProjectCopy, tree: InstalledTree): void {
   for (const [source, { manifest }] of copy.locals.folders) {
@@ -143,48 +132,4 @@ function lendModules(copy: ProjectCopy, tree: InstalledTree): void {
     const lacking = tree.asked({ dependencies: manifest.dependencies }, copy.of(source)).some(({ to }) => !to);
     if (lacking && isFolder(theirs) && !fs.existsSync(ours)) linkFolder(theirs, ours);
   }
-}
-
-/** Never as a frozen install, which would refuse the many locks that are out of step in ways that change no version. */
-async function install({ lock, npmrc }: ProjectInstall, copy: ProjectCopy, { settings }: Context): Promise<void> {
-  const root = copy.of(lock.root);
-  const { command, lockFile } = MANAGERS[lock.manager];
-  const installer = new Installer(lock.manager, lock.major, root, npmrc, settings);
-  copy.write();
-  const lent = lock.manager === 'berry' ? [await berrySettings(installer, copy, root)] : [];
-  const copyFolders = copiesFolders(lock, copy);
-  const text = copyFolders ? formatJson(lessLocal(parseJson(lock.text, lock.file), copy.locals.names)) : lock.text;
-  const run = async (legacyPeers: boolean): Promise<Outcome> => {
-    replaceFile(path.join(root, lockFile), await installer.redirect(text));
-    const request = {
-      scripts: settings.allowScripts,
-      locked: false,
-      legacyPeers,
-      copyFolders,
-    };
-    return installer.install(request, lent);
-  };
-  // A lock with no peer in it has none to install, or was made without them.
-  const withoutPeers =
-    lock.manager === 'npm' ? !lock.text.includes('"peer": true') : /autoInstallPeers: false/.test(lock.text);
-  let outcome = await run(withoutPeers);
-  if (!outcome.ok && !withoutPeers && outcome.output.includes('ERESOLVE')) outcome = await run(true);
-  if (outcome.ok) return;
-  const hint = `Correct package.json, or run "${command} install" beside the lock file to bring that up to date.`;
-  throw new WheelpackError('npm', explainFailure(`${command} install`, outcome.output, { hint, file: lock.file }));
-}
-
-/** yarn 2 and later reads no .npmrc, so it is told npm's registry unless it has a private one of its own. */
-async function berrySettings(installer: Installer, copy: ProjectCopy, root: string): Promise<LentFile> {
-  const theirs = copy.yarnSettings();
-  const own = textAt(theirs, 'npmRegistryServer')?.replace(/\/?$/, '/');
-  const registry = own === undefined ? await installer.registry() : await installer.redirect(own);
-  const text = formatJson({
-    ...(registry.startsWith('http:') &&
-      URL.canParse(registry) && { unsafeHttpWhitelist: [new URL(registry).hostname] }),
-    ...theirs,
-    ...(registry && { npmRegistryServer: registry.slice(0, -1) }),
-    ...{ nodeLinker: 'node-modules', enableGlobalCache: true, enableTelemetry: false, enableScripts: true },
-  });
-  return { file: path.join(root, BERRY_SETTINGS), text };
 }

@@ -144,6 +144,32 @@ describe('a member of a workspace above the Python project [full]', () => {
 });
 
 describe('other forms of a project [full]', () => {
+  it('pnpm keeps a locked `latest`, though a member is gone and gulp is left out', async () => {
+    const manifest = (ms: string, more = {}) => ({ dependencies: { ms }, ...more });
+    const ws = new Workspace({
+      ...project('shop', { 'a.js': exporting(versionOf('ms')), 'package.json': manifest('2.1.1') }),
+      'package.json': {},
+      'pnpm-workspace.yaml': 'packages: [src/shop, docs]',
+      'docs/package.json': { dependencies: { isarray: '2.0.5' } },
+    });
+    await lockWith(ws, 'pnpm 10', '.', '--lockfile-only');
+    ws.write({
+      [MANIFEST]: manifest('latest', { devDependencies: { gulp: '*', 'gulp-wheelpack': '*' } }),
+      'pnpm-lock.yaml': ws.read('pnpm-lock.yaml').replace('specifier: 2.1.1', 'specifier: latest'),
+    });
+    expect(await built(ws, '--frozen')).to.deep.equal(['2.1.1']);
+  });
+
+  it('its own webpack and older rspack do not become the engine', async () => {
+    const engines = ['webpack', '@rspack/core'].flatMap((name) => [
+      [`node_modules/${name}/package.json`, { name, version: '1.0.0' }],
+      [`node_modules/${name}/index.js`, "throw new Error('theirs');"],
+    ]);
+    const ws = lockedShop().write(Object.fromEntries(engines));
+    for (const bundler of ['webpack', 'rspack'])
+      expect(await built(ws, `--bundler ${bundler}`)).to.deep.equal(['2.1.1']);
+  });
+
   it("npm's first lock format, as a shrinkwrap, with the address of a registry that is out of reach", async () => {
     const ws = lockedShop();
     const ms = { version: '2.1.1', resolved: 'https://registry.npm.taobao.org/ms/-/ms-2.1.1.tgz' };

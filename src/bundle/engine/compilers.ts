@@ -4,10 +4,12 @@ import path from 'node:path';
 import type { Readable } from 'node:stream';
 import type Vinyl from 'vinyl';
 import type { Compiler, Configuration, Stats } from 'webpack';
+import { isMetBy } from '../../npm/ranges.js';
 import { messageOf, WheelpackError } from '../../support/errors.js';
 import { relativePosix } from '../../support/files.js';
 import type { Slot } from '../../support/cross-run-memory.js';
-import { importTool } from '../../support/tools.js';
+import { peekJson, textAt } from '../../support/json.js';
+import { findTool, importTool, ownRoot, versionAt } from '../../support/tools.js';
 import type { OutputFile } from '../artifact.js';
 import type { Engine } from './configuration.js';
 import type { Inputs } from './bundler-job.js';
@@ -17,7 +19,12 @@ const require = createRequire(import.meta.url);
 
 export async function loadEngine({ context, npm }: Inputs): Promise<Engine> {
   if (context.settings.bundler === 'webpack') return require('webpack') as Engine;
-  const loaded = await importTool<Engine & { rspack?: Engine }>('@rspack/core', '--bundler rspack', npm.folders);
+  // A project may list an older rspack for a build of its own.
+  const name = '@rspack/core';
+  const range = textAt(peekJson(path.join(ownRoot(), 'package.json')), 'peerDependencies', name) ?? '*';
+  const fits = (folder: string): boolean => isMetBy(range, { name, version: versionAt(path.join(folder, name)) }, name);
+  const folders = findTool(name) ? npm.folders.filter(fits) : npm.folders;
+  const loaded = await importTool<Engine & { rspack?: Engine }>(name, '--bundler rspack', folders);
   return loaded.rspack ?? loaded;
 }
 
