@@ -2,7 +2,7 @@ import type { Task } from '../src/run/run.js';
 
 export const init: Task<readonly string[]> = {
   name: 'init',
-  description: 'Set a Python project up, with a first module and its test',
+  description: 'Declare the front end that a project has, or start one',
   flags: ['dryRun', 'withGulpfile', 'project'],
   example: 'init --dry-run',
 

@@ -50,14 +50,18 @@ export function declareFolder(
   for (const setting of exclusions ?? []) pyproject.addToList(setting);
 }
 
-export function addIgnoreLines(edits: Edits, root: string, outFolder: string): void {
+export function addIgnoreLines(edits: Edits, root: string, outFolder?: string): void {
   const file = path.join(root, '.gitignore');
   const text = edits.read(file) ?? '';
   const bare = (line: string): string => line.trim().replace(/^\/|\/$/g, '');
   const present = text.split('\n').map(bare);
-  const lines = ['.wheelpack/', 'node_modules/', '/dist/', '/coverage/', `/${relativePosix(root, outFolder)}/`].filter(
-    (line) => !present.includes(bare(line)),
-  );
+  const lines = [
+    '.wheelpack/',
+    'node_modules/',
+    '/dist/',
+    '/coverage/',
+    ...(outFolder ? [`/${relativePosix(root, outFolder)}/`] : []),
+  ].filter((line) => !present.includes(bare(line)));
   if (lines.length > 0) {
     edits.change(file, withParagraph(text, ['# wheelpack', ...lines].join('\n')));
   }

@@ -43,6 +43,7 @@ export interface DeclaredArtifact {
   readonly global?: string;
   readonly minify?: boolean;
   readonly hash?: boolean;
+  readonly chunks?: boolean;
   readonly extractCss?: boolean;
   /** The name of its extracted CSS, if that is not the usual one. */
   readonly stylesheet?: string;

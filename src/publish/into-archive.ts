@@ -21,7 +21,7 @@ export function replaceMembers(members: Members, folder: string, files: readonly
 export function addToWheel(wheel: Wheel, shipment: Shipment, catalog: Catalog, settings: Settings): void {
   const { members, distInfo } = wheel;
   const { project } = shipment.owner;
-  for (const name of project ? unservedSources(project, members) : []) members.delete(name);
+  for (const name of project ? unservedSources(project, shipment, members) : []) members.delete(name);
   for (const { name, contents } of libraryFiles(shipment, catalog)) {
     members.set(`${project?.home.importPath}/${name}`, { contents });
   }
@@ -38,14 +38,23 @@ export function addToWheel(wheel: Wheel, shipment: Shipment, catalog: Catalog, s
   members.set(record, { contents: calmjsRecord(shipment, members.get(record)?.contents, exists, settings) });
 }
 
-/** An application's sources, where a folder of their own in the import package shows that no page loads them. */
-function unservedSources({ isLibrary, home, folders: [sources = home] }: Project, members: Members): string[] {
+/** The sources of an application's bundles, where a folder of their own in its package shows that no page loads them. */
+function unservedSources(project: Project, { owner, artifacts }: Shipment, members: Members): string[] {
+  const {
+    isLibrary,
+    home,
+    folders: [sources = home],
+  } = project;
   const folder = `${home.importPath}/${relativePosix(home.path, sources.path)}/`;
-  if (isLibrary || sources.path === home.path || /\/(static|templates)\//.test(folder)) return [];
   const inside = [...members.keys()].filter((name) => name.startsWith(folder));
-  return inside.some((name) => name.endsWith('.py'))
-    ? []
-    : inside.filter((name) => isScript(name) || /\.(vue|svelte|s[ac]ss|less)$/.test(name));
+  const isServed = /\/(static|templates)\//.test(folder) || isWithin(owner.outFolder?.path ?? '', sources.path);
+  if (isLibrary || isServed || sources.path === home.path || inside.some((name) => name.endsWith('.py'))) return [];
+  const bundled = new Set(artifacts.flatMap((artifact) => artifact.sources));
+  return inside.filter(
+    (name) =>
+      /\.([cm]?ts|[jt]sx|vue|svelte|s[ac]ss|less)$/.test(name) ||
+      (isScript(name) && bundled.has(`${sources.importPath}/${name.slice(folder.length)}`)),
+  );
 }
 
 /** The shipment whose package a wheel is of. */

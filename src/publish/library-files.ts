@@ -129,11 +129,11 @@ function shippedManifest(
       },
       artifacts: table(
         declarations.flatMap(({ artifacts }) => artifacts).map((artifact) => [artifact.name, artifact] as const),
-        ({ entry, before = [], format, stylesheet, extractCss, global, minify, hash, external, target }) => ({
+        ({ entry, before = [], format, stylesheet, extractCss, global, minify, hash, chunks, external, target }) => ({
           entry: entry && [...before, entry].map(request),
           format: format === 'css' ? undefined : format,
           extractCss: stylesheet ?? extractCss,
-          ...{ global, minify, hash, external, target },
+          ...{ global, minify, hash, chunks, external, target },
         }),
       ),
     },

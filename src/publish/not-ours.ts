@@ -10,6 +10,10 @@ import { holds } from '../support/write.js';
 const BUILT_MARKS =
   /[#@] sourceMappingURL=|__webpack_require__|webpackBootstrap|\b__(toESM|commonJS|defProp)\b|^(?:\s*\/\/|\/\*) [\w./-]+\/[\w.-]+\.([cm]?[jt]sx?|css)( \*\/)?$|^.{500}/m;
 
+export function looksBuilt(file: string): boolean {
+  return isFile(`${file}.map`) || BUILT_MARKS.test(readBytes(file)?.toString() ?? '');
+}
+
 function replaced(folder: string, files: readonly OutputFile[]): string[] {
   return files
     .map(({ name, contents }) => ({ file: path.join(folder, name), contents }))
@@ -51,7 +55,7 @@ export function refuseHandWritten(folder: string, files: readonly OutputFile[], 
     ({ name }) => !ours.includes(name) && !/\.(map|LICENSE\.txt|manifest\.json)$/.test(name),
   );
   for (const file of replaced(folder, unknown)) {
-    if (isFile(`${file}.map`) || BUILT_MARKS.test(readBytes(file)?.toString() ?? '')) continue;
+    if (looksBuilt(file)) continue;
     problems.add({
       file,
       message: 'The build has a file of this name, but this one may be written by hand, so nothing was changed.',

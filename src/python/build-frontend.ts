@@ -27,8 +27,10 @@ export async function buildDistribution(
       hint: 'Install one: pip install build',
     });
   }
+  // hatch-jupyter-builder would run the project's old build over ours.
+  const env = { ...process.env, SKIP_JUPYTER_BUILDER: '1' };
   // From the empty folder, where no `build` folder of the project can be taken for the module.
-  const { ok, output } = await runProgram(command, [...args, `--${kind}`, root], { cwd: folder });
+  const { ok, output } = await runProgram(command, [...args, `--${kind}`, root], { cwd: folder, env });
   const built = namesIn(folder).find((name) => name.endsWith(kind === 'wheel' ? '.whl' : '.tar.gz'));
   if (ok && built) return path.join(folder, built);
   throw new WheelpackError('publish', {

@@ -47,6 +47,8 @@ export interface Job {
   /** Several share their chunks and their runtime. */
   readonly mains: readonly Main[];
   readonly target?: readonly string[];
+  /** False keeps what `import()` loads in the main script. */
+  readonly chunks?: boolean;
   readonly minify?: boolean;
   /** Makes libraries drop their development checks. */
   readonly production?: boolean;

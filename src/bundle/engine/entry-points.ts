@@ -40,7 +40,12 @@ export function entryPoints(
     .replace(/[^\w.-]/g, '_');
   const chunkFilename = `${stem}.[id].[contenthash:8]${job.minify ? '.min' : ''}.${job.format === 'cjs' ? 'cjs' : 'js'}`;
   const [first = { name: job.name }] = job.mains;
-  const output = { chunkFilename, uniqueName: uniqueNameOf(job), ...FORMAT_RULES[job.format].output(first) };
+  const output = {
+    chunkFilename,
+    asyncChunks: job.chunks !== false,
+    uniqueName: uniqueNameOf(job),
+    ...FORMAT_RULES[job.format].output(first),
+  };
   if (job.mains.length === 1) {
     return {
       entry: requests[0],

@@ -12,8 +12,8 @@ export type PlanGroup = readonly [Plan, ...Plan[]];
 
 const SHARING_FORMATS = ['iife', 'umd', 'esm'];
 
-function shares({ spec, roots }: Plan): boolean {
-  const wanted = spec.origin === 'declared' && roots.some(({ project }) => project?.share);
+function shares({ spec, roots, wish }: Plan): boolean {
+  const wanted = wish.chunks !== false && spec.origin === 'declared' && roots.some(({ project }) => project?.share);
   return wanted && spec.entry !== undefined && SHARING_FORMATS.includes(spec.format);
 }
 
@@ -39,8 +39,9 @@ export function groupPlans(plans: readonly Plan[], warn: (problem: Problem) => v
 }
 
 export function jobOf(group: PlanGroup, inputs: Inputs): Job {
-  const [{ spec, sharing, settings }] = group;
+  const [{ spec, sharing, settings, wish: first }] = group;
   const common = {
+    chunks: first.chunks,
     sharing,
     minify: spec.minify,
     production: spec.minify,

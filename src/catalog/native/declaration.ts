@@ -108,7 +108,7 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
     const stylesheet = textAt(keys, 'extractCss');
     const global = textAt(keys, 'global');
     if (stylesheet?.endsWith('.css') === false) file.report([...at, 'extractCss'], `"${stylesheet}" must end in .css.`);
-    const own = keys as Pick<DeclaredArtifact, 'format' | 'minify' | 'hash'>;
+    const own = keys as Pick<DeclaredArtifact, 'format' | 'minify' | 'hash' | 'chunks'>;
     return {
       name: inside(at, name),
       format: name.endsWith('.css') ? 'css' : own.format,
@@ -117,6 +117,7 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
       global: global && freeName([...at, 'global'], global),
       minify: own.minify,
       hash: own.hash,
+      chunks: own.chunks,
       extractCss: stylesheet === undefined ? (dig(keys, 'extractCss') as boolean | undefined) : true,
       stylesheet: stylesheet && inside([...at, 'extractCss'], stylesheet),
       external: dig(keys, 'external') === undefined ? undefined : list(...at, 'external'),

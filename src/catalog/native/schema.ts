@@ -44,6 +44,7 @@ export const ARTIFACT_KEYS: Readonly<Record<string, Shape>> = {
   entry: described(texts, 'The module to run, as a path or an id; a list runs in order. Without it, all are offered.'),
   format: { ...text, choices: FORMATS, description: 'Module format (default: umd)' },
   extractCss: { type: ['boolean', 'string'], description: 'Write CSS beside the artifact, or under this name' },
+  chunks: { type: ['boolean'], description: 'If false, what import() loads is in the same file' },
   global: described(text, "The global that gets the entry's exports, in the umd and iife formats"),
 };
 

@@ -1,0 +1,182 @@
+// An old build, written as [tool.wheelpack].
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { withoutExtension } from '../catalog/file-types.js';
+import { nativeKind } from '../catalog/native/listing.js';
+import { looksBuilt } from '../publish/not-ours.js';
+import { PACKAGE_PENDING } from '../publish/publish.js';
+import { backendOf } from '../python/backends.js';
+import { importPathInTree, topPackagesIn } from '../python/layout.js';
+import { tomlKey, tomlString } from '../python/pyproject.js';
+import type { PyprojectText } from '../python/pyproject-edits.js';
+import { commonFolder, filesBelow, isFile, isWithin, relativePosix } from '../support/files.js';
+import { dig, entriesAt, isObject, peekJson } from '../support/json.js';
+import { GENERATOR } from '../support/own-output.js';
+import type { Edits } from './edits.js';
+import type { OldBuild, OldOutput } from './old-build/old-build.js';
+
+type Table = Record<string, unknown>;
+
+const OTHER_RUNNERS =
+  /^(jest|vitest|ava|tape|qunit|uvu|@playwright\/test|cypress|@web\/test-runner)$|\b(jest|vitest|node --test)\b/;
+/** They go to the top where all artifacts agree. */
+const COMMON_KEYS = ['minify', 'hash', 'external', 'target'];
+
+/** Adds the declaration, and gives what the user must see to. */
+export function carryOver(build: OldBuild, root: string, pyproject: PyprojectText, edits: Edits): string[] {
+  const inProject = (file: string): boolean => isWithin(file, root);
+  const own = build.outputs.filter(({ entries, file }) => [file, ...entries.filter(path.isAbsolute)].every(inProject));
+  // A build may also write for npm, or for the documentation.
+  const forWheel = own.filter(({ file }) => importPathInTree(root, path.dirname(file)) !== undefined);
+  const outputs = forWheel.length > 0 ? forWheel : own;
+  const written = outputs.flatMap(({ file, stylesheet = file }) => [file, stylesheet]);
+  const copied = [...build.copy].map(([from, to]) => (isFile(from) || path.extname(to) ? path.dirname(to) : to));
+  const outDir = commonFolder([...written.map((file) => path.dirname(file)), ...copied]);
+  const sources = sourcesOf(outputs, root);
+  const fromRoot = (file: string): string => relativePosix(root, file) || '.';
+  const request = (target: string): string => (path.isAbsolute(target) ? `./${relativePosix(root, target)}` : target);
+  const table = <T>(entries: Iterable<[string, T]>, value: (item: T) => unknown = (item) => item): Table =>
+    Object.fromEntries([...entries].map(([key, item]) => [key, value(item)]));
+
+  const artifacts = outputs.map((output): [string, Table] => [
+    relativePosix(outDir, output.file),
+    artifactOf(output, outDir, fromRoot),
+  ]);
+  const common = Object.entries(artifacts[0]?.[1] ?? {}).filter(
+    ([key, value]) => COMMON_KEYS.includes(key) && artifacts.every(([, keys]) => isDeepStrictEqual(keys[key], value)),
+  );
+  const { keys: testKeys, notes } = testsOf(build, sources, fromRoot);
+  const top: Table = {
+    sources: fromRoot(sources),
+    'out-dir': fromRoot(outDir),
+    ...testKeys,
+    ...Object.fromEntries(common),
+    share: build.share && outputs.filter(({ chunks }) => chunks !== false).length > 1,
+    stats: build.stats && fromRoot(build.stats),
+    'public-path': build.publicPath,
+    define: table(build.define),
+    provide: table(build.provide, (steps) => (Array.isArray(steps) ? steps.map(request) : request(steps))),
+    aliases: table(
+      [...build.aliases].filter(([, target]) => !path.isAbsolute(target) || inProject(target)),
+      request,
+    ),
+    loaders: table(build.loaders),
+    copy: table(
+      [...build.copy].map(([from, to]) => [
+        fromRoot(from).replace(/^.*node_modules\//, ''),
+        relativePosix(outDir, to) || '.',
+      ]),
+    ),
+  };
+  pyproject.append(
+    [
+      formatTable('tool.wheelpack', top),
+      ...artifacts.map(([name, keys]) =>
+        formatTable(`tool.wheelpack.artifacts.${tomlString(name)}`, { ...keys, ...table(common, () => undefined) }),
+      ),
+    ].join('\n\n'),
+  );
+
+  // We replace no file that may be written by hand, and here it is known that these are not.
+  const unmarked = outputs.map(({ file }) => file).filter((file) => isFile(file) && !looksBuilt(file));
+  if (unmarked.length > 0) {
+    const files = Object.fromEntries(unmarked.map((file) => [relativePosix(outDir, file), {}]));
+    edits.create(path.join(outDir, PACKAGE_PENDING), JSON.stringify({ generator: GENERATOR, files }));
+  }
+  return [
+    ...build.leftBehind,
+    ...build.outputs
+      .filter((output) => !outputs.includes(output))
+      .map(({ file }) => `${fromRoot(file)}, which lies outside the Python package`),
+    ...notes,
+    ...(importPathInTree(root, outDir) === undefined
+      ? [
+          `${fromRoot(outDir)} lies in no Python package: use "package --in-place", or move out-dir into one for a wheel`,
+        ]
+      : []),
+    ...hooksOf(pyproject.value),
+  ];
+}
+
+/** The folder that holds the entries, unless that would take in the whole Python project. */
+function sourcesOf(outputs: readonly OldOutput[], root: string): string {
+  const folders = outputs.flatMap(({ entries }) => entries.filter(path.isAbsolute).map((entry) => path.dirname(entry)));
+  const all = commonFolder(folders);
+  return all === root || topPackagesIn(root).some((one) => isWithin(one.path, all)) ? (folders[0] ?? all) : all;
+}
+
+function artifactOf(output: OldOutput, outDir: string, fromRoot: (file: string) => string): Table {
+  const { entries, file, stylesheet, format, global, minify, hash, chunks, external, target } = output;
+  const entry = entries.map((one) => (path.isAbsolute(one) ? fromRoot(one) : one));
+  const common = { entry: entry.length === 1 ? entry[0] : entry, minify, hash, external, target };
+  if (file.endsWith('.css')) return common;
+  return {
+    entry: undefined,
+    format,
+    global: format === 'iife' || format === 'umd' ? global : undefined,
+    'extract-css': stylesheet && (stylesheet === `${withoutExtension(file)}.css` || relativePosix(outDir, stylesheet)),
+    chunks: chunks === false ? KEPT_FALSE : undefined,
+    ...(common as Table),
+  };
+}
+
+function testsOf(
+  { folder }: OldBuild,
+  sources: string,
+  fromRoot: (file: string) => string,
+): { keys: Table; notes: string[] } {
+  const manifest = peekJson(path.join(folder, 'package.json'));
+  const mentioned = [
+    ...['devDependencies', 'dependencies'].flatMap((section) => entriesAt(manifest, section).map(([name]) => name)),
+    ...entriesAt(manifest, 'scripts').map(([, line]) => String(line)),
+  ];
+  const holdsTests = (one: string): boolean =>
+    filesBelow(one, /^(\.|node_modules$)/).some((name) => /\.[cm]?[jt]sx?$/.test(name) && nativeKind(name) === 'test');
+  const outside = [folder, path.dirname(sources)]
+    .flatMap((parent) => ['test', 'tests', 'spec'].map((name) => path.join(parent, name)))
+    .filter(
+      (one, index, all) =>
+        all.indexOf(one) === index && isWithin(one, folder) && !isWithin(one, sources) && holdsTests(one),
+    );
+  const runner = mentioned.map((text) => OTHER_RUNNERS.exec(text)?.[0]).find(Boolean);
+  if (runner === undefined) return { keys: { tests: outside.map(fromRoot) }, notes: [] };
+  const inside = holdsTests(sources);
+  return {
+    keys: { test: inside ? KEPT_FALSE : undefined },
+    notes:
+      inside || outside.length > 0 ? [`the tests, which are written for ${runner}: go on running them with it`] : [],
+  };
+}
+
+/** The ways in which a build of the wheel still runs the old build. */
+function hooksOf(pyproject: unknown): string[] {
+  return [
+    ...(JSON.stringify(dig(pyproject, 'tool', 'hatch') ?? '').includes('jupyter-builder')
+      ? ['hatch\'s jupyter-builder hook: "wheelpack package" skips it, and other builds of the wheel still run it']
+      : []),
+    ...(backendOf(pyproject).name === 'sphinx_theme_builder'
+      ? [
+          'the backend sphinx-theme-builder runs the old build itself: change to one that does not, such as flit_core.buildapi',
+        ]
+      : []),
+  ];
+}
+
+/** `false` is the default of most keys, and so is left out. */
+const KEPT_FALSE = Symbol('false');
+
+function formatValue(value: unknown): string {
+  if (value === KEPT_FALSE) return 'false';
+  if (Array.isArray(value)) return `[${value.map(formatValue).join(', ')}]`;
+  if (!isObject(value)) return typeof value === 'string' ? tomlString(value) : String(value);
+  return `{ ${Object.entries(value)
+    .map(([key, item]) => `${tomlKey(key)} = ${formatValue(item)}`)
+    .join(', ')} }`;
+}
+
+function formatTable(name: string, table: Table): string {
+  const said = Object.entries(table).filter(
+    ([, value]) => value && (typeof value !== 'object' || Object.keys(value).length > 0),
+  );
+  return [`[${name}]`, ...said.map(([key, value]) => `${key} = ${formatValue(value)}`)].join('\n');
+}
