@@ -65,7 +65,9 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
       usable && meets(folder, manifest, entry) && job.aliased.every((name) => isFolder(path.join(folder, name))),
   );
   if (theirs) return foundIn(theirs);
-  if (usable && !stamp.exists() && meets(modules, manifest, entry)) return { modules, how: 'up to date' };
+  if (usable && !stamp.exists() && meets(modules, manifest, entry) && isWhole(job)) {
+    return { modules, how: 'up to date' };
+  }
 
   const own = new OwnManifest(manifest, job.merged, job.workspaces, settings);
   const sharing = [...shared].map(([name, { folder, version }]) => [name, folder, version]);
@@ -100,6 +102,11 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
   const copies = copiesAmong(edges, modules, [...own.locals.folders.keys()]);
   stamp.finish({ key: keyOf(kept ? entry.lock : lock), basis, copies }, own.locals, allowScripts);
   return { modules, how: 'installed' };
+}
+
+function isWhole({ folder, manifest }: OwnInstall): boolean {
+  const tree = new InstalledTree(folder);
+  return tree.below(tree.asked(manifest)).every(({ to, kind }) => to !== undefined || kind !== 'required');
 }
 
 function textOf(lock: unknown): string {

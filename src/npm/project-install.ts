@@ -97,6 +97,7 @@ function matches(job: ProjectInstall, copy: ProjectCopy): boolean {
   const { project, lock } = job;
   // No version tells whether a patch was applied.
   if (copy.extraFiles.some((file) => !path.basename(file).startsWith('.pnpmfile'))) return false;
+  if (copiesFolders(lock, copy)) return false;
   const tree = new InstalledTree(lock.root);
   const direct = tree.asked(copy.manifests.get(project.folder), project.folder);
   const members = [...copy.locals.folders.keys()].filter((source) => isWithin(source, lock.root));

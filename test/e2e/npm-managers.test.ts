@@ -142,6 +142,20 @@ describe('the build folder', () => {
     });
   }
 
+  it('[full] a missing indirect package is repaired, even if our record went with it', async () => {
+    const ws = new Workspace(shop({ dependencies: { 'is-odd': '2.0.0' } }));
+    await ws.ok('npm-manifest');
+    for (const name of [
+      '.wheelpack/node_modules/is-number',
+      '.wheelpack/node_modules/.wheelpack-stamp',
+      'wheelpack-lock.json',
+    ]) {
+      ws.remove(name);
+    }
+    await ws.ok('npm-manifest');
+    expect(ws.has('.wheelpack/node_modules/is-number/index.js')).to.equal(true);
+  });
+
   it('keeps no .npmrc after a kill', async () => {
     const registry = http.createServer();
     await new Promise<void>((resolve) => registry.listen(0, '127.0.0.1', resolve));

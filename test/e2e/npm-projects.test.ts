@@ -1,8 +1,10 @@
 // A project's own package.json and lock file decide its versions.
 import { expect } from 'chai';
+import { Installer } from '../../src/npm/installer.js';
+import { resolveSettings } from '../../src/run/settings.js';
 import { built, lockWith, pack, type Manager } from '../support/npm.js';
 import { project, wheel } from '../support/packages.js';
-import { Workspace, within } from '../support/workspace.js';
+import { until, Workspace, within } from '../support/workspace.js';
 
 const MANIFEST = 'src/shop/package.json';
 const versionOf = (name: string) => `require('${name}/package.json').version`;
@@ -144,6 +146,45 @@ describe('a member of a workspace above the Python project [full]', () => {
 });
 
 describe('other forms of a project [full]', () => {
+  it('frontend/ links to a library beside it, whose edits and dependencies `watch` follows', async () => {
+    const ws = new Workspace({
+      ...project('shop', {}, { toml: '[tool.wheelpack]\nsources = "frontend"\n' }),
+      'frontend/a.js': "module.exports = require('lib');",
+      'frontend/a.test.js': "it('shows', () => console.log('got', require('./a')));",
+      'frontend/package.json': { dependencies: { lib: 'file:../lib' } },
+      'lib/package.json': { name: 'lib', version: '1.0.0', dependencies: { ms: '2.1.1' } },
+      'lib/index.js': `module.exports = ${versionOf('ms')};`,
+    });
+    await lockWith(ws, 'npm', 'frontend');
+    const run = ws.start('watch');
+    const sees = (text: string) =>
+      until(
+        () => run.output.includes(text),
+        () => run.output,
+      );
+    try {
+      await sees('got 2.1.1');
+      for (const value of ['one', 'two']) {
+        ws.write({ 'lib/index.js': `module.exports = '${value}';` });
+        await sees(`got ${value}`);
+      }
+    } finally {
+      run.child.kill();
+      await run.ended;
+    }
+    expect(ws.list('lib')).to.deep.equal(['index.js', 'package.json']);
+  });
+
+  it("an editable dependency's devDependencies are not installed", async () => {
+    const files = { 'package.json': { dependencies: { ms: '2.1.1' }, devDependencies: { isarray: '2.0.5' } } };
+    const ws = new Workspace({
+      ...project('shop', { 'a.js': '' }, { requires: ['base'] }),
+      ...within('base', { ...project('base', { 'b.js': '' }), ...files }),
+    });
+    const { stdout } = await ws.ok('npm-manifest --view --package shop --project . --project base');
+    expect(JSON.parse(stdout)).to.deep.include({ dependencies: { ms: '2.1.1' }, devDependencies: {} });
+  });
+
   it('pnpm keeps a locked `latest`, though a member is gone and gulp is left out', async () => {
     const manifest = (ms: string, more = {}) => ({ dependencies: { ms }, ...more });
     const ws = new Workspace({
@@ -166,13 +207,22 @@ describe('other forms of a project [full]', () => {
       [`node_modules/${name}/index.js`, "throw new Error('theirs');"],
     ]);
     const ws = lockedShop().write(Object.fromEntries(engines));
-    for (const bundler of ['webpack', 'rspack'])
+    for (const bundler of ['webpack', 'rspack']) {
       expect(await built(ws, `--bundler ${bundler}`)).to.deep.equal(['2.1.1']);
+    }
   });
 
-  it("npm's first lock format, as a shrinkwrap, with the address of a registry that is out of reach", async () => {
+  it('a public address in a lock gives way to the configured registry, and a private one stays', async () => {
+    const ws = new Workspace({ '.npmrc': 'registry=http://127.0.0.1:1/npm', 'copy/package.json': {} });
+    const installer = new Installer('yarn', 1, ws.path('copy'), ws.path('.npmrc'), resolveSettings());
+    expect(await installer.redirect('https://registry.public.test/a https://registry.example.org/b')).to.equal(
+      'http://127.0.0.1:1/npm/a https://registry.example.org/b',
+    );
+  });
+
+  it("npm's first lock format, as a shrinkwrap", async () => {
     const ws = lockedShop();
-    const ms = { version: '2.1.1', resolved: 'https://registry.npm.taobao.org/ms/-/ms-2.1.1.tgz' };
+    const ms = { version: '2.1.1' };
     ws.write({ 'src/shop/npm-shrinkwrap.json': { lockfileVersion: 1, dependencies: { ms } } });
     ws.remove('src/shop/package-lock.json');
     expect(await built(ws, '--frozen')).to.deep.equal(['2.1.1']);

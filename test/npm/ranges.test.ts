@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import semver from 'semver';
-import { isMetBy, narrow } from '../../src/npm/ranges.js';
+import { isMetBy, localPathOf, narrow } from '../../src/npm/ranges.js';
 
 describe('narrowing two npm specs', () => {
   const cases = [
@@ -63,5 +63,25 @@ describe('narrowing two npm specs', () => {
       meets('npm:b@0.3.6-alpha'),
       meets('npm:b@0.3.6-alpha', 'b'),
     ]).to.deep.equal([true, false, false, false, true]);
+  });
+});
+
+describe('the path in an npm spec', () => {
+  it('is found in each spelling, and nowhere else', () => {
+    const local = ['./a', '.\\a', 'file:./a', 'link:./a', 'portal:./a', 'workspace:./a', 'file:.\\a'];
+    expect(local.map(localPathOf)).to.deep.equal(local.map(() => './a'));
+    const bare = ['..', 'a.tgz', 'vendor/a.tar.gz', 'libs/ui/a', '/a', 'C:/a'];
+    expect(bare.map(localPathOf)).to.deep.equal(bare);
+    expect(localPathOf('file:///a%20b')).to.equal('/a b');
+    const other = [
+      'owner/repo',
+      'owner/repo#a/b',
+      'https://example.org/a.tgz',
+      'npm:@a/b@1',
+      'workspace:*',
+      '~1.2',
+      '',
+    ];
+    expect(other.filter((spec) => localPathOf(spec) !== undefined)).to.deep.equal([]);
   });
 });
