@@ -15,7 +15,7 @@ export const docs: Task<string> = {
     const [catalog, npm] = [await run.need(registryScan), await run.need(installNpm)];
     await run.need(typecheck);
     const { buildApiDocs } = await import('../src/publish/api-docs.js');
-    const index = await run.log.progress('building the pages', () => buildApiDocs(catalog, npm, run.settings));
+    const index = await run.log.progress('building the pages', () => buildApiDocs(catalog, npm, run));
     run.log.stage('docs', displayPath(index));
     return index;
   },

@@ -21,7 +21,7 @@ export const typecheck: Step<void> = {
     const { checkTypes, writeEditorConfig } = await import('../src/transpile/types.js');
     writeEditorConfig(catalog, npm, run.settings);
     if (!run.settings.typecheck) return;
-    const checked = await run.log.progress('checking types', () => checkTypes(catalog, npm, run.settings));
+    const checked = await run.log.progress('checking types', () => checkTypes(catalog, npm, run));
     run.log.stage('typecheck', count(checked, 'file'));
   },
 };

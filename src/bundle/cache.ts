@@ -25,7 +25,7 @@ const WITHOUT_EFFECT: ReadonlySet<string> = new Set<OptionName>([
   'json', 'quiet', 'debug', 'lint', 'test', 'grep', 'bail', 'timeout', 'reporter', 'browser', 'framework', 'isolate',
   'jobs', 'shard', 'junit', 'coverage', 'ignoreErrors', 'check', 'wheel', 'inPlace', 'stats', 'typecheck', 'frozen',
 ]);
-const TOOLS = ['webpack', 'esbuild', '@rspack/core', 'sass', 'vue', 'nunjucks'];
+const TOOLS = ['webpack', 'esbuild', '@rspack/core', 'sass', 'less', 'postcss', 'vue', 'svelte', 'nunjucks'];
 
 interface Entry {
   readonly key: string | undefined;

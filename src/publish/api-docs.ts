@@ -12,7 +12,9 @@ import { formatJson } from '../support/json.js';
 import { GENERATOR, MANIFEST_ENDING } from '../support/own-output.js';
 import { runProgram } from '../support/programs.js';
 import { escapeGlob, lastLines } from '../support/text.js';
-import { binOf, findTool, requireTool } from '../support/tools.js';
+import { binOf, findTool } from '../support/tools.js';
+import { provideTool } from '../npm/tool-cache.js';
+import type { Context } from '../run/step-context.js';
 import { replaceOurFiles } from './publish.js';
 
 interface Job {
@@ -54,7 +56,8 @@ const ARGUMENTS: Record<NonNullable<Settings['docTool']>, (job: Job) => string[]
 };
 
 /** Builds API pages for the named packages in `<out>/docs`, and gives the path of the first. */
-export async function buildApiDocs(catalog: Catalog, npm: Npm, settings: Settings): Promise<string> {
+export async function buildApiDocs(catalog: Catalog, npm: Npm, context: Context): Promise<string> {
+  const { settings } = context;
   const names = catalog.named.map((one) => one.package.name);
   const modules = catalog.files.filter(
     (file) => file.kind === 'module' && !file.generated && names.includes(file.package),
@@ -69,7 +72,7 @@ export async function buildApiDocs(catalog: Catalog, npm: Npm, settings: Setting
     : (['typedoc', 'jsdoc'] as const);
   const tool =
     settings.docTool ?? (typed ? undefined : preferred.find((name) => findTool(name, npm.folders))) ?? preferred[0];
-  const bin = binOf(requireTool(tool, 'docs', npm.folders), tool);
+  const bin = binOf(await provideTool(tool, 'docs', npm.folders, context), tool);
 
   const scratch = scratchFolder(settings);
   const pages = path.join(scratch, 'pages');

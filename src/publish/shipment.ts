@@ -8,6 +8,7 @@ import { sortedObject } from '../support/collections.js';
 import { staysInside } from '../support/files.js';
 import { entriesAt, parseLoosely, textAt } from '../support/json.js';
 import { GENERATOR, MANIFEST_ENDING } from '../support/own-output.js';
+import { PINNED_TOOLS } from '../npm/tool-cache.js';
 import { findTool, ownRoot, versionAt } from '../support/tools.js';
 import { makeManifest, manifestFile } from './manifest.js';
 
@@ -81,7 +82,10 @@ export function calmjsRecord(
     toolchain_bases: [
       { 'gulp-wheelpack:Wheelpack': { project_name: 'gulp-wheelpack', version: versionAt(ownRoot()) } },
     ],
-    toolchain_bin: [bundler, versionAt(findTool(bundler === 'rspack' ? '@rspack/core' : bundler) ?? ownRoot())],
+    toolchain_bin: [
+      bundler,
+      versionAt(findTool(bundler === 'rspack' ? '@rspack/core' : bundler) ?? '/') ?? PINNED_TOOLS['@rspack/core'],
+    ],
   };
   const entries = [
     ...entriesAt(parseLoosely(earlier), 'calmjs_artifacts').filter(([name]) => exists(name)),

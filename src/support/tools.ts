@@ -35,25 +35,23 @@ export function findTool(name: string, nodeModules: readonly string[] = []): str
   return found && realPath(found);
 }
 
-/** Sass 2 dropped functions that Bootstrap 5 and most older stylesheets use. */
-const BEST_VERSIONS = new Map([
-  ['sass', 'sass@1'],
-  ['@babel/core', '@babel/core@7'],
-]);
-
-/** Like `findTool`, for what only some users need and we therefore do not install. */
+/** Like `findTool`, for a library whose version only the project can choose. */
 export function requireTool(name: string, purpose: string, nodeModules: readonly string[] = []): string {
   const folder = findTool(name, nodeModules);
   if (folder) return folder;
   throw new WheelpackError('npm', {
     message: `${purpose} needs the npm package ${name}, which is not installed.`,
-    hint: `Run "npm install --save-dev ${BEST_VERSIONS.get(name) ?? name}" in the working folder, or add it to the devDependencies of your package.`,
+    hint: `Add "${name}" to the dependencies in the project's package.json.`,
   });
 }
 
 /** Imports `request`, an npm package or a path in one, as `requireTool` finds it. */
 export async function importTool<T>(request: string, purpose: string, nodeModules: readonly string[] = []): Promise<T> {
-  const folder = requireTool(npmNameOf(request), purpose, nodeModules);
+  return importFrom(requireTool(npmNameOf(request), purpose, nodeModules), request);
+}
+
+/** Imports `request` from the package that lies in `folder`. */
+export async function importFrom<T>(folder: string, request: string): Promise<T> {
   const file = createRequire(path.join(folder, 'package.json')).resolve(request);
   const loaded = (await import(pathToFileURL(file).href)) as { default?: T };
   return loaded.default ?? (loaded as T);

@@ -1,11 +1,12 @@
 import path from 'node:path';
 import type { CatalogPackage, SourceFile } from '../catalog/model.js';
 import { messageOf, WheelpackError } from '../support/errors.js';
-import type { Settings } from '../run/options.js';
+import { provideTool } from '../npm/tool-cache.js';
+import type { Context } from '../run/step-context.js';
 import { namesIn } from '../support/files.js';
 import { dig, peekJson } from '../support/json.js';
 import type { Reads } from '../support/reads.js';
-import { importTool } from '../support/tools.js';
+import { importFrom } from '../support/tools.js';
 import { withInlineMap } from './source-maps.js';
 
 const CONFIGURATIONS = [
@@ -18,9 +19,10 @@ export async function applyBabel(
   code: string,
   source: SourceFile,
   owner: CatalogPackage | undefined,
-  settings: Settings,
+  context: Context,
   reads: Reads,
 ): Promise<string> {
+  const { settings } = context;
   const roots = [settings.workingDir, owner?.node.distribution.sourceRoot ?? [], settings.project].flat();
   reads.add(...roots.flatMap((root) => CONFIGURATIONS.map((name) => path.join(root, name))));
   const configured = roots.map((root) => ({ root, options: configurationIn(root) })).find(({ options }) => options);
@@ -31,11 +33,9 @@ export async function applyBabel(
     });
   }
   const { root, options } = configured;
-  const babel = await importTool<typeof import('@babel/core')>(
-    '@babel/core',
-    '--babel',
-    roots.map((folder) => path.join(folder, 'node_modules')),
-  );
+  const nodeModules = roots.map((folder) => path.join(folder, 'node_modules'));
+  const folder = await provideTool('@babel/core', '--babel', nodeModules, context);
+  const babel = await importFrom<typeof import('@babel/core')>(folder, '@babel/core');
   const plugins = [
     ...(/\.[cm]?tsx?$/.test(source.place) ? ['typescript' as const] : []),
     ...(/\.[cm]?ts$/.test(source.place) ? [] : ['jsx' as const]),

@@ -30,7 +30,7 @@ export async function transpileUnit(unit: Unit, catalog: Catalog, context: Conte
   const text = decodeText(unit.contents, source.path);
   const owner = catalog.packages.find(({ name }) => name === source.package);
   const code =
-    settings.babel && !source.generated ? await applyBabel(text, source, owner, settings, catalog.reads) : text;
+    settings.babel && !source.generated ? await applyBabel(text, source, owner, context, catalog.reads) : text;
   const options = esbuildOptions(code, source, owner, context);
 
   const key = memory.warm ? fingerprint([code, options]) : undefined;

@@ -12,7 +12,9 @@ import { filesBelow, isFolder, namesIn } from '../support/files.js';
 import { formatJson } from '../support/json.js';
 import { runProgram } from '../support/programs.js';
 import { lastLines } from '../support/text.js';
-import { binOf, ownFile, requireTool } from '../support/tools.js';
+import { binOf, ownFile } from '../support/tools.js';
+import { provideTool } from '../npm/tool-cache.js';
+import type { Context } from '../run/step-context.js';
 import { replaceFiles } from '../support/write.js';
 import { tsconfigOf } from './tsconfig.js';
 
@@ -62,7 +64,7 @@ function ambientTypes(catalog: Catalog, npm: Npm): string {
       ? []
       : ['describe', 'context', 'it', 'before', 'after', 'beforeEach', 'afterEach'];
   return [
-    ...['*.module.css', '*.module.scss'].map((pattern) => declare(pattern, 'Record<string, string>')),
+    ...['css', 'scss', 'sass', 'less'].map((ending) => declare(`*.module.${ending}`, 'Record<string, string>')),
     ...[...loaders].map(([ending, chain]) =>
       declare(`*.${ending}`, ['text', 'asset'].includes(chain) ? 'string' : undefined),
     ),
@@ -99,8 +101,9 @@ export function writeEditorConfig(catalog: Catalog, npm: Npm, settings: Settings
 }
 
 /** Checks the named packages, each under its own tsconfig, following imports into the others. Gives the file count. */
-export async function checkTypes(catalog: Catalog, npm: Npm, settings: Settings): Promise<number> {
-  const tsc = binOf(requireTool('typescript', '--typecheck', npm.folders), 'tsc');
+export async function checkTypes(catalog: Catalog, npm: Npm, context: Context): Promise<number> {
+  const { settings } = context;
+  const tsc = binOf(await provideTool('typescript', '--typecheck', npm.folders, context), 'tsc');
   const problems: Problem[] = [];
   let checked = 0;
   for (const { package: owner } of catalog.named) {

@@ -91,7 +91,7 @@ describeForEachBundler('resources', (workspace) => {
     const manifest = {
       devDependencies: { 'yaml-loader': '^0.8.1', 'less-loader': '^12.2.0', less: '^4.2.0', webpack: '*' },
       dependencies: { 'normalize.css': '8.0.1' },
-      wheelpack: { loaders: { txt: 'yaml-loader', less: 'style!css!less' } },
+      wheelpack: { loaders: { txt: 'yaml-loader', less: 'style!css!less?sourceMap=false' } },
     };
     const ws = workspace(
       project(
@@ -129,14 +129,14 @@ describeForEachBundler('resources', (workspace) => {
       project('shop', {
         'a.js': "require('coffee!./a.txt'); require('./a.css'); require('./a.json');",
         'a.txt': '',
-        'a.css': 'p {}\np { background: url(gone.png) }',
+        'a.css': '\n@import "gone.css";',
         'a.json': '{\n"a": 1,\n}',
       }),
     );
     const output = await ws.fails('bundle');
     expect(output)
       .to.contain('Add "coffee-loader" to the devDependencies')
-      .and.match(/a\.css:2:\d+\n.*Cannot find "gone\.png"/)
+      .and.match(/a\.css:2\n.*Cannot find "gone\.css"/)
       .and.match(/a\.json:2:7\n.*trailing comma/);
     expect(output).not.to.contain('.wheelpack/');
   });
@@ -164,11 +164,15 @@ describeForEachBundler('resources', (workspace) => {
     await ws.ok('artifact --package site');
     expect(ws.list('dist').filter((name) => !name.includes('LICENSE'))).to.deep.equal([
       'site.css',
+      'site.css.map',
       'site.manifest.json',
       'site.min.css',
+      'site.min.css.map',
     ]);
     expect(ws.read('dist/site.css')).to.contain('p b {\n  color: #123456;');
-    expect(ws.read('dist/site.min.css')).to.equal('p b{color:#123456}@media(min-width:20em){p{top:0}}\n');
+    expect(ws.read('dist/site.min.css')).to.equal(
+      'p b{color:#123456}@media(min-width:20em){p{top:0}}\n/*# sourceMappingURL=site.min.css.map */\n',
+    );
     ws.install({ 'theme/_colours.scss': '\n$main: $nope;' });
     expect(await ws.fails('bundle --package site')).to.match(/theme: .*_colours\.scss:2:8\n +Undefined variable/);
   });

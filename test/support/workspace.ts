@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import vm from 'node:vm';
 import { expect } from 'chai';
 import { filesBelow } from '../../src/support/files.js';
-import { CLI, PYTHON, ROOT, sh } from './tools.js';
+import { CACHE, CLI, PYTHON, ROOT, sh } from './tools.js';
 
 export type Files = Record<string, string | Buffer | object>;
 
@@ -26,7 +26,7 @@ function userEnvironment() {
   return {
     ...Object.fromEntries(kept),
     PATH,
-
+    WHEELPACK_CACHE_DIR: path.join(CACHE, 'user'),
     UV_SYSTEM_CERTS: '1',
     UV_PYTHON_DOWNLOADS: 'never',
   };

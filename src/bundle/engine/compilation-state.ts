@@ -1,21 +1,28 @@
 import path from 'node:path';
 import type { LoaderContext } from 'webpack';
+import { provideTool, type ToolName } from '../../npm/tool-cache.js';
 import { inBuild } from '../../run/build-folder.js';
 import { Problems, readableError, type Problem } from '../../support/errors.js';
 import { isFile } from '../../support/files.js';
 import { fingerprint } from '../../support/hash.js';
+import { importFrom } from '../../support/tools.js';
+import { PostcssProcesses } from '../styles/postcss-processes.js';
 import type { Inputs, Job } from './bundler-job.js';
 import { Resolver } from '../resolve/resolver.js';
 import { View } from '../resolve/visible-files.js';
 
 /** Marks a bundler error whose readable form a loader has already put in the session. */
 export const REPORTED = 'wheelpack-reported';
+/** Heads a warning of ours, as JSON. The bundler keeps it with its module, so it is told again when that is reused. */
+export const WARNING = 'wheelpack-warning:';
 
 /** The state of one job, which the configuration, the resolver hook and our loaders share. */
 export class Session {
   readonly resolver: Resolver;
   readonly problems = new Problems();
-  readonly warnings: Problem[] = [];
+  readonly postcss = new PostcssProcesses();
+  readonly started = Date.now();
+  private readonly tools = new Map<ToolName, Promise<unknown>>();
   /** Where its made-up modules are written. */
   readonly folder: string;
   /** A loader that is not ours may read anything, so its result is not ours to cache. */
@@ -29,6 +36,26 @@ export class Session {
     this.folder = path.join(entries, fingerprint([job.name, Boolean(job.tests)]).slice(0, 12));
     const view = new View(inputs.stage, inputs.catalog, job.sharing, job.tests !== undefined);
     this.resolver = new Resolver(view, job.sharing, inputs.catalog, inputs.npm.folders, entries);
+  }
+
+  /** Loads a tool, which is installed first if need be. */
+  tool<T>(name: ToolName, purpose: string): Promise<T> {
+    const { npm, context } = this.inputs;
+    const loading =
+      this.tools.get(name) ??
+      provideTool(name, purpose, npm.folders, context).then((folder) => importFrom(folder, name));
+    this.tools.set(name, loading);
+    return loading as Promise<T>;
+  }
+
+  /** Where a staged file is in its package. Any other is where it is. */
+  originalOf(file: string): string {
+    return this.resolver.view.at(file)?.source.path ?? file;
+  }
+
+  /** For a loader's `emitWarning`. */
+  asWarning(problem: Problem): Error {
+    return new Error(`${WARNING}${Buffer.from(JSON.stringify(this.locate(problem))).toString('hex')};`);
   }
 
   /** Tells a problem about a staged file as one about the file in its package. */
@@ -65,8 +92,11 @@ export function defineLoader<Input>(
           ? done(null, result)
           : done(null, result[0], result[1] as Parameters<typeof done>[2]),
       (error: unknown) => {
-        for (const problem of readableError(error).problems) {
-          session.problems.add(session.locate({ ...problem, file: problem.file ?? this.resourcePath }));
+        const { code, problems } = readableError(error);
+        // A missing tool is one fault, however many files need it.
+        const file = code === 'npm' ? undefined : this.resourcePath;
+        for (const problem of problems) {
+          session.problems.add(session.locate({ ...problem, file: problem.file ?? file }));
         }
         done(new Error(REPORTED));
       },

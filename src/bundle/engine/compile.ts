@@ -38,10 +38,9 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     return settings.webpack?.(generated) ?? generated;
   };
 
-  const started = Date.now();
   const read = (stats: Stats, files: readonly OutputFile[]) => {
     // Before any error is thrown: `watch` must learn what could mend it.
-    noteReads(stats.compilation, started, inputs);
+    noteReads(stats.compilation, session.started, inputs);
     const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
     for (const problem of explainErrors(errors, session)) session.problems.add(problem);
     try {
@@ -64,7 +63,7 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
       entries: readEntryChunks(compilation, job, modules),
       modules,
       read: [...compilation.fileDependencies],
-      warnings: [...session.warnings, ...explainWarnings(warnings, session)],
+      warnings: explainWarnings(warnings, session),
     };
   };
   // A compiler sees edits by itself. What decides how imports resolve, it does not.
@@ -77,10 +76,11 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
       ...resolution,
     ]);
   };
-  const { files, entries, ...found } =
+  const compiling =
     memory.warm && settings.bundler === 'webpack'
-      ? await compileAgain(engine, configuration, session, key(), read)
-      : await compileOnce(engine, configuration(), read);
+      ? compileAgain(engine, configuration, session, key(), read)
+      : compileOnce(engine, configuration(), read);
+  const { files, entries, ...found } = await compiling.finally(() => session.postcss.stop());
   return {
     ...found,
     ...(await finish(files, entries, found.modules, session)),

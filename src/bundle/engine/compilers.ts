@@ -5,11 +5,11 @@ import type { Readable } from 'node:stream';
 import type Vinyl from 'vinyl';
 import type { Compiler, Configuration, Stats } from 'webpack';
 import { isMetBy } from '../../npm/ranges.js';
+import { PINNED_TOOLS, provideTool } from '../../npm/tool-cache.js';
 import { messageOf, WheelpackError } from '../../support/errors.js';
 import { relativePosix } from '../../support/files.js';
 import type { Slot } from '../../support/cross-run-memory.js';
-import { peekJson, textAt } from '../../support/json.js';
-import { findTool, importTool, ownRoot, versionAt } from '../../support/tools.js';
+import { importFrom, versionAt } from '../../support/tools.js';
 import type { OutputFile } from '../artifact.js';
 import type { Engine } from './configuration.js';
 import type { Inputs } from './bundler-job.js';
@@ -21,10 +21,10 @@ export async function loadEngine({ context, npm }: Inputs): Promise<Engine> {
   if (context.settings.bundler === 'webpack') return require('webpack') as Engine;
   // A project may list an older rspack for a build of its own.
   const name = '@rspack/core';
-  const range = textAt(peekJson(path.join(ownRoot(), 'package.json')), 'peerDependencies', name) ?? '*';
+  const range = `^${PINNED_TOOLS[name]}`;
   const fits = (folder: string): boolean => isMetBy(range, { name, version: versionAt(path.join(folder, name)) }, name);
-  const folders = findTool(name) ? npm.folders.filter(fits) : npm.folders;
-  const loaded = await importTool<Engine & { rspack?: Engine }>(name, '--bundler rspack', folders);
+  const folder = await provideTool(name, '--bundler rspack', npm.folders.filter(fits), context);
+  const loaded = await importFrom<Engine & { rspack?: Engine }>(folder, name);
   return loaded.rspack ?? loaded;
 }
 

@@ -112,7 +112,7 @@ export function configure(session: Session, requests: readonly string[][], engin
         { include: runtime, type: 'javascript/esm', sideEffects: true },
         { test: /\.m?js$/, resolve: { fullySpecified: false } },
         // A stylesheet is imported for its effect, even where it has been extracted or its package claims to have none.
-        { test: /\.(s?css|sass|less|styl|vue)$/, sideEffects: true },
+        { test: /\.([sp]?css|postcss|sass|less|styl|vue|svelte)$/, sideEffects: true },
         resourceRules(inputs.stage.folder),
       ],
     },

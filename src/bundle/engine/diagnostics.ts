@@ -12,7 +12,7 @@ import { originalPosition } from '../../transpile/source-maps.js';
 import type { StagedFile } from '../../transpile/stage.js';
 import { isCompiled } from '../../transpile/unit.js';
 import { AS_OURS, isRelative } from '../resolve/resolver.js';
-import { REPORTED, type Session } from './compilation-state.js';
+import { REPORTED, WARNING, type Session } from './compilation-state.js';
 
 /** Warnings that ask for nothing: a missing module inside `try` is meant to fail at run time. */
 const EXPECTED_WARNING = /Module not found|Critical dependency|topLevelAwait|async\/await/;
@@ -22,10 +22,11 @@ export function explainErrors(errors: readonly StatsError[], session: Session): 
 }
 
 export function explainWarnings(warnings: readonly StatsError[], session: Session): Problem[] {
-  return explainErrors(
-    warnings.filter(({ message }) => !EXPECTED_WARNING.test(message)),
-    session,
-  );
+  return warnings.flatMap((warning) => {
+    const ours = new RegExp(`${WARNING}([\\da-f\\s│]+);`).exec(stripVTControlCharacters(warning.message))?.[1];
+    if (ours) return JSON.parse(Buffer.from(ours.replace(/[\s│]/g, ''), 'hex').toString()) as Problem;
+    return EXPECTED_WARNING.test(warning.message) ? [] : (explain(warning, session) ?? []);
+  });
 }
 
 function explain(error: StatsError, session: Session): Problem | undefined {

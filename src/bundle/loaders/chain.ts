@@ -37,10 +37,19 @@ export function expandChain(chain: string, nodeModules: readonly string[]): Chai
       return { given, name, query: query ? `?${query}` : '' };
     });
   if (GIVE_CSS.includes(steps[0]?.name ?? '')) steps.unshift({ given: 'css', name: 'css', query: '' });
+  const loose = steps.filter(({ name }, index) => name !== 'css' || steps[index + 1]?.name !== 'css');
+  const [first, ...rest] = loose.filter(({ name, query }) => name !== 'postcss' || query);
+  const [language] = rest;
+  // Our CSS loader runs Sass, Less and PostCSS itself, to know which file wrote each url(). Options ask for npm's.
+  const isBuiltIn = !language || language.name === 'sass' || (language.name === 'less' && !language.query);
+  if (first?.name === 'css' && rest.length <= 1 && isBuiltIn) {
+    const options = [first.query.slice(1), language?.name].filter(Boolean).join('&');
+    return { prefix: `!!wheelpack-css${options && `?${options}`}!`, suffix: '', foreign: [] };
+  }
   const asset = steps[0]?.name === 'asset';
   const foreign: string[] = [];
-  const loaders = steps
-    .filter(({ name }, index) => name !== 'asset' && !(name === 'css' && steps[index + 1]?.name === 'css'))
+  const loaders = loose
+    .filter(({ name }) => name !== 'asset')
     .map(({ given, name, query }, index) => {
       // A loader that comes after css-loader expects that loader's own output.
       if (OWN_LOADERS.includes(name) && (name !== 'css' || index === 0)) return `wheelpack-${name}${query}`;

@@ -1,15 +1,16 @@
 import { literal } from '../../support/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
-import { bundleStylesheet, decodeStylesheet, deliver } from './stylesheet.js';
+import { decodeStylesheet } from '../styles/sheet.js';
+import { bundleStylesheet, cssExpression, deliver, toCss } from '../styles/stylesheet.js';
 
 export const raw = true;
 export default defineLoader<Buffer>(async (input, loader, session) => {
-  const scoped = /\.module\.\w+$/.test(loader.resourcePath) || 'modules' in loader.getOptions();
-  const { css, classes } = await bundleStylesheet(
-    decodeStylesheet(input, loader.resourcePath),
-    scoped,
-    loader,
-    session,
-  );
-  return `${deliver(css, loader, session)}module.exports = ${literal(classes)};`;
+  const file = loader.resourcePath;
+  const options = loader.getOptions();
+  const scoped = /\.module\.\w+$/.test(file) || 'modules' in options;
+  const language = 'less' in options ? 'less' : !('sass' in options) ? 'css' : file.endsWith('.sass') ? 'sass' : 'scss';
+  const sheet = await toCss(decodeStylesheet(input, file), language, file, loader, session);
+  const bundled = await bundleStylesheet(sheet, scoped, loader, session);
+  if ('inline' in options) return `module.exports = ${cssExpression(bundled)};`;
+  return `${deliver([bundled], loader, session)}module.exports = ${literal(bundled.classes)};`;
 });

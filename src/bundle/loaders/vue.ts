@@ -8,8 +8,8 @@ import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import { literal } from '../../support/js-literal.js';
 import { defineLoader, probe, type Loader, type Session } from '../engine/compilation-state.js';
-import { compileSass } from './sass.js';
-import { bundleStylesheet, deliver } from './stylesheet.js';
+import type { Sheet } from '../styles/sheet.js';
+import { bundleStylesheet, deliver, toCss } from '../styles/stylesheet.js';
 
 /** As much of vue/compiler-sfc as we use. */
 interface Block {
@@ -123,16 +123,16 @@ async function stylesOf(
   loader: Loader,
   session: Session,
 ): Promise<string> {
-  const sheets: string[] = [];
+  const sheets: Sheet[] = [];
   const modules = new Map<string, unknown>();
   for (const { content, lang, scoped, module } of styles) {
-    const source = lang === 'scss' ? await compileSass(content, loader, session) : content;
+    const { css: source } = await toCss(content, lang ?? 'css', loader.resourcePath, loader, session);
     const { code, errors } = compiler.compileStyle({ ...common, source, scoped, filename: loader.resourcePath });
     check(errors);
-    const { css, classes } = await bundleStylesheet(code, Boolean(module), loader, session);
-    sheets.push(css);
+    const { classes, ...sheet } = await bundleStylesheet({ css: code }, Boolean(module), loader, session);
+    sheets.push(sheet);
     if (module) modules.set(module === true ? '$style' : module, classes);
   }
   const classes = modules.size > 0 ? `${COMPONENT}.__cssModules = ${literal(Object.fromEntries(modules))};\n` : '';
-  return sheets.length > 0 ? classes + deliver(sheets.join('\n'), loader, session) : '';
+  return sheets.length > 0 ? classes + deliver(sheets, loader, session) : '';
 }

@@ -2,11 +2,8 @@
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { WheelpackError } from '../../support/errors.js';
-import { isWithin, relativePosix } from '../../support/files.js';
 import { fingerprint } from '../../support/hash.js';
-import { SOURCE_PREFIX } from '../../support/own-output.js';
 import { escapeRegExp } from '../../support/text.js';
-import { ownFile } from '../../support/tools.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
@@ -19,6 +16,7 @@ import { literal } from '../../support/js-literal.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { withInfix } from '../plan/wishes.js';
 import type { Session } from '../engine/compilation-state.js';
+import { portableName } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
 const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=\S+$/gm;
@@ -93,9 +91,16 @@ export async function finish(
   for (const [index, entry] of entries.entries()) {
     const main = job.mains[index] ?? { name: job.name };
     const name = main.stylesheet ?? `${main.name.replace(/\.([cm]?js|css)$/, '')}.css`;
-    const css = await gatherStyles(byName, entry.modules, name, session);
-    const stylesheet = css === undefined ? undefined : hashed(name, css, main);
-    if (stylesheet !== undefined) files.push({ name: stylesheet, contents: Buffer.from(css ?? '') });
+    const sheet = await gatherStyles(byName, entry.modules, name, session);
+    const stylesheet = sheet && hashed(name, sheet.css, main);
+    if (sheet && stylesheet !== undefined) {
+      const base = path.posix.basename(stylesheet);
+      const css = `${sheet.css}/*# sourceMappingURL=${encodeURIComponent(base).replaceAll('*', '%2A')}.map */\n`;
+      files.push(
+        { name: stylesheet, contents: Buffer.from(css) },
+        { name: `${stylesheet}.map`, contents: Buffer.from(JSON.stringify({ ...sheet.map, file: base })) },
+      );
+    }
     pages.push({
       ...entry,
       script: finalNames.get(entry.script) ?? main.name,
@@ -107,6 +112,7 @@ export async function finish(
     script,
     `${script}.map`,
     stylesheet,
+    `${stylesheet}.map`,
   ];
   return {
     files,
@@ -139,7 +145,7 @@ function refuseOwnPaths(code: Buffer, session: Session): void {
 }
 
 function portable(map: SourceMap, session: Session): SourceMap {
-  const sources = map.sources.map((source) => SOURCE_PREFIX + nameOfSource(source ?? '', session));
+  const sources = map.sources.map((source) => portableName(source ?? '', session));
   // What a loader makes of a resource may name files by their absolute paths.
   const { buildDir } = session.inputs.context.settings;
   return {
@@ -149,18 +155,6 @@ function portable(map: SourceMap, session: Session): SourceMap {
     names: map.names,
     mappings: map.mappings,
   };
-}
-
-function nameOfSource(source: string, { resolver, folder }: Session): string {
-  const whole = source.replace(/\0|\u200b/g, '').replace(/^webpack:\/\/[^/]*\/|\*+$/g, '');
-  const file = whole.replace(/[?|][^/\\]*$/, '');
-  const staged = resolver.view.at(file);
-  if (staged) return staged.source.place;
-  if (isWithin(file, ownFile('runtime'))) return `(wheelpack)/${relativePosix(ownFile('runtime'), file)}`;
-  const inNpm = /^.*[\\/](node_modules[\\/].*)$/.exec(file)?.[1];
-  if (inNpm) return inNpm.replaceAll('\\', '/');
-  if (file.startsWith(folder) || path.isAbsolute(file)) return `(wheelpack)/${path.basename(file).split(' ')[0]}`;
-  return `(wheelpack)/${/^(webpack|rspack)\/[\w/ -]*$/.test(file) ? file : 'generated'}`;
 }
 
 /** One pass over the whole file, so that npm code and the bundler's own are lowered too. */

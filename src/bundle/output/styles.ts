@@ -1,13 +1,17 @@
 import path from 'node:path';
+import type { PluginBuild } from 'esbuild';
 import { fingerprint } from '../../support/hash.js';
+import type { SourceMap } from '../../transpile/source-maps.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import type { Session } from '../engine/compilation-state.js';
+import type { Sheet } from '../styles/sheet.js';
 
 const PIECES = '.styles/';
+const PIECE = 'piece';
 /** Starts each url() of an asset, until it is known where the stylesheet will be. */
 export const PUBLIC_PATH = '__wheelpack_public_path__/';
 
-/** The name under which a loader emits one file's CSS, for `gatherStyles` to pick up. */
+/** The name under which a loader emits one file's CSS, as a JSON list of texts, for `gatherStyles` to pick up. */
 export function stylePieceName(file: string): string {
   return `${PIECES}${fingerprint([file])}.css`;
 }
@@ -16,25 +20,59 @@ export function isStylePiece(name: string): boolean {
   return name.startsWith(PIECES);
 }
 
+export function withStyleMap(css: string, map: SourceMap): string {
+  const data = Buffer.from(JSON.stringify({ ...map, sourceRoot: undefined })).toString('base64');
+  return `${css}\n/*# sourceMappingURL=data:application/json;base64,${data} */\n`;
+}
+
+/** esbuild heads each file's rules with its name, on a line that nothing maps to. */
+export function withoutFileComments({ css, map }: Sheet, namespace: string): Sheet {
+  const lines = css.split('\n');
+  const isKept = (_item: string, index: number): boolean => !lines[index]?.startsWith(`/* ${namespace}:`);
+  return {
+    css: lines.filter(isKept).join('\n'),
+    map: map && { ...map, mappings: map.mappings.split(';').filter(isKept).join(';') },
+  };
+}
+
 /** The extracted CSS of these modules, in their order, for a stylesheet called `name`. */
 export async function gatherStyles(
   emitted: ReadonlyMap<string, Buffer>,
   modules: readonly BuiltModule[],
   name: string,
-  { job }: Session,
-): Promise<string | undefined> {
+  { job, folder }: Session,
+): Promise<Sheet | undefined> {
   if (!job.extractCss) return undefined;
   const ordered = modules.filter(({ key }) => key !== null);
   const pieces = [...new Set(ordered.map(({ file }) => stylePieceName(file ?? '')))].flatMap(
-    (piece) => emitted.get(piece)?.toString() ?? [],
+    (piece) => JSON.parse(emitted.get(piece)?.toString() ?? '[]') as string[],
   );
   if (pieces.length === 0) return undefined;
-  // A browser ignores an @import that follows a rule.
-  const imports: string[] = [];
-  const rules = pieces.join('\n').replace(/^@import .*;\n/gm, (line) => (imports.push(line), ''));
   const toAssets = path.posix.relative(path.posix.dirname(name), path.posix.dirname(job.name));
-  const css = [...new Set(imports), rules].join('').replaceAll(PUBLIC_PATH, toAssets && `${encodeURI(toAssets)}/`);
-  return job.minify
-    ? (await (await import('esbuild')).transform(css, { loader: 'css', minify: true, logLevel: 'silent' })).code
-    : css;
+  const setup = (build: PluginBuild): void => {
+    build.onResolve({ filter: /./ }, ({ path: request, namespace }) =>
+      namespace === PIECE
+        ? { external: true, path: request.replace(PUBLIC_PATH, toAssets && `${encodeURI(toAssets)}/`) }
+        : { path: request, namespace: PIECE },
+    );
+    build.onLoad({ filter: /./ }, ({ path: index }) => ({ contents: pieces[Number(index)], loader: 'css' }));
+  };
+  // esbuild also moves each @import to the top, where alone a browser heeds it.
+  const { outputFiles } = await (
+    await import('esbuild')
+  ).build({
+    stdin: { contents: pieces.map((_piece, index) => `@import "${index}";`).join(''), loader: 'css' },
+    bundle: true,
+    write: false,
+    outdir: folder,
+    sourcemap: 'external',
+    minify: job.minify,
+    target: job.target?.length ? [...job.target] : undefined,
+    legalComments: job.minify ? 'eof' : 'inline',
+    logLevel: 'silent',
+    plugins: [{ name: 'wheelpack', setup }],
+  });
+  const text = (ending: string): string => outputFiles.find((file) => file.path.endsWith(ending))?.text ?? '';
+  const { css, map } = withoutFileComments({ css: text('.css'), map: JSON.parse(text('.map')) as SourceMap }, PIECE);
+  return { css: css.replace(/\n*\/\* <stdin> \*\/\n/, '\n'), map };
 }

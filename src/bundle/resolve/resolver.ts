@@ -85,7 +85,7 @@ export class Resolver {
     );
   }
 
-  private isOurs(folder: string): boolean {
+  isOurs(folder: string): boolean {
     return folder.startsWith(this.view.stage.folder) || folder.startsWith(this.entriesFolder);
   }
 

@@ -15,7 +15,7 @@ const picomatch = lazyLibrary<typeof import('picomatch')>('picomatch');
 const TEST_FILE = /(^|\/)(test_[^/]*|[^/]*\.(test|spec)\.[^/]*)$/;
 const TEST_FOLDER = /(^|\/)(tests|__mocks__)\//;
 const CONFIGURATION =
-  /(^|\/)((package|package-lock|wheelpack-lock|[tj]sconfig(\.[^/]*)?)\.json|(eslint|babel)\.config\.[^/]*)$/;
+  /(^|\/)((package|package-lock|wheelpack-lock|[tj]sconfig(\.[^/]*)?)\.json|(eslint|babel|postcss|tailwind|svelte)\.config\.[^/]*)$/;
 
 /** What a script is, by its path from the declared folder. */
 export function nativeKind(relative: string, inCalmjsTests = false): SourceFile['kind'] {

@@ -8,5 +8,6 @@ if (nodeRequire) {
   };
 } else if (typeof document === 'object') {
   var script = __wheelpack_script__;
+  if (script && script.nonce) __webpack_nonce__ = script.nonce;
   if (script && script.src) __webpack_public_path__ = script.src.replace(/[?#].*$/, '').replace(/[^/]*$/, '');
 }

@@ -2,6 +2,7 @@
 declare const __webpack_require__: import('./internals.js').BundleRequire;
 declare const __webpack_modules__: import('./internals.js').Internals['factories'];
 declare let __webpack_public_path__: string;
+declare let __webpack_nonce__: string | undefined;
 /** Put in after bundling. */
 declare const __wheelpack_facts__: import('./internals.js').Facts;
 declare const define: import('./internals.js').AmdDefine;

@@ -1,0 +1,22 @@
+import path from 'node:path';
+import { isWithin, relativePosix } from '../../support/files.js';
+import { SOURCE_PREFIX } from '../../support/own-output.js';
+import { ownFile } from '../../support/tools.js';
+import type { Session } from '../engine/compilation-state.js';
+
+/** What a source map calls a file, which is the same on every machine. */
+export function portableName(source: string, session: Session): string {
+  return SOURCE_PREFIX + nameOfSource(source, session);
+}
+
+function nameOfSource(source: string, { resolver, folder }: Session): string {
+  const whole = source.replace(/\0|\u200b/g, '').replace(/^webpack:\/\/[^/]*\/|\*+$/g, '');
+  const file = whole.replace(/[?|][^/\\]*$/, '');
+  const staged = resolver.view.at(file);
+  if (staged) return staged.source.place;
+  if (isWithin(file, ownFile('runtime'))) return `(wheelpack)/${relativePosix(ownFile('runtime'), file)}`;
+  const inNpm = /^.*[\\/](node_modules[\\/].*)$/.exec(file)?.[1];
+  if (inNpm) return inNpm.replaceAll('\\', '/');
+  if (file.startsWith(folder) || path.isAbsolute(file)) return `(wheelpack)/${path.basename(file).split(' ')[0]}`;
+  return `(wheelpack)/${/^(webpack|rspack)\/[\w/ -]*$/.test(file) ? file : 'generated'}`;
+}

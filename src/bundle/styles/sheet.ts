@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+import { decodeText } from '../../support/text.js';
+import type { SourceMap } from '../../transpile/source-maps.js';
+import type { Session } from '../engine/compilation-state.js';
+
+/** CSS on its way through the tools. The sources of its map are absolute paths. */
+export interface Sheet {
+  readonly css: string;
+  readonly map?: SourceMap;
+  /** A tool has rewritten each url() to start at the file that it was given. */
+  readonly rebased?: boolean;
+}
+
+/** A stylesheet may name its own encoding. */
+export function decodeStylesheet(bytes: Buffer, file: string): string {
+  const declared = /^@charset "([\w-]+)";/.exec(bytes.toString('latin1', 0, 60))?.[1]?.toLowerCase();
+  return decodeText(bytes, file, declared?.startsWith('utf-16') ? undefined : declared).replace(
+    /^@charset "[\w-]+";/,
+    '',
+  );
+}
+
+export function readStylesheet(file: string, session: Session): string {
+  return decodeStylesheet(fs.readFileSync(file), session.originalOf(file));
+}
+
+/** The same path as a bundler's prefix or a way through node_modules would have it, as a plain request. */
+export function withoutNpmPrefix(request: string): string {
+  return request.replace(/^~(?!\/)|^pkg:|^(\.\.?\/)*node_modules\//, '');
+}

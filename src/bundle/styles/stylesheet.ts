@@ -1,0 +1,185 @@
+// After Sass, Less and PostCSS, CSS goes through esbuild, which follows @import and url(), scopes CSS modules, and
+// leaves no path in its output.
+import fs from 'node:fs';
+import path from 'node:path';
+import vm from 'node:vm';
+import type { OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
+import { extensionOf } from '../../catalog/file-types.js';
+import { WheelpackError } from '../../support/errors.js';
+import { fingerprint } from '../../support/hash.js';
+import { literal } from '../../support/js-literal.js';
+import { esbuildProblems } from '../../transpile/esbuild-problems.js';
+import type { SourceMap } from '../../transpile/source-maps.js';
+import type { Loader, Session } from '../engine/compilation-state.js';
+import { ASSET_FOLDER, INLINE_LIMIT } from '../engine/configuration.js';
+import { portableName } from '../output/source-names.js';
+import { PUBLIC_PATH, stylePieceName, withoutFileComments, withStyleMap } from '../output/styles.js';
+import { findFile, URL_TARGET, type Dialect } from './find-file.js';
+import { compileLess } from './less.js';
+import { applyPostcss } from './postcss.js';
+import { ELSEWHERE, markReferences, REFERENCE, type Reference } from './references.js';
+import { compileSass } from './sass.js';
+import { readStylesheet, type Sheet } from './sheet.js';
+
+const SHEET = 'sheet';
+const CSS: Dialect = {
+  fields: ['style'],
+  accepts: /(?<!\.[cm]?js|\.json)$/,
+  spellings: (name) => [name, `${name}.css`, `${name}/index.css`],
+};
+
+export interface Stylesheet extends Sheet {
+  /** For a CSS module: the scoped name of each class. */
+  readonly classes: unknown;
+}
+
+/** Plain CSS, from a text in `language`, which is named as a file's ending would. */
+export async function toCss(
+  text: string,
+  language: string,
+  file: string,
+  loader: Loader,
+  session: Session,
+): Promise<Sheet> {
+  if (/^styl(us)?$/.test(language)) {
+    const hint = 'Put it in a .styl file, set loaders = { styl = "stylus" }, and add stylus and stylus-loader.';
+    throw new WheelpackError('compile', { file, message: 'Stylus is not built in.', hint });
+  }
+  const compiled =
+    language === 'less'
+      ? await compileLess(text, file, loader, session)
+      : /^s[ac]ss$/.test(language)
+        ? await compileSass(text, file, language === 'sass' ? 'indented' : 'scss', loader, session)
+        : { css: text };
+  return applyPostcss(compiled, file, loader, session);
+}
+
+export async function bundleStylesheet(
+  entry: Sheet,
+  scoped: boolean,
+  loader: Loader,
+  session: Session,
+): Promise<Stylesheet> {
+  const esbuild = await import('esbuild');
+  const { target = [], extractCss, minify } = session.job;
+  const files = new Map<string, string>();
+  const texts = new Map<string, string>();
+  const references: Reference[] = [];
+  // esbuild scopes a class by its file's name, so the name is made unique among all packages.
+  const asSheet = (file: string): OnResolveResult => {
+    const place = session.resolver.view.at(file)?.source.place ?? file.replace(/^.*node_modules/, '');
+    const name = `${path.basename(file).replace(/\..*/, '')}-${fingerprint([place]).slice(0, 6)}.css`;
+    files.set(`${SHEET}:${name}`, file);
+    return { path: name, namespace: SHEET, pluginData: file };
+  };
+  const resolve = ({ path: request, kind, pluginData }: OnResolveArgs): OnResolveResult => {
+    if (kind === 'import-statement') return asSheet(loader.resourcePath);
+    const reference = request.startsWith(REFERENCE) ? references[Number(request.slice(REFERENCE.length))] : undefined;
+    const { url, writers, line } = reference ?? { url: request, writers: [pluginData as string] };
+    if (ELSEWHERE.test(url)) return { external: true };
+    const [name = '', suffix] = url.split(/(?=[?#])(.*)/s);
+    for (const writer of writers) {
+      for (const spelling of new Set([name, safelyDecoded(name)])) {
+        const file = findFile(spelling, writer, kind === 'url-token' ? URL_TARGET : CSS, loader, session);
+        if (file === undefined) continue;
+        return kind === 'url-token' ? { path: file, suffix: suffix?.replace(/^[^#]*/, '') } : asSheet(file);
+      }
+    }
+    const problem = session.locate({ file: writers[0], line, message: `Cannot find "${url}"` });
+    if (kind !== 'url-token') {
+      throw new WheelpackError('compile', { ...problem, message: `${problem.message}.`, hint: 'Check the path.' });
+    }
+    // It may be meant for wherever the stylesheet will be served.
+    loader.emitWarning(
+      session.asWarning({ ...problem, message: `${problem.message}, so its url() is left as it is.` }),
+    );
+    return { path: url, external: true };
+  };
+  const load = async (file: string): Promise<OnLoadResult> => {
+    const isEntry = file === loader.resourcePath;
+    const sheet = isEntry
+      ? entry
+      : await toCss(readStylesheet(file, session), extensionOf(file), file, loader, session);
+    const css = markReferences(sheet, file, references).replace(/\/\*[#@] sourceMappingURL=.*?\*\//g, '');
+    const sources = sheet.map?.sources.map((source) => portableName(source ?? file, session));
+    if (!sheet.map) texts.set(file, sheet.css);
+    return {
+      contents: extractCss && sheet.map && sources ? withStyleMap(css, { ...sheet.map, sources }) : css,
+      loader: (isEntry ? scoped : /\.module\.\w+$/.test(file)) ? 'local-css' : 'css',
+      pluginData: file,
+    };
+  };
+  const setup = (build: PluginBuild): void => {
+    build.onResolve({ filter: /./ }, resolve);
+    build.onLoad({ filter: /./, namespace: SHEET }, ({ pluginData }) => load(pluginData as string));
+    build.onLoad({ filter: /./, namespace: 'file' }, ({ path: file }) => {
+      const contents = fs.readFileSync(file);
+      return { contents, loader: contents.length > INLINE_LIMIT ? 'file' : 'dataurl' };
+    });
+  };
+
+  try {
+    const { outputFiles } = await esbuild.build({
+      stdin: { contents: scoped ? 'export { default } from "sheet";' : 'import "sheet";' },
+      bundle: true,
+      write: false,
+      outdir: session.folder,
+      globalName: 'result',
+      assetNames: `${ASSET_FOLDER}/[hash]`,
+      publicPath: PUBLIC_PATH,
+      target: target.length > 0 ? [...target] : undefined,
+      sourcemap: extractCss ? 'external' : false,
+      minifyWhitespace: minify && !extractCss,
+      logLevel: 'silent',
+      plugins: [{ name: 'wheelpack', setup }],
+    });
+    const main = (ending: string): string =>
+      outputFiles.find((file) => file.path === path.join(session.folder, `stdin.${ending}`))?.text ?? '';
+    for (const file of outputFiles.filter((output) => path.dirname(output.path) !== session.folder)) {
+      loader.emitFile(`${ASSET_FOLDER}/${path.basename(file.path)}`, Buffer.from(file.contents));
+    }
+    const map = main('css.map') ? (JSON.parse(main('css.map')) as SourceMap) : undefined;
+    for (const [index, source] of map?.sources.entries() ?? []) {
+      const file = files.get(safelyDecoded(source ?? ''));
+      if (!map?.sourcesContent || file === undefined) continue;
+      map.sources[index] = portableName(file, session);
+      map.sourcesContent[index] = texts.get(file) ?? null;
+    }
+    return {
+      ...withoutFileComments({ css: main('css'), map }, SHEET),
+      classes: scoped ? vm.runInNewContext(`${main('js')}; result.default`) : {},
+    };
+  } catch (error) {
+    const inner = ((error as { errors?: { detail?: unknown }[] }).errors ?? []).flatMap(({ detail }) =>
+      detail instanceof WheelpackError ? detail.problems : [],
+    );
+    throw new WheelpackError(
+      'compile',
+      inner.length > 0
+        ? inner
+        : esbuildProblems(error).map((problem) => ({ ...problem, file: files.get(problem.file ?? '') })),
+    );
+  }
+}
+
+function safelyDecoded(url: string): string {
+  try {
+    return decodeURIComponent(url);
+  } catch {
+    return url;
+  }
+}
+
+/** The statements that get the CSS onto the page, or none once it has been put aside for a file of its own. */
+export function deliver(sheets: readonly Sheet[], loader: Loader, { job }: Session): string {
+  if (job.extractCss) {
+    const pieces = sheets.map(({ css, map }) => (map ? withStyleMap(css, map) : css));
+    if (pieces.length > 0) loader.emitFile(stylePieceName(loader.resourcePath), JSON.stringify(pieces));
+    return '';
+  }
+  return sheets.map((sheet) => `require('@wheelpack/runtime/style.js').inject(${cssExpression(sheet)});\n`).join('');
+}
+
+export function cssExpression({ css }: Sheet): string {
+  return css.split(PUBLIC_PATH).map(literal).join(' + __webpack_public_path__ + ');
+}

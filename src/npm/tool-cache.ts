@@ -1,0 +1,116 @@
+// Tools that only some users need are installed on first use, once for each user of the machine.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { inBuild } from '../run/build-folder.js';
+import type { Settings } from '../run/options.js';
+import type { Context } from '../run/step-context.js';
+import { WheelpackError } from '../support/errors.js';
+import { isFile, namesIn, realPath } from '../support/files.js';
+import { takeLock } from '../support/lock.js';
+import { findTool, versionAt } from '../support/tools.js';
+import { explainFailure } from './failures.js';
+import { Installer } from './installer.js';
+
+export const PINNED_TOOLS = {
+  // Sass 2 dropped functions that Bootstrap 5 and most older stylesheets use.
+  sass: '1.109.0',
+  less: '4.9.1',
+  postcss: '8.5.35',
+  '@tailwindcss/postcss': '4.3.5',
+  // Only for a stylesheet written for version 3. Version 4 comes with its plugin.
+  tailwindcss: '3.4.19',
+  '@rspack/core': '2.3.7',
+  '@babel/core': '7.29.21',
+  'jasmine-core': '7.0.2',
+  typescript: '6.0.3',
+  typedoc: '0.28.20',
+  jsdoc: '4.0.5',
+};
+
+export type ToolName = keyof typeof PINNED_TOOLS;
+
+/** Peers, which npm would take at their newest. */
+const COMPANIONS: Partial<Record<ToolName, readonly ToolName[]>> = { typedoc: ['typescript'] };
+
+/** The folder of a tool: the project's own if it has one, or else ours. `purpose` starts a sentence. */
+export async function provideTool(
+  name: ToolName,
+  purpose: string,
+  nodeModules: readonly string[],
+  context: Context,
+): Promise<string> {
+  return findTool(name, nodeModules) ?? cachedTool(name, PINNED_TOOLS[name], purpose, context);
+}
+
+/** An install gets its name only once it is whole, so whatever has that name can be used with no lock. */
+export async function cachedTool(name: ToolName, version: string, purpose: string, context: Context): Promise<string> {
+  const { settings, log } = context;
+  const entry = `${name.replace('/', '+')}@${version}-${process.platform}-${process.arch}`;
+  const homes = [path.join(userCache(), 'tools'), inBuild(settings, 'cache', 'tools')] as const;
+  const inHome = (home: string): string => path.join(home, entry, 'node_modules', name);
+  const ready = homes.map(inHome).find((folder) => versionAt(folder));
+  if (ready) return realPath(ready);
+  const needs = `${purpose} needs the npm package ${name} ${version}`;
+  if (!settings.install) {
+    const hint = 'Run once without --no-install, and it installs itself.';
+    throw new WheelpackError('npm', { message: `${needs}, which is not installed.`, hint });
+  }
+
+  const home = isWritable(homes[0]) ? homes[0] : homes[1];
+  const release = await takeLock(path.join(home, '.locks', entry), () => undefined);
+  try {
+    if (!versionAt(inHome(home))) {
+      log.stage('tools', `installing ${name} ${version} in ${home}, once`);
+      const companions = (COMPANIONS[name] ?? []).map((other) => [other, PINNED_TOOLS[other]] as const);
+      await install({ [name]: version, ...Object.fromEntries(companions) }, path.join(home, entry), needs, settings);
+    }
+    return realPath(inHome(home));
+  } finally {
+    release();
+  }
+}
+
+async function install(dependencies: object, folder: string, needs: string, settings: Settings): Promise<void> {
+  const [home, entry] = [path.dirname(folder), path.basename(folder)];
+  // What killed runs left, and an install that has been damaged since.
+  for (const name of namesIn(home).filter((one) => one === entry || one.startsWith(`${entry}.partial-`))) {
+    fs.rmSync(path.join(home, name), { recursive: true, force: true, maxRetries: 3 });
+  }
+  const partial = `${folder}.partial-${process.pid}`;
+  fs.mkdirSync(partial);
+  try {
+    fs.writeFileSync(path.join(partial, 'package.json'), JSON.stringify({ private: true, dependencies }));
+    const npmrc = [settings.workingDir, ...settings.project].map((one) => path.join(one, '.npmrc')).find(isFile);
+    const request = { scripts: false, locked: false, legacyPeers: false, copyFolders: false };
+    const { ok, output } = await new Installer('npm', undefined, partial, npmrc ?? '', settings).install(request);
+    if (!ok) {
+      const { message } = explainFailure('Installing it', output, { hint: '' });
+      throw new WheelpackError('npm', {
+        message: `${needs}, which is not installed. ${message}`,
+        hint: 'It is downloaded once from the npm registry. Check the network, and any registry or proxy in .npmrc.',
+      });
+    }
+    fs.renameSync(partial, folder);
+  } finally {
+    fs.rmSync(partial, { recursive: true, force: true });
+  }
+}
+
+function userCache(): string {
+  const { WHEELPACK_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  if (WHEELPACK_CACHE_DIR) return path.resolve(WHEELPACK_CACHE_DIR);
+  const usual = path.join(os.homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
+  return path.resolve((process.platform === 'win32' ? LOCALAPPDATA : XDG_CACHE_HOME) || usual, 'wheelpack');
+}
+
+/** In a container, the home folder is often missing or read-only. */
+function isWritable(folder: string): boolean {
+  try {
+    fs.mkdirSync(folder, { recursive: true });
+    fs.accessSync(folder, fs.constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
