@@ -49,6 +49,8 @@ export function carryOver(build: OldBuild, root: string, pyproject: PyprojectTex
   const top: Table = {
     sources: fromRoot(sources),
     'out-dir': fromRoot(outDir),
+    // Working code often has dormant faults, and they did not stop the old build.
+    lint: KEPT_FALSE,
     ...testKeys,
     ...Object.fromEntries(common),
     share: build.share && outputs.filter(({ chunks }) => chunks !== false).length > 1,
@@ -165,6 +167,11 @@ function hooksOf(pyproject: unknown): string[] {
 /** `false` is the default of most keys, and so is left out. */
 const KEPT_FALSE = Symbol('false');
 
+const COMMENTS: Readonly<Record<string, string>> = {
+  lint: '  # builds do not wait for "wheelpack lint"; delete this line once it passes',
+  test: '  # the tests are for another runner',
+};
+
 function formatValue(value: unknown): string {
   if (value === KEPT_FALSE) return 'false';
   if (Array.isArray(value)) return `[${value.map(formatValue).join(', ')}]`;
@@ -178,5 +185,7 @@ function formatTable(name: string, table: Table): string {
   const said = Object.entries(table).filter(
     ([, value]) => value && (typeof value !== 'object' || Object.keys(value).length > 0),
   );
-  return [`[${name}]`, ...said.map(([key, value]) => `${key} = ${formatValue(value)}`)].join('\n');
+  return [`[${name}]`, ...said.map(([key, value]) => `${key} = ${formatValue(value)}${COMMENTS[key] ?? ''}`)].join(
+    '\n',
+  );
 }

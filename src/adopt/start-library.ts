@@ -9,7 +9,7 @@ import { tomlString } from '../python/pyproject.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
 import { WheelpackError } from '../support/errors.js';
 import { filesBelow, isFile, relativePosix } from '../support/files.js';
-import { dig, entriesAt, formatJson, parseJson, textAt } from '../support/json.js';
+import { dig, entriesAt, parseJson, textAt } from '../support/json.js';
 import { addIgnoreLines, declareFolder, entryPointTable } from './declare.js';
 import type { Edits } from './edits.js';
 

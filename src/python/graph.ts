@@ -1,6 +1,6 @@
 import { messageOf, Problems, WheelpackError, type Problem } from '../support/errors.js';
 import { LIMITS } from '../support/limits.js';
-import { reachable } from '../support/collections.js';
+import { groupBy, reachable, unique } from '../support/collections.js';
 import type { Distribution } from './distribution.js';
 import type { MarkerValues } from './interpreter.js';
 import { evaluateMarker } from './marker.js';
@@ -40,7 +40,7 @@ export function resolveGraph(
 ): Graph {
   const nodes = new Map<string, Growing | undefined>();
   const problems = new Problems();
-  const missing: Problem[] = [];
+  const missing: { asker: string | undefined; name: string }[] = [];
   const mismatches: { node: GraphNode; problem: Problem }[] = [];
   const queue: { requirement: Requirement; parent?: Growing }[] = named
     .toReversed()
@@ -60,8 +60,7 @@ export function resolveGraph(
     const node = nodes.get(key);
     const asker = parent?.distribution.name;
     if (!node) {
-      const hint = `Any JavaScript that it ships is left out. Install it: pip install ${requirement.name}`;
-      missing.push({ package: asker, message: `It requires ${requirement.name}, which is not installed.`, hint });
+      missing.push({ asker, name: requirement.name });
       continue;
     }
     if (parent && parent !== node && !parent.requires.includes(node)) parent.requires.unshift(node);
@@ -78,7 +77,20 @@ export function resolveGraph(
 
   const found = [...nodes.values()].filter((node) => node !== undefined);
   const roots = [...new Set(named.flatMap(({ name }) => nodes.get(normalizeName(name)) ?? []))];
-  return { roots, nodes: dependenciesFirst(found.reverse()), missing, mismatches };
+  return { roots, nodes: dependenciesFirst(found.reverse()), missing: describeMissing(missing), mismatches };
+}
+
+/** One warning for each package that asks. */
+function describeMissing(missing: readonly { asker: string | undefined; name: string }[]): Problem[] {
+  return [...groupBy(missing, ({ asker }) => asker)].map(([asker, own]) => {
+    const names = unique(own.map(({ name }) => name)).reverse();
+    const [is, it] = names.length > 1 ? ['are', 'them'] : ['is', 'it'];
+    return {
+      package: asker,
+      message: `It requires ${names.join(', ')}, which ${is} not installed.`,
+      hint: `Any JavaScript in ${it} is left out. Install ${it}: pip install ${names.join(' ')}`,
+    };
+  });
 }
 
 function requirementsOf(
