@@ -36,6 +36,7 @@ export default tseslint.config(
       '**/.venv',
       '**/build',
       'examples/**/static',
+      'test/released/project',
       'test/probes',
     ],
   },

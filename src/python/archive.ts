@@ -15,14 +15,14 @@ export function badArchive(file: string, message: string): WheelpackError {
 }
 
 /** Checks each member as an archive announces it, before any memory is spent on it. */
-export function memberChecker(file: string): (name: string, size: number) => void {
+export function memberChecker(file: string, { mayRepeat = false } = {}): (name: string, size: number) => void {
   const seen = new Set<string>();
   let total = 0;
   return (name, size) => {
     if (!staysInside(name.replace(/\/$/, ''))) {
       throw badArchive(file, `Its member "${name}" would lie outside its folder.`);
     }
-    if (seen.has(name)) throw badArchive(file, `It holds "${name}" twice.`);
+    if (seen.has(name) && !mayRepeat) throw badArchive(file, `It holds "${name}" twice.`);
     if (seen.add(name).size > LIMITS.archiveMembers || (total += size) > LIMITS.archiveBytes) {
       throw badArchive(
         file,

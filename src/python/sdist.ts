@@ -19,7 +19,8 @@ const TIME = new Date(Date.UTC(2020, 1, 2));
 
 /** A link is read as the file that it leads to. */
 export async function readSdist(file: string): Promise<Sdist> {
-  const check = memberChecker(file);
+  // In a tar file the later one counts. hatchling writes PKG-INFO twice when it starts from an unpacked sdist.
+  const check = memberChecker(file, { mayRepeat: true });
   const all: Members = new Map();
   const links: [name: string, target: string][] = [];
   const extract = tar.extract();

@@ -68,9 +68,7 @@ describe('init', () => {
 
   it('changes nothing where it cannot add, and says what to add', async () => {
     expect(await new Workspace().fails('init')).to.contain('uv init --lib');
-    const ws = new Workspace(
-      project('shop', {}, { declared: false, toml: 'entry-points = { other = { a = "b" } }\n' }),
-    );
+    const ws = new Workspace(project('shop', {}, { declared: false, toml: 'entry-points = "odd"\n' }));
     const before = ws.snapshot('.');
     expect(await ws.fails('init')).to.contain('[project.entry-points.wheelpack]');
     expect(ws.snapshot('.')).to.deep.equal(before);

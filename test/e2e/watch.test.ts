@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { describeForEachBundler } from '../support/bundlers.js';
 import { linesHit } from '../support/lcov.js';
-import { project, wheel } from '../support/packages.js';
+import { application, project, wheel } from '../support/packages.js';
 import { CLI, PYTHON } from '../support/tools.js';
 import { processesWith, until, Workspace, type Files } from '../support/workspace.js';
 
@@ -102,6 +102,46 @@ describe('watch', () => {
       ws.write({ 'src/shop/a.js': SHOP['src/shop/a.js'], 'src/shop/.a.js.swp': '', 'notes.txt': '' });
       await sleep(1500);
       expect(run.output).to.equal(printed);
+    });
+  });
+
+  it('sees an edit behind any link, and in whatever else the build read', async () => {
+    const ws = new Workspace({
+      ...project('shop', {
+        'z.test.js': "it('sum', () => expect(require('./a').n + require('./b').n + require('lib')).to.equal(3));",
+      }),
+      'one/a.js': 'exports.n = 1;',
+      'two/b.js': 'exports.n = 1;',
+      'node_modules/lib/index.js': 'module.exports = 1;',
+      'node_modules/lib/other.js': 'module.exports = 0;',
+    });
+    for (const name of ['one/a.js', 'two/b.js']) fs.symlinkSync(ws.path(name), ws.path('src/shop', name.slice(4)));
+    await watching(ws, '', async ({ round }) => {
+      expect(await round()).to.equal('sum: 1 passed, 0 failed');
+      expect(await round({ 'one/a.js': 'exports.n = 2;' })).to.equal('sum: 0 passed, 1 failed');
+      expect(await round({ 'node_modules/lib/package.json': { main: 'other.js' } })).to.equal(
+        'sum: 1 passed, 0 failed',
+      );
+    });
+  });
+
+  it('--in-place keeps the files of a project with no tests current, and the last good ones after a fault', async () => {
+    const declaration =
+      'sources = "js"\nstats = "stats.json"\nartifacts."app.js" = { entry = "js/main.js", format = "iife" }';
+    const ws = new Workspace(
+      application(declaration, { 'js/main.js': "import '../lib/n.js';", 'lib/n.js': 'globalThis.n = 1;' }),
+    );
+    const served = () => ws.evaluate(`src/shop/static/shop/${ws.json('stats.json').chunks.app[0]}`, 'n');
+    await watching(ws, '--in-place --hash', async ({ output }) => {
+      expect([await output(), served()].join())
+        .to.match(/0 passed, 0 failed\n,1$/)
+        .and.not.contain('warning');
+      await output({ 'lib/n.js': 'globalThis.n = 2;' });
+      expect([served(), ws.list('src/shop/static').length]).to.deep.equal([2, 3]);
+      expect(await output({ 'lib/n.js': "import '../new/n.js';" })).to.contain('Cannot find');
+      expect(served()).to.equal(2);
+      await output({ 'new/n.js': 'globalThis.n = 3;' });
+      expect(served()).to.equal(3);
     });
   });
 

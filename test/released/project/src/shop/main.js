@@ -1,0 +1,1 @@
+globalThis.started = require('basket').total([1, 2]);
