@@ -10,9 +10,8 @@ import { explainFailure } from './failures.js';
 import type { ManagerName } from './locked-versions.js';
 import { MANAGERS, QUIET_NPM, type InstallRequest } from './managers.js';
 
-/** The addresses of the public registry that lock files name. */
-const PUBLIC_REGISTRY =
-  /https?:\/\/(registry\.[\w.-]+)\//g;
+/** The public registry and its public mirrors all have such an address, and no path before a package's name. */
+const REGISTRY_ADDRESS = /https?:\/\/(registry\.[\w.-]+)\/(?=(?:@[\w.~-]+(?:\/|%2f))?[\w.~-]+\/(?:-|download)\/)/gi;
 /** Corepack's stand-ins would otherwise obey, or edit, the package.json above the build folder. */
 const NO_COREPACK = { COREPACK_ENABLE_PROJECT_SPEC: '0', COREPACK_ENABLE_AUTO_PIN: '0', COREPACK_ENABLE_NETWORK: '0' };
 
@@ -39,10 +38,15 @@ export class Installer {
     ));
   }
 
-  /** A lock's text with the configured registry in place of the public one, which may be out of reach. */
+  /** A lock's text with the configured registry in place of a public one, which may be out of reach. */
   async redirect(text: string): Promise<string> {
-    const registry = text.search(PUBLIC_REGISTRY) < 0 ? '' : await this.registry();
-    return registry ? text.replace(PUBLIC_REGISTRY, () => registry) : text;
+    const registry = text.search(REGISTRY_ADDRESS) < 0 ? '' : await this.registry();
+    if (!registry) return text;
+    // A private registry is one that npm's settings name, for a scope or for its token.
+    const { stdout: configured } = await this.npm(['config', 'list', '--prefix=.'], this.folder);
+    return text.replace(REGISTRY_ADDRESS, (address, host: string) =>
+      configured.split('\n').some((line) => !line.startsWith(';') && line.includes(`//${host}`)) ? address : registry,
+    );
   }
 
   async install(request: InstallRequest, lent: readonly LentFile[] = []): Promise<Outcome> {

@@ -213,10 +213,16 @@ describe('other forms of a project [full]', () => {
   });
 
   it('a public address in a lock gives way to the configured registry, and a private one stays', async () => {
-    const ws = new Workspace({ '.npmrc': 'registry=http://127.0.0.1:1/npm', 'copy/package.json': {} });
+    const ws = new Workspace({
+      '.npmrc': 'registry=http://127.0.0.1:1/npm\n//registry.private.test/:_authToken=x',
+      'copy/package.json': {},
+    });
     const installer = new Installer('yarn', 1, ws.path('copy'), ws.path('.npmrc'), resolveSettings());
-    expect(await installer.redirect('https://registry.public.test/a https://registry.example.org/b')).to.equal(
-      'http://127.0.0.1:1/npm/a https://registry.example.org/b',
+    const addresses = ['registry.public.test', 'registry.private.test', 'files.test'].map(
+      (host) => `https://${host}/a/-/a-1.tgz`,
+    );
+    expect((await installer.redirect(addresses.join())).split(',')).to.deep.equal(
+      addresses.with(0, 'http://127.0.0.1:1/npm/a/-/a-1.tgz'),
     );
   });
 

@@ -119,7 +119,10 @@ export async function compileAgain<T>(
   if (entry?.key !== key) {
     if (entry) await close(entry.compiler);
     const keeping: Configuration = { cache: { type: 'memory', maxGenerations: 20 }, snapshot: { managedPaths: [] } };
-    entry = { key, compiler: withoutEmitting(createCompiler(engine, { ...configure(), ...keeping })) };
+    const configuration = configure();
+    // Otherwise it takes npm packages for unchanging, and does not tell how it found their files.
+    const module = { ...configuration.module, unsafeCache: false };
+    entry = { key, compiler: withoutEmitting(createCompiler(engine, { ...configuration, ...keeping, module })) };
     kept.set(session.folder, entry);
   }
   sessions.set(entry.compiler, session);
