@@ -47,7 +47,7 @@ export const OPTIONS = {
   production: { type: 'boolean', help: 'Leave devDependencies out' },
   development: { type: 'boolean', help: 'Keep devDependencies, as is the default' },
   onConflict: { type: 'string', choices: ['error', 'last'], default: 'error', help: 'When unrelated packages disagree' },
-  packageManager: { type: 'string', choices: ['npm', 'yarn', 'pnpm'], default: 'npm', help: 'What installs the npm packages that no project lock file has' },
+  packageManager: { type: 'string', choices: ['npm', 'yarn', 'pnpm'], default: 'npm', help: 'What installs, if no lock file says' },
   frozen: { type: 'boolean', help: 'Fail if a lock file is out of date' },
   allowScripts: { type: 'boolean', help: 'Let npm packages run their install scripts' },
 

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { groupBy } from './collections.js';
 
 export type ErrorCode =
   'usage' | 'environment' | 'declaration' | 'npm' | 'compile' | 'lint' | 'test' | 'publish' | 'system';
@@ -14,6 +15,7 @@ export interface Problem {
 }
 
 const MOST_PROBLEMS_SHOWN = 50;
+const MOST_PLACES_SHOWN = 3;
 
 /** A failure that users are meant to read, with no stack trace. */
 export class WheelpackError extends Error {
@@ -30,8 +32,10 @@ export class WheelpackError extends Error {
     options?: ErrorOptions,
   ) {
     const all = 'message' in problems ? [problems] : problems;
-    const shown = all.slice(0, MOST_PROBLEMS_SHOWN).map(formatProblem);
-    if (all.length > shown.length) shown.push(`… and ${all.length - shown.length} more.`);
+    // Each finding of lint is its own to correct. Elsewhere, the same words in many places have one cause.
+    const causes = [...groupBy(all, (one) => (code === 'lint' ? one : `${one.message}\n${one.hint}`)).values()];
+    const shown = causes.slice(0, MOST_PROBLEMS_SHOWN).map(formatCause);
+    if (causes.length > shown.length) shown.push(`… and ${causes.length - shown.length} more.`);
     super(shown.join('\n\n'), options);
     this.problems = all;
   }
@@ -81,9 +85,21 @@ export function displayPath(file: string): string {
   return relative.split(path.sep)[0] === '..' || path.isAbsolute(relative) ? file : relative || '.';
 }
 
-export function formatProblem({ message, hint, package: owner, file, line, column }: Problem): string {
+function headingOf({ package: owner, file, line, column }: Problem): string {
   const place = file && [displayPath(file), line, line && column].filter(Boolean).join(':');
-  const heading = [owner, place].filter(Boolean).join(': ');
+  return [owner, place].filter(Boolean).join(': ');
+}
+
+function formatCause([first = { message: '' }, ...others]: readonly Problem[]): string {
+  const places = others.map(headingOf).filter(Boolean);
+  const more = places.length > MOST_PLACES_SHOWN ? ` and ${places.length - MOST_PLACES_SHOWN} more` : '';
+  const also = places.length > 0 ? `\n  The same in ${places.slice(0, MOST_PLACES_SHOWN).join(', ')}${more}.` : '';
+  return formatProblem(first) + also;
+}
+
+export function formatProblem(problem: Problem): string {
+  const { message, hint } = problem;
+  const heading = headingOf(problem);
   const body = hint ? `${message}\n${hint}` : message;
   return heading ? `${heading}\n${body.replace(/^/gm, '  ')}` : body;
 }

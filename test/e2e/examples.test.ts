@@ -97,6 +97,43 @@ describe('the examples', () => {
     }
   });
 
+  it('include a Django site whose two pages share a chunk, in Chromium, from its wheel', async () => {
+    const ws = copyExamples();
+    const { output } = await ws.ok(`package --python ${tool('python')} --working-dir examples/example.django`);
+    expect(output).to.contain('1 passed, 0 failed').and.not.contain('warning');
+    await ws.exec(tool('python'), [
+      '-m',
+      'zipfile',
+      '-e',
+      'examples/example.django/dist/example_django-1.0.0-py3-none-any.whl',
+      'site',
+    ]);
+    expect(ws.list('site').filter((name) => name.endsWith('.ts'))).to.deep.equal([]);
+    const listen =
+      'from django.contrib.staticfiles.handlers import StaticFilesHandler as static; from django.core.wsgi import get_wsgi_application as app; from django.core.servers.basehttp import run; run("127.0.0.1", 0, static(app()), threading=True, on_bind=lambda port: print("port", port, flush=True))';
+    ws.env.DJANGO_SETTINGS_MODULE = 'bakery.settings';
+    const server = ws.spawn(tool('python'), ['-c', listen], 'site');
+    try {
+      const [, port] = await until(
+        () => /port (\d+)/.exec(server.output),
+        () => server.output,
+      );
+      await visit(`http://127.0.0.1:${port}/`, async (page, errors) => {
+        const scripts = () => page.evaluate<string[]>('[...document.scripts].map(({ src }) => src).filter(Boolean)');
+        const onMenu = await scripts();
+        for (const index of [0, 1, 1]) await page.getByRole('button').nth(index).click();
+        await page.getByRole('link', { name: 'Basket' }).click();
+        await page.getByRole('button', { name: 'Remove one' }).first().click();
+        expect([await page.getByRole('status').textContent(), errors]).to.deep.equal(['Total: €4.40', []]);
+        const shared = (await scripts()).filter((url) => onMenu.includes(url));
+        const texts = await Promise.all(shared.map(async (url) => (await fetch(url)).text()));
+        expect(texts.filter((text) => text.includes('localStorage'))).to.have.length(1);
+      });
+    } finally {
+      server.child.kill();
+    }
+  });
+
   it('have the same lines covered in Node and in Chromium', async () => {
     const ws = copyExamples();
     const covered = async (flags: string) => {

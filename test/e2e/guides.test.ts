@@ -7,9 +7,10 @@ import { Workspace } from '../support/workspace.js';
 /** A code block, with the file name that stands on a line of its own before it. */
 const BLOCK = /(?:^`([^`\n]+)`:\n\n)?^```(\w*)\n([^]*?)^```/gm;
 
-describe('each guide works word for word in an empty folder', () => {
+describe('each guide works word for word in an empty folder [full]', () => {
   const outcomes = {
     'ship-a-package': 'dist/greeter-1.0.tar.gz',
+    'existing-front-end': 'timer/static/timer.js',
     'build-a-site': 'dist/site.js',
     'write-an-add-on': 'split/addon.js',
     'from-calmjs': 'nunja-0.1.0/src/nunja/package.json',

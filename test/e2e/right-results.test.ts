@@ -77,6 +77,22 @@ describe('the cache knows all that was read', () => {
   });
 });
 
+describe('errors', () => {
+  it('report one cause once, and keep a hint short', async () => {
+    const numbers = Array.from({ length: 200 }, (_unused, index) => index);
+    const ws = new Workspace(
+      project('shop', {
+        ...Object.fromEntries(numbers.slice(0, 9).map((index) => [`m${index}.js`, "import 'absent';"])),
+        'many.js': numbers.map((index) => `export const name${index} = 1;`).join('\n'),
+        'user.js': "import { nothingLikeIt } from './many'; nothingLikeIt();",
+      }),
+    );
+    const output = await ws.fails('bundle --quiet');
+    expect(output.match(/Cannot find the module "absent"/g)).to.have.length(1);
+    expect(output).to.contain('m3.js:1:1 and 5 more.').and.contain('and 190 more.').and.have.length.below(700);
+  });
+});
+
 describe('valid input is taken', () => {
   it('the stats file has the URL that Django serves a static folder at', async () => {
     const ws = new Workspace(project('shop', { 'a.js': '', 'package.json': { wheelpack: { outDir: 'static' } } }));

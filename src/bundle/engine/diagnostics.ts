@@ -14,6 +14,7 @@ import { isCompiled } from '../../transpile/unit.js';
 import { AS_OURS, isRelative } from '../resolve/resolver.js';
 import { REPORTED, WARNING, type Session } from './compilation-state.js';
 
+const MOST_EXPORTS_NAMED = 10;
 /** Warnings that ask for nothing: a missing module inside `try` is meant to fail at run time. */
 const EXPECTED_WARNING = /Module not found|Critical dependency|topLevelAwait|async\/await/;
 
@@ -55,7 +56,7 @@ function explain(error: StatsError, session: Session): Problem | undefined {
     return {
       ...where,
       message: `"${absent[2]}" has no export named "${absent[1]}".`,
-      hint: absent[3] ? `It has: ${absent[3].replace('possible exports: ', '')}.` : undefined,
+      hint: absent[3] && exportsHint(absent[1] ?? '', absent[3].replace('possible exports: ', '').split(', ')),
     };
   }
   if (/Module parse failed/.test(text) && file && !isScript(file)) {
@@ -81,6 +82,11 @@ function explain(error: StatsError, session: Session): Problem | undefined {
     )
     .replace('Module parse failed', 'Syntax error');
   return { ...where, message, hint: 'Correct it and run again.' };
+}
+
+function exportsHint(wanted: string, names: readonly string[]): string {
+  const more = names.length > MOST_EXPORTS_NAMED ? ` and ${names.length - MOST_EXPORTS_NAMED} more` : '';
+  return (more && didYouMean(wanted, names)) || `It has: ${names.slice(0, MOST_EXPORTS_NAMED).join(', ')}${more}.`;
 }
 
 function fileOf({ moduleIdentifier }: StatsError, { inputs }: Session): string | undefined {
@@ -153,7 +159,7 @@ function notFound(
       hint: 'Move it into the project, or make it an npm dependency: "name": "file:../its/folder".',
     };
   }
-  if (isRelative(request) || ids.some((id) => id.startsWith(`${name}/`))) {
+  if (isRelative(request) || (request !== name && ids.some((id) => id.startsWith(`${name}/`)))) {
     return { message, hint: didYouMean(place, ids) ?? 'Check the path. wheelpack registry-scan lists the modules.' };
   }
   if (isBuiltin(request)) {

@@ -1,0 +1,1 @@
+"""A bakery with a menu and a basket."""
