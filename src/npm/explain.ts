@@ -4,6 +4,7 @@ import { contentsOf } from '../catalog/contents.js';
 import { isScript, withoutExtension } from '../catalog/file-types.js';
 import { countFiles, describeOverrides } from '../catalog/listing.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
+import { requestsIn } from '../catalog/requests-in-text.js';
 import { displayPath, WheelpackError } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
 import { normalizeName } from '../python/names.js';
@@ -17,7 +18,6 @@ import { LockFile } from './lock-file.js';
 import { mergeNpm, SECTIONS, type Merged } from './merge.js';
 
 const TABLES = [...SECTIONS, 'overrides', 'aliases'] as const;
-const QUOTED = /(?:\bfrom|\bimport|\b(?:require|import)\s*\(|[[,])\s*(['"])([^'"\n]+)\1/g;
 
 export function explain(catalog: Catalog, settings: Settings): string {
   const conflicts: string[] = [];
@@ -105,7 +105,7 @@ function importers(catalog: Catalog, matches: (request: string) => boolean): str
   return catalog.files
     .filter((file) => isScript(file.place))
     .filter((file) =>
-      [...decodeLoosely(contentsOf(file)).matchAll(QUOTED)].some(([, , request = '']) => {
+      requestsIn(decodeLoosely(contentsOf(file))).some((request) => {
         const name = request.replace(/.*!/, '');
         return (
           matches(request) ||

@@ -52,7 +52,11 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
   workspaces.read.add(lockFile.file);
   const held = lockFile.holds();
   const merge = installManifest(merged, settings);
-  const manifest = held ? merge : withUnlocked(merge, projects, workspaces, settings);
+  // wheelpack 0.1 read no package.json above the entry point's folder, and its lock must still pass --frozen.
+  const unread = projects
+    .filter(({ declaration, lock }) => held && settings.frozen && declaration.runtimeOnly && !lock)
+    .flatMap(({ declaration }) => [...declaredBy(declaration.value).keys()].filter((name) => !held?.has(name)));
+  const manifest = held ? without(merge, new Set(unread)) : withUnlocked(merge, projects, workspaces, settings);
   replaceFile(inBuild(settings, 'package.json'), formatJson(manifest));
   fs.rmSync(inBuild(settings, '.npmrc'), { force: true });
 

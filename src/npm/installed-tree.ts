@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { reachable } from '../support/collections.js';
-import { foldersUpTo, isWithin, realPath } from '../support/files.js';
+import { filesBelow, foldersUpTo, isWithin, realPath, statOf } from '../support/files.js';
 import { dig, entriesAt, peekJson, textAt, textsAt } from '../support/json.js';
 import { COPY_MARK } from './local-packages.js';
 
@@ -24,6 +24,17 @@ export interface Edge {
 }
 
 const KINDS = { peerDependencies: 'peer', dependencies: 'required', optionalDependencies: 'optional' } as const;
+
+/** Undefined also for the husk that some sdists carry, whose patterns took in each package.json and no code. */
+export function installedManifest(folder: string): unknown {
+  const manifest = peekJson(path.join(folder, 'package.json'));
+  const main = textAt(manifest, 'main');
+  const isHusk =
+    main &&
+    !statOf(path.join(folder, main)) &&
+    filesBelow(folder).every((name) => path.basename(name) === 'package.json');
+  return isHusk ? undefined : manifest;
+}
 
 export class InstalledTree {
   private readonly packages = new Map<string, Installed | undefined>();
@@ -78,7 +89,7 @@ export class InstalledTree {
 
   private at(place: string): Installed | undefined {
     if (!this.packages.has(place)) {
-      const manifest = peekJson(path.join(place, 'package.json'));
+      const manifest = installedManifest(place);
       const [name, version] = [textAt(manifest, 'name'), textAt(manifest, 'version')];
       this.packages.set(place, manifest ? { folder: realPath(place), name, version, manifest } : undefined);
     }

@@ -10,7 +10,14 @@ import { fingerprint } from '../support/hash.js';
 import { dig, entriesAt, formatJson, isObject, peekJson, textAt } from '../support/json.js';
 import { replaceFile } from '../support/write.js';
 import { explainFailure } from './failures.js';
-import { copiesAmong, InstalledTree, linkFolder, type Edge, type Installed } from './installed-tree.js';
+import {
+  copiesAmong,
+  installedManifest,
+  InstalledTree,
+  linkFolder,
+  type Edge,
+  type Installed,
+} from './installed-tree.js';
 import { Installer } from './installer.js';
 import { outOfDate, type LockEntry, type LockFile } from './lock-file.js';
 import { lessLocal, lockedVersions, notLocked } from './locked-versions.js';
@@ -196,7 +203,7 @@ function share(edges: readonly Edge[], { shared }: OwnInstall, { log }: Context)
 function meets(folder: string, manifest: InstallManifest, entry: LockEntry | undefined): boolean {
   if (!isFolder(folder) || manifest.overrides || (entry && entry.packageManager !== 'npm')) return false;
   const installed = (name: string): { name?: string; version?: string } => {
-    const found = peekJson(path.join(folder, name, 'package.json'));
+    const found = installedManifest(path.join(folder, name));
     return { name: textAt(found, 'name'), version: textAt(found, 'version') };
   };
   const locked = entriesAt(entry?.lock, 'packages').filter(

@@ -112,6 +112,16 @@ describe('valid input is taken', () => {
     ]);
   });
 
+  it('a node_modules of which only the package.json files are left is passed over [full]', async () => {
+    const ws = new Workspace({
+      ...project('shop', { 'a.js': "exports.n = require('ms')('2s');" }),
+      'package.json': { dependencies: { ms: '2.1.3' } },
+      'node_modules/ms/package.json': { name: 'ms', version: '2.1.3', main: './index' },
+    });
+    await ws.ok('artifact');
+    expect(ws.evaluate('dist/shop.js', "__calmjs__.require('shop/a').n")).to.equal(2000);
+  });
+
   it('dynamic extras come from the editable install [full]', async () => {
     const toml =
       'dynamic = ["optional-dependencies"]\n[project.entry-points.wheelpack]\nshop = "shop"\n[tool.setuptools.dynamic]\noptional-dependencies.ui = { file = ["ui.txt"] }';

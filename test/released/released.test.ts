@@ -99,7 +99,7 @@ describe('what users stored with version 0.1.0', () => {
       ws.evaluate(file, "[Object.keys(__calmjs__.modules), __calmjs__.require('shop/note.tpl'), started]");
     const before = offered(`published/${script}`);
     // Most such projects have a package.json at their top, for gulp.
-    ws.write({ 'package.json': { devDependencies: { gulp: '^5.0.0' } } });
+    ws.write({ 'package.json': { devDependencies: { gulp: '^5.0.0', sass: '^1' } } });
 
     await ws.ok('artifact --frozen --no-test --out published');
     expect(offered('published/shop.js')).to.deep.equal(before);

@@ -6,7 +6,9 @@ import { removeWorkspaces } from './workspace.js';
 
 export async function mochaGlobalSetup() {
   fs.mkdirSync(CACHE, { recursive: true });
-  for (const name of ['tools', 'nunja', 'calmjs'] as const) environment(name);
+  // Before the workers start, which would each install them. Only the full run needs calmjs and nunja.
+  const quick = process.argv.includes('--invert');
+  for (const name of quick ? (['tools'] as const) : (['tools', 'nunja', 'calmjs'] as const)) environment(name);
   process.env.CHROME_BIN = await chromium();
 }
 
