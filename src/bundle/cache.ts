@@ -4,6 +4,7 @@ import path from 'node:path';
 import { inBuild } from '../run/build-folder.js';
 import { allContents, declarationsOf } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
+import { ARTIFACT_OPTIONS } from '../catalog/native/schema.js';
 import type { Context } from '../run/step-context.js';
 import type { Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
@@ -56,7 +57,8 @@ export class BundleCache {
       : fingerprint([
           [ownBuild(), process.version],
           TOOLS.map((name) => versionAt(findTool(name, npm.folders) ?? ownRoot())),
-          Object.entries(settings).filter(([name]) => !WITHOUT_EFFECT.has(name)),
+          Object.entries(settings).filter(([name]) => !WITHOUT_EFFECT.has(name) && name !== 'given'),
+          ARTIFACT_OPTIONS.filter((name) => settings.given.has(name)),
           npm.folders,
           catalog.packages.map((one) => tsconfigOf(one)),
           ...declarationsOf(catalog),

@@ -7,7 +7,7 @@ import { count } from '../support/collections.js';
 import { displayPath, WheelpackError } from '../support/errors.js';
 import { isFolder, readBytes, realPath } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
-import { dig, entriesAt, formatJson, isObject, peekJson, textAt } from '../support/json.js';
+import { dig, entriesAt, formatJson, isObject, textAt } from '../support/json.js';
 import { replaceFile } from '../support/write.js';
 import { explainFailure } from './failures.js';
 import {

@@ -97,13 +97,19 @@ function shippedManifest(
   const calmjs = declarations.find((one) => one.calmjs)?.calmjs;
   const options: Project['options'] = Object.assign({}, ...declarations.map((one) => one.options));
   const outDir = owner.outFolder && relativePosix(home.path, owner.outFolder.path);
-  const npm = owner.npm.filter(({ legacy }) => !legacy).flatMap(({ value }) => Object.entries(value));
+  const npm = owner.npm
+    .filter(({ legacy }) => !legacy)
+    .flatMap(({ value, runtimeOnly }) =>
+      Object.entries(value).filter(([key]) => !runtimeOnly || NPM_KEYS.includes(key)),
+    );
+  const tests = declarations.flatMap((one) => one.tests).filter((folder) => isWithin(folder, home.path));
   return {
     generator: GENERATOR,
-    ...Object.fromEntries(npm.toReversed().filter(([key]) => NPM_KEYS.includes(key))),
+    ...Object.fromEntries(npm.toReversed()),
     wheelpack: {
       version: 1,
       sources: nameOf(project.folders[0]?.path ?? home.path) || undefined,
+      tests: tests.length > 0 ? tests.map((folder) => relativePosix(home.path, folder)) : undefined,
       outDir: outDir?.startsWith('..') ? undefined : outDir || '.',
       ...Object.fromEntries(ARTIFACT_OPTIONS.map((name) => [name, options[name]])),
       entry: options.entry && [options.entry].flat().map(request),

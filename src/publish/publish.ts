@@ -10,7 +10,7 @@ import { peekJson } from '../support/json.js';
 import { filesListedIn, filesPublishedIn, GENERATOR, PENDING_ENDING } from '../support/own-output.js';
 import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
 import { asManifest, makeManifest, manifestFile, manifestName } from './manifest.js';
-import { refuseOthersFiles } from './not-ours.js';
+import { refuseHandWritten, refuseOthersFiles } from './not-ours.js';
 import { statsFile } from './stats.js';
 
 export const PACKAGE_PENDING = `.package${PENDING_ENDING}`;
@@ -21,6 +21,8 @@ export function publish(artifacts: readonly Artifact[], catalog: Catalog, settin
   if (artifacts.length === 0) throw nothingToBundle(catalog);
   const byOwner = groupBy(artifacts, (artifact) => artifact.owner);
   for (const [owner, own] of byOwner) refuseOthersFiles(out, filesOf(own), path.join(out, manifestName(owner)));
+  // To name a file with --export-target is to ask for it to be replaced.
+  if (exportTarget === undefined) refuseHandWritten(out, filesOf(artifacts), filesPublishedIn(out, namesIn(out)));
   for (const [owner, own] of byOwner) {
     const file = path.join(out, manifestName(owner));
     const manifest = makeManifest(

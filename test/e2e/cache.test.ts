@@ -95,9 +95,9 @@ describeForEachBundler('the cache', (workspace) => {
 
 describe('the cache', () => {
   const withWebpack = (files) => Object.assign(new Workspace(files), { flags: [] });
-  const loaded = async (ws: Workspace) => {
+  const loaded = async (ws: Workspace, flags = '') => {
     ws.env.NODE_DEBUG = 'module';
-    const { stderr } = await ws.ok('bundle');
+    const { stderr } = await ws.ok(`bundle ${flags}`);
     delete ws.env.NODE_DEBUG;
     return /node_modules\/(webpack|esbuild|vinyl)\//.test(stderr);
   };
@@ -106,7 +106,7 @@ describe('the cache', () => {
     const ws = start(withWebpack);
     edit(ws, 'src/shop/a.js', "exports.n = require('lib').n + 1;");
     edit(ws, 'node_modules/lib/index.js', 'exports.n = 1;');
-    expect([await loaded(ws), await loaded(ws)]).to.deep.equal([true, false]);
+    expect([await loaded(ws), await loaded(ws, '--quiet')]).to.deep.equal([true, false]);
     const value = async () => (
       await ws.ok('bundle'),
       ws.evaluate('.wheelpack/bundle/shop.js', "__calmjs__.require('shop/a').n")

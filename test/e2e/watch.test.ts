@@ -125,6 +125,21 @@ describe('watch', () => {
     });
   });
 
+  it('starts a round again without a word if an edit overtakes it', async () => {
+    // The fixture runs in mid-round. The first time, it renames a module and the round fails.
+    const overtake =
+      "import os\ndef value():\n    if os.path.exists('src/shop/a.js'):\n        os.rename('src/shop/a.js', 'src/shop/b.js')\n        raise OSError\n";
+    const ws = new Workspace({
+      ...project('shop', { 'a.js': 'exports.n = 1;', 'b.test.js': testOf('b') }),
+      'overtake.py': overtake,
+    });
+    await watching(ws, '--fixture value=overtake:value', async ({ output }) => {
+      expect(await output())
+        .to.contain('1 passed, 0 failed')
+        .and.not.contain('error');
+    });
+  });
+
   it('--in-place keeps the files of a project with no tests current, and the last good ones after a fault', async () => {
     const declaration =
       'sources = "js"\nstats = "stats.json"\nartifacts."app.js" = { entry = "js/main.js", format = "iife" }';
