@@ -44,7 +44,7 @@ export class Reaches {
       this.known.set(id, {
         files: new Set(files),
         computed,
-        styled: files.some((file) => /\.(\w*css|less|vue)$/.test(file)),
+        styled: files.some((file) => /\.(\w*css|sass|less|vue|svelte)$/.test(file)),
       });
     }
   }

@@ -28,6 +28,7 @@ const PAGE_GLOBALS: Linter.Globals = {
   ...globals.amd,
   ...globals.jquery,
   ...readonly('requirejs __calmjs__ __webpack_public_path__ ActiveXObject DEBUG'),
+  ...readonly('__webpack_nonce__ $state $derived $effect $inspect'),
   // What Django's admin and its JavaScript catalog put on a page.
   ...readonly('django gettext ngettext pgettext npgettext gettext_noop interpolate get_format pluralidx'),
 };

@@ -11,6 +11,7 @@ const TYPES = new Map(
     '.json': 'application/json',
     '.map': 'application/json',
     '.svg': 'image/svg+xml',
+    '.wasm': 'application/wasm',
     '.txt': 'text/plain; charset=utf-8',
   }),
 );

@@ -2,6 +2,7 @@ import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { TestEvent, TestPlan, TestResult } from '../runtime/testing/protocol.js';
 import type { Prepared } from './prepare.js';
 import { wantsBrowser, type Listener } from './runners/runner.js';
+import { withBrowserHint } from './reports/browser-hint.js';
 import { StackMapper } from './reports/stack-traces.js';
 
 export interface Execution {
@@ -51,7 +52,7 @@ export async function executeTests(
     const result = {
       ...event.result,
       suites: browser && settings.browser.length > 1 ? [browser, ...suites] : suites,
-      error: error && mapper.map(error),
+      error: error && mapper.map(inBrowser ? error : withBrowserHint(error)),
     };
     results.push(result);
     reporter.add(result);

@@ -60,6 +60,8 @@ async function compileSetup(file: string, { catalog }: Inputs): Promise<string> 
       packages: 'external',
       format,
       write: false,
+      // In a bundle `process.env` is an empty object, but a setup script may mean Node's.
+      define: { 'process.env': 'globalThis.process.env', 'process.env.NODE_ENV': 'process.env.NODE_ENV' },
       metafile: true,
       logLevel: 'silent',
     });

@@ -10,6 +10,7 @@ import type { Scripts } from './runners/runner.js';
 import { supportScripts } from './scripts.js';
 import type { Subject } from './subjects.js';
 import { compileTests } from './test-bundle.js';
+import { hideNodeFromModule } from './worker/node-globals.js';
 
 const DEFAULT_TIMEOUT_MS = 2000;
 
@@ -76,7 +77,13 @@ export async function prepareTests(
   const scripts = new Map([...support, ...compiled.files.map(({ name, contents }) => [name, contents] as const)]);
   const artifacts = subjects.map(({ main, format, files: parts, path }, index) => {
     const script = `artifact-${index}/${main}`;
-    for (const { name, contents } of parts) scripts.set(`artifact-${index}/${name}`, contents);
+    for (const { name, contents } of parts) {
+      const isModule = format === 'esm' && !inBrowser && /^(?!assets\/).*\.m?js$/.test(name);
+      scripts.set(
+        `artifact-${index}/${name}`,
+        isModule ? Buffer.from(hideNodeFromModule(contents.toString())) : contents,
+      );
+    }
     if (coverage && settings.coverArtifact && path !== undefined) {
       scripts.set(script, Buffer.from(coverage.apply(scripts.get(script)?.toString() ?? '', undefined, path).code));
       scripts.delete(`${script}.map`);

@@ -9,6 +9,7 @@ import { SECTIONS } from '../npm/merge.js';
 import { BROWSER_SCRIPT, FRAME_PAGE } from '../runtime/testing/frame.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
 import type { Slot } from '../support/cross-run-memory.js';
+import { provideTool } from '../npm/tool-cache.js';
 import { ownFile, requireTool, versionAt } from '../support/tools.js';
 import { esbuildProblems } from '../transpile/esbuild-problems.js';
 
@@ -98,7 +99,7 @@ export async function supportScripts(inputs: Inputs, inBrowser: boolean, amd: bo
   const framework =
     inputs.context.settings.framework === 'jasmine'
       ? path.join(
-          requireTool('jasmine-core', '--framework jasmine', inputs.npm.folders),
+          await provideTool('jasmine-core', '--framework jasmine', inputs.npm.folders, inputs.context),
           'lib',
           'jasmine-core',
           'jasmine.js',

@@ -8,7 +8,7 @@ import { fingerprint } from '../support/hash.js';
 import { dig } from '../support/json.js';
 import type { Slot } from '../support/cross-run-memory.js';
 import { decodeText } from '../support/text.js';
-import { mayResolveAtRunTime } from './amd-forms.js';
+import { mayNeedRewriting } from './notable-forms.js';
 import { applyBabel } from './babel.js';
 import { esbuildProblems } from './esbuild-problems.js';
 import { privateNamesIn } from './free-names.js';
@@ -46,7 +46,7 @@ export async function transpileUnit(unit: Unit, catalog: Catalog, context: Conte
 /** A script that V8 accepts as it is needs no transform, and no source map. */
 function isPlainScript(code: string): boolean {
   try {
-    return !mayResolveAtRunTime(code) && Boolean(vm.compileFunction(code));
+    return !mayNeedRewriting(code) && Boolean(vm.compileFunction(code));
   } catch {
     return false;
   }

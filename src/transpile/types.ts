@@ -2,7 +2,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { inBuild, scratchFolder } from '../run/build-folder.js';
-import { DEFAULT_LOADERS, isTypeDeclaration, isTypeScript, withoutExtension } from '../catalog/file-types.js';
+import {
+  DEFAULT_LOADERS,
+  MEDIA_EXTENSIONS,
+  isTypeDeclaration,
+  isTypeScript,
+  withoutExtension,
+} from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
 import { WheelpackError, type Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
@@ -68,8 +74,12 @@ function ambientTypes(catalog: Catalog, npm: Npm): string {
     ...[...loaders].map(([ending, chain]) =>
       declare(`*.${ending}`, ['text', 'asset'].includes(chain) ? 'string' : undefined),
     ),
-    declare('text!*', 'string'),
-    ...['json!*', 'style!*', ...['chai', 'sinon'].filter((name) => !typed.has(name))].map((pattern) =>
+    ...['text!*', '*?raw', '*?url', '*?inline', ...MEDIA_EXTENSIONS.map((ending) => `*.${ending}`)].map((pattern) =>
+      declare(pattern, 'string'),
+    ),
+    declare('*?worker', 'new (options?: { name?: string }) => Worker'),
+    declare('*?sharedworker', 'new (options?: { name?: string }) => SharedWorker'),
+    ...['json!*', 'style!*', '*.wasm', ...['chai', 'sinon'].filter((name) => !typed.has(name))].map((pattern) =>
       declare(pattern),
     ),
     'interface WheelpackBlock { (...args: (string | ((this: any, done: (error?: unknown) => void) => unknown))[]): void; only: this; skip: this }',

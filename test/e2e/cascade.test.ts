@@ -141,7 +141,7 @@ describeForEachBundler('the cascade', (workspace) => {
         ['differs only in letter case from shop/cart.js'],
       ],
       "an import of Node's": ['x.js', "require('node:fs');", '', ['src/shop/x.js', 'part of Node']],
-      'an import of a test': ['x.js', "require('./cart.test');", '', ['It belongs to the tests']],
+      'an import of a test': ['x.js', "require('./cart.test');", '', ['belongs to the tests']],
       'a path of this machine': [
         'x.js',
         'export const { url } = import.meta;',

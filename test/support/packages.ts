@@ -111,3 +111,9 @@ export function application(toml: string, files: Files, options: ProjectOptions 
   const settings = { backend: 'hatchling', declared: false, ...options } as const;
   return { ...project('shop', {}, { ...settings, toml: `\n[tool.wheelpack]\n${toml}\n` }), ...files };
 }
+
+/** A WebAssembly module that exports `add(a, b)`. */
+export const WASM = Buffer.from(
+  '0061736d0100000001070160027f7f017f030201000707010361646400000a09010700200020016a0b',
+  'hex',
+);

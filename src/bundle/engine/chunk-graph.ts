@@ -1,5 +1,5 @@
 import type { ChunkGroup, Compilation, Module } from 'webpack';
-import { reachable } from '../../support/collections.js';
+import { reachable, unique } from '../../support/collections.js';
 import type { Job } from './bundler-job.js';
 import { entryName } from './entry-points.js';
 import type { BuiltModule } from './module-graph.js';
@@ -9,13 +9,13 @@ export interface EntryChunks {
   readonly script: string;
   /** The scripts that a page loads before it, the runtime first. */
   readonly needs: readonly string[];
-  /** In the order that they are imported. */
+  /** Where CSS is extracted, in the order that they run. */
   readonly modules: readonly BuiltModule[];
 }
 
 export function readEntryChunks(
   compilation: Compilation,
-  { mains }: Job,
+  { mains, extractCss }: Job,
   modules: readonly BuiltModule[],
 ): EntryChunks[] {
   const scriptsIn = (files: Iterable<string>): string[] => [...files].filter((name) => !name.endsWith('.css'));
@@ -23,7 +23,7 @@ export function readEntryChunks(
   const inOrder = (group: ChunkGroup): BuiltModule[] =>
     group.chunks
       .flatMap((chunk) => [...compilation.chunkGraph.getChunkModulesIterable(chunk)])
-      .map((module) => ({ module, index: group.getModulePreOrderIndex(module) ?? Infinity }))
+      .map((module) => ({ module, index: group.getModulePostOrderIndex(module) ?? Infinity }))
       .sort((a, b) => a.index - b.index)
       .flatMap(({ module }) => [...((module as Module & { modules?: Module[] }).modules ?? [module])])
       .flatMap((module) => byIdentifier.get(module.identifier()) ?? []);
@@ -31,12 +31,14 @@ export function readEntryChunks(
   return mains.map((_main, index) => {
     const entry = compilation.entrypoints.get(entryName(index));
     const [script = ''] = scriptsIn(entry?.getEntrypointChunk().files ?? []);
-    if (!entry || mains.length === 1) {
-      return { script, needs: [], modules: modules.toSorted((a, b) => Number(a.key) - Number(b.key)) };
-    }
+    const byKey = (): BuiltModule[] => modules.toSorted((a, b) => Number(a.key) - Number(b.key));
+    if (!entry || (mains.length === 1 && !extractCss)) return { script, needs: [], modules: byKey() };
     const groups = new Map<string, ChunkGroup>([['', entry]]);
     for (const group of groups.values()) {
       for (const child of group.childrenIterable) groups.set(child.chunks.map(({ id }) => id).join(), child);
+    }
+    if (mains.length === 1) {
+      return { script, needs: [], modules: unique([...[...groups.values()].flatMap(inOrder), ...byKey()]) };
     }
     const needs = scriptsIn([
       ...(entry.getRuntimeChunk()?.files ?? []),

@@ -31,6 +31,8 @@ export class Session {
   constructor(
     readonly job: Job,
     readonly inputs: Inputs,
+    /** npm files that count as having side effects, whatever their package says. */
+    readonly keptInOrder: readonly string[] = [],
   ) {
     const entries = inBuild(inputs.context.settings, 'entries');
     this.folder = path.join(entries, fingerprint([job.name, Boolean(job.tests)]).slice(0, 12));

@@ -11,11 +11,12 @@ import { readEntryChunks } from './chunk-graph.js';
 import { configure } from './configuration.js';
 import { explainErrors, explainWarnings } from './diagnostics.js';
 import { compileAgain, compileOnce, loadEngine } from './compilers.js';
-import { writeEntries } from './entries.js';
+import { checkLoadOrder, writeEntries } from './entries.js';
 import { isFromNpm } from '../output/runtime-facts.js';
 import { finish, type Finished } from '../output/final-files.js';
 import type { Inputs, Job } from './bundler-job.js';
 import { readModuleGraph, type BuiltModule } from './module-graph.js';
+import { skippedOnTheWayToStyles } from './style-order.js';
 import { Session } from './compilation-state.js';
 
 export interface Compiled extends Finished {
@@ -28,9 +29,9 @@ export interface Compiled extends Finished {
 }
 
 /** Runs the bundler. Its output is held back until it is known to have found no error. */
-export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
+export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly string[]): Promise<Compiled> {
   const { settings, memory } = inputs.context;
-  const session = new Session(job, inputs);
+  const session = new Session(job, inputs, keptInOrder);
   const requests = writeEntries(session);
   const engine = await loadEngine(inputs);
   const configuration = (): Configuration => {
@@ -81,8 +82,11 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
       ? compileAgain(engine, configuration, session, key(), read)
       : compileOnce(engine, configuration(), read);
   const { files, entries, ...found } = await compiling.finally(() => session.postcss.stop());
+  const skipped = settings.bundler === 'rspack' && !keptInOrder ? skippedOnTheWayToStyles(found.modules) : [];
+  if (skipped.length > 0) return compile(job, inputs, skipped);
   return {
     ...found,
+    warnings: [...found.warnings, ...(await checkLoadOrder(session))],
     ...(await finish(files, entries, found.modules, session)),
     cacheable: !session.usesForeignLoaders,
     session,

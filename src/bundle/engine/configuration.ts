@@ -1,15 +1,17 @@
 import path from 'node:path';
 import type { Compiler, Configuration, Resolver, RuleSetRule } from 'webpack';
-import { DEFAULT_LOADERS } from '../../catalog/file-types.js';
+import { DEFAULT_LOADERS, MEDIA_EXTENSIONS } from '../../catalog/file-types.js';
 import { usesPlainPaths } from '../../support/plain-path.js';
-import { ownFile } from '../../support/tools.js';
+import { findTool, ownFile } from '../../support/tools.js';
 import { offersAll } from './bundler-job.js';
 import { entryPoints, scriptElementOf } from './entry-points.js';
-import { definedNames, providedNames } from './free-names.js';
+import { definedNames, environmentNames, providedNames } from './free-names.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { expandChain, LOADER_ALIASES } from '../loaders/chain.js';
-import { RUN_TIME_DEFINE, RUN_TIME_REQUIRE } from '../loaders/run-time-calls.js';
-import { hostRequestOf, redirect, redirectFolder, type ResolveData } from '../resolve/requests.js';
+import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/run-time-calls.js';
+import { redirectFolder } from '../resolve/folders.js';
+import { keepStyleOrder } from './style-order.js';
+import { hostRequestOf, redirect, type ResolveData } from '../resolve/requests.js';
 import { sessions, type Session } from './compilation-state.js';
 
 export type Engine = typeof import('webpack');
@@ -52,6 +54,7 @@ export function configure(session: Session, requests: readonly string[][], engin
     output: {
       path: folder,
       assetModuleFilename: `${ASSET_FOLDER}/[contenthash:16][ext]`,
+      webassemblyModuleFilename: `${ASSET_FOLDER}/[hash].wasm`,
       globalObject: GLOBAL_OBJECT,
       publicPath: '',
       pathinfo: false,
@@ -60,7 +63,10 @@ export function configure(session: Session, requests: readonly string[][], engin
       devtoolFallbackModuleFilenameTemplate: '[absolute-resource-path]',
       ...output,
     },
-    ...(job.format === 'esm' && settings.bundler === 'webpack' && { experiments: { outputModule: true } }),
+    experiments: {
+      asyncWebAssembly: true,
+      ...(job.format === 'esm' && settings.bundler === 'webpack' && { outputModule: true }),
+    },
     externalsType: rules.externalsType ?? 'var',
     externals: [
       job.tests?.provided ?? {},
@@ -82,10 +88,15 @@ export function configure(session: Session, requests: readonly string[][], engin
       alias: {
         '@wheelpack/runtime': runtime,
         '@wheelpack/table$': path.join(folder, 'table.js'),
+        '@wheelpack/import$': path.join(folder, 'import.js'),
         '@wheelpack/testing': ownFile('runtime/testing'),
       },
       extensions: ['.js', '.json', '.mjs', '.cjs'],
       modules: ['node_modules', ...nodeModules],
+      ...(findTool('svelte', nodeModules) && {
+        conditionNames: ['svelte', '...'],
+        mainFields: ['svelte', 'browser', 'module', 'main'],
+      }),
       symlinks: !usesPlainPaths(),
       ...(settings.bundler === 'webpack' && { plugins: [stagedFileShortcut(current)] }),
     },
@@ -113,6 +124,7 @@ export function configure(session: Session, requests: readonly string[][], engin
         { test: /\.m?js$/, resolve: { fullySpecified: false } },
         // A stylesheet is imported for its effect, even where it has been extracted or its package claims to have none.
         { test: /\.([sp]?css|postcss|sass|less|styl|vue|svelte)$/, sideEffects: true },
+        ...(session.keptInOrder.length > 0 ? [{ include: [...session.keptInOrder], sideEffects: true }] : []),
         resourceRules(inputs.stage.folder),
       ],
     },
@@ -120,7 +132,7 @@ export function configure(session: Session, requests: readonly string[][], engin
       // Every other kind of id is made from paths, which differ between machines.
       moduleIds: 'natural',
       chunkIds: 'natural',
-      nodeEnv: 'process.env.NODE_ENV' in defined ? false : job.production ? 'production' : 'development',
+      nodeEnv: false,
       sideEffects: shake || 'flag',
       providedExports: true,
       usedExports: shake,
@@ -140,6 +152,7 @@ export function configure(session: Session, requests: readonly string[][], engin
       new engine.ProvidePlugin({
         [RUN_TIME_REQUIRE]: ['@wheelpack/table', 'require'],
         [RUN_TIME_DEFINE]: ['@wheelpack/table', 'define'],
+        [RUN_TIME_IMPORT]: '@wheelpack/import',
         ...providedNames(session),
       }),
       new engine.DefinePlugin({
@@ -148,12 +161,14 @@ export function configure(session: Session, requests: readonly string[][], engin
         __VUE_PROD_DEVTOOLS__: false,
         __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
         __wheelpack_script__: scriptElementOf(job),
+        ...environmentNames(session),
         ...defined,
       }),
       {
         apply(applied: Compiler): void {
           compiler = applied;
           sessions.set(applied, session);
+          if (settings.bundler === 'webpack') keepStyleOrder(applied);
           applied.hooks.normalModuleFactory.tap('wheelpack', (factory) => {
             factory.hooks.beforeResolve.tap('wheelpack', (data: ResolveData) => void redirect(data, current()));
           });
@@ -184,7 +199,11 @@ function stagedFileShortcut(current: () => Session): { apply(resolver: Resolver)
 /** For what npm packages import, and for assets. The resolver gives staged files their loaders itself. */
 function resourceRules(stageFolder: string): RuleSetRule {
   const asset: RuleSetRule = { type: 'asset', parser: { dataUrlCondition: { maxSize: INLINE_LIMIT } } };
-  const byExtension = [...DEFAULT_LOADERS]
+  const byExtension = [
+    ...DEFAULT_LOADERS,
+    ['svelte\\.js', 'svelte'] as const,
+    [`(${MEDIA_EXTENSIONS.join('|')})`, 'asset'] as const,
+  ]
     .filter(([extension]) => extension !== 'json')
     .map(([extension, chain]): RuleSetRule => ({
       test: new RegExp(`\\.${extension}$`, 'i'),

@@ -1,5 +1,6 @@
 // What `define` and `provide` ask of the bundler.
 import type { Project } from '../../catalog/model.js';
+import { literal } from '../../support/js-literal.js';
 import { privateName } from '../../transpile/free-names.js';
 import { AS_OURS } from '../resolve/resolver.js';
 import type { Session } from './compilation-state.js';
@@ -31,4 +32,25 @@ export function providedNames(session: Session): Record<string, string[]> {
       [`${AS_OURS}${module}`, ...members],
     ]),
   );
+}
+
+/** `process.env` and `import.meta.env`, as objects that hold what is defined and nothing of the machine's. */
+export function environmentNames(session: Session): Record<string, string> {
+  const { production = false, format } = session.job;
+  const mode = production ? '"production"' : '"development"';
+  const ofVite = Object.entries({ MODE: mode, PROD: `${production}`, DEV: `${!production}`, SSR: 'false' });
+  const builtIn = Object.fromEntries(ofVite.map(([key, code]) => [`import.meta.env.${key}`, code]));
+  const declared = { ...providedNames(session), ...definedNames(session) };
+  const all = Object.entries({ 'process.env.NODE_ENV': mode, ...builtIn, ...definedNames(session) });
+  const objectOf = (table: string): string => {
+    const members = all.filter(([name]) => name.startsWith(`${table}.`) && !name.includes('.', table.length + 1));
+    return `({ ${members.map(([name, code]) => `${literal(name.slice(table.length + 1))}: ${code}`).join(', ')} })`;
+  };
+  // A CommonJS artifact runs in Node, or goes into another bundle.
+  const leftAlone = format === 'cjs' || 'process' in declared || 'process.env' in declared;
+  return {
+    'process.env.NODE_ENV': mode,
+    ...(!leftAlone && { 'process.env': objectOf('process.env') }),
+    ...(!('import.meta.env' in declared) && { ...builtIn, 'import.meta.env': objectOf('import.meta.env') }),
+  };
 }

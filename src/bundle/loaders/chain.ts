@@ -2,7 +2,9 @@ import path from 'node:path';
 import { isFolder } from '../../support/files.js';
 import { ownFile, versionAt } from '../../support/tools.js';
 
-const OWN_LOADERS = ['script', 'external', 'text', 'json', 'css', 'sass', 'vue', 'nunjucks-precompile'];
+const OWN_LOADERS = ['script', 'external', 'text', 'json', 'css', 'sass', 'vue', 'svelte', 'nunjucks-precompile'];
+/** Ours too, but only by their full names: `url` and `worker` are npm's. */
+const PREFIXED = ['wheelpack-url', 'wheelpack-worker'];
 /** Other names for ours. */
 const SYNONYMS = new Map(Object.entries({ raw: 'text', style: 'css', scss: 'sass', file: 'asset', url: 'asset' }));
 /** A package that installs one of these gets it, unless its version is from before webpack 3. */
@@ -11,7 +13,10 @@ const GIVE_CSS = ['sass', 'less', 'stylus', 'postcss'];
 
 /** For `resolveLoader.alias`, so that no path of ours is part of a request. */
 export const LOADER_ALIASES = Object.fromEntries(
-  OWN_LOADERS.map((name) => [`wheelpack-${name}`, ownFile(`bundle/loaders/${name}.js`)]),
+  [...OWN_LOADERS.map((name) => `wheelpack-${name}`), ...PREFIXED].map((name) => [
+    name,
+    ownFile(`bundle/loaders/${name.slice('wheelpack-'.length)}.js`),
+  ]),
 );
 
 export interface Chain {
@@ -51,8 +56,10 @@ export function expandChain(chain: string, nodeModules: readonly string[]): Chai
   const loaders = loose
     .filter(({ name }) => name !== 'asset')
     .map(({ given, name, query }, index) => {
-      // A loader that comes after css-loader expects that loader's own output.
-      if (OWN_LOADERS.includes(name) && (name !== 'css' || index === 0)) return `wheelpack-${name}${query}`;
+      if (PREFIXED.includes(name)) return name + query;
+      // A loader that comes after css-loader expects that loader's own output. Options are for svelte-loader.
+      const wantsNpms = name === 'css' ? index > 0 : name === 'svelte' && query !== '';
+      if (OWN_LOADERS.includes(name) && !wantsNpms) return `wheelpack-${name}${query}`;
       const installed = (candidate: string): boolean =>
         nodeModules.some((folder) => isFolder(path.join(folder, candidate)));
       const loader =

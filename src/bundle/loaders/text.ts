@@ -1,8 +1,14 @@
+import { contentsOf } from '../../catalog/contents.js';
 import { decodeText } from '../../support/text.js';
 import { literal } from '../../support/js-literal.js';
+import { isCompiled } from '../../transpile/unit.js';
 import { defineLoader } from '../engine/compilation-state.js';
 
 export const raw = true;
-export default defineLoader<Buffer>(
-  (input, { resourcePath }) => `module.exports = ${literal(decodeText(input, resourcePath))};`,
-);
+export default defineLoader<Buffer>((input, loader, { resolver }) => {
+  const source = resolver.view.at(loader.resourcePath)?.source;
+  // A script is staged in its compiled form.
+  const written = source && isCompiled(source) && loader.loaders.length === 1 ? contentsOf(source) : undefined;
+  if (written) loader.cacheable(false);
+  return `module.exports = ${literal(decodeText(written ?? input, loader.resourcePath))};`;
+});

@@ -1,14 +1,17 @@
 // Vue single-file components, compiled by the compiler that comes with the package's own Vue.
 import fs from 'node:fs';
+import { extensionOf } from '../../catalog/file-types.js';
 import { WheelpackError, type Problem } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
 import { decodeText } from '../../support/text.js';
 import { importTool } from '../../support/tools.js';
-import { esbuildProblems } from '../../transpile/esbuild-problems.js';
-import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
+import type { SourceMap } from '../../transpile/source-maps.js';
 import { literal } from '../../support/js-literal.js';
 import { defineLoader, probe, type Loader, type Session } from '../engine/compilation-state.js';
-import type { Sheet } from '../styles/sheet.js';
+import { finishComponent } from '../scripts/component.js';
+import { findFile, URL_TARGET } from '../styles/find-file.js';
+import { markReferences, type Reference } from '../styles/references.js';
+import { readStylesheet, type Sheet } from '../styles/sheet.js';
 import { bundleStylesheet, deliver, toCss } from '../styles/stylesheet.js';
 
 /** As much of vue/compiler-sfc as we use. */
@@ -58,8 +61,8 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const { descriptor, errors } = compiler.parse(decodeText(input, filename), { filename });
   check(errors);
   const { template, script, scriptSetup, styles } = descriptor;
-  if ([template, script, ...styles].some((block) => block?.src)) {
-    check(['A block with a src attribute is not supported. Import the file instead.']);
+  if (template?.lang && template.lang !== 'html') {
+    check([`A template in ${template.lang} is not supported: only HTML is.`]);
   }
 
   const scoped = styles.some((style) => style.scoped);
@@ -70,10 +73,13 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
       fileExists: (file: string) => probe(file, loader),
       readFile: (file: string) => (loader.addDependency(file), fs.readFileSync(file, 'utf8')),
     };
-    if (script ?? scriptSetup) {
+    if (script?.src) {
+      const src = literal(script.src);
+      compiled = { content: `import ${COMPONENT} from ${src};\nexport * from ${src};` };
+    } else if (script ?? scriptSetup) {
       compiled = compiler.compileScript(descriptor, {
         ...common,
-        inlineTemplate: true,
+        inlineTemplate: !template?.src,
         genDefaultAs: COMPONENT,
         fs: files,
       });
@@ -82,11 +88,11 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
     check([error as CompilerError]);
   }
   const parts = [compiled.content];
-  if (template && !scriptSetup) {
+  if (template && (!scriptSetup || template.src)) {
     const render = compiler.compileTemplate({
       ...common,
       filename,
-      source: template.content,
+      source: textOf(template, loader, session).text,
       scoped,
       compilerOptions: { bindingMetadata: compiled.bindings },
     });
@@ -96,25 +102,22 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   if (scoped) parts.push(`${COMPONENT}.__scopeId = "data-v-${id}";`);
   parts.push(await stylesOf(styles, compiler, common, loader, session), `export default ${COMPONENT};`);
 
-  const lang = (scriptSetup ?? script)?.lang;
-  const { transform } = await import('esbuild');
-  try {
-    const source = compiled.map ? withInlineMap(parts.join('\n'), compiled.map) : parts.join('\n');
-    const { code, map } = await transform(source, {
-      loader: lang === 'ts' || lang === 'tsx' || lang === 'jsx' ? lang : 'js',
-      sourcefile: filename,
-      sourcemap: 'external',
-      logLevel: 'silent',
-    });
-    const parsed = JSON.parse(map) as SourceMap;
-    return [code, { ...parsed, sources: parsed.sources.map(() => filename) }];
-  } catch (error) {
-    throw new WheelpackError(
-      'compile',
-      esbuildProblems(error).map(({ message, hint }) => ({ message, hint })),
-    );
-  }
+  return finishComponent(
+    { code: parts.join('\n'), map: compiled.map, lang: (scriptSetup ?? script)?.lang },
+    loader,
+    session,
+  );
 });
+
+/** A block's text, and the file that it is in. */
+function textOf({ content, src }: Block, loader: Loader, session: Session): { text: string; file: string } {
+  if (src === undefined) return { text: content, file: loader.resourcePath };
+  const file = findFile(src, loader.resourcePath, URL_TARGET, loader, session);
+  if (file === undefined) {
+    throw new WheelpackError('compile', { message: `Cannot find "${src}".`, hint: 'Check the path.' });
+  }
+  return { text: readStylesheet(file, session), file };
+}
 
 async function stylesOf(
   styles: readonly Block[],
@@ -125,11 +128,18 @@ async function stylesOf(
 ): Promise<string> {
   const sheets: Sheet[] = [];
   const modules = new Map<string, unknown>();
-  for (const { content, lang, scoped, module } of styles) {
-    const { css: source } = await toCss(content, lang ?? 'css', loader.resourcePath, loader, session);
+  for (const block of styles) {
+    const { lang, scoped, module } = block;
+    const { text, file } = textOf(block, loader, session);
+    const references: Reference[] = [];
+    const source = markReferences(
+      await toCss(text, lang ?? extensionOf(file), file, loader, session),
+      file,
+      references,
+    );
     const { code, errors } = compiler.compileStyle({ ...common, source, scoped, filename: loader.resourcePath });
     check(errors);
-    const { classes, ...sheet } = await bundleStylesheet({ css: code }, Boolean(module), loader, session);
+    const { classes, ...sheet } = await bundleStylesheet({ css: code, references }, Boolean(module), loader, session);
     sheets.push(sheet);
     if (module) modules.set(module === true ? '$style' : module, classes);
   }

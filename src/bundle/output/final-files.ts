@@ -20,6 +20,8 @@ import { portableName } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
 const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=\S+$/gm;
+/** What a bundler makes of an npm package's `import(url)`. It would only throw, where the browser can load the URL. */
+const EMPTY_IMPORT = /^function (webpackEmptyAsyncContext|__rspack_empty_async_context)\(req\) \{$/gm;
 
 /** What a page needs for one main script, by the final names. */
 export interface Page extends EntryChunks {
@@ -66,6 +68,7 @@ export async function finish(
     const raw = byName.get(`${name}.map`);
     const rawMap = raw && (JSON.parse(raw.toString()) as SourceMap);
     let text = contents.toString().replace(FACTS_PLACEHOLDER, () => `return ${literal(factsOf(modules, session))};`);
+    if (!job.target?.includes('es5')) text = text.replace(EMPTY_IMPORT, '$& return import(req);');
     if (name === entries[0]?.needs[0]) text = runOnce(text, job);
     const { code: lowered, map } = await lower(
       { code: withoutInnerMapComments(text, rawMap), map: rawMap && portable(rawMap, session) },
@@ -172,7 +175,11 @@ async function lower(script: Script, { job }: Session): Promise<Script> {
       // The helpers that lowering adds must not become globals.
       ...(job.format === 'esm'
         ? { format: 'esm', treeShaking: true, supported: { 'dynamic-import': true, 'import-meta': true } }
-        : target.length > 0 && { banner: '(function(){', footer: '}).call(this);' }),
+        : target.length > 0 && {
+            banner: '(function(){',
+            footer: '}).call(this);',
+            supported: { 'dynamic-import': true },
+          }),
     });
     return { code, map: script.map && (JSON.parse(map) as SourceMap) };
   } catch (error) {

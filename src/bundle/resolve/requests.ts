@@ -1,11 +1,11 @@
 import path from 'node:path';
-import { placeInProject } from '../../catalog/native/places.js';
-import { entriesOf, isFolder, isWithin, realPath, relativePosix } from '../../support/files.js';
-import { LISTING } from '../../support/reads.js';
+import { defaultLoaderFor } from '../../catalog/file-types.js';
+import { isFolder, realPath, relativePosix } from '../../support/files.js';
 import { npmNameOf } from '../../support/tools.js';
 import { FORMAT_RULES } from '../engine/formats.js';
 import { expandChain } from '../loaders/chain.js';
-import { isRelative, type Target } from './resolver.js';
+import { chainForQuery } from './queries.js';
+import type { Target } from './resolver.js';
 import type { Session } from '../engine/compilation-state.js';
 import type { External } from '../plan/sharing.js';
 
@@ -17,6 +17,8 @@ export interface ResolveData {
   dependencyType?: string;
 }
 
+/** Starts a request for a file as it is. rspack does not tell which requests come from `new URL`. */
+export const AS_FILE = '@wheelpack-file/';
 const EXTERNAL_QUERY = '?external=';
 
 export function decodeExternal(query: string): External | undefined {
@@ -34,6 +36,8 @@ export function hostRequestOf(target: Target, { job }: Session): string | undefi
 
 /** Rewrites an import so that the bundler finds what our resolver means by it. */
 export function redirect(data: ResolveData, session: Session): void {
+  const isFile = data.request.startsWith(AS_FILE) || data.dependencyType === 'url';
+  if (data.request.startsWith(AS_FILE)) data.request = data.request.slice(AS_FILE.length).replace(/[?#].*/, '');
   const { request, context } = data;
   // Requests that loaders made up, which name loaders or files by their paths, are final. So are our own.
   if (
@@ -46,7 +50,7 @@ export function redirect(data: ResolveData, session: Session): void {
   const extra = job.tests?.extraModules.get(request);
   if (extra !== undefined) return point(data, path.dirname(extra), `./${path.basename(extra)}`);
 
-  const target = resolver.resolve(request, context, data.contextInfo.issuer);
+  const target = resolveWithQuery(request, data, session);
   if (target.kind === 'missing') {
     // The staged folder may hold a file of that name that this job must not see.
     data.context = path.join(session.folder, 'nothing', ...context.split(path.sep).map(() => '_'));
@@ -60,33 +64,37 @@ export function redirect(data: ResolveData, session: Session): void {
     const { folder } = resolver.view.stage;
     point(data, folder, `./${staged.file.slice(folder.length + 1).replaceAll(path.sep, '/')}`);
     // `new URL(…, import.meta.url)` wants the file as it is.
-    if (data.dependencyType !== 'url') applyChain(data, needsLoader ? 'script' : chain, session);
+    if (!isFile) applyChain(data, needsLoader ? 'script' : chain, session);
+    else if (staged.compile) data.request = `wheelpack-script!${data.request}`;
   } else {
     point(data, target.folder ?? context, target.request);
     const covered =
       target.folder !== undefined &&
       job.tests?.instrumenter?.covers(realPath(path.join(target.folder, target.request)));
-    applyChain(data, target.chain ?? (covered ? 'script' : undefined), session);
+    // The query that marks an asset would not pass a package's `exports`.
+    const asset = defaultLoaderFor(target.request) === 'asset' ? undefined : 'wheelpack-url';
+    const chain = target.chain === 'asset' ? asset : target.chain;
+    if (!isFile) applyChain(data, chain ?? (covered ? 'script' : undefined), session);
   }
 }
 
-/** A computed relative path takes in a whole folder, which may lie outside the sources. */
-export function redirectFolder(data: Pick<ResolveData, 'request' | 'context'>, { resolver, inputs }: Session): void {
-  const importer = resolver.view.oneIn(data.context);
-  const project = inputs.catalog.packages.find(({ name }) => name === importer?.source.package)?.project;
-  if (!importer || !project || !isRelative(data.request)) return;
-  const folder = path.resolve(path.dirname(importer.source.path), data.request);
-  const isScanned = project.folders.some((one) => isWithin(folder, one.path));
-  if (isScanned || !isWithin(folder, project.root) || !isFolder(folder)) return;
-  const visit = (one: string): void => {
-    inputs.catalog.reads.add(one + LISTING);
-    for (const entry of entriesOf(one).filter(({ name }) => !/^(\.|node_modules$)/.test(name))) {
-      if (entry.isDirectory()) visit(path.join(one, entry.name));
-      else resolver.inProject(path.join(one, entry.name), data.context, importer.file);
-    }
-  };
-  visit(folder);
-  data.request = `./${relativePosix(data.context, path.join(inputs.stage.folder, placeInProject(folder, project)))}`;
+function resolveWithQuery(request: string, { context, contextInfo }: ResolveData, session: Session): Target {
+  const { resolver } = session;
+  const whole = resolver.resolve(request, context, contextInfo.issuer);
+  const [, name, query] = /^([^!?]+)\?([^!]*)$/.exec(request) ?? [];
+  if (name === undefined || query === undefined || whole.kind === 'staged' || whole.kind === 'external') return whole;
+  const chain = chainForQuery(name, query);
+  const target = resolver.resolve(chain ? `${chain}!${name}` : name, context, contextInfo.issuer);
+  if (chain !== null) return target;
+  if (!resolver.isOurs(context)) return whole;
+  session.problems.add(
+    session.locate({
+      file: contextInfo.issuer,
+      message: `The ending ?${query} of "${request}" is not supported.`,
+      hint: 'These are: ?raw, ?worker, ?sharedworker, ?inline for a stylesheet, and ?url for all but Sass and Less.',
+    }),
+  );
+  return resolver.resolve(`wheelpack-url!${name}`, context, contextInfo.issuer);
 }
 
 function point(data: ResolveData, folder: string, request: string): void {

@@ -1,5 +1,11 @@
 import path from 'node:path';
-import { DEFAULT_LOADERS, loaderFor, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
+import {
+  defaultLoaderFor,
+  loaderFor,
+  scriptLoaderFor,
+  scriptSpellings,
+  withoutExtension,
+} from '../../catalog/file-types.js';
 import type { Catalog, CatalogPackage } from '../../catalog/model.js';
 import { pathOfPlace } from '../../catalog/native/places.js';
 import { isFile, isFolder, isWithin, relativePosix } from '../../support/files.js';
@@ -53,7 +59,10 @@ export class Resolver {
       request.slice(cut + 1).replace(/^node:/, ''),
     ];
     // Python's names mean nothing to an npm package, and must not take the place of what it imports.
-    if (!this.isOurs(folder)) return this.inNpm(name, chain, undefined);
+    if (!this.isOurs(folder)) {
+      const aliased = isRelative(name) ? undefined : this.findAliased(name);
+      return aliased ? this.staged(aliased, chain) : this.inNpm(name, chain, undefined);
+    }
 
     const byId = this.view.byId.get(request);
     if (byId) return this.staged(byId, undefined);
@@ -100,19 +109,25 @@ export class Resolver {
       const isPlain = byPlace && [byPlace.source.path, withoutExtension(byPlace.source.path)].includes(file);
       return isPlain ? byPlace : (this.firstOf(scriptSpellings(file), owner) ?? byPlace);
     }
-    const alias = this.sharing.aliases.get(name);
-    if (alias !== undefined) return this.view.byId.get(alias) ?? this.findPlace(alias);
-    const below = [...this.sharing.aliases].flatMap(([id, target]) =>
-      name.startsWith(`${id}/`) ? target + name.slice(id.length) : [],
-    );
+    if (this.sharing.aliases.has(name)) return this.findAliased(name);
     const mapped = (owner && tsconfigOf(owner)?.match(name)) ?? [];
     const lookups = [
-      ...below.map((place) => () => this.findPlace(place)),
+      () => this.findAliased(name),
       ...mapped.flatMap((file) => this.placesOf(file)).map((place) => () => this.view.find(place)),
       ...mapped.map((file) => () => owner && this.firstOf(scriptSpellings(file), owner)),
       () => this.findPlace(name),
     ];
     return lookups.reduce((found, look) => found ?? look(), this.view.byId.get(name));
+  }
+
+  private findAliased(name: string): StagedFile | undefined {
+    const alias = this.sharing.aliases.get(name);
+    if (alias !== undefined) return this.view.byId.get(alias) ?? this.findPlace(alias);
+    for (const [id, target] of this.sharing.aliases) {
+      const found = name.startsWith(`${id}/`) ? this.findPlace(target + name.slice(id.length)) : undefined;
+      if (found) return found;
+    }
+    return undefined;
   }
 
   /** Also a file that no scan lists: one outside the sources, or of a kind that needs a loader named. */
@@ -168,12 +183,20 @@ export class Resolver {
         external: this.sharing.externals.get(source.id) ?? { id: source.id, owner: source.package },
       };
     }
-    if (prefix !== undefined || isCompiled(source)) return { kind: 'staged', staged, chain: prefix };
+    if (prefix !== undefined) return { kind: 'staged', staged, chain: prefix };
     const own = this.packages.get(source.package)?.loaders;
+    if (isCompiled(source)) {
+      const chain = scriptLoaderFor(source.place, own);
+      return {
+        kind: 'staged',
+        staged,
+        chain: chain === undefined || /^svelte(-loader)?$/.test(chain) ? chain : `${chain}!script`,
+      };
+    }
     return {
       kind: 'staged',
       staged,
-      chain: source.loader ?? (own && loaderFor(source.place, own)) ?? loaderFor(source.place, DEFAULT_LOADERS),
+      chain: source.loader ?? (own && loaderFor(source.place, own)) ?? defaultLoaderFor(source.place),
     };
   }
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { decodeText } from '../../support/text.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Session } from '../engine/compilation-state.js';
+import type { Reference } from './references.js';
 
 /** CSS on its way through the tools. The sources of its map are absolute paths. */
 export interface Sheet {
@@ -9,6 +10,8 @@ export interface Sheet {
   readonly map?: SourceMap;
   /** A tool has rewritten each url() to start at the file that it was given. */
   readonly rebased?: boolean;
+  /** What the stand-ins in it are for, if its URLs were marked before a component's compiler ran. */
+  readonly references?: readonly Reference[];
 }
 
 /** A stylesheet may name its own encoding. */

@@ -64,7 +64,7 @@ export async function bundleStylesheet(
   const { target = [], extractCss, minify } = session.job;
   const files = new Map<string, string>();
   const texts = new Map<string, string>();
-  const references: Reference[] = [];
+  const references: Reference[] = [...(entry.references ?? [])];
   // esbuild scopes a class by its file's name, so the name is made unique among all packages.
   const asSheet = (file: string): OnResolveResult => {
     const place = session.resolver.view.at(file)?.source.place ?? file.replace(/^.*node_modules/, '');

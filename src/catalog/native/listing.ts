@@ -5,7 +5,15 @@ import { isWithin, relativePosix } from '../../support/files.js';
 import { lazyLibrary } from '../../support/lazy.js';
 import { scriptKind } from '../calmjs/modules.js';
 import type { Scan } from '../convention.js';
-import { DEFAULT_LOADERS, extensionOf, isScript, loaderFor, withoutExtension } from '../file-types.js';
+import {
+  DEFAULT_LOADERS,
+  extensionOf,
+  isScript,
+  loaderFor,
+  scriptLoaderFor,
+  takesAsData,
+  withoutExtension,
+} from '../file-types.js';
 import type { SourceFile } from '../model.js';
 import type { FoundFile } from '../walk.js';
 import type { Declaration, Patterns } from './declaration.js';
@@ -77,7 +85,7 @@ export function listFolder(
     const common = { path: file, place, package: distribution.name, convention };
     const given = ids.get(file);
     const amongTests = testFolders.some((tests) => isWithin(file, tests));
-    if (isScript(place)) {
+    if (isScript(place) && !takesAsData(scriptLoaderFor(place, loaders))) {
       const kind = nativeKind(amongTests ? `tests/${relative}` : relative, inCalmjsTests(file));
       return {
         ...common,

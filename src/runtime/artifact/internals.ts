@@ -3,8 +3,8 @@
 /** A module's number within its bundle. */
 export type ModuleKey = number | string;
 
-/** A module id, its number, and whether `modules` lists it. */
-export type Row = [id: string, key: ModuleKey, offered: 0 | 1];
+/** A module id, its number, and whether `modules` lists it: 1 once it has run, 2 to run when it is first read. */
+export type Row = [id: string, key: ModuleKey, offered: 0 | 1 | 2];
 
 export interface ModuleRecord {
   id: ModuleKey;

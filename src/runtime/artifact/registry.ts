@@ -60,17 +60,16 @@ export function createTable(rows: Row[], cache: Internals['cache']): Table {
         return row[2];
       });
       var values = listed.map(function (row) {
-        return __webpack_require__(row[1]);
+        return row[2] === 1 ? __webpack_require__(row[1]) : undefined;
       });
       if (chained && earlier && earlier.modules) modules = earlier.modules;
       listed.forEach(function (row, index) {
         // Defined, not assigned: an id may be __proto__.
-        Object.defineProperty(modules, row[0], {
-          value: values[index],
-          enumerable: true,
-          writable: true,
-          configurable: true,
-        });
+        var property: PropertyDescriptor =
+          row[2] === 1 ? { value: values[index], writable: true } : { get: get.bind(null, row[0]) };
+        property.enumerable = row[2] === 1;
+        property.configurable = true;
+        Object.defineProperty(modules, row[0], property);
       });
       return { require: offered, modules: modules };
     },

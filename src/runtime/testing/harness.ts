@@ -1,7 +1,7 @@
 // Loads the tests and what they need, in the same way in Node and in a browser. Bundled, it is SCRIPTS.harness.
 import type { AmdRequire, Internals } from '../artifact/internals.js';
 import { Artifacts, supplierOf } from './artifacts.js';
-import { failureOf } from './failures.js';
+import { describeError, failureOf } from './failures.js';
 import { globals, type Framework } from './framework.js';
 import { makeRequireJsLegacy } from './legacy.js';
 import { installLibraries } from './libraries.js';
@@ -9,6 +9,10 @@ import { SCRIPTS, type Emit, type Host, type TestBundle, type TestPlan } from '.
 
 /** The libraries that the packages pin, which the harness was bundled with. */
 declare const PINNED_LIBRARIES: string[];
+
+const RUNS_EVERY_MODULE =
+  'An artifact with no entry runs every module as it loads, here on an empty page. If a module needs its own page, ' +
+  'give the artifact an entry: --entry, or entry under [tool.wheelpack].';
 
 /** The global `__wheelpack__`, through which the test bundle and `gulp-wheelpack/testing` reach the harness. */
 export class Harness {
@@ -79,12 +83,17 @@ export class Harness {
     // RequireJS keeps the first definition of an id, so there the artifacts must come before the test bundle's.
     const early = plan.amd ? undefined : open();
     for (const setup of this.bundle?.setup ?? []) await setup();
-    for (const artifact of plan.artifacts) await this.artifacts.load(artifact, host);
+    for (const artifact of plan.artifacts) {
+      await this.artifacts.load(artifact, host).catch((error: unknown) => {
+        const { name, message, stack } = describeError(error);
+        throw Object.assign(new Error(`${message}\n${RUNS_EVERY_MODULE}`), { name: name ?? 'Error', stack });
+      });
+    }
     const internals = early ?? open();
     if (!internals) return;
 
-    const preloaded = internals.rows.filter(([id, , offered]) =>
-      plan.strict && offered ? this.artifacts.holding(id) : offered || plan.amd,
+    const preloaded = internals.rows.filter(
+      ([id, , offered]) => offered !== 2 && (plan.strict && offered ? this.artifacts.holding(id) : offered || plan.amd),
     );
     if (plan.amd) {
       // So that a synchronous require of any id works, as it did under calmjs.

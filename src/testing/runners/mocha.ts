@@ -15,7 +15,8 @@ import { messageOf } from '../../support/errors.js';
 import { failureOf } from '../../runtime/testing/failures.js';
 import type { Emit, TestEvent } from '../../runtime/testing/protocol.js';
 import type { Slot } from '../../support/cross-run-memory.js';
-import { ownFile, requireTool } from '../../support/tools.js';
+import { provideTool } from '../../npm/tool-cache.js';
+import { ownFile } from '../../support/tools.js';
 import { isRunning, replaceFiles } from '../../support/write.js';
 import { wantsBrowser, type Runner } from './runner.js';
 import { socketFolder } from './socket-folder.js';
@@ -98,9 +99,12 @@ const SPARE: Slot<TestProcess[]> = {
 };
 
 /** Runs each plan in a Node process of its own, `--jobs` at a time. */
-export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listener, { settings, memory }) => {
+export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listener, context) => {
+  const { settings, memory } = context;
   const jasmine =
-    settings.framework === 'jasmine' ? requireTool('jasmine-core', '--framework jasmine', nodeModules) : undefined;
+    settings.framework === 'jasmine'
+      ? await provideTool('jasmine-core', '--framework jasmine', nodeModules, context)
+      : undefined;
   const folder = scratchFolder(settings);
   replaceFiles(
     [...scripts, ['package.json', '{ "type": "module" }'] as const].map(([name, contents]) => [

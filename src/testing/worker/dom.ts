@@ -1,9 +1,9 @@
 // Makes Node's global object a browser window. jsdom is slow to load, so that waits until something uses it.
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import type { DOMWindow } from 'jsdom';
-
-const require = createRequire(import.meta.url);
+import { ADDED_GLOBALS, fillGaps } from './dom-gaps.js';
+import { bridgeFetch, type Bridged } from './fetch-bridge.js';
+import { loadJsdom } from './jsdom.js';
 
 /** Node has these too, but only jsdom's work with its nodes. */
 // prettier-ignore
@@ -15,33 +15,39 @@ const REPLACED = [
 const { uptime } = process;
 const SELF = ['window', 'self', 'top', 'parent', 'frames'];
 
-/** `onLoad` is told how many milliseconds the loading took. */
-export function installDom(onLoad: (milliseconds: number) => void): void {
+/** `onLoad` is told how many milliseconds the loading took. `assetFolders` gives those of the bundles under test. */
+export function installDom(onLoad: (milliseconds: number) => void, assetFolders: () => readonly string[]): void {
   const root = globalThis as unknown as Record<string, unknown>;
   const listed = JSON.parse(fs.readFileSync(new URL('./dom-globals.json', import.meta.url), 'utf8')) as string[];
-  const names = listed.filter((name) => !SELF.includes(name) && (REPLACED.includes(name) || !(name in root)));
+  const isNeeded = (name: string): boolean => !SELF.includes(name) && (REPLACED.includes(name) || !(name in root));
+  const names = [...new Set([...[...listed, ...ADDED_GLOBALS].filter(isNeeded), 'Request', 'Response'])];
   const originals = new Map(names.map((name) => [name, Object.getOwnPropertyDescriptor(root, name)]));
   const define = (name: string, value: unknown): void =>
     void Object.defineProperty(root, name, { value, writable: true, configurable: true });
 
   let loaded = false;
+  let bridged: Bridged | undefined;
+  const { fetch: nodeFetch } = globalThis;
   const load = (): void => {
     if (loaded) return;
     loaded = true;
     const started = uptime();
     // jsdom and its dependencies must see Node as it is while they load.
     const waiting = names.filter((name) => Object.getOwnPropertyDescriptor(root, name)?.get);
+    const replaced = names.filter((name) => !waiting.includes(name)).map((name) => [name, root[name]] as const);
     const self = SELF.map((name) => [name, root[name]] as const);
-    for (const name of [...waiting, ...SELF]) {
+    for (const name of [...names, ...SELF]) {
       const original = originals.get(name);
       if (original) Object.defineProperty(root, name, original);
       else delete root[name];
     }
     const window = createWindow();
-    for (const [name, value] of self) define(name, value);
+    bridged = bridgeFetch(window, nodeFetch, assetFolders);
+    for (const [name, value] of [...self, ...replaced]) define(name, value);
     for (const name of waiting) {
       const value: unknown = window[name];
-      if (typeof value === 'function') define(name, /^[A-Z]/.test(name) ? value : value.bind(window));
+      if (name === 'Request' || name === 'Response') define(name, bridged[name]);
+      else if (typeof value === 'function') define(name, /^[A-Z]/.test(name) ? value : value.bind(window));
       else {
         Object.defineProperty(root, name, {
           configurable: true,
@@ -53,6 +59,11 @@ export function installDom(onLoad: (milliseconds: number) => void): void {
     onLoad(1000 * (uptime() - started));
   };
 
+  // A plain function from the start, since tests stub it.
+  define('fetch', function fetch(input: RequestInfo | URL, init?: RequestInit) {
+    load();
+    return bridged?.fetch(input, init);
+  });
   for (const name of SELF) define(name, root);
   for (const name of names) {
     const set = (value: unknown): void =>
@@ -62,7 +73,7 @@ export function installDom(onLoad: (milliseconds: number) => void): void {
 }
 
 function createWindow(): DOMWindow {
-  const { JSDOM, VirtualConsole } = require('jsdom') as typeof import('jsdom');
+  const { JSDOM, VirtualConsole } = loadJsdom();
   const virtualConsole = new VirtualConsole();
   virtualConsole.on('jsdomError', (error: Error & { type?: string }) => {
     // In a browser an error in an event listener fails the test that is running.
@@ -79,5 +90,6 @@ function createWindow(): DOMWindow {
   for (const symbol of Object.getOwnPropertySymbols(window).filter(({ description }) => description === 'impl')) {
     Object.defineProperty(globalThis, symbol, { value: Reflect.get(window, symbol) as unknown });
   }
+  fillGaps(window);
   return window;
 }

@@ -15,6 +15,8 @@ import { JasmineFramework } from '../../runtime/testing/jasmine.js';
 import { MochaFramework } from '../../runtime/testing/mocha.js';
 import { SCRIPTS, type Emit, type Host, type TestPlan } from '../../runtime/testing/protocol.js';
 import { installDom } from './dom.js';
+import { loadJsdom } from './jsdom.js';
+import { WITHOUT_NODE } from './node-globals.js';
 
 export interface Order {
   readonly plan: TestPlan;
@@ -36,7 +38,7 @@ const emit: Emit = (event) => void socket.write(`${JSON.stringify(event)}\n`);
 new Worker(new URL('./watchdog.js', import.meta.url)).unref();
 socket.write(`${process.pid}\n`);
 
-if (process.argv.includes('--with-dom')) require('jsdom');
+if (process.argv.includes('--with-dom')) loadJsdom();
 const line = await new Promise<string>((resolve) => readline.createInterface({ input: socket }).once('line', resolve));
 const { plan, folder, jasmine } = JSON.parse(line) as Order;
 
@@ -61,12 +63,12 @@ function evaluate(file: string, commonjs: boolean): unknown {
     { cache: {} },
   );
   const names = commonjs ? ['require', 'module', 'exports'] : ['require'];
-  vm.compileFunction(fs.readFileSync(file, 'utf8'), names, { filename: file }).call(
-    globalThis,
-    load,
-    module,
-    module.exports,
-  );
+  const options = {
+    filename: file,
+    contextExtensions: path.dirname(file) === folder || commonjs ? [] : [WITHOUT_NODE],
+    importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+  };
+  vm.compileFunction(fs.readFileSync(file, 'utf8'), names, options).call(globalThis, load, module, module.exports);
   return module.exports;
 }
 
@@ -106,7 +108,10 @@ function bootJasmine(root: string): void {
 if (jasmine) bootJasmine(jasmine);
 const framework = jasmine ? new JasmineFramework(plan, emit) : new MochaFramework(plan, emit);
 await host.script(SCRIPTS.harness);
-installDom((milliseconds) => framework instanceof MochaFramework && framework.excuse(milliseconds));
+installDom(
+  (milliseconds) => framework instanceof MochaFramework && framework.excuse(milliseconds),
+  () => [folder, ...plan.artifacts.map(({ script }) => path.join(folder, path.dirname(script)))],
+);
 // jasmine cannot give a test back the time that the DOM takes to load.
 if (jasmine) void document;
 

@@ -1,0 +1,87 @@
+// Svelte's components, and its modules with runes, compiled by the package's own Svelte.
+import { fingerprint } from '../../support/hash.js';
+import { WheelpackError } from '../../support/errors.js';
+import { importTool } from '../../support/tools.js';
+import { esbuildProblems } from '../../transpile/esbuild-problems.js';
+import { splitInlineMap, type SourceMap } from '../../transpile/source-maps.js';
+import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
+import { finishComponent } from '../scripts/component.js';
+import { markReferences, type Reference } from '../styles/references.js';
+import { bundleStylesheet, deliver, toCss } from '../styles/stylesheet.js';
+
+/** As much of svelte/compiler as we use. */
+interface Output {
+  readonly code: string;
+  readonly map?: SourceMap;
+}
+interface Block {
+  readonly content: string;
+  readonly attributes: Readonly<Record<string, string | boolean>>;
+}
+interface Compiler {
+  preprocess(text: string, steps: object, options: object): Promise<Output>;
+  compile(text: string, options: object): { js: Output; css?: Output | null };
+  compileModule?(text: string, options: object): { js: Output };
+}
+
+export default defineLoader<string>(async (input, loader, session) => {
+  const compiler = await importTool<Compiler>('svelte/compiler', 'Svelte', session.inputs.npm.folders);
+  const file = loader.resourcePath;
+  const staged = session.resolver.view.at(file);
+  // It goes into the output, so it is no path of this machine.
+  const filename = staged?.source.place ?? file.replace(/^.*node_modules[\\/]/, '');
+  try {
+    if (file.endsWith('.svelte')) return await compileComponent(input, filename, compiler, loader, session);
+    const script = splitInlineMap(staged?.compile ? (await staged.compile()).toString() : input);
+    return await finishComponent(compiler.compileModule?.(script.code, { filename }).js ?? script, loader, session);
+  } catch (error) {
+    const { start, message = '' } = error as { start?: { line: number; column: number }; message?: string };
+    if (!start) throw error;
+    const [first = '', link] = message.split('\n');
+    const hint = link?.startsWith('https:') ? `See ${link}` : 'Correct it and run again.';
+    throw new WheelpackError('compile', { line: start.line, column: start.column + 1, message: first, hint });
+  }
+});
+
+async function compileComponent(
+  text: string,
+  filename: string,
+  compiler: Compiler,
+  loader: Loader,
+  session: Session,
+): Promise<[string, SourceMap]> {
+  const file = loader.resourcePath;
+  const references: Reference[] = [];
+  const source = text.replace(/\r\n?/g, '\n');
+  // A block keeps its length where it can, so that errors below it are told on their own lines.
+  const padded = (code: string, { content }: Block): Output => ({
+    code: code + '\n'.repeat(Math.max(0, content.split('\n').length - code.split('\n').length)),
+  });
+  const steps = {
+    script: async (block: Block) =>
+      block.attributes.lang === 'ts' ? padded(await withoutTypes(block), block) : undefined,
+    async style(block: Block): Promise<Output> {
+      const sheet = await toCss(block.content, String(block.attributes.lang ?? 'css'), file, loader, session);
+      return padded(markReferences(sheet, file, references), block);
+    },
+  };
+  const { code } = await compiler.preprocess(source, steps, { filename });
+  const cssHash = (): string => `svelte-${fingerprint([filename, source]).slice(0, 8)}`;
+  const { js, css } = compiler.compile(code, { filename, css: 'external', cssHash });
+  const sheets = css?.code ? [await bundleStylesheet({ css: css.code, references }, false, loader, session)] : [];
+  return finishComponent({ ...js, code: `${js.code}\n${deliver(sheets, loader, session)}` }, loader, session);
+}
+
+/** An import that only the markup uses must stay. */
+async function withoutTypes({ content }: Block): Promise<string> {
+  const { transform } = await import('esbuild');
+  const tsconfigRaw = { compilerOptions: { verbatimModuleSyntax: true } };
+  try {
+    return (await transform(content, { loader: 'ts', tsconfigRaw, logLevel: 'silent' })).code;
+  } catch (error) {
+    throw new WheelpackError(
+      'compile',
+      esbuildProblems(error).map(({ message, hint }) => ({ message, hint })),
+    );
+  }
+}
