@@ -1,4 +1,4 @@
-// `npm test`: the linters and type checkers, then the quick tests. With --full, the tests whose titles say [full].
+// `npm test`: the linters and type checkers, then the quick tests, Python's too. With --full, the tests whose titles say [full].
 // Other arguments go to mocha. A file that is named runs whole, and without the checks.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
@@ -8,7 +8,8 @@ import path from 'node:path';
 const { environment } = await (await import('tsx/esm/api')).tsImport('../test/support/tools.ts', import.meta.url);
 const run = (command, ...args) => spawnSync(command, args, { stdio: 'inherit' }).status === 0;
 const node = (script, ...args) => run(process.execPath, `node_modules/${script}`, ...args);
-const python = (...args) => run(path.join(environment('checks'), 'bin/python'), '-m', ...args);
+const pythonOf = (name) => path.join(environment(name), 'bin/python');
+const python = (...args) => run(pythonOf('checks'), '-m', ...args);
 
 const full = process.argv.includes('--full');
 const given = process.argv.slice(2).filter((arg) => arg !== '--full');
@@ -20,13 +21,24 @@ const CHECKS = {
   Prettier: () => node('prettier/bin/prettier.cjs', '--check', '--log-level=warn', '.'),
   tsc: () => node('typescript/bin/tsc', '--noEmit'),
   ruff: () => python('ruff', 'check', '--quiet', '.'),
-  mypy: () => python('mypy', '--no-error-summary'),
+  mypy: () => python('mypy', '--no-error-summary', '--python-executable', pythonOf('distribution')),
 };
 const checks = Object.entries(named ? {} : CHECKS).map(([name, check]) => {
   const ok = check();
   console.log(`${name}: ${ok ? 'ok' : 'FAILED'}`);
   return ok;
 });
+
+/** The tests in python/tests. */
+function runPytest() {
+  const report = path.join(path.dirname(totalsFile), 'pytest.xml');
+  const ok = run(pythonOf('distribution'), '-B', '-m', 'pytest', '--quiet', `--junitxml=${report}`, 'python/tests');
+  const text = fs.existsSync(report) ? fs.readFileSync(report, 'utf8') : '';
+  const total = (name) => Number(new RegExp(`<testsuite [^>]*\\b${name}="(\\d+)"`).exec(text)?.[1] ?? 0);
+  const [broken, skipped] = [total('failures') + total('errors'), total('skipped')];
+  return { passed: total('tests') - broken - skipped, failed: ok ? 0 : Math.max(1, broken), skipped };
+}
+const inPython = full || given.length > 0 ? { passed: 0, failed: 0, skipped: 0 } : runPytest();
 
 const testsOk = node(
   'mocha/bin/mocha.js',
@@ -44,6 +56,8 @@ const {
 } = fs.existsSync(totalsFile) ? JSON.parse(fs.readFileSync(totalsFile, 'utf8')) : {};
 fs.rmSync(path.dirname(totalsFile), { recursive: true });
 
-const failed = (testsOk && passes > 0 ? 0 : Math.max(1, failures)) + checks.filter((ok) => !ok).length;
-console.log(`${passes} passed, ${failed} failed${pending > 0 ? `, ${pending} skipped` : ''}`);
+const failed =
+  (testsOk && passes > 0 ? 0 : Math.max(1, failures)) + inPython.failed + checks.filter((ok) => !ok).length;
+const skipped = pending + inPython.skipped;
+console.log(`${passes + inPython.passed} passed, ${failed} failed${skipped > 0 ? `, ${skipped} skipped` : ''}`);
 process.exitCode = failed > 0 ? 1 : 0;

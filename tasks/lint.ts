@@ -1,3 +1,4 @@
+import { provideParts } from '../src/npm/own-parts.js';
 import type { LintOutcome } from '../src/lint/lint.js';
 import type { Task } from '../src/run/run.js';
 import { count } from '../src/support/collections.js';
@@ -12,6 +13,7 @@ export const lint: Task<LintOutcome> = {
 
   async run(run) {
     const catalog = await run.need(registryScan);
+    await provideParts(['lint'], run);
     const { lintCatalog } = await import('../src/lint/lint.js');
     await run.claimBuildFolder();
     const outcome = await run.log.progress('linting', () => lintCatalog(catalog, run));

@@ -1,3 +1,4 @@
+import { provideParts } from '../src/npm/own-parts.js';
 import { WheelpackError } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
 import { registryScan } from './registry-scan.js';
@@ -15,6 +16,7 @@ export const mergeCoverage: Task<void> = {
       (await import('../src/testing/reports/report-files.js')).clearCoverageReports(run.settings);
     }
     const catalog = await run.need(registryScan);
+    await provideParts(['coverage'], run);
     const reports = await import('../src/testing/reports/coverage-reports.js');
     await run.claimBuildFolder();
     const shortfall = reports.reportCoverage(reports.mergeCoverage(catalog, run), run);

@@ -1,3 +1,4 @@
+import { provideParts } from '../src/npm/own-parts.js';
 import type { Task } from '../src/run/run.js';
 import { test } from './test.js';
 import { CASCADE } from './watch.js';
@@ -11,6 +12,7 @@ export const serve: Task<void> = {
   example: 'serve --package example.package --port 8787',
 
   async run(run) {
+    await provideParts(['test'], run);
     await (await import('../src/dev/serve.js')).serve(run, CASCADE);
   },
 };

@@ -1,3 +1,4 @@
+import { provideTestParts } from '../src/npm/own-parts.js';
 import type { Settings } from '../src/run/options.js';
 import type { Step, Task } from '../src/run/run.js';
 import type { Verdict } from '../src/testing/run-tests.js';
@@ -33,6 +34,7 @@ export const test: Task<Verdict | undefined> = {
   async run(run) {
     if (forbidsTests(run.settings)) return void (await run.need(build));
     await run.need(clearReports);
+    await provideTestParts(run);
     const { whileWarmingUp } = await import('../src/testing/runners/mocha.js');
     return whileWarmingUp(await run.need(registryScan), run, async () => {
       if (run.settings.artifact.length === 0) await run.need(build);

@@ -1,3 +1,4 @@
+import { provideTestParts } from '../src/npm/own-parts.js';
 import type { Cascade } from '../src/dev/loop.js';
 import type { Task } from '../src/run/run.js';
 import { build } from './build.js';
@@ -16,6 +17,7 @@ export const watch: Task<void> = {
   example: 'watch --package example.package --coverage',
 
   async run(run) {
+    await provideTestParts(run);
     await (await import('../src/dev/watch.js')).watch(run, CASCADE);
   },
 };

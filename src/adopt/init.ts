@@ -6,6 +6,7 @@ import type { Context } from '../run/step-context.js';
 import { displayPath, WheelpackError } from '../support/errors.js';
 import { namesIn } from '../support/files.js';
 import { dig, peekJson, textsAt } from '../support/json.js';
+import { addBuildHook, describeBuildHook } from './build-hook.js';
 import { carryOver } from './carry-over.js';
 import { addIgnoreLines, entryPointTable } from './declare.js';
 import { Edits } from './edits.js';
@@ -20,7 +21,7 @@ gulp.registry(new Wheelpack());
 `;
 
 /** Sets a Python project up for wheelpack. It only adds, and gives the paths that it touched. */
-export function init(context: Context): string[] {
+export function init(context: Context, hookRequirement?: string): string[] {
   const { settings, log } = context;
   const root = settings.project[0] ?? settings.workingDir;
   const edits = new Edits();
@@ -54,6 +55,7 @@ export function init(context: Context): string[] {
     if (!isStatic || textsAt(value, 'project', 'dynamic').includes('entry-points')) throw cannotDeclare(root);
     notes.push(...startLibrary(root, name, pyproject, edits));
   }
+  if (hookRequirement !== undefined) addBuildHook(pyproject, hookRequirement);
   addIgnoreLines(edits, root);
   if (pyproject.text !== '') edits.change(file, pyproject.text);
   if (settings.withGulpfile && !namesIn(root).some((one) => /^gulpfile\./i.test(one))) {
@@ -62,6 +64,7 @@ export function init(context: Context): string[] {
 
   const touched = edits.apply(context);
   if (notes.length > 0) log.print(['Not carried over:', ...notes.map((note) => `  - ${note}`)].join('\n'));
+  for (const line of describeBuildHook(pyproject.value)) log.print(line);
   if (!settings.dryRun) log.print(`Next: wheelpack ${(build ?? isDeclared) ? 'package' : 'test'}`);
   return touched;
 }

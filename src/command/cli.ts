@@ -39,6 +39,7 @@ function tasksIn(words: readonly string[]): { tasks: Task[]; operands: Options }
 
 async function main(args: readonly string[]): Promise<void> {
   if (args[0] === 'calmjs') return (await import('./calmjs/command.js')).runCalmjsCommand(args.slice(1), main);
+  if (args[0] === 'build-hook') return (await import('./build-hook.js')).runBuildHook(args.slice(1));
   const { options, words, hostFlags, problems } = parseFlags(args, OWN_FLAGS);
   if (hostFlags.has('version')) return console.log(versionAt(ownRoot()));
   if (problems.length > 0) throw new WheelpackError('usage', problems);

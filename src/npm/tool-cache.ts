@@ -1,6 +1,5 @@
 // Tools that only some users need are installed on first use, once for each user of the machine.
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { inBuild } from '../run/build-folder.js';
 import type { Settings } from '../run/options.js';
@@ -9,6 +8,7 @@ import { WheelpackError } from '../support/errors.js';
 import { isFile, namesIn, realPath } from '../support/files.js';
 import { takeLock } from '../support/lock.js';
 import { findTool, versionAt } from '../support/tools.js';
+import { userCache } from '../support/user-cache.js';
 import { explainFailure } from './failures.js';
 import { Installer } from './installer.js';
 
@@ -95,13 +95,6 @@ async function install(dependencies: object, folder: string, needs: string, sett
   } finally {
     fs.rmSync(partial, { recursive: true, force: true });
   }
-}
-
-function userCache(): string {
-  const { WHEELPACK_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  if (WHEELPACK_CACHE_DIR) return path.resolve(WHEELPACK_CACHE_DIR);
-  const usual = path.join(os.homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
-  return path.resolve((process.platform === 'win32' ? LOCALAPPDATA : XDG_CACHE_HOME) || usual, 'wheelpack');
 }
 
 /** In a container, the home folder is often missing or read-only. */

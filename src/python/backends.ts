@@ -107,8 +107,15 @@ const BACKENDS: readonly Backend[] = [
   },
 ];
 
-/** With no `build-backend`, setuptools is the standard's default. */
+export const OUR_BACKEND = 'wheelpack.backend';
+
+export function hasBuildHook(pyproject: unknown): boolean {
+  return textAt(pyproject, 'build-system', 'build-backend') === OUR_BACKEND;
+}
+
+/** The one that makes the archives, which ours only wraps. With none named, setuptools is the standard's default. */
 export function backendOf(pyproject: unknown): Backend {
-  const name = textAt(pyproject, 'build-system', 'build-backend') ?? 'setuptools';
+  const keys = hasBuildHook(pyproject) ? ['tool', 'wheelpack', 'backend'] : ['build-system', 'build-backend'];
+  const name = textAt(pyproject, ...keys) ?? 'setuptools';
   return BACKENDS.find((backend) => name.startsWith(backend.name)) ?? { name, omits: 'none' };
 }

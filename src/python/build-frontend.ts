@@ -11,6 +11,7 @@ export async function buildDistribution(
   root: string,
   folder: string,
   environment: Environment,
+  plan?: string,
 ): Promise<string> {
   const python = environment.interpreter?.executable;
   const beside = python ? [path.dirname(python)] : [];
@@ -28,7 +29,7 @@ export async function buildDistribution(
     });
   }
   // hatch-jupyter-builder would run the project's old build over ours.
-  const env = { ...process.env, SKIP_JUPYTER_BUILDER: '1' };
+  const env = { ...process.env, SKIP_JUPYTER_BUILDER: '1', WHEELPACK_PLAN: plan, WHEELPACK_SKIP: undefined };
   // From the empty folder, where no `build` folder of the project can be taken for the module.
   const { ok, output } = await runProgram(command, [...args, `--${kind}`, root], { cwd: folder, env });
   const built = namesIn(folder).find((name) => name.endsWith(kind === 'wheel' ? '.whl' : '.tar.gz'));

@@ -23,7 +23,7 @@ const IN_ENVIRONMENT = ['bin/python', 'bin/python3', 'Scripts/python.exe', 'pyth
 const PROBE_TIMEOUT_MS = 60_000;
 const PYTHON_HINT = "Give --python an interpreter or an environment's folder, such as .venv.";
 
-/** The interpreter asked for, else that of the active environment or the project's .venv, else those on the path. */
+/** The interpreter asked for, else the active environment's, the project's .venv, the launcher's, or those on the path. */
 export function interpreterCandidates(given: string | undefined, workingDir: string): string[] {
   const inEnvironment = (folder: string): string | undefined =>
     IN_ENVIRONMENT.map((name) => path.resolve(workingDir, folder, name)).find(isFile);
@@ -44,7 +44,19 @@ export function interpreterCandidates(given: string | undefined, workingDir: str
     if (folder) return [inEnvironment(folder) ?? missing(`$${variable}`, folder)];
   }
   const own = inEnvironment('.venv') ?? inEnvironment(path.join(uvWorkspaceOf(workingDir) ?? '.', '.venv'));
-  return own ? [own] : ['python3', 'python', 'py'].flatMap((name) => findProgram(name) ?? []);
+  if (own) return [own];
+  const launcher = process.env.WHEELPACK_LAUNCHER_PYTHON;
+  if (launcher && isFile(launcher) && !isOfToolEnvironment(path.dirname(launcher))) return [launcher];
+  // uvx puts its environment first on the path.
+  const folders = launcher ? process.env.PATH?.split(path.delimiter) : [];
+  const preferred = folders?.filter((folder) => folder !== '' && !isOfToolEnvironment(folder));
+  return ['python3', 'python', 'py'].flatMap((name) => findProgram(name, preferred) ?? []);
+}
+
+/** Whether a folder of commands is that of an environment which uv or pipx made to hold one tool alone. */
+function isOfToolEnvironment(bin: string): boolean {
+  const isInstalled = ['uv-receipt.toml', 'pipx_metadata.json'].some((name) => isFile(path.join(bin, '..', name)));
+  return isInstalled || /[\\/](archive|environments)-v\d+[\\/]/.test(bin);
 }
 
 /** Where Python is not installed, Windows has a program of that name that only points to its Store. */

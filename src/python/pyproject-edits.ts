@@ -35,6 +35,16 @@ export class PyprojectText {
     this.text = inserted(this.text, found);
   }
 
+  /** The one change that is no addition: a string that is there gets another value. */
+  replaceString(table: string, key: string, value: string): void {
+    const wanted = withValue(this.parsed(this.text), keysOf(table, key), this.valueOf(value));
+    const found = [...this.text.matchAll(/(?<==[ \t]*)("[^"\n]*"|'[^'\n]*')/g)]
+      .map(({ index, 0: old }) => this.text.slice(0, index) + value + this.text.slice(index + old.length))
+      .find((text) => isDeepStrictEqual(this.parsed(text), wanted));
+    if (found === undefined) throw this.refusal(`[${table}]\n${key} = ${value}`);
+    this.text = found;
+  }
+
   addToList(setting: ListSetting): void {
     const insertion = this.insertionFor(setting);
     if (insertion === undefined) {
@@ -45,7 +55,7 @@ export class PyprojectText {
 
   private insertionFor({ table, key, items }: ListSetting): Insertion | undefined {
     const keys = keysOf(table, key);
-    const present = listAt(this.value, ...keys);
+    const present = listAt(this.parsed(this.text), ...keys);
     const lacking = items.filter((item) => !present.some((one) => isDeepStrictEqual(one, this.valueOf(item))));
     if (lacking.length === 0) return [0, ''];
     const wanted = [...lacking.map((item) => this.valueOf(item)), ...present];

@@ -109,6 +109,7 @@ export const OPTIONS = {
   name: { type: 'string', value: 'NAME', help: 'A module id, npm package or Python package' },
   dryRun: { type: 'boolean', help: 'Show the changes and write nothing' },
   withGulpfile: { type: 'boolean', aliases: ['gulpfile'], help: 'Add a gulpfile too' },
+  buildHook: { type: 'boolean', help: 'Have every build of the wheel build the artifacts' },
   docTool: { type: 'string', choices: ['typedoc', 'jsdoc'], help: 'The tool (default: typedoc, or jsdoc for calmjs packages)' },
 } as const satisfies Record<string, OptionSpec>;
 

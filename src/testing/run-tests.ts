@@ -1,5 +1,6 @@
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
+import { provideTestParts } from '../npm/own-parts.js';
 import { displayPath, WheelpackError, type Problem } from '../support/errors.js';
 import { fullTitle, type TestResult } from '../runtime/testing/protocol.js';
 import { summaryOf, totalsOf, type Totals } from '../runtime/testing/totals.js';
@@ -17,6 +18,8 @@ const NOTHING_MEASURED: Problem = {
 
 export interface Verdict extends Totals {
   readonly results: readonly TestResult[];
+  /** The path of each test file, by id. */
+  readonly files: Readonly<Record<string, string>>;
   /** Why the run counts as failed, apart from tests that failed. */
   readonly problems: readonly Problem[];
 }
@@ -54,6 +57,7 @@ export async function runTests(inputs: Inputs, built: readonly Artifact[] = []):
   const { settings, log } = context;
   const all = testFilesOf(inputs);
   if (all.length === 0) throw new WheelpackError('test', noTests(inputs));
+  await provideTestParts(context);
   const files = shardOf(all, settings.shard);
   if (files.length === 0) {
     log.warn({ message: `Shard ${settings.shard} is empty: there are only ${count(all.length, 'test file')}.` });
@@ -106,7 +110,12 @@ export async function runTests(inputs: Inputs, built: readonly Artifact[] = []):
   if (settings.junit !== undefined) {
     replaceFile(settings.junit, (await import('./reports/junit.js')).junitReport(results));
   }
-  return { ...totalsOf(results), results, problems };
+  return {
+    ...totalsOf(results),
+    results,
+    files: Object.fromEntries(files.map(({ id, path }) => [id, path])),
+    problems,
+  };
 }
 
 /** The tests as a gate before publishing. Undefined if there are none. */

@@ -31,6 +31,7 @@ export function pythons() {
 
 const ENVIRONMENTS = {
   checks: ['ruff', 'mypy'],
+  distribution: ['pytest', 'hatchling', 'tomli'],
   tools: [
     'pip',
     'uv',

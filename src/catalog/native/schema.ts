@@ -65,6 +65,7 @@ export const DECLARATION_KEYS: Readonly<Record<string, Shape>> = {
   loaders: described(tableOf(text), 'Loaders by file extension: ours or from npm, chained with !'),
   exclude: described(patterns, 'Files that are no modules, and go in only where they are imported'),
   ids: described(tableOf(text), 'Other ids than the usual ones, by path'),
+  backend: described(text, 'The build backend that wheelpack.backend hands over to (default: setuptools)'),
   calmjs: {
     type: ['object'],
     description: 'This code was written for calmjs, and is tested, linted and installed as it was there',

@@ -1,0 +1,3 @@
+from wheelpack._launcher import main
+
+main()

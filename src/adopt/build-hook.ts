@@ -1,0 +1,48 @@
+// `init --build-hook`: puts wheelpack.backend in front of the project's own backend.
+import { hasBuildHook, OUR_BACKEND } from '../python/backends.js';
+import { NAME, normalizeName } from '../python/names.js';
+import type { PyprojectText } from '../python/pyproject-edits.js';
+import { tomlString } from '../python/pyproject.js';
+import { WheelpackError } from '../support/errors.js';
+import { dig, textAt, textsAt } from '../support/json.js';
+
+const TABLE = 'build-system';
+
+function requirementOnUs(pyproject: unknown): string | undefined {
+  return textsAt(pyproject, TABLE, 'requires').find((one) => normalizeName(NAME.exec(one)?.[0] ?? '') === 'wheelpack');
+}
+
+export function addBuildHook(pyproject: PyprojectText, requirement: string): void {
+  const { value } = pyproject;
+  if (dig(value, TABLE, 'backend-path') !== undefined) {
+    throw new WheelpackError('declaration', {
+      message: 'This project has a backend-path, and installers then take no backend from elsewhere.',
+      hint: 'Leave out --build-hook, and make wheels with "wheelpack package".',
+    });
+  }
+  const items = [
+    ...(dig(value, TABLE, 'requires') === undefined ? ['setuptools'] : []),
+    ...(requirementOnUs(value) === undefined ? [requirement] : []),
+  ];
+  pyproject.addToList({ table: TABLE, key: 'requires', items: items.map(tomlString) });
+  if (hasBuildHook(value)) return;
+
+  const own = textAt(value, TABLE, 'build-backend');
+  if (own === undefined) return pyproject.addKey(TABLE, 'build-backend', tomlString(OUR_BACKEND));
+  pyproject.replaceString(TABLE, 'build-backend', tomlString(OUR_BACKEND));
+  const isStated = dig(value, 'tool', 'wheelpack', 'backend') !== undefined;
+  pyproject[isStated ? 'replaceString' : 'addKey']('tool.wheelpack', 'backend', tomlString(own));
+}
+
+/** What the user must know about the wheels that other tools build. */
+export function describeBuildHook(pyproject: unknown): string[] {
+  if (!hasBuildHook(pyproject)) {
+    return [
+      'Only "wheelpack package" makes a complete wheel: pip, uv and build would leave the artifacts out, or ship old ones.',
+      'To have them build the artifacts too: wheelpack init --build-hook',
+    ];
+  }
+  return /@\s*file:/.test(requirementOnUs(pyproject) ?? '')
+    ? ['[build-system] requires wheelpack from a path on this machine. For others to build, put its URL there.']
+    : [];
+}

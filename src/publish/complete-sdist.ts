@@ -1,0 +1,63 @@
+import path from 'node:path';
+import type { Catalog } from '../catalog/model.js';
+import { backendOf } from '../python/backends.js';
+import { readPyproject } from '../python/pyproject.js';
+import type { Sdist } from '../python/sdist.js';
+import type { Context } from '../run/step-context.js';
+import { filesBelow, isWithin, readBytes, relativePosix } from '../support/files.js';
+import { tsconfigOf } from '../transpile/tsconfig.js';
+import { replaceMembers } from './into-archive.js';
+import { libraryFiles, sourceFilesOf } from './library-files.js';
+import type { Shipment } from './shipment.js';
+
+const LOCK_FILES = ['wheelpack-lock.json', 'package-lock.json', 'npm-shrinkwrap.json', 'yarn.lock', 'pnpm-lock.yaml'];
+
+/** Puts in the artifacts and what it takes to build them again. Takes out working files, which some backends sweep up. */
+export function completeSdist(
+  { members }: Sdist,
+  shipment: Shipment,
+  root: string,
+  catalog: Catalog,
+  { settings }: Context,
+): void {
+  const { owner, files } = shipment;
+  const { outFolder, project } = owner;
+  // One inside the import package stays, since the backend alone would ship it too, and the wheel is then refused.
+  const isUnwanted = (file: string): boolean =>
+    isWithin(file, settings.buildDir) ||
+    (/[\\/]node_modules[\\/]/.test(file.slice(root.length)) && !(project && isWithin(file, project.home.path)));
+  for (const name of members.keys()) if (isUnwanted(path.join(root, name))) members.delete(name);
+  if (!outFolder || !project) return;
+
+  const copied = project.copy.flatMap(({ from }) =>
+    path.isAbsolute(from)
+      ? [from, ...filesBelow(from, /^(\.|node_modules$)/).map((name) => path.join(from, name))]
+      : [],
+  );
+  const locks = [root, ...project.declaredIn.map((file) => path.dirname(file))].flatMap((folder) =>
+    LOCK_FILES.map((name) => path.join(folder, name)),
+  );
+  const inputs = [
+    ...sourceFilesOf(shipment, project, catalog),
+    ...project.declaredIn,
+    ...copied,
+    ...locks,
+    tsconfigOf(owner)?.file ?? '',
+  ];
+  for (const file of inputs.filter((one) => isWithin(one, root) && !members.has(relativePosix(root, one)))) {
+    const contents = readBytes(file);
+    if (contents) members.set(relativePosix(root, file), { contents });
+  }
+
+  const [folder, home] = [relativePosix(root, outFolder.path), relativePosix(root, project.home.path)];
+  const added = libraryFiles(shipment, catalog).filter(({ name }) => !members.has(`${home}/${name}`));
+  const lacking = [
+    ...(files.every(({ name }) => members.has(`${folder}/${name}`)) ? [] : [folder]),
+    ...(added.length > 0 ? [home] : []),
+  ];
+  replaceMembers(members, folder, files);
+  for (const { name, contents } of added) members.set(`${home}/${name}`, { contents });
+  for (const { file, line } of lacking.flatMap((one) => backendOf(readPyproject(root)?.value).inSdist?.(one) ?? [])) {
+    members.set(file, { contents: Buffer.from(`${members.get(file)?.contents.toString() ?? ''}\n${line}\n`) });
+  }
+}

@@ -1,0 +1,121 @@
+// What wheelpack.backend must do to the archives that a project's own backend makes, as data that Python can follow.
+// An sdist keeps it, with digests of its inputs, and so can be built with no Node. python/src/wheelpack/_plan.py reads it.
+import path from 'node:path';
+import type { Catalog } from '../catalog/model.js';
+import type { Members } from '../python/archive.js';
+import type { Context } from '../run/step-context.js';
+import { sortedObject, unique } from '../support/collections.js';
+import { filesBelow, isWithin, readBytes, realPath, relativePosix } from '../support/files.js';
+import { fingerprint } from '../support/hash.js';
+import { LISTING } from '../support/reads.js';
+import { escapeRegExp } from '../support/text.js';
+import { completeSdist } from './complete-sdist.js';
+import { neededSources } from './completeness.js';
+import { addToWheel } from './into-archive.js';
+import type { Shipment } from './shipment.js';
+
+/** Stands for the wheel's metadata folder, whose name only the backend knows. */
+const DIST_INFO = '{dist-info}';
+/** In these an sdist gets lines of ours after the project's own. */
+const APPENDED = ['MANIFEST.in', '.gitignore'];
+/** Of what a build read, the kinds that the next one cannot do without. Never an .npmrc, which may hold a token. */
+const SETTINGS =
+  /(^|\/)([\w.-]+\.config\.[cm]?[jt]s|\.(postcss|babel|browserslist)rc[\w.]*|tsconfig[\w.-]*\.json|package\.json|pnpm-workspace\.yaml)$|\.(patch|s?css|sass|less)$/;
+
+type Source = { readonly file: string } | { readonly base64: string };
+
+interface Changes {
+  readonly add: Readonly<Record<string, Source>>;
+  /** Regular expressions, which must mean the same in Python. */
+  readonly remove: readonly string[];
+}
+
+/** Paths start at the project's folder. */
+export interface HookPlan {
+  readonly version: 1;
+  readonly root: string;
+  /** The files whose contents, or absence, the artifacts follow from, and the artifacts themselves. */
+  readonly inputs: readonly string[];
+  /** Folders in which a new file may change the artifacts: at any depth, or directly inside. */
+  readonly trees: readonly string[];
+  readonly folders: readonly string[];
+  readonly wheel: Changes;
+  /** What the sdist has already stays as its backend wrote it. */
+  readonly sdist: Changes & { readonly append: Readonly<Record<string, string>> };
+}
+
+/** The artifacts must be in the package's folder by now. */
+export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, context: Context): HookPlan {
+  const { owner } = shipment;
+  const { buildDir } = context.settings;
+  const inProject = (files: readonly string[]): string[] =>
+    files
+      .flatMap((file) => (isWithin(file, root) && !isWithin(file, buildDir) ? relativePosix(root, file) : []))
+      .filter((name) => !/(^|\/)(node_modules|site-packages)(\/|$)/.test(name));
+  const reads = catalog.reads.entries().map(([file]) => file);
+  const read = inProject(reads.filter((file) => !file.endsWith(LISTING)));
+  const listed = inProject(reads.flatMap((file) => (file.endsWith(LISTING) ? file.slice(0, -LISTING.length) : [])));
+  const needed = neededSources(shipment, catalog);
+
+  const sdist: Members = new Map();
+  for (const name of [...inProject(needed.map((file) => file.path)), ...read.filter((one) => SETTINGS.test(one))]) {
+    const contents = readBytes(path.join(root, name));
+    if (contents) sdist.set(name, { contents });
+  }
+  completeSdist({ top: '', members: sdist }, shipment, root, catalog, context);
+  const append = APPENDED.flatMap((name) => {
+    const lines = sdist.get(name)?.contents.toString();
+    return sdist.delete(name) && lines ? [[name, lines] as const] : [];
+  });
+
+  const onDisk = [...sdist].filter(([name, { contents }]) => readBytes(path.join(root, name))?.equals(contents));
+  const byContents = new Map(onDisk.map(([name, { contents }]) => [fingerprint([contents]), name]));
+  const sourcesOf = (members: Members): Changes['add'] =>
+    sortedObject(
+      [...members].map(([name, { contents }]) => {
+        const file = byContents.get(fingerprint([contents]));
+        return [name, file === undefined ? { base64: contents.toString('base64') } : { file }] as const;
+      }),
+    );
+
+  const { added, removed } = wheelChanges(shipment, catalog, context);
+  const home = owner.project && `(?!${escapeRegExp(relativePosix(root, owner.project.home.path))}/)`;
+  return {
+    version: 1,
+    root: realPath(root),
+    inputs: unique(['pyproject.toml', ...sdist.keys(), ...read]).sort(),
+    trees: unique(inProject(owner.folders.map((folder) => folder.path))).sort(),
+    folders: listed.sort(),
+    wheel: { add: sourcesOf(added), remove: removed.map((name) => `^${escapeRegExp(name)}$`) },
+    sdist: {
+      add: sourcesOf(sdist),
+      append: Object.fromEntries(append),
+      remove: [
+        `^${home ?? ''}(.*/)?node_modules(/|$)`,
+        ...(isWithin(buildDir, root) ? [`^${escapeRegExp(relativePosix(root, buildDir))}(/|$)`] : []),
+      ],
+    },
+  };
+}
+
+/** What `addToWheel` does to a wheel that has every file of the import package. */
+function wheelChanges(
+  shipment: Shipment,
+  catalog: Catalog,
+  { settings }: Context,
+): { added: Members; removed: string[] } {
+  const { name, version = '', project } = shipment.owner;
+  const untouched = { contents: Buffer.alloc(0) };
+  const before = project
+    ? filesBelow(project.home.path, /^(node_modules|__pycache__)$/).map((file) => `${project.home.importPath}/${file}`)
+    : [];
+  const members: Members = new Map(before.map((file) => [file, untouched]));
+  for (const file of neededSources(shipment, catalog)) {
+    members.set(file.place, { contents: readBytes(file.path) ?? untouched.contents });
+  }
+  addToWheel({ name, version, distInfo: DIST_INFO, members }, shipment, catalog, settings);
+  return {
+    added: new Map([...members].filter(([, member]) => member !== untouched)),
+    removed: before.filter((file) => !members.has(file)).sort(),
+  };
+}
