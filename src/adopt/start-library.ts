@@ -48,9 +48,9 @@ describe('greet', () => {
 
 /** Gives what the user must see to. */
 export function startLibrary(root: string, name: string, pyproject: PyprojectText, edits: Edits): string[] {
-  const [declared] = entriesAt(pyproject.value, ...entryPointTable(pyproject.value).split('.')).map(([, module]) =>
-    String(module),
-  );
+  const [declared] = entriesAt(pyproject.value, ...entryPointTable(pyproject.value).split('.'))
+    .map(([, module]) => module)
+    .filter((module) => typeof module === 'string');
   const folder = packageFolder(root, declared ?? name);
   const existing = filesBelow(folder.path, /^(\.|node_modules$)/);
   if (existing.length === 0) edits.create(path.join(folder.path, '__init__.py'), '');

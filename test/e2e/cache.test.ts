@@ -70,7 +70,7 @@ async function expectSameAsCold(ws: Workspace, flags: string, why: string) {
   expect(ws.snapshot('.wheelpack/bundle'), why).to.deep.equal(ws.snapshot('cold/bundle'));
 }
 
-describeForEachBundler('the cache', (workspace) => {
+describeForEachBundler('the cache [full]', (workspace) => {
   it('gives the bytes of a cold build after each of a seeded series of edits', async () => {
     const ws = start(workspace);
     const names = Object.keys(VERSIONS);

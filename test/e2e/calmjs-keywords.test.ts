@@ -33,7 +33,7 @@ describe('setup() keywords that pip dropped', () => {
     expect(await dependencies(ws)).to.deep.equal({});
   });
 
-  it('[full] are read from the working folder, unless the install recorded them', async () => {
+  it('are read from the working folder, unless the install recorded them', async () => {
     expect(
       await dependencies(installed(KEYWORDS, { origin: false }), '--package old --working-dir tree --python ../.venv'),
     ).to.deep.equal({ ms: '2.1.3' });
@@ -68,7 +68,7 @@ describe('migrate, after a plain pip install', () => {
     expect(ws.read('tree/pyproject.toml')).to.contain('"calmjs.py.module"');
   });
 
-  it('[full] changes nothing if something would be lost', async () => {
+  it('changes nothing if something would be lost', async () => {
     const cases: [Workspace, string][] = [
       [installed(UNREADABLE), 'Left out: package_json'],
       [installed(KEYWORDS, { files: { 'test_tube.js': '' } }), 'takes it for a test'],
@@ -81,7 +81,7 @@ describe('migrate, after a plain pip install', () => {
     }
   });
 
-  it('[full] leaves the tests as they were', async () => {
+  it('leaves the tests as they were', async () => {
     const ws = installed("setup(name='old')", {
       files: { 'a.js': 'window.ran = undeclared = true;', 'index.scss': '' },
       entryPoints:
@@ -104,7 +104,7 @@ describe('migrate, after a plain pip install', () => {
   });
 });
 
-describe('[full] the sdist of nunja 0.1.0', () => {
+describe('the sdist of nunja 0.1.0', () => {
   const MOLDS = '--source-registry calmjs.module,nunja.mold,nunja.mold.testing';
   let ws: Workspace;
   const pip = (...args: string[]) =>

@@ -98,7 +98,7 @@ describeForEachBundler('the cascade', (workspace) => {
       .and.not.contain('lib/src');
   });
 
-  describe('a fault fails the run, names its place, and leaves the earlier artifact', () => {
+  describe('a fault fails the run, names its place, and leaves the earlier artifact [full]', () => {
     let ws: Workspace;
     let earlier: object;
     before(async () => {

@@ -23,7 +23,7 @@ const PACKAGES = [
   ),
 ];
 
-describeForEachBundler('coverage', (workspace) => {
+describeForEachBundler('coverage [full]', (workspace) => {
   let ws: Workspace;
   before(() => {
     // The environment lies outside the working folder.

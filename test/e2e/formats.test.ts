@@ -19,7 +19,7 @@ const MODULES = {
 const HEAVY = { 'node_modules/heavy/index.js': "module.exports = 'from a chunk';" };
 const LATER = ['from a chunk', 'One'];
 
-describeForEachBundler('formats', (workspace) => {
+describeForEachBundler('formats [full]', (workspace) => {
   let ws: Workspace;
   before(async () => {
     ws = workspace({ ...project('shop', MODULES), ...HEAVY, ...REQUIREJS });

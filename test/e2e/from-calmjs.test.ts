@@ -60,7 +60,7 @@ describe('wheelpack calmjs', () => {
     expect((await ws.ok('calmjs artifact karma old')).stdout).to.contain('1 passed, 0 failed');
   });
 
-  it('[full] two packages may each declare app.js, unless both are to go into one folder', async () => {
+  it('two packages may each declare app.js, unless both are to go into one folder', async () => {
     const entryPoints = declared.replaceAll('old.js', 'app.js');
     const ws = new Workspace().install(
       ...['one', 'two'].map((name) => calmjsWheel(name, { 'a.js': `exports.name = '${name}';` }, { entryPoints })),
@@ -96,7 +96,7 @@ describe('wheelpack calmjs', () => {
       wheel('skin', { 'index.scss': 'a { b { top: 0 } }' }, { entryPoints: '[calmjs.scss]\nx = skin' }),
     );
     await ws.ok('calmjs scss skin -t compressed');
-    expect(ws.read('skin.css')).to.equal('a b{top:0}\n');
+    expect(ws.read('skin.css')).to.equal('a b{top:0}\n/*# sourceMappingURL=skin.css.map */\n');
   });
 });
 

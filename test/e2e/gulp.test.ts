@@ -28,7 +28,7 @@ async function succeeds(ws: Workspace, line: string) {
   return result.stdout;
 }
 
-describe('under gulp', () => {
+describe('under gulp [full]', () => {
   it('lists each task with its description and flags', async () => {
     const listing = await succeeds(withGulpfile('gulp.registry(new Wheelpack());'), '--tasks');
     for (const name of [
@@ -112,7 +112,7 @@ describe('under gulp', () => {
   });
 });
 
-describe('the stream plugins', () => {
+describe('the stream plugins [full]', () => {
   const many = Object.fromEntries(
     Array.from({ length: 40 }, (_unused, index) => [`m${index}.ts`, `export const n: string = 'plain';`]),
   );

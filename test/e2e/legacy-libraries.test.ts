@@ -35,7 +35,7 @@ describe('the libraries of tests written for calmjs', () => {
     ['Node', ''],
     ['Chromium', '--browser ChromeHeadless'],
   ]) {
-    it(`[full] do in ${place} what chai 2.3.0 and sinon 1.17.7 do`, async () => {
+    it(`do in ${place} what chai 2.3.0 and sinon 1.17.7 do`, async () => {
       const [real, ours] = [await observe(flags, REAL), await observe(flags)];
       expect(Object.entries(real.sinon).filter(([, seen]) => String(seen).startsWith('threw'))).to.deep.equal([]);
       const differences = Object.keys(real.sinon)

@@ -108,7 +108,7 @@ describe('files as people save them', () => {
   });
 });
 
-describeForEachBundler('any legal name', (workspace) => {
+describeForEachBundler('any legal name [full]', (workspace) => {
   const NAMES = [
     'a b',
     'é日',

@@ -15,7 +15,7 @@ const local = (name: string, code: string, manifest = {}) => ({
 const versionOf = (name: string) => `require('${name}/package.json').version`;
 
 for (const manager of ['npm 10', 'npm 12', 'pnpm 10', 'pnpm 11', 'pnpm 12', 'yarn 1'] satisfies Manager[]) {
-  describe(`under ${manager} [full]`, () => {
+  describe(`under ${manager}`, () => {
     const start = (files) => {
       const ws = new Workspace(files);
       ws.flags.push('--package-manager', use(ws, manager));
@@ -71,7 +71,7 @@ for (const manager of ['npm 10', 'npm 12', 'pnpm 10', 'pnpm 11', 'pnpm 12', 'yar
   });
 }
 
-describe('what a manager cannot do is refused [full]', () => {
+describe('what a manager cannot do is refused', () => {
   for (const [manager, overrides, said] of [
     ['pnpm 10', { 'is-even': { 'is-number': '7.0.0' } }, 'is-odd gets is-number 3.0.0, but 7.0.0 is what the override'],
     ['yarn 1', { 'is-number@^6': '7.0.0' }, 'is-odd gets is-number 7.0.0, but ^3.0.0 is asked for'],
@@ -111,7 +111,7 @@ describe('a local dependency', () => {
     expect(await said({ dependencies: { a: '1' }, overrides: { b: '$c' } })).to.contain('"c" is not among');
   });
 
-  it('[full] may change under --frozen, but not come to need what is not locked', async () => {
+  it('may change under --frozen, but not come to need what is not locked', async () => {
     const ws = new Workspace({
       ...shop({ dependencies: { a: '../../libs/a' } }, "module.exports = require('a');"),
       ...local('a', "require('./x')"),
@@ -129,7 +129,7 @@ describe('a local dependency', () => {
 
 describe('the build folder', () => {
   for (const manager of ['npm', 'pnpm 10', 'yarn 1'] as const) {
-    it(`${manager}${manager === 'npm' ? '' : ' [full]'}: a truncated file of an indirect package is repaired`, async () => {
+    it(`${manager}${manager === 'npm' ? '' : ''}: a truncated file of an indirect package is repaired`, async () => {
       const ws = new Workspace(shop({ dependencies: { 'is-odd': '2.0.0' } }));
       const run = `npm-manifest --package-manager ${use(ws, manager)}`;
       const file = '.wheelpack/node_modules/is-number/index.js';
@@ -142,7 +142,7 @@ describe('the build folder', () => {
     });
   }
 
-  it('[full] a missing indirect package is repaired, even if our record went with it', async () => {
+  it('a missing indirect package is repaired, even if our record went with it', async () => {
     const ws = new Workspace(shop({ dependencies: { 'is-odd': '2.0.0' } }));
     await ws.ok('npm-manifest');
     for (const name of [

@@ -150,7 +150,7 @@ describe('merging npm dependencies', () => {
   });
 });
 
-describe('installing npm dependencies', () => {
+describe('installing npm dependencies [full]', () => {
   const shop = (manifest: object, code = '') => project('shop', { 'a.js': code, 'package.json': manifest });
   const installed = (ws: Workspace, name: string) => ws.json(`.wheelpack/node_modules/${name}/package.json`).version;
 

@@ -225,7 +225,7 @@ describe('manifests and stats', () => {
     expect(ws.list('dist'))
       .to.have.members([...Object.keys(files), 'shop.manifest.json'])
       .and.contain('other.js')
-      .and.have.length(8);
+      .and.have.length(9);
     for (const [name, entry] of Object.entries(files)) {
       const bytes = ws.bytes(`dist/${name}`);
       expect(entry).to.deep.equal({

@@ -82,7 +82,7 @@ describe("a library's outside sources", () => {
   );
   const layouts = {
     'inside one folder': [{ 'frontend/src/n.js': 'export const n = 2;' }, 'base/ui/wait.ts'],
-    'with imports that leave it [full]': [
+    'with imports that leave it': [
       { 'frontend/src/n.js': "export { n } from '../../common/n';", 'common/n.ts': 'export const n = 2;' },
       'base/_project/common/n.ts',
     ],
@@ -108,7 +108,7 @@ describe("a library's outside sources", () => {
   }
 });
 
-describe('node_modules in a wheel [full]', () => {
+describe('node_modules in a wheel', () => {
   for (const backend of Object.keys(BACKENDS) as (keyof typeof BACKENDS)[]) {
     it(`${backend}: is refused, and the advice leaves it out`, async () => {
       const files = { 'a.js': '', 'node_modules/ms/index.js': '', 'node_modules/ms/lib/deep.js': '' };

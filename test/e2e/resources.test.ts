@@ -5,7 +5,7 @@ import { binary, calmjsWheel, project, wheel } from '../support/packages.js';
 
 const colourOf = (selector: string) => `getComputedStyle(document.querySelector('${selector}')).color`;
 
-describeForEachBundler('resources', (workspace) => {
+describeForEachBundler('resources [full]', (workspace) => {
   it("come from calmjs's loader registries, with and without a prefix", async () => {
     const entryPoints =
       '[calmjs.module.loader]\ntext = any[txt]\njson = any[json]\nstyle!css = any[css]\n[calmjs.module.webpackloader]\ntext = any[tpl]\n[calmjs.module.tests.webpackloader]\ntext = any[dat]';

@@ -33,7 +33,7 @@ describeForEachBundler('no value changes on the way', (workspace) => {
   });
 });
 
-describe('the cache knows all that was read', () => {
+describe('the cache knows all that was read [full]', () => {
   it('licences, npm metadata, links, a base tsconfig, and a stylesheet that appears', async () => {
     const ws = new Workspace({
       ...project('shop', {

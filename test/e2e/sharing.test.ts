@@ -39,7 +39,7 @@ const copiesOfJquery = (ws: Workspace) =>
     .list('dist')
     .filter((name) => name.endsWith('.js') && ws.read(`dist/${name}`).includes('jQuery JavaScript Library'));
 
-describeForEachBundler('sharing', (workspace) => {
+describeForEachBundler('sharing [full]', (workspace) => {
   it('a page with a base and two add-ons holds one jQuery, and an add-on alone names what it lacks', async () => {
     const ws = workspace().install(...site());
     await ws.ok('artifact --package base');
@@ -74,7 +74,9 @@ describeForEachBundler('sharing', (workspace) => {
       showPage(ws.root, scripts(...names.map((name) => `dist/${name}`)), (page) => page.evaluate(expression));
     expect(await load(loadOrder, SHARED)).to.deep.equal([['one', 'two'], 1, '3']);
     expect(await load(artifacts['two.js'].loadOrder, "__calmjs__.require('base/state').users")).to.deep.equal(['two']);
-    expect((await ws.ok('artifact --package one --split')).stdout).to.contain('1 passed, 0 failed');
+    // Without the second add-on, base.js is another file than the one that two's page loads.
+    expect(await ws.fails('artifact --package one --split --no-test')).to.match(/base\.js\n.*a file of two/);
+    expect((await ws.ok('artifact --package one --split --out alone')).stdout).to.contain('1 passed, 0 failed');
   });
 
   it("--split keeps the base's own module for sites without the add-on that overrides it", async () => {

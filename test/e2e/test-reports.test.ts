@@ -58,7 +58,7 @@ describe('test reports', () => {
     expect(reports()).to.deep.equal(['j.xml', 'coverage/coverage.json', 'coverage/html/mine.html']);
   });
 
-  it('[full] of an earlier run do not outlast one that is killed', async () => {
+  it('of an earlier run do not outlast one that is killed', async () => {
     const running = ws
       .write({ ...green, 'src/shop/a.test.js': "it('waits', (done) => console.log('under way'));" })
       .start(`test --timeout 0 ${FLAGS}`);
@@ -67,7 +67,7 @@ describe('test reports', () => {
     expect(reports().filter((name) => name in green)).to.deep.equal([]);
   });
 
-  it('[full] leave out of the coverage what an --artifact supplies', async () => {
+  it('leave out of the coverage what an --artifact supplies', async () => {
     const ws = new Workspace().install(
       wheel('base', { 'b.js': 'exports.n = 1;' }),
       wheel(

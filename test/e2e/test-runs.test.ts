@@ -13,7 +13,7 @@ for (const [place, flags] of [
   ['Node', '--no-lint'],
   ['Chromium', '--no-lint --browser ChromeHeadless'],
 ]) {
-  describe(`tests in ${place}`, () => {
+  describe(`tests in ${place}${place === 'Node' ? '' : ' [full]'}`, () => {
     it('have a DOM, and the libraries as globals and as imports', async () => {
       const ws = shop({
         'tests/helper.ts': 'export const two: number = 2;',

@@ -93,7 +93,7 @@ describeForEachBundler('watch', (workspace) => {
   });
 });
 
-describe('watch', () => {
+describe('watch [full]', () => {
   it('does nothing while nothing changes', async () => {
     const ws = new Workspace(SHOP).install(BASE);
     await watching(ws, '', async ({ round }, run) => {

@@ -6,7 +6,7 @@ export function describeForEachBundler(
   body: (workspace: (files?: Files, name?: string) => Workspace) => void,
 ) {
   for (const bundler of ['webpack', 'rspack']) {
-    describe(`${title} (${bundler})${bundler === 'rspack' ? ' [full]' : ''}`, () =>
+    describe(`${title} (${bundler})${bundler === 'rspack' && !title.includes('[full]') ? ' [full]' : ''}`, () =>
       body((files, name) => Object.assign(new Workspace(files, name), { flags: ['--bundler', bundler] })));
   }
 }

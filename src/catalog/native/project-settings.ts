@@ -44,7 +44,7 @@ function declaredOptions(root: string): Options {
       ...entriesAt(pyproject, 'project', 'entry-points', 'wheelpack'),
       ...entriesAt(pyproject, 'tool', 'poetry', 'plugins', 'wheelpack'),
     ]
-      .flatMap(([, module]) => importPathOf(String(module)) ?? [])
+      .flatMap(([, module]) => (typeof module === 'string' && importPathOf(module)) || [])
       .flatMap((importPath) => locateInTree(root, importPath));
     const { files } = findDeclarations({ root, folders, reads: new Reads(), problems });
     return Object.assign({}, ...files.map(optionsIn)) as Options;
