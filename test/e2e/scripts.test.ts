@@ -158,7 +158,16 @@ describeForEachBundler('scripts', (workspace) => {
     await ws.ok('bundle --entry shop/bad');
   });
 
-  it('a cycle that breaks on load order is named, and one that does not is left alone', async () => {
+  it('a module that starts itself as a worker still runs on the page [full]', async () => {
+    const code = "globalThis.start = () => new Worker(new URL('./a.js', import.meta.url));";
+    const ws = workspace(project('shop', { 'a.js': code }));
+    await ws.ok('artifact');
+    expect(
+      (await resultsOf(ws.root, { page: `${scripts('dist/shop.js')}<script>result = typeof start</script>` })).page,
+    ).to.equal('function');
+  });
+
+  it('a cycle that breaks on load order is entered where it holds, or else named', async () => {
     const ws = workspace(
       project('shop', {
         'base.js':
@@ -168,11 +177,13 @@ describeForEachBundler('scripts', (workspace) => {
         'main.js': "import { Circle } from './index';\nglobalThis.round = new Circle().round();",
       }),
     );
-    expect(await ws.fails('bundle')).to.match(
-      /circle\.js:3:\d+\n.*import cycle.*\n +shop\/base > shop\/index > shop\/circle > shop\/base\n.*Give it an entry/,
-    );
-    expect((await ws.ok('artifact --entry shop/main')).stderr).to.equal('');
+    await ws.ok('artifact');
     expect(ws.evaluate('dist/shop.js', 'round')).to.equal(true);
+    expect((await ws.ok('bundle --entry shop/base')).stderr).to.match(
+      /circle\.js:3:\d+\n.*import cycle.*\n +shop\/base > shop\/index > shop\/circle > shop\/base\n/,
+    );
+    ws.write({ 'src/shop/base.js': "import { Circle } from './circle';\nexport class Shape extends Circle {}" });
+    expect(await ws.fails('bundle')).to.match(/import cycle.*\n.*\n.*Break the cycle/);
   });
 
   it('the order of CSS is the same in every kind of build [full]', async () => {

@@ -27,7 +27,7 @@ describeForEachBundler('styles', (workspace) => {
         'front/deep/inner.less': '\n.inner { background: url(x.png) }',
         'front/deep/x.png': ofLess,
         'front/d.css':
-          '@import "node_modules/kit/src/flat.css";\n.d { content: "url(no.png)"; background: url(lost.png) }',
+          '@import "node_modules/kit/src/flat.css";\n.d { content: "url(no.png)"; background: url(lost.png) }\n.set { background: image-set("x.png" 1x, "x.png" type("image/png")) }',
         ...within('node_modules', {
           'kit/package.json': { name: 'kit', exports: { '.': { sass: './src/_index.scss', default: './a.js' } } },
           'kit/src/_index.scss': '$gap: 1px;',
@@ -45,10 +45,17 @@ describeForEachBundler('styles', (workspace) => {
     expect(stderr)
       .to.match(/front\/parts\/_near\.scss:5\n.*"gone\.png"/)
       .and.match(/front\/d\.css:2\n.*"lost\.png"/)
-      .and.not.contain('no.png');
+      .and.not.match(/no\.png|image\/png/);
     const css = ws.read('dist/shop.css');
     const imageOf = (name: string) => ws.bytes(`dist/${new RegExp(`\\.${name}\\{[^}]*url\\(([^)#]*)`).exec(css)[1]}`);
-    expect(['near', 'a', 'far', 'inner', 'more'].map(imageOf)).to.deep.equal([near, far, far, ofLess, ofNpm]);
+    expect(['near', 'a', 'far', 'inner', 'more', 'set'].map(imageOf)).to.deep.equal([
+      near,
+      far,
+      far,
+      ofLess,
+      ofNpm,
+      far,
+    ]);
     for (const part of ['.a{top:1px', '.b{top:2px', '.c{top:3px', '.most', '.flat', '.plain', 'url(gone.png)']) {
       expect(css).to.contain(part);
     }

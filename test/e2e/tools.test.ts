@@ -26,6 +26,33 @@ describe('tools that install themselves', () => {
     }
   });
 
+  it('all work where wheelpack is installed with nothing but its dependencies [full]', async () => {
+    const ws = new Workspace({
+      ...project('shop', {
+        'a.ts': "import './a.scss';\n/** One. */\nexport const n: number = 1;",
+        'a.scss': 'p { b { top: 0 } }',
+        'a.test.js': "import { n } from './a';\nit('is one', () => expect(n).toBe(1));",
+      }),
+      'babel.config.json': {},
+    });
+    for (const name of ['lib', 'package.json']) {
+      fs.cpSync(`${ROOT}/${name}`, ws.path('../bare', name), { recursive: true });
+    }
+    for (const name of Object.keys(ws.json('../bare/package.json').dependencies)) {
+      fs.mkdirSync(ws.path('../bare/node_modules', name, '..'), { recursive: true });
+      fs.symlinkSync(`${ROOT}/node_modules/${name}`, ws.path('../bare/node_modules', name));
+    }
+    const run = (line: string) => ws.exec(process.execPath, ['../bare/lib/src/cli.js', ...line.split(' ')]);
+    expect(await run('artifact --bundler rspack --framework jasmine --typecheck --babel')).to.contain(
+      '1 passed, 0 failed',
+    );
+    await run('docs');
+    expect(ws.has('dist/docs/index.html')).to.equal(true);
+    ws.env.WHEELPACK_CACHE_DIR = ws.path('../empty');
+    const { output } = await ws.spawn(process.execPath, ['../bare/lib/src/cli.js', 'bundle', '--no-install']).ended;
+    expect(output).to.contain('Sass needs the npm package sass');
+  });
+
   it('are named once under --no-install', async () => {
     const output = await withEmptyCache().fails('bundle --no-install');
     expect(output.match(/Less needs the npm package less .*\n.*without --no-install/g)).to.have.length(1);

@@ -18,7 +18,7 @@ export function readEntryChunks(
   { mains, extractCss }: Job,
   modules: readonly BuiltModule[],
 ): EntryChunks[] {
-  const scriptsIn = (files: Iterable<string>): string[] => [...files].filter((name) => !name.endsWith('.css'));
+  const scriptsIn = (files: Iterable<string>): string[] => [...files].filter((name) => !/\.(css|wasm)$/.test(name));
   const byIdentifier = new Map(modules.map((module) => [module.identifier, module]));
   const inOrder = (group: ChunkGroup): BuiltModule[] =>
     group.chunks

@@ -11,7 +11,8 @@ import { readEntryChunks } from './chunk-graph.js';
 import { configure } from './configuration.js';
 import { explainErrors, explainWarnings } from './diagnostics.js';
 import { compileAgain, compileOnce, loadEngine } from './compilers.js';
-import { checkLoadOrder, writeEntries } from './entries.js';
+import { writeEntries } from './entries.js';
+import { cyclesFromEntries } from './load-order.js';
 import { isFromNpm } from '../output/runtime-facts.js';
 import { finish, type Finished } from '../output/final-files.js';
 import type { Inputs, Job } from './bundler-job.js';
@@ -32,7 +33,7 @@ export interface Compiled extends Finished {
 export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly string[]): Promise<Compiled> {
   const { settings, memory } = inputs.context;
   const session = new Session(job, inputs, keptInOrder);
-  const requests = writeEntries(session);
+  const requests = await writeEntries(session);
   const engine = await loadEngine(inputs);
   const configuration = (): Configuration => {
     const generated = configure(session, requests, engine);
@@ -86,7 +87,7 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
   if (skipped.length > 0) return compile(job, inputs, skipped);
   return {
     ...found,
-    warnings: [...found.warnings, ...(await checkLoadOrder(session))],
+    warnings: [...found.warnings, ...(await cyclesFromEntries(session))],
     ...(await finish(files, entries, found.modules, session)),
     cacheable: !session.usesForeignLoaders,
     session,

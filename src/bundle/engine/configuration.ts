@@ -1,23 +1,21 @@
 import path from 'node:path';
-import type { Compiler, Configuration, Resolver, RuleSetRule } from 'webpack';
-import { DEFAULT_LOADERS, MEDIA_EXTENSIONS } from '../../catalog/file-types.js';
+import type { Compiler, Configuration, Resolver } from 'webpack';
 import { usesPlainPaths } from '../../support/plain-path.js';
 import { findTool, ownFile } from '../../support/tools.js';
 import { offersAll } from './bundler-job.js';
 import { entryPoints, scriptElementOf } from './entry-points.js';
 import { definedNames, environmentNames, providedNames } from './free-names.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
-import { expandChain, LOADER_ALIASES } from '../loaders/chain.js';
+import { LOADER_ALIASES } from '../loaders/chain.js';
 import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/run-time-calls.js';
 import { redirectFolder } from '../resolve/folders.js';
+import { resourceRules } from './resource-rules.js';
 import { keepStyleOrder } from './style-order.js';
 import { hostRequestOf, redirect, type ResolveData } from '../resolve/requests.js';
 import { sessions, type Session } from './compilation-state.js';
 
 export type Engine = typeof import('webpack');
 
-/** Smaller images and fonts become data URLs. */
-export const INLINE_LIMIT = 8192;
 export const ASSET_FOLDER = 'assets';
 
 /** What an `import()` with a computed path may reach. */
@@ -194,24 +192,4 @@ function stagedFileShortcut(current: () => Session): { apply(resolver: Resolver)
       });
     },
   };
-}
-
-/** For what npm packages import, and for assets. The resolver gives staged files their loaders itself. */
-function resourceRules(stageFolder: string): RuleSetRule {
-  const asset: RuleSetRule = { type: 'asset', parser: { dataUrlCondition: { maxSize: INLINE_LIMIT } } };
-  const byExtension = [
-    ...DEFAULT_LOADERS,
-    ['svelte\\.js', 'svelte'] as const,
-    [`(${MEDIA_EXTENSIONS.join('|')})`, 'asset'] as const,
-  ]
-    .filter(([extension]) => extension !== 'json')
-    .map(([extension, chain]): RuleSetRule => ({
-      test: new RegExp(`\\.${extension}$`, 'i'),
-      exclude: stageFolder,
-      dependency: { not: ['url'] },
-      ...(chain === 'asset'
-        ? asset
-        : { type: 'javascript/auto', use: expandChain(chain, []).prefix.split('!').filter(Boolean) }),
-    }));
-  return { oneOf: [{ resourceQuery: /^\?asset$/, ...asset }, ...byExtension] };
 }

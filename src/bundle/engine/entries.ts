@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Row } from '../../runtime/artifact/internals.js';
-import { WheelpackError, type Problem } from '../../support/errors.js';
+import { WheelpackError } from '../../support/errors.js';
 import { sortedBy } from '../../support/collections.js';
 import { isFile, isFolder } from '../../support/files.js';
 import { didYouMean } from '../../support/suggest.js';
@@ -8,17 +8,19 @@ import { npmNameOf } from '../../support/tools.js';
 import { replaceFile } from '../../support/write.js';
 import { neededFiles } from '../plan/needed-files.js';
 import { scriptsOffThePage } from '../plan/off-page.js';
-import { findBrokenCycle } from '../scripts/cycles.js';
 import { offersAll } from './bundler-job.js';
 import { FORMAT_RULES } from './formats.js';
+import { soundOrder } from './load-order.js';
 import { literal } from '../../support/js-literal.js';
 import type { Session } from './compilation-state.js';
 
+type Listed = readonly [id: string, offered: Row[2]];
+
 /** Writes the made-up modules of a job, and gives the requests that each of its main scripts starts with. */
-export function writeEntries(session: Session): string[][] {
+export async function writeEntries(session: Session): Promise<string[][]> {
   const { job, folder } = session;
   const rules = FORMAT_RULES[job.format];
-  const rows = rowsOf(session).map(
+  const rows = (await inRunningOrder(rowsOf(session), session)).map(
     ([id, offered]) => `  [${literal(id)}, require.resolve(${literal(id)}), ${offered}]`,
   );
   const table = `module.exports = require('@wheelpack/runtime/${rules.table}.js').createTable([\n${rows.join(',\n')}\n], require.cache);\n`;
@@ -50,8 +52,8 @@ export function writeEntries(session: Session): string[][] {
   });
 }
 
-/** The ids that a computed require can find, in the order that the offered ones run. */
-function rowsOf({ job, resolver }: Session): [id: string, offered: Row[2]][] {
+/** The ids that a computed require can find. */
+function rowsOf({ job, resolver }: Session): Listed[] {
   const rows = new Map<string, Row[2]>();
   const offThePage = scriptsOffThePage(resolver);
   for (const [id, staged] of resolver.view.byId) {
@@ -70,34 +72,13 @@ function rowsOf({ job, resolver }: Session): [id: string, offered: Row[2]][] {
     if (!isPlainFolder && !resolver.isOwnFolder(target)) rows.set(id, 1);
   }
   for (const id of job.tests?.extraModules.keys() ?? []) rows.set(id, 0);
-  // Those that run come first, so that stylesheets are met in the order of their imports.
-  return sortedBy(rows, ([id, offered]) => `${Number(offered !== 1)}${id}`);
+  return sortedBy(rows, ([id]) => id);
 }
 
-/**
- * With no entry, the order that breaks is certain, and is our own. With one, the bundler may skip a module that only
- * passes exports on, and so avoid it.
- */
-export async function checkLoadOrder(session: Session): Promise<Problem[]> {
-  const { job, resolver } = session;
-  const { view } = resolver;
-  const warnings: Problem[] = [];
-  for (const { entry } of job.tests || job.format === 'amd' ? [] : job.mains) {
-    if (entry && 'source' in entry) continue;
-    const ids = entry
-      ? [...entry.before, entry.id]
-      : rowsOf(session).flatMap(([id, offered]) => (offered === 1 ? id : []));
-    const problem = await findBrokenCycle(
-      ids.flatMap((id) => view.byId.get(id) ?? view.find(id) ?? []),
-      resolver,
-    );
-    if (!problem) continue;
-    const hint =
-      'An artifact with no entry runs every module, in the order of their ids. Give it an entry, or break the cycle.';
-    if (!entry) throw new WheelpackError('compile', session.locate({ ...problem, hint }));
-    warnings.push(
-      session.locate({ ...problem, hint: 'The page may throw. Break the cycle, or import this module first.' }),
-    );
-  }
-  return warnings;
+/** Those that run come first, so that stylesheets are met in the order of their imports. */
+async function inRunningOrder(rows: readonly Listed[], session: Session): Promise<Listed[]> {
+  const { job } = session;
+  const running = rows.flatMap(([id, offered]) => (offered === 1 ? id : []));
+  const order = offersAll(job) && job.format !== 'amd' ? await soundOrder(running, session) : running;
+  return [...order.map((id): Listed => [id, 1]), ...rows.filter(([, offered]) => offered !== 1)];
 }

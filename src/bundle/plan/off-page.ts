@@ -22,15 +22,17 @@ export function scriptsOffThePage(resolver: Resolver): Set<StagedFile> {
     .filter(({ contents }) => ['import.meta.url', '?raw', '?url', 'worker'].some((word) => contents.includes(word)))
     .flatMap((from) => {
       const names = [...from.contents.toString().matchAll(AS_FILE)].map(([, url, queried]) => url ?? queried ?? '');
-      return targets(from, [...names, ...names.map((name) => `./${name}`)]);
+      return targets(from, [...names, ...names.map((name) => `./${name}`)]).map((target) => ({ from, target }));
     });
   if (named.length === 0) return new Set();
   const importsOf = (from: StagedFile): StagedFile[] =>
     targets(from, requestsIn(from.contents.toString().replace(AS_FILE, '')));
-  const inWorkers = reachable(named, importsOf);
-  const onPage = reachable(
-    scripts.filter((script) => !inWorkers.has(script)),
+  const inWorkers = reachable(
+    named.map(({ target }) => target),
     importsOf,
   );
+  // A worker may import from the module that starts it, which still belongs on the page.
+  const starters = named.filter(({ from, target }) => reachable([target], importsOf).has(from)).map(({ from }) => from);
+  const onPage = reachable([...starters, ...scripts.filter((script) => !inWorkers.has(script))], importsOf);
   return new Set([...inWorkers].filter((script) => !onPage.has(script)));
 }

@@ -14,8 +14,11 @@ import { parseScript, rangeOf, textOf, type Syntax } from './syntax.js';
 const STATIC_IMPORT = /^(?:import|export)\b(?:[^;"'()=]*?\bfrom)? "([^"\n]+)"/gm;
 const CONDITIONAL = /^(If|Try|Switch|For\w*|While)Statement$|^(Conditional|Logical|Chain)Expression$|^ExportSpecifier$/;
 
-/** Follows the modules in the order that they run, from `starts` on. Gives the first cycle that breaks. */
-export async function findBrokenCycle(starts: readonly StagedFile[], resolver: Resolver): Promise<Problem | undefined> {
+/** Follows the modules in the order that they run, from `starts` on. Gives the first cycle that breaks, and its start. */
+export async function findBrokenCycle(
+  starts: readonly StagedFile[],
+  resolver: Resolver,
+): Promise<{ problem: Problem; start: StagedFile } | undefined> {
   const targetOf = (request: string | undefined, from: StagedFile): StagedFile | undefined => {
     const target = resolver.resolve(request ?? '', path.dirname(from.file), from.file);
     return target.kind === 'staged' && target.chain === undefined ? target.staged : undefined;
@@ -89,6 +92,8 @@ export async function findBrokenCycle(starts: readonly StagedFile[], resolver: R
   const stack: { module?: StagedFile; waiting: StagedFile[] }[] = [{ waiting: starts.toReversed() }];
   for (let top; (top = stack.at(-1));) {
     const next = top.waiting.pop();
+    // A fault in a script that is compiled only now is the bundler's to report.
+    if (next?.compile && !(await next.compile().catch(() => undefined))) return undefined;
     if (next && !seen.has(next)) stack.push({ module: next, waiting: importsOf(next) });
     else if (next && !done.has(next)) open.add(next);
     if (next) {
@@ -103,7 +108,7 @@ export async function findBrokenCycle(starts: readonly StagedFile[], resolver: R
         module,
         stack.flatMap((frame) => frame.module ?? []),
       ));
-    if (problem) return problem;
+    if (problem) return { problem, start: stack[1]?.module ?? module };
     stack.pop();
     if (module) done.add(module);
     if (module) open.delete(module);

@@ -26,13 +26,18 @@ const LESS: Dialect = {
 
 export async function compileLess(text: string, file: string, loader: Loader, session: Session): Promise<Sheet> {
   const less = await session.tool<Less>('less', 'Less');
+  // Less does not say which files these functions read.
+  const noting = (code: string): string => {
+    if (/data-uri\(|image-(size|width|height)\(/.test(code)) loader.cacheable(false);
+    return code;
+  };
   // Less names the importer only by its folder.
   const importers = new Map([[path.dirname(file), file]]);
   const load = (name: string, folder: string): object => {
     const found = findFile(name, importers.get(path.resolve(folder)) ?? file, LESS, loader, session);
     if (found === undefined) return { error: { type: 'File', message: `Cannot find "${name}".` } };
     importers.set(path.dirname(found), found);
-    return { filename: found, contents: readStylesheet(found, session) };
+    return { filename: found, contents: noting(readStylesheet(found, session)) };
   };
   const isOurs = (name: string): boolean => !/^([a-z]+:)?\/\//i.test(name);
   const files = Object.assign(new less.FileManager(), {
@@ -48,7 +53,7 @@ export async function compileLess(text: string, file: string, loader: Loader, se
     plugins.addFileManager(files);
 
   try {
-    const { css, map, imports } = await less.render(text, {
+    const { css, map, imports } = await less.render(noting(text), {
       filename: file,
       plugins: [{ install }],
       paths: [path.dirname(session.originalOf(file)), ...session.resolver.nodeModules],

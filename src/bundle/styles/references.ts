@@ -11,7 +11,7 @@ export const ELSEWHERE = /^([a-z][a-z\d+.-]*:|\/|#|%23|$)/i;
 const STRING = String.raw`"(?:[^"\\\n]|\\[^])*"|'(?:[^'\\\n]|\\[^])*'`;
 /** Comments and other strings are matched only to be passed over. */
 const TOKENS = new RegExp(
-  String.raw`/\*[^]*?\*/|(?<![\w-])url\(\s*(${STRING}|(?:[^\s"'()\\]|\\.)*)\s*\)|(?<=@import\s*)(${STRING})|${STRING}`,
+  String.raw`/\*[^]*?\*/|(?<![\w-])url\(\s*(${STRING}|(?:[^\s"'()\\]|\\.)*)\s*\)|(?=["'])(?<=@import\s*|(image-set)\((?:[^;{}]*,)?\s*)(${STRING})|${STRING}`,
   'gi',
 );
 
@@ -32,19 +32,22 @@ export function markReferences({ css, map, rebased }: Sheet, file: string, refer
     return index === undefined ? {} : { source: map.sources[index], line: (original ?? 0) + 1 };
   };
   let [line, lineStart] = [1, 0];
-  return css.replace(TOKENS, (token, inUrl: string | undefined, imported: string | undefined, offset: number) => {
-    const written = inUrl ?? imported;
-    const url = written?.replace(/^(["'])([^]*)\1$/, '$2').replace(/\\([\da-f]{1,6}) ?|\\([^])/gi, unescape);
-    if (url === undefined || ELSEWHERE.test(url)) return token;
-    for (let end; (end = css.indexOf('\n', lineStart)) >= 0 && end < offset; lineStart = end + 1) line++;
-    // The value may come from a variable of one file, and the declaration from a mixin of another.
-    const indent = css.slice(lineStart, offset).search(/\S/);
-    const origins = [origin(line, offset - lineStart), origin(line, indent)].filter(({ source }) => source);
-    const writers = [...(rebased ? [file] : []), ...origins.map(({ source }) => source ?? file), file];
-    const place = writers[0] === origins[0]?.source ? origins[0]?.line : undefined;
-    const mark = `"${REFERENCE}${references.push({ url, writers: [...new Set(writers)], line: place ?? undefined }) - 1}"`;
-    return inUrl === undefined ? mark : `url(${mark})`;
-  });
+  return css.replace(
+    TOKENS,
+    (token, inUrl: string | undefined, inSet: string | undefined, imported: string | undefined, offset: number) => {
+      const written = inUrl ?? imported;
+      const url = written?.replace(/^(["'])([^]*)\1$/, '$2').replace(/\\([\da-f]{1,6}) ?|\\([^])/gi, unescape);
+      if (url === undefined || ELSEWHERE.test(url)) return token;
+      for (let end; (end = css.indexOf('\n', lineStart)) >= 0 && end < offset; lineStart = end + 1) line++;
+      // The value may come from a variable of one file, and the declaration from a mixin of another.
+      const indent = css.slice(lineStart, offset).search(/\S/);
+      const origins = [origin(line, offset - lineStart), origin(line, indent)].filter(({ source }) => source);
+      const writers = [...(rebased ? [file] : []), ...origins.map(({ source }) => source ?? file), file];
+      const place = writers[0] === origins[0]?.source ? origins[0]?.line : undefined;
+      const mark = `"${REFERENCE}${references.push({ url, writers: [...new Set(writers)], line: place ?? undefined }) - 1}"`;
+      return inUrl === undefined && inSet === undefined ? mark : `url(${mark})`;
+    },
+  );
 }
 
 function unescape(_escape: string, hex: string | undefined, sign: string): string {
