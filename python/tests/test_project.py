@@ -4,7 +4,13 @@ import pytest
 
 from wheelpack._project import Project
 
-WITH_ENTRY = '[tool.wheelpack.artifacts."a.js"]\nentry = "web/main.js"\n'
+WITH_ENTRY = """
+[tool.wheelpack]
+sources = "web"
+external = ["react=React"]
+[tool.wheelpack.artifacts."a.js"]
+entry = "web/main.js"
+"""
 
 
 def project(root: Path, files: "dict[str, str]", declaration: str = WITH_ENTRY) -> Project:
@@ -25,6 +31,11 @@ def test_own_modules_and_declared_npm_packages_need_no_python_package(tmp_path: 
     files = {
         "web/main.js": "import ms from 'ms'; import '@scope/ui/a.css'; import './b'; import '@/c'; require('shop/d')",
         "web/a.scss": '@use "sass:math"; a { background: url("https://example.com/a.png") }',
+        "web/b.js": "import 'react'",
+        "web/b.scss": "@use 'parts/colours';",
+        "web/parts/_colours.scss": "",
+        "web/webpack.config.js": "require('path')",
+        "docs/theme.js": "require('other')",
         "web/main.test.js": "import 'chai'",
         "node_modules/ms/index.js": "require('other')",
         "env/pyvenv.cfg": "",
@@ -41,6 +52,7 @@ def test_own_modules_and_declared_npm_packages_need_no_python_package(tmp_path: 
         ("web/x.js", "import(`base/${name}`)"),
         ("web/x.js", "require('text!base/a.html')"),
         ("web/x.js", "define(['base/a'], function () {})"),
+        ("wheelpack-lock.json", '{"installs": {"shop": {"manifest": {"dependencies": {"jquery": "3"}}}}}'),
         ("web/x.vue", "<script>import 'base/a'</script>"),
         ("web/x.css", "@import 'base/a.css';"),
         ("web/x.css", "a { background: url(base/a.png) }"),
@@ -49,6 +61,15 @@ def test_own_modules_and_declared_npm_packages_need_no_python_package(tmp_path: 
 )
 def test_any_other_request_may_be_for_a_python_package(tmp_path: Path, name: str, text: str) -> None:
     assert not project(tmp_path, {name: text}).stands_alone()
+
+
+def test_files_outside_the_sources_count_where_they_are_imported(tmp_path: Path) -> None:
+    files = {
+        "web/main.js": "import '../shared/a.js'",
+        "shared/a.ts": "import './b'",
+        "shared/b/index.js": "import 'base'",
+    }
+    assert not project(tmp_path, files).stands_alone()
 
 
 @pytest.mark.parametrize(

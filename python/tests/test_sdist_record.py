@@ -11,8 +11,7 @@ from wheelpack._plan import RECORD, Plan, current_record
 PLAN: Plan = {
     "version": 1,
     "inputs": ["pyproject.toml", "web/main.js", "tsconfig.json", "shop/static/a.js"],
-    "trees": ["web"],
-    "folders": ["icons"],
+    "folders": ["icons", "web"],
     "wheel": {"add": {}, "remove": []},
     "sdist": {
         "add": {"shop/static/a.js": {"file": "built.js"}, "pyproject.toml": {"file": "built.js"}},
@@ -43,9 +42,7 @@ def test_an_sdist_gets_what_it_lacks_and_keeps_what_its_backend_wrote(unpacked: 
     assert not (unpacked / ".wheelpack").exists()
 
 
-@pytest.mark.parametrize(
-    "name", ["README", "web/views.py", "web/x.egg-info/PKG-INFO", "icons/deep/b.svg", "build/a.js"]
-)
+@pytest.mark.parametrize("name", ["README", "web/views.py", "web/x.egg-info/PKG-INFO", "icons2/b.svg", "build/a.js"])
 def test_other_files_leave_it_current(unpacked: Path, name: str) -> None:
     (unpacked / name).parent.mkdir(parents=True, exist_ok=True)
     (unpacked / name).write_text("edited")

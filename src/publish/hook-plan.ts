@@ -36,8 +36,7 @@ export interface HookPlan {
   readonly root: string;
   /** The files whose contents, or absence, the artifacts follow from, and the artifacts themselves. */
   readonly inputs: readonly string[];
-  /** Folders in which a new file may change the artifacts: at any depth, or directly inside. */
-  readonly trees: readonly string[];
+  /** Folders in which a new file, at any depth, may change the artifacts. */
   readonly folders: readonly string[];
   readonly wheel: Changes;
   /** What the sdist has already stays as its backend wrote it. */
@@ -54,7 +53,8 @@ export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, con
       .filter((name) => !/(^|\/)(node_modules|site-packages)(\/|$)/.test(name));
   const reads = catalog.reads.entries().map(([file]) => file);
   const read = inProject(reads.filter((file) => !file.endsWith(LISTING)));
-  const listed = inProject(reads.flatMap((file) => (file.endsWith(LISTING) ? file.slice(0, -LISTING.length) : [])));
+  const listed = reads.flatMap((file) => (file.endsWith(LISTING) ? file.slice(0, -LISTING.length) : []));
+  const folders = unique(inProject([...owner.folders.map((folder) => folder.path), ...listed])).sort();
   const needed = neededSources(shipment, catalog);
 
   const sdist: Members = new Map();
@@ -84,8 +84,7 @@ export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, con
     version: 1,
     root: realPath(root),
     inputs: unique(['pyproject.toml', ...sdist.keys(), ...read]).sort(),
-    trees: unique(inProject(owner.folders.map((folder) => folder.path))).sort(),
-    folders: listed.sort(),
+    folders: folders.filter((one) => !folders.some((other) => other !== one && isWithin(one, other))),
     wheel: { add: sourcesOf(added), remove: removed.map((name) => `^${escapeRegExp(name)}$`) },
     sdist: {
       add: sourcesOf(sdist),

@@ -31,7 +31,6 @@ class SdistChanges(Changes):
 class Plan(TypedDict):
     version: int
     inputs: list[str]
-    trees: list[str]
     folders: list[str]
     wheel: Changes
     sdist: SdistChanges
@@ -70,12 +69,11 @@ def _digest(data: bytes) -> str:
 
 
 def _is_source(name: str, plan: Plan) -> bool:
-    in_tree = any(tree == "" or name.startswith(f"{tree}/") for tree in plan["trees"])
-    return (in_tree or name.rpartition("/")[0] in plan["folders"]) and not _NO_SOURCE.search(name)
+    return any(top == "" or name.startswith(f"{top}/") for top in plan["folders"]) and not _NO_SOURCE.search(name)
 
 
 def _files_around(plan: Plan, root: Path) -> Iterator[str]:
-    for top in {*plan["trees"], *plan["folders"]}:
+    for top in plan["folders"]:
         for folder, inner, names in os.walk(root / top):
-            inner[:] = [name for name in inner if top in plan["trees"] and not name.startswith((".", "node_modules"))]
+            inner[:] = [name for name in inner if not name.startswith((".", "node_modules"))]
             yield from (Path(folder, name).relative_to(root).as_posix() for name in names)
