@@ -167,7 +167,7 @@ describeForEachBundler('scripts', (workspace) => {
     ).to.equal('function');
   });
 
-  it('a cycle that breaks on load order is entered where it holds, or else named', async () => {
+  it('a cycle that breaks on load order is entered where it holds, or else named [full]', async () => {
     const ws = workspace(
       project('shop', {
         'base.js':

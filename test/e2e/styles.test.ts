@@ -107,7 +107,7 @@ describeForEachBundler('styles', (workspace) => {
   });
 
   const tailwinds = {
-    '4, with nothing declared': { 'front/site.css': '@import "tailwindcss";\n@import "./card.css";' },
+    '4, with nothing declared [full]': { 'front/site.css': '@import "tailwindcss";\n@import "./card.css";' },
     '4.1, with a plugin and a configuration [full]': {
       'package.json': {
         devDependencies: { '@tailwindcss/postcss': '4.1.11', tailwindcss: '4.1.11', daisyui: '5.0.50' },
@@ -169,7 +169,7 @@ describeForEachBundler('styles', (workspace) => {
     }
   });
 
-  it("styles and chunks carry the nonce of the artifact's script tag", async () => {
+  it("styles and chunks carry the nonce of the artifact's script tag [full]", async () => {
     const ws = workspace(
       application(APP, {
         'front/main.js': `import './a.css';\nimport('./late.js').then(() => { ${computed('top', 'left')} });`,
