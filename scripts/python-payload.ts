@@ -32,10 +32,10 @@ function placeOf(name: string, place = ''): string {
 
 const exact = (names: string[]): object => Object.fromEntries(names.map((one) => [one, locked[placeOf(one)].version]));
 
-/** Without it npm first downloads each package's whole history. It puts the user's registry in place of this host. */
+/** Its path in a registry. Without an address, npm first downloads each package's whole history. */
 function tarballOf(place: string): string {
   const { name = place.replace(/^.*node_modules\//, ''), version } = locked[place];
-  return `https://registry.public.test/${name}/-/${path.posix.basename(name)}-${version}.tgz`;
+  return `${name}/-/${path.posix.basename(name)}-${version}.tgz`;
 }
 
 function lockOf(names: string[]): object {

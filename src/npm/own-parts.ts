@@ -73,9 +73,13 @@ async function install(lock: string, home: string, what: string, settings: Setti
   for (const name of namesIn(home).filter((one) => one.startsWith('.partial-'))) remove(path.join(home, name));
   const partial = fs.mkdtempSync(path.join(home, '.partial-'));
   try {
-    fs.copyFileSync(lock, path.join(partial, 'package-lock.json'));
     fs.writeFileSync(path.join(partial, 'package.json'), JSON.stringify(dig(peekJson(lock), 'packages', '')));
     const installer = new Installer('npm', undefined, partial, path.join(settings.workingDir, '.npmrc'), settings);
+    // The lock has each package's path in a registry, and the user's settings say which.
+    const registry = await installer.registry();
+    const inRegistry = (key: string, value: unknown): unknown =>
+      key === 'resolved' && typeof value === 'string' ? (registry ? registry + value : undefined) : value;
+    fs.writeFileSync(path.join(partial, 'package-lock.json'), JSON.stringify(peekJson(lock), inRegistry));
     const request = { scripts: false, locked: true, legacyPeers: false, copyFolders: false };
     const { ok, output } = await installer.install(request);
     if (!ok) {
