@@ -93,7 +93,7 @@ describeForEachBundler('the cache [full]', (workspace) => {
   });
 });
 
-describe('the cache', () => {
+describe('the cache [full]', () => {
   const withWebpack = (files) => Object.assign(new Workspace(files), { flags: [] });
   const loaded = async (ws: Workspace, flags = '') => {
     ws.env.NODE_DEBUG = 'module';

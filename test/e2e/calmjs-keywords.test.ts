@@ -23,7 +23,7 @@ function installed(setup: string, { origin = true, files = SOURCES as Files, ent
 const dependencies = async (ws: Workspace, flags = '--package old') =>
   JSON.parse((await ws.ok(`npm-manifest --view ${flags}`)).stdout).dependencies;
 
-describe('setup() keywords that pip dropped', () => {
+describe('setup() keywords that pip dropped [full]', () => {
   it('are read from the folder that the package was installed from, while that holds the package', async () => {
     const ws = installed(KEYWORDS, { entryPoints: '[calmjs.py.module]\nold = old' });
     expect([await dependencies(ws), await ws.ids('--package old')]).to.deep.equal([{ ms: '2.1.3' }, ['old/a']]);
@@ -53,7 +53,7 @@ describe('setup() keywords that pip dropped', () => {
   });
 });
 
-describe('migrate, after a plain pip install', () => {
+describe('migrate, after a plain pip install [full]', () => {
   it('carries the keywords over, and names the one that must stay', async () => {
     const ws = installed(KEYWORDS, { origin: false, entryPoints: '[calmjs.py.module]\nold = old' });
     const { stdout } = await ws.ok('migrate --package old --project tree');
@@ -104,7 +104,7 @@ describe('migrate, after a plain pip install', () => {
   });
 });
 
-describe('the sdist of nunja 0.1.0', () => {
+describe('the sdist of nunja 0.1.0 [full]', () => {
   const MOLDS = '--source-registry calmjs.module,nunja.mold,nunja.mold.testing';
   let ws: Workspace;
   const pip = (...args: string[]) =>

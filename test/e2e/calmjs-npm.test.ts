@@ -40,7 +40,7 @@ const graphs = fc.sample(
   { seed: 21, numRuns: 120 },
 );
 
-describe('npm-manifest --view beside real calmjs', () => {
+describe('npm-manifest --view beside real calmjs [full]', () => {
   it('agrees on 120 seeded graphs, but for nulls and for a dependency that beat its dependant', async () => {
     const ws = new Workspace();
     for (const [g, [edges, manifests]] of graphs.entries()) {

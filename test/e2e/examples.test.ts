@@ -14,7 +14,7 @@ function copyExamples() {
   return ws;
 }
 
-describe('the examples', () => {
+describe('the examples [full]', () => {
   it('build through the root gulpfile with no loader noise and no Python, and work in Chromium', async () => {
     const ws = copyExamples();
     const gulp = [

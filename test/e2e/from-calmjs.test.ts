@@ -3,7 +3,7 @@ import { calmjsWheel, wheel } from '../support/packages.js';
 import { environment, tool } from '../support/tools.js';
 import { Workspace } from '../support/workspace.js';
 
-describe('wheelpack calmjs', () => {
+describe('wheelpack calmjs [full]', () => {
   for (const toolchain of ['webpack', 'rjs']) {
     it(`runs the ${toolchain} command of nunja's own CI`, async () => {
       const ws = new Workspace();
@@ -100,7 +100,7 @@ describe('wheelpack calmjs', () => {
   });
 });
 
-describe('migrate', () => {
+describe('migrate [full]', () => {
   const SETUP = `from setuptools import setup
 setup(
     name="old.shop", version="1.2", description="A shop", long_description="More.", author="Its maintainers",

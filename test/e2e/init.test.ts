@@ -4,7 +4,7 @@ import { tool } from '../support/tools.js';
 import { membersOf } from '../support/wheels.js';
 import { Workspace } from '../support/workspace.js';
 
-describe('init', () => {
+describe('init [full]', () => {
   for (const backend of Object.keys(BACKENDS) as (keyof typeof BACKENDS)[]) {
     it(`${backend}: only adds, and then test and package pass`, async () => {
       const ws = new Workspace(
@@ -75,7 +75,7 @@ describe('init', () => {
   });
 });
 
-describe('docs', () => {
+describe('docs [full]', () => {
   for (const [docTool, file, code] of [
     ['typedoc', 'a.ts', 'export function total(): number { return 1; }'],
     ['jsdoc', 'a.js', 'function total() {}'],

@@ -29,7 +29,7 @@ const GULPFILES = {
     ),
 };
 
-describe('installed outside the checkout', () => {
+describe('installed outside the checkout [full]', () => {
   let tarball: string;
   let repository: string;
   let reference: string | undefined;

@@ -25,7 +25,7 @@ function withVenv(files: Files) {
 const pathsOf = async (ws: Workspace, names: string) =>
   (await ws.scan(`--package ${names}`)).modules.map(({ path }) => path);
 
-describe('real installs', () => {
+describe('real installs [full]', () => {
   const backends = Object.keys(BACKENDS) as (keyof typeof BACKENDS)[];
   const trees = Object.assign(
     {},

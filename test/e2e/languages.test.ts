@@ -115,7 +115,7 @@ describeForEachBundler('languages [full]', (workspace) => {
   });
 });
 
-describe('types and Babel', () => {
+describe('types and Babel [full]', () => {
   it('--typecheck follows ids into other Python packages, as the fragment lets an editor do', async () => {
     const good =
       "import { twice } from 'base/maths';\nimport text from './a.txt';\nexport const n: number = twice(text.length);";

@@ -30,7 +30,7 @@ async function observe(flags: string, metadata = {}) {
   return { chai: Object.keys(chai), sinon };
 }
 
-describe('the libraries of tests written for calmjs', () => {
+describe('the libraries of tests written for calmjs [full]', () => {
   for (const [place, flags] of [
     ['Node', ''],
     ['Chromium', '--browser ChromeHeadless'],

@@ -6,7 +6,7 @@ import { makeWheel } from '../support/wheels.js';
 import { PYTHON } from '../support/tools.js';
 import { within, Workspace, type Files } from '../support/workspace.js';
 
-describe('files as people save them', () => {
+describe('files as people save them [full]', () => {
   const SAVED: Record<string, (text: string) => Buffer> = {
     'a byte-order mark': (text) => Buffer.from(`\ufeff${text}`),
     CRLF: (text) => Buffer.from(text.replaceAll('\n', '\r\n')),
@@ -158,7 +158,7 @@ describeForEachBundler('any legal name [full]', (workspace) => {
   }
 });
 
-describe('hostile metadata stays data', () => {
+describe('hostile metadata stays data [full]', () => {
   const refused = async (ws: Workspace, expected: RegExp) => {
     const before = ws.list('..');
     expect(await ws.fails('artifact --package evil')).to.match(expected);
@@ -220,7 +220,7 @@ describe('hostile metadata stays data', () => {
   });
 });
 
-describe('past a limit, under a cap on memory and time', () => {
+describe('past a limit, under a cap on memory and time [full]', () => {
   const refuses = async (ws: Workspace, line: string, expected: string) => {
     ws.env.NODE_OPTIONS = '--max-old-space-size=256';
     const run = ws.start(line);

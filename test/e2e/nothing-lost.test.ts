@@ -11,7 +11,7 @@ const source = (n: number) => ({ 'src/shop/a.js': `exports.n = ${n}; exports.bul
 const shop = () =>
   new Workspace({ ...project('shop', { 'a.test.js': PASSING_TEST }, { backend: 'flit' }), ...source(1) });
 
-describe('nothing is lost', () => {
+describe('nothing is lost [full]', () => {
   const rounds = Number(process.env.KILLS ?? 9);
 
   it(`after ${rounds} kills at seeded moments, each published file is the old one or the new one`, async function () {
@@ -125,7 +125,7 @@ describe('nothing is lost', () => {
   });
 });
 
-describe('clean', () => {
+describe('clean [full]', () => {
   it('removes only what we made', async () => {
     const ws = shop();
     await ws.ok('artifact --no-test');

@@ -71,7 +71,7 @@ for (const manager of ['npm 10', 'npm 12', 'pnpm 10', 'pnpm 11', 'pnpm 12', 'yar
   });
 }
 
-describe('what a manager cannot do is refused', () => {
+describe('what a manager cannot do is refused [full]', () => {
   for (const [manager, overrides, said] of [
     ['pnpm 10', { 'is-even': { 'is-number': '7.0.0' } }, 'is-odd gets is-number 3.0.0, but 7.0.0 is what the override'],
     ['yarn 1', { 'is-number@^6': '7.0.0' }, 'is-odd gets is-number 7.0.0, but ^3.0.0 is asked for'],
@@ -101,7 +101,7 @@ describe('what a manager cannot do is refused', () => {
   });
 });
 
-describe('a local dependency', () => {
+describe('a local dependency [full]', () => {
   it('is refused by name if it leads nowhere, as is an override that refers to nothing', async () => {
     const said = (manifest: object) => new Workspace(shop(manifest)).fails('npm-manifest');
     expect(await said({ dependencies: { a: './gone' } })).to.match(
@@ -127,7 +127,7 @@ describe('a local dependency', () => {
   });
 });
 
-describe('the build folder', () => {
+describe('the build folder [full]', () => {
   for (const manager of ['npm', 'pnpm 10', 'yarn 1'] as const) {
     it(`${manager}${manager === 'npm' ? '' : ''}: a truncated file of an indirect package is repaired`, async () => {
       const ws = new Workspace(shop({ dependencies: { 'is-odd': '2.0.0' } }));

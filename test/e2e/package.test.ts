@@ -18,7 +18,7 @@ function withFrontend(files: Files, frontend = 'uv') {
   return ws;
 }
 
-describe('package, in a source tree', () => {
+describe('package, in a source tree [full]', () => {
   for (const backend of Object.keys(BACKENDS) as (keyof typeof BACKENDS)[]) {
     it(`${backend}: git-ignored artifacts reach the wheel and the sdist, which install with no Node`, async () => {
       const files = project(
@@ -107,7 +107,7 @@ describe('package, in a source tree', () => {
   });
 });
 
-describe('package --wheel', () => {
+describe('package --wheel [full]', () => {
   const WHEEL = 'shop-1.0-py3-none-any.whl';
   const contents = (extra: Files = {}, options = {}) =>
     wheel('shop', { '__init__.py': '', 'a.js': 'exports.n = 1;', 'odd, "name".txt': '', ...extra }, options);
@@ -172,7 +172,7 @@ describe('package --wheel', () => {
   });
 });
 
-describe('package, for calmjs packages', () => {
+describe('package, for calmjs packages [full]', () => {
   it('puts artifacts where calmjs itself finds them, in the wheel or in place', async () => {
     const old = calmjsWheel(
       'old',
@@ -202,7 +202,7 @@ describe('package, for calmjs packages', () => {
   });
 });
 
-describe('manifests and stats', () => {
+describe('manifests and stats [full]', () => {
   let ws: Workspace;
   before(async () => {
     ws = new Workspace(

@@ -10,7 +10,7 @@ const APP =
 const inPackage = async (ws: Workspace, wheel: string) =>
   (await membersOf(ws, wheel)).filter((name) => !name.includes('.dist-info/')).sort();
 
-describe("an application's wheel", () => {
+describe("an application's wheel [full]", () => {
   it('holds artifacts beside hand-written files, and no sources; its sdist builds the same again', async () => {
     const ws = new Workspace(
       application(
@@ -53,7 +53,7 @@ describe("an application's wheel", () => {
   });
 });
 
-describe("a library's outside sources", () => {
+describe("a library's outside sources [full]", () => {
   const library = (files: object) =>
     within('base', {
       ...project(
@@ -108,7 +108,7 @@ describe("a library's outside sources", () => {
   }
 });
 
-describe('node_modules in a wheel', () => {
+describe('node_modules in a wheel [full]', () => {
   for (const backend of Object.keys(BACKENDS) as (keyof typeof BACKENDS)[]) {
     it(`${backend}: is refused, and the advice leaves it out`, async () => {
       const files = { 'a.js': '', 'node_modules/ms/index.js': '', 'node_modules/ms/lib/deep.js': '' };

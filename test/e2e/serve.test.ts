@@ -6,7 +6,7 @@ import { processesWith, until, Workspace } from '../support/workspace.js';
 
 const HOSTILE = '<img src=x onerror=parent.hacked=1>';
 
-describe('serve', () => {
+describe('serve [full]', () => {
   let ws: Workspace;
   let run: ReturnType<Workspace['start']>;
   let url: string;

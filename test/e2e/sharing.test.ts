@@ -128,7 +128,7 @@ describeForEachBundler('sharing [full]', (workspace) => {
   });
 });
 
-describe('beside real calmjs', () => {
+describe('beside real calmjs [full]', () => {
   it('artifacts chain in either order, and our tests run on one that calmjs built', async function () {
     const calmjs = need(this, environment('calmjs'), 'Python 3.9, for calmjs.webpack');
     const metadata = { 'calmjs_module_registry.txt': 'calmjs.module' };

@@ -7,7 +7,7 @@ import { PASSING_TEST, project, wheel } from '../support/packages.js';
 import { PYTHON } from '../support/tools.js';
 import { Workspace } from '../support/workspace.js';
 
-describe('test reports', () => {
+describe('test reports [full]', () => {
   const ODD = ['<img src=x>.js', 'h#sh.js', '50%20.js', 'a&amp;b.js', '<b> #1/c:d.js'];
   const TITLE = 'one\ntwo\tthree\r\n';
   const FLAGS = '--junit j.xml --coverage';
@@ -90,7 +90,7 @@ describe('test reports', () => {
   });
 });
 
-describe('a long TMPDIR', () => {
+describe('a long TMPDIR [full]', () => {
   for (const [title, flags] of [
     ['in Node', ''],
     ['[full] in Chromium', '--browser ChromeHeadless'],

@@ -135,7 +135,7 @@ for (const [place, flags] of [
   });
 }
 
-describe('test runs', () => {
+describe('test runs [full]', () => {
   it('use the chai and sinon that a package pins', async () => {
     const test =
       "it('is old', function () { expect([chai.version, require('chai').version, typeof sinon.collection]).to.eql(['2.3.0', '2.3.0', 'object']); });";
@@ -224,7 +224,7 @@ describe('test runs', () => {
   }
 });
 
-describe('browsers', () => {
+describe('browsers [full]', () => {
   const agent = (pattern: string) =>
     shop({ 'a.test.js': `it('is real', () => expect(navigator.userAgent).to.match(/${pattern}/));` });
 

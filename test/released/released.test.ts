@@ -42,8 +42,9 @@ describe('what version 0.1.0 offered', () => {
           if (options[name].choices) expect(String(resolveSettings(parsed.options)[name])).to.equal(value);
         }
       }
-      if (fallback !== undefined)
+      if (fallback !== undefined) {
         expect(defaults[name], name).to.deep.equal(type === 'path' ? path.resolve(fallback) : fallback);
+      }
     }
   });
 
@@ -77,8 +78,9 @@ describe('what version 0.1.0 offered', () => {
     const tested = await json('test');
     has(tested, 'ok passed failed skipped results problems');
     has(tested.results[0], 'file suites title state duration');
-    for (const task of ['bundle', 'build', 'artifact --no-test'])
+    for (const task of ['bundle', 'build', 'artifact --no-test']) {
       has((await json(task)).artifacts[0], 'path size gzip');
+    }
     has(await json('package --in-place --no-test'), 'ok written');
     has(await json('explain ms'), 'ok text');
     has(await json('init --dry-run'), 'ok changed');
