@@ -15,7 +15,7 @@ const local = (name: string, code: string, manifest = {}) => ({
 const versionOf = (name: string) => `require('${name}/package.json').version`;
 
 for (const manager of ['npm 10', 'npm 12', 'pnpm 10', 'pnpm 11', 'pnpm 12', 'yarn 1'] satisfies Manager[]) {
-  describe(`under ${manager}`, () => {
+  describe(`under ${manager} [full]`, () => {
     const start = (files) => {
       const ws = new Workspace(files);
       ws.flags.push('--package-manager', use(ws, manager));
