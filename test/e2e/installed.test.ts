@@ -91,12 +91,12 @@ describe('installed outside the checkout [full]', () => {
       }
       if (!args.includes('@types/gulp')) return;
 
-      expect((await ws.spawn(wheelpack, ['bundle', '--bundler', 'rspack']).ended).stderr).to.contain(
-        'npm install --save-dev @rspack/core',
-      );
+      // rspack is no dependency of ours, and so installs itself.
+      ws.env.WHEELPACK_CACHE_DIR = ws.path('../cache');
+      expect(await ws.exec(wheelpack, ['bundle', '--bundler', 'rspack'])).to.contain('installing @rspack/core');
       ws.write({
         'use.mts': `${GULPFILES['gulpfile.ts']}\nimport { pipeline } from 'node:stream/promises';\nimport { bundle, src } from 'gulp-wheelpack';\nimport { load } from 'gulp-wheelpack/testing';
-          await pipeline(src(options), bundle(options), gulp.dest(load<string>('x')));\n// @ts-expect-error\nnew Wheelpack({ format: 'iife' });`,
+          await pipeline(src(options), bundle(options), gulp.dest(load<string>('x')));\n// @ts-expect-error\nnew Wheelpack({ format: 'system' });`,
       });
       await ws.exec(ws.path('node_modules/.bin/tsc'), [
         '--noEmit',
