@@ -75,6 +75,8 @@ describe('installed outside the checkout [full]', () => {
   for (const [title, command] of Object.entries(installs)) {
     it(`${title}: runs as a command and from each kind of gulpfile`, async () => {
       const ws = new Workspace({ ...SHOP, 'package.json': { private: true } });
+      // From git, npm installs all our development tools first. What it has fetched before will do.
+      ws.env.npm_config_prefer_offline = 'true';
       const [program, ...args] = command();
       await ws.exec(program, args);
       const wheelpack = ws.path('node_modules/.bin/wheelpack');
