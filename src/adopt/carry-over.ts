@@ -9,7 +9,7 @@ import { backendOf } from '../python/backends.js';
 import { importPathInTree, topPackagesIn } from '../python/layout.js';
 import { tomlKey, tomlString } from '../python/pyproject.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
-import { commonFolder, filesBelow, isFile, isWithin, relativePosix } from '../support/files.js';
+import { commonFolder, isFile, isWithin, ownFilesBelow, relativePosix } from '../support/files.js';
 import { dig, entriesAt, isObject, peekJson } from '../support/json.js';
 import { GENERATOR } from '../support/own-output.js';
 import type { Edits } from './edits.js';
@@ -133,7 +133,7 @@ function testsOf(
     ...entriesAt(manifest, 'scripts').map(([, line]) => String(line)),
   ];
   const holdsTests = (one: string): boolean =>
-    filesBelow(one, /^(\.|node_modules$)/).some((name) => /\.[cm]?[jt]sx?$/.test(name) && nativeKind(name) === 'test');
+    ownFilesBelow(one).some((name) => /\.[cm]?[jt]sx?$/.test(name) && nativeKind(name) === 'test');
   const outside = [folder, path.dirname(sources)]
     .flatMap((parent) => ['test', 'tests', 'spec'].map((name) => path.join(parent, name)))
     .filter(

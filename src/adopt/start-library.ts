@@ -8,7 +8,7 @@ import { normalizeName } from '../python/names.js';
 import { tomlString } from '../python/pyproject.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
 import { WheelpackError } from '../support/errors.js';
-import { filesBelow, isFile, relativePosix } from '../support/files.js';
+import { isFile, ownFilesBelow, relativePosix } from '../support/files.js';
 import { dig, entriesAt, parseJson, textAt } from '../support/json.js';
 import { addIgnoreLines, declareFolder, entryPointTable } from './declare.js';
 import type { Edits } from './edits.js';
@@ -52,7 +52,7 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
     .map(([, module]) => module)
     .filter((module) => typeof module === 'string');
   const folder = packageFolder(root, declared ?? name);
-  const existing = filesBelow(folder.path, /^(\.|node_modules$)/);
+  const existing = ownFilesBelow(folder.path);
   if (existing.length === 0) edits.create(path.join(folder.path, '__init__.py'), '');
 
   // A project's own static files and templates must be neither git-ignored with our output nor bundled.

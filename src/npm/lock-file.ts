@@ -10,7 +10,7 @@ import { dig, entriesAt, formatJson, readJsonFile } from '../support/json.js';
 import { replaceFile } from '../support/write.js';
 import { INSTALLED_SECTIONS, wantedBy, type InstallManifest } from './manifest.js';
 
-const LOCK_NAME = 'wheelpack-lock.json';
+export const LOCK_NAME = 'wheelpack-lock.json';
 const LOCK_VERSION = 1;
 
 export interface LockEntry {

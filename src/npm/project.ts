@@ -11,7 +11,7 @@ import { lockedVersions, type LockedVersions, type ManagerName } from './locked-
 import { SECTIONS } from './merge.js';
 import type { Workspaces } from './workspaces.js';
 
-const LOCK_FILES = {
+export const LOCK_FILES = {
   'npm-shrinkwrap.json': 'npm',
   'pnpm-lock.yaml': 'pnpm',
   'package-lock.json': 'npm',

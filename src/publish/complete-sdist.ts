@@ -1,16 +1,16 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
+import { LOCK_NAME } from '../npm/lock-file.js';
+import { LOCK_FILES } from '../npm/project.js';
 import { backendOf } from '../python/backends.js';
 import { readPyproject } from '../python/pyproject.js';
 import type { Sdist } from '../python/sdist.js';
 import type { Context } from '../run/step-context.js';
-import { filesBelow, isWithin, readBytes, relativePosix } from '../support/files.js';
+import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/files.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
 import { replaceMembers } from './into-archive.js';
 import { libraryFiles, sourceFilesOf } from './library-files.js';
 import type { Shipment } from './shipment.js';
-
-const LOCK_FILES = ['wheelpack-lock.json', 'package-lock.json', 'npm-shrinkwrap.json', 'yarn.lock', 'pnpm-lock.yaml'];
 
 /** Puts in the artifacts and what it takes to build them again. Takes out working files, which some backends sweep up. */
 export function completeSdist(
@@ -30,12 +30,10 @@ export function completeSdist(
   if (!outFolder || !project) return;
 
   const copied = project.copy.flatMap(({ from }) =>
-    path.isAbsolute(from)
-      ? [from, ...filesBelow(from, /^(\.|node_modules$)/).map((name) => path.join(from, name))]
-      : [],
+    path.isAbsolute(from) ? [from, ...ownFilesBelow(from).map((name) => path.join(from, name))] : [],
   );
   const locks = [root, ...project.declaredIn.map((file) => path.dirname(file))].flatMap((folder) =>
-    LOCK_FILES.map((name) => path.join(folder, name)),
+    [LOCK_NAME, ...Object.keys(LOCK_FILES)].map((name) => path.join(folder, name)),
   );
   const inputs = [
     ...sourceFilesOf(shipment, project, catalog),

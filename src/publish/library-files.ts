@@ -8,7 +8,7 @@ import { isConfiguration } from '../catalog/native/listing.js';
 import { pathOfPlace } from '../catalog/native/places.js';
 import { ARTIFACT_OPTIONS } from '../catalog/native/schema.js';
 import { sortedObject, unique } from '../support/collections.js';
-import { filesBelow, isWithin, readBytes, relativePosix } from '../support/files.js';
+import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/files.js';
 import { formatJson } from '../support/json.js';
 import { GENERATOR } from '../support/own-output.js';
 import { escapeGlob } from '../support/text.js';
@@ -27,7 +27,7 @@ export function sourceFilesOf({ owner, artifacts }: Shipment, project: Project, 
   const reached = [...reachedFrom(own, catalog)].filter((file) => file.package === owner.name && !file.testOnly);
   const built = artifacts.flatMap(({ sources }) => sources).flatMap((place) => pathOfPlace(place, project) ?? []);
   const [sources = project.home] = project.folders;
-  const types = filesBelow(sources.path, /^(\.|node_modules$)/).filter(isTypeDeclaration);
+  const types = ownFilesBelow(sources.path).filter(isTypeDeclaration);
   return unique([...reached.map((file) => file.path), ...built, ...types.map((name) => path.join(sources.path, name))])
     .filter((file) => isWithin(file, project.root))
     .sort();

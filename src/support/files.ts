@@ -45,6 +45,11 @@ export function filesBelow(folder: string, skip?: RegExp): string[] {
     );
 }
 
+/** The same, without what is hidden or installed. */
+export function ownFilesBelow(folder: string): string[] {
+  return filesBelow(folder, /^(\.|node_modules$)/);
+}
+
 /** The contents of a regular file, or undefined where there is none. */
 export function readBytes(file: string, limit = Infinity): Buffer | undefined {
   // Without O_NONBLOCK, opening a named pipe would wait for ever.

@@ -14,7 +14,7 @@ import { WheelpackError, type Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
 import type { Settings } from '../run/options.js';
 import { groupBy, unique } from '../support/collections.js';
-import { filesBelow, isFolder, namesIn } from '../support/files.js';
+import { isFolder, namesIn, ownFilesBelow } from '../support/files.js';
 import { formatJson } from '../support/json.js';
 import { runProgram } from '../support/programs.js';
 import { lastLines } from '../support/text.js';
@@ -155,7 +155,7 @@ export async function checkTypes(catalog: Catalog, npm: Npm, context: Context): 
 
 function declarationFiles({ folders }: CatalogPackage): string[] {
   return folders.flatMap((folder) =>
-    filesBelow(folder.path, /^(\.|node_modules$)/)
+    ownFilesBelow(folder.path)
       .filter(isTypeDeclaration)
       .map((name) => path.join(folder.path, name)),
   );

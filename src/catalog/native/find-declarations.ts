@@ -58,10 +58,11 @@ export function findDeclarations({ root, folders, reads, problems, owns }: Searc
       : file.report(['sources'], `There is no folder "${given}".`, `Paths start at ${displayPath(file.folder)}.`);
   };
 
-  let sources = sourcesIn(own) ?? (first ? undefined : folderOfEntries(own));
+  const ownSources = sourcesIn(own);
+  let sources = ownSources ?? (first ? undefined : folderOfEntries(own));
   const start = sources ?? first?.path ?? root;
   const nearest = start === undefined ? undefined : addNearest(start);
-  sources = sourcesIn(own) ?? sourcesIn(nearest) ?? sources ?? (first ? undefined : folderOfEntries(nearest));
+  sources = ownSources ?? sourcesIn(nearest) ?? sources ?? (first ? undefined : folderOfEntries(nearest));
   // The package.json that names the sources need not be the one nearest to them.
   if (sources !== undefined && root !== undefined) addNearest(sources);
   for (const folder of folders.slice(1)) addNearest(folder.path, folder);
@@ -109,7 +110,10 @@ export function manifestsIn(folder: string, depth = SEARCH_DEPTH): string[] {
 export function unreadKeys(manifests: readonly string[], { files }: Found): Problem[] {
   return manifests
     .filter((file) => !files.some(({ source }) => source.file === file))
-    .filter((file) => dig(peekJson(file), 'wheelpack') && dig(peekJson(file), 'generator') !== GENERATOR)
+    .filter((file) => {
+      const manifest = peekJson(file);
+      return dig(manifest, 'wheelpack') && dig(manifest, 'generator') !== GENERATOR;
+    })
     .map((file) => ({
       file,
       line: lineOfProperty(decodeLoosely(readBytes(file) ?? Buffer.alloc(0)), ['wheelpack']),
