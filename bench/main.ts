@@ -1,8 +1,10 @@
 // `npm run bench -- [bundle] [scan] [nunja] [watch] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
 import os from 'node:os';
 import { parseArgs } from 'node:util';
+import { chromium } from '../test/support/setup.js';
 import { removeWorkspaces } from '../test/support/workspace.js';
 import { benchBundle } from './bundle.js';
+import { benchInvenio } from './invenio.js';
 import { printTargets, type Target } from './measure.js';
 import { benchNunja } from './nunja.js';
 import { benchScan } from './scan.js';
@@ -18,11 +20,13 @@ const PARTS: Record<string, () => Target[] | Promise<Target[]>> = {
   scan: () => benchScan(runs),
   nunja: () => benchNunja(runs),
   watch: () => benchWatch(runs),
+  invenio: () => benchInvenio(runs),
 };
 
 console.log(
   `${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, ${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()}, Node ${process.version}`,
 );
+process.env.CHROME_BIN = await chromium();
 const targets: Target[] = [];
 try {
   for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {

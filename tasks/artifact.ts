@@ -11,9 +11,12 @@ import { transpile } from './transpile.js';
 export const tested: Step<readonly Artifact[]> = {
   async run(run) {
     const artifacts = await run.need(build);
-    if (run.settings.test) {
+    if (!run.settings.test) return artifacts;
+    const { gating, files } = await run.need(registryScan);
+    const names = gating.map(({ name }) => name);
+    if (files.some((file) => file.kind === 'test' && names.includes(file.package))) {
       await (await import('../src/testing/run-tests.js')).gate(await run.need(transpile), artifacts);
-    }
+    } else run.log.stage('test', `no tests are declared by ${names.join(', ')}, so none were run`);
     return artifacts;
   },
 };

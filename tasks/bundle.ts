@@ -5,6 +5,8 @@ import type { Task } from '../src/run/run.js';
 import { registryScan } from './registry-scan.js';
 import { prepareCompiler, transpile, typecheck } from './transpile.js';
 
+const MOST_NAMED = 12;
+
 export const bundle: Task<readonly Artifact[]> = {
   name: 'bundle',
   description: 'Bundle the modules into <build-dir>/bundle',
@@ -39,10 +41,9 @@ export const bundle: Task<readonly Artifact[]> = {
     await run.need(typecheck);
     if (!cached) cache.write(built);
     for (const warning of built.warnings) run.log.warn(warning);
-    run.log.stage(
-      'bundle',
-      `${built.artifacts.map(({ main }) => main).join(', ') || 'nothing to bundle'}${cached ? ', up to date' : ''}`,
-    );
+    const names = built.artifacts.map(({ main }) => main);
+    const listed = names.length > MOST_NAMED ? `${names.length} artifacts` : names.join(', ') || 'nothing to bundle';
+    run.log.stage('bundle', `${listed}${cached ? ', up to date' : ''}`);
     return built.artifacts;
   },
   document: async (artifacts, { settings }) => ({

@@ -4,7 +4,7 @@ import type { Task } from '../src/run/run.js';
 export const clean: Task<readonly string[]> = {
   name: 'clean',
   description: 'Remove the build folder, and the artifacts that we published in <out>',
-  flags: ['out', 'buildDir'],
+  flags: ['out', 'buildDir', 'invenio'],
   example: 'clean',
 
   async run(run) {

@@ -7,7 +7,11 @@ import { count } from '../src/support/collections.js';
 export const registryScan: Task<Catalog> = {
   name: 'registry-scan',
   description: 'List packages, modules, resources, tests and declared artifacts',
-  flags: ['project', 'sourceRegistry', 'sourceRegistryMethod', 'testRegistry', 'testWithPackage', 'optionalAdvice'],
+  // prettier-ignore
+  flags: [
+    'project', 'sourceRegistry', 'sourceRegistryMethod', 'testRegistry', 'testWithPackage', 'optionalAdvice', 'invenio',
+    'theme', 'overlay', 'bundleGroup',
+  ],
   example: 'registry-scan --package example.package --json',
 
   async run(run) {

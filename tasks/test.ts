@@ -36,8 +36,10 @@ export const test: Task<Verdict | undefined> = {
     await run.need(clearReports);
     await provideTestParts(run);
     const { whileWarmingUp } = await import('../src/testing/runners/mocha.js');
-    return whileWarmingUp(await run.need(registryScan), run, async () => {
-      if (run.settings.artifact.length === 0) await run.need(build);
+    const catalog = await run.need(registryScan);
+    return whileWarmingUp(catalog, run, async () => {
+      // A site's tests are of its packages, and say nothing of its long build.
+      if (run.settings.artifact.length === 0 && !catalog.site) await run.need(build);
       const { hasFailed, runTests, TestFailure } = await import('../src/testing/run-tests.js');
       const verdict = await runTests(await run.need(transpile));
       if (hasFailed(verdict)) throw new TestFailure(verdict);

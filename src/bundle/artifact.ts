@@ -10,6 +10,8 @@ export interface OutputFile {
 export interface ArtifactSpec {
   /** Its file name, before any hash. */
   readonly name: string;
+  /** What a stats file calls it, if not its name without the ending. */
+  readonly key?: string;
   /** The named package whose manifest lists it. */
   readonly owner: string;
   readonly format: Format | 'css';

@@ -4,7 +4,7 @@ import type { Graph, GraphNode } from '../python/graph.js';
 import type { Reads } from '../support/reads.js';
 import type { SetupKeywords } from './calmjs/keywords.js';
 import type { Registries } from './calmjs/registries.js';
-import type { Contribution } from './model.js';
+import type { Contribution, Site } from './model.js';
 import type { Walker } from './walk.js';
 
 /** What a convention may know of the scan that it is part of. */
@@ -17,6 +17,16 @@ export interface Scan {
   readonly walker: Walker;
   readonly reads: Reads;
   warn(problem: Problem): void;
+}
+
+/** What a scan is of. */
+export interface Subject {
+  readonly graph: Graph;
+  /** The named packages, as they were given. */
+  readonly labels: readonly string[];
+  /** Within one package, a later one wins. */
+  readonly conventions: readonly Convention[];
+  readonly site?: Site;
 }
 
 /** A way for Python packages to declare JavaScript. */

@@ -36,6 +36,8 @@ export interface Alias {
 
 export interface DeclaredArtifact {
   readonly name: string;
+  /** What a stats file calls it, if not its name without the ending. */
+  readonly key?: string;
   readonly format?: Format | 'css';
   readonly entry?: string;
   /** Modules that run before the entry. */
@@ -49,7 +51,7 @@ export interface DeclaredArtifact {
   readonly stylesheet?: string;
   readonly external?: readonly string[];
   readonly target?: readonly string[];
-  placeOfEntry?(): Pick<Problem, 'file' | 'line'>;
+  placeOfEntry?(): Pick<Problem, 'package' | 'file' | 'line'>;
   /** The calmjs builder that it was declared with. */
   readonly builder?: string;
   /** False if its declaration leaves it out of the tests. */
@@ -63,7 +65,9 @@ export interface Copy {
   readonly from: string;
   /** In the output folder, which is the empty string. With a final slash, a file keeps its name. */
   readonly to: string;
-  place(): Pick<Problem, 'file' | 'line'>;
+  /** It takes hidden files and node_modules too, and lies over what earlier ones copied. */
+  readonly layered?: boolean;
+  place(): Pick<Problem, 'package' | 'file' | 'line'>;
 }
 
 /** Where a package's files are. */
@@ -109,6 +113,8 @@ export interface Contribution {
   /** Files that are declared as nothing, but that a module may import. */
   readonly neighbours?: readonly SourceFile[];
   readonly npm?: readonly NpmDeclaration[];
+  /** Files in the format of patch-package, for the installed npm packages. */
+  readonly patches?: readonly string[];
   readonly aliases?: ReadonlyMap<string, Alias>;
   /** Aliases that only stylesheets see. */
   readonly scssAliases?: ReadonlyMap<string, Alias>;
@@ -140,6 +146,17 @@ export interface NamedPackage {
   readonly label: string;
 }
 
+/**
+ * The packages are built into a site's static folder, and not for a wheel. They were not written with each other in
+ * mind, so of their npm ranges the highest within a major version wins.
+ */
+export interface Site {
+  /** The stats file that its templates read, in that folder. */
+  readonly manifest: string;
+  /** The URL of that folder. */
+  readonly publicPath: string;
+}
+
 /** What the packages declare. */
 export interface Catalog {
   readonly environment: Environment;
@@ -148,6 +165,9 @@ export interface Catalog {
   readonly named: readonly NamedPackage[];
   /** The packages whose tests run. */
   readonly tested: readonly CatalogPackage[];
+  /** Those of them whose tests must pass before anything is published. */
+  readonly gating: readonly CatalogPackage[];
+  readonly site?: Site;
   /** One file for each id. */
   readonly files: readonly SourceFile[];
   readonly neighbours: readonly SourceFile[];

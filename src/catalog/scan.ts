@@ -13,7 +13,7 @@ import { calmjs } from './calmjs/modules.js';
 import { unknownAdvice } from './calmjs/advice.js';
 import { SetupKeywords } from './calmjs/keywords.js';
 import { chooseRegistries, chooseScssRegistries } from './calmjs/registries.js';
-import type { Convention, Scan } from './convention.js';
+import type { Convention, Scan, Subject } from './convention.js';
 import type { Catalog, CatalogPackage, Contribution, SourceFile } from './model.js';
 import { unappliedOptions } from './native/project-settings.js';
 import { native } from './native/modules.js';
@@ -21,7 +21,6 @@ import { nunja } from './calmjs/nunja.js';
 import { scss } from './calmjs/scss.js';
 import { Walker } from './walk.js';
 
-/** Within one package, a later convention wins. */
 const CONVENTIONS: readonly Convention[] = [calmjs, scss, nunja, native];
 
 const INTERPRETERS: Slot<Map<string, Interpreter>> = { create: () => new Map() };
@@ -47,9 +46,20 @@ async function openEnvironment({ settings, memory }: Context): Promise<Environme
 export async function scanCatalog(context: Context, { installedOnly = false } = {}): Promise<Catalog> {
   const { settings, log } = context;
   const environment = await openEnvironment(context);
-  const selection = new Selection(installedOnly ? { packages: settings.packages, project: [] } : settings, environment);
+  const reads = new Reads();
   const testers = settings.testWithPackage.map(parseNamed);
-  const graph = selection.graphOf([...testers, ...selection.named]);
+  const select = (): Subject => {
+    const selection = new Selection(
+      installedOnly ? { packages: settings.packages, project: [] } : settings,
+      environment,
+    );
+    const labels = selection.named.map(({ name }) => name);
+    return { graph: selection.graphOf([...testers, ...selection.named]), labels, conventions: CONVENTIONS };
+  };
+  const { graph, labels, conventions, site } =
+    settings.invenio === undefined
+      ? select()
+      : await (await import('./invenio/site.js')).openSite(environment, settings, reads);
   const warn = log.warn.bind(log);
   const keywords = new SetupKeywords(settings, environment.interpreter?.executable, installedOnly);
   const scan: Scan = {
@@ -57,7 +67,7 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
     settings,
     graph,
     warn,
-    reads: new Reads(),
+    reads,
     registries: chooseRegistries(graph, settings, keywords, warn),
     scssRegistries: chooseScssRegistries(graph, settings, keywords),
     walker: new Walker(
@@ -69,19 +79,21 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
   const problems = new Problems();
   const read = graph.nodes.map((node) => ({
     node,
-    parts: CONVENTIONS.flatMap(
+    parts: conventions.flatMap(
       (convention) => problems.attempt(node.distribution.name, () => convention.read(node, scan)) ?? [],
     ),
   }));
   const packages = read.map(({ node, parts }) => toPackage(node, parts));
   const byName = new Map(packages.map((one) => [normalizeName(one.name), one]));
-  const named = selection.named.flatMap(({ name }) =>
+  const named = labels.flatMap((name) =>
     [byName.get(normalizeName(name)) ?? []].flat().map((one) => ({ package: one, label: name })),
   );
-  const tested =
-    testers.length > 0
-      ? testers.flatMap(({ name }) => byName.get(normalizeName(name)) ?? [])
-      : named.map((one) => one.package);
+  const chosen = testers.flatMap(({ name }) => byName.get(normalizeName(name)) ?? []);
+  const tested = testers.length > 0 ? chosen : site ? packages : named.map((one) => one.package);
+  // A site answers for its own code and for what is installed as editable, not for others' releases.
+  const isOwn = (one: CatalogPackage): boolean =>
+    one.project !== undefined || one.node.distribution.sourceRoot !== undefined;
+  const gating = site && testers.length === 0 ? tested.filter(isOwn) : tested;
 
   // A version that does not fit matters to us only if it changes the JavaScript.
   for (const { node, problem } of graph.mismatches) {
@@ -102,7 +114,7 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
   const neighbours = [...new Map(collect('neighbours').map((file) => [file.place, file])).values()].filter(
     (file) => !taken.has(file.place),
   );
-  return { environment, packages, named, tested, files, neighbours, overridden, reads: scan.reads };
+  return { environment, packages, named, tested, gating, site, files, neighbours, overridden, reads };
 }
 
 function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPackage {
@@ -112,6 +124,7 @@ function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPack
     node,
     folders: [...new Map(parts.flatMap((part) => part.folders ?? []).map((folder) => [folder.path, folder])).values()],
     npm: parts.flatMap((part) => part.npm ?? []),
+    patches: parts.flatMap((part) => part.patches ?? []),
     aliases: new Map(parts.flatMap((part) => [...(part.aliases ?? [])])),
     scssAliases: new Map(parts.flatMap((part) => [...(part.scssAliases ?? [])])),
     loaders: new Map(parts.flatMap((part) => [...(part.loaders ?? [])])),

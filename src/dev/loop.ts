@@ -12,7 +12,7 @@ import { Log } from '../support/log.js';
 import { Memory } from '../support/cross-run-memory.js';
 import { Reads } from '../support/reads.js';
 import { FolderWatcher } from './changes.js';
-import { collectGarbageIfGrown } from './garbage.js';
+import { collectGarbageIfGrown } from '../support/garbage.js';
 import { foldersToWatch } from './watched-folders.js';
 
 /** The steps that each round runs. */

@@ -31,7 +31,7 @@ class TestWatcher implements Listener {
   async round({ inputs, change, artifacts }: Round): Promise<void> {
     const { settings } = inputs.context;
     const { log } = this.context;
-    const all = settings.test ? testFilesOf(inputs) : [];
+    const all = settings.test ? testFilesOf(inputs, inputs.catalog.gating) : [];
     const affected = this.reaches.affected(all, change);
     const files = all.filter((file) => affected.includes(file) || this.failing.has(file.id));
     log.stage(
@@ -52,10 +52,10 @@ class TestWatcher implements Listener {
       failed.includes('') || (settings.bail && failed.length > 0) ? files.map(({ id }) => id) : failed,
     );
     if (coverage) await this.reportCoverage(execution, change, inputs, coverage);
-    if (settings.inPlace && (failed.length === 0 || settings.ignoreErrors)) {
-      const { shipInPlace } = await import('../publish/package.js');
-      log.stage('package', ['wrote', ...(await shipInPlace(artifacts, inputs)).map(displayPath)].join(' '));
-    } else if (settings.inPlace) log.stage('package', 'the last good files stay, since tests failed');
+    if (settings.inPlace || inputs.catalog.site) {
+      if (failed.length === 0 || settings.ignoreErrors) await this.write(artifacts, inputs);
+      else log.stage('package', 'the last good files stay, since tests failed');
+    }
     log.print(summaryOf(totalsOf(execution.results)));
   }
 
@@ -66,6 +66,16 @@ class TestWatcher implements Listener {
 
   idle(catalog: Catalog, context: Context): void {
     if (context.settings.test && catalog.files.some(({ kind }) => kind === 'test')) warmUp(catalog, context);
+  }
+
+  private async write(artifacts: Round['artifacts'], inputs: Inputs): Promise<void> {
+    const { catalog, context } = inputs;
+    if (catalog.site) {
+      (await import('../publish/publish.js')).publish(artifacts, catalog, context.settings);
+      return this.context.log.stage('artifact', `published in ${displayPath(context.settings.out)}`);
+    }
+    const { shipInPlace } = await import('../publish/package.js');
+    this.context.log.stage('package', ['wrote', ...(await shipInPlace(artifacts, inputs)).map(displayPath)].join(' '));
   }
 
   private async reportCoverage(

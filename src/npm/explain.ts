@@ -25,8 +25,12 @@ export function explain(catalog: Catalog, settings: Settings): string {
   const { name } = settings;
   if (name === undefined) return [...tree(catalog, merged), ...describeOverrides(catalog)].join('\n');
 
+  // Invenio's own paths start one folder further down than our ids.
+  const isMeant = ({ id, place, path: file, generated }: SourceFile): boolean =>
+    [id, place].some((one) => one === name || (catalog.site && one.slice(one.indexOf('/') + 1) === name)) ||
+    (!generated && file === path.resolve(settings.workingDir, name));
   const found = [
-    ...catalog.files.filter(({ id, place }) => id === name || place === name).map((file) => aboutFile(file, catalog)),
+    ...catalog.files.filter(isMeant).map((file) => aboutFile(file, catalog)),
     ...catalog.packages
       .filter((one) => normalizeName(one.name) === normalizeName(name))
       .map((one) => aboutPackage(one, catalog, merged)),

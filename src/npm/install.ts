@@ -102,8 +102,13 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
   warnOfUnmet(shared, merged, projects, context);
 
   const rest = without(manifest, decided);
+  // A dependant's patch takes the place of one with the same name.
+  const patches = [
+    ...new Map(catalog.packages.flatMap((one) => one.patches).map((file) => [path.basename(file), file])).values(),
+  ];
+  for (const file of patches) workspaces.read.add(file);
   const job: OwnInstall = {
-    ...{ manifest: rest, merged, lockFile, workspaces, npmrc, shared },
+    ...{ manifest: rest, merged, lockFile, workspaces, npmrc, shared, patches },
     folder: locked.length > 0 ? inBuild(settings, 'npm', 'added') : settings.buildDir,
     theirs: locked.length > 0 && !held ? [] : theirs,
     aliased: aliasedPackages(merged, catalog),

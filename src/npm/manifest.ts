@@ -8,7 +8,7 @@ import { settle, type Claim } from './claims.js';
 import { SECTIONS, valuesOf, type Merged } from './merge.js';
 import { fromSelectors, mapOverrides } from './overrides.js';
 import { selectorsOf, type Project } from './project.js';
-import { localPathOf, narrow } from './ranges.js';
+import { localPathOf } from './ranges.js';
 import { PNPM_WORKSPACE, readYaml, type Workspaces } from './workspaces.js';
 
 type Ranges = Record<string, string>;
@@ -88,7 +88,7 @@ export function installManifest(merged: Merged, settings: Settings): InstallMani
     const spec =
       typeof override === 'string' && !override.startsWith('$')
         ? override
-        : (settle(claims, narrow, 'error')?.value ?? merged[first].get(name)?.value);
+        : (settle(claims, merged.combine, 'error')?.value ?? merged[first].get(name)?.value);
     if (spec != null && !REPLACED_TOOLS.test(name)) {
       sections[first === 'peerDependencies' ? 'dependencies' : first].set(name, spec);
     }

@@ -8,7 +8,7 @@ import { dig, entriesAt, isObject } from '../support/json.js';
 import { lineOf } from '../support/text.js';
 import { conflict, settle, type Claim, type Settled } from './claims.js';
 import { mapOverrides } from './overrides.js';
-import { localPathOf, narrow } from './ranges.js';
+import { highest, localPathOf, narrow } from './ranges.js';
 import { unresolved, Workspaces } from './workspaces.js';
 
 export const SECTIONS = ['dependencies', 'devDependencies', 'peerDependencies', 'optionalDependencies'] as const;
@@ -20,6 +20,8 @@ export interface Merged extends Readonly<Record<Section, Table<string>>> {
   readonly overrides: Table<unknown>;
   readonly aliases: Table<string>;
   readonly scssAliases: Table<string>;
+  /** How two ranges for one package become one. */
+  readonly combine: (a: string, b: string) => string | undefined;
 }
 
 /** What npm accepts for a package that exists already, less what could be taken for a flag or a path. */
@@ -29,12 +31,13 @@ export function mergeNpm(catalog: Catalog, settings: Settings, workspaces = new 
   const named = catalog.named.map((one) => one.package);
   const packages = settings.explicit ? named : catalog.packages;
   const problems = new Problems();
+  const combine = catalog.site ? highest : narrow;
   const table = <T>(
     subject: string,
     wishes: (one: CatalogPackage) => [string, T | null][],
-    combine: (a: T, b: T) => T | undefined,
+    join: (a: T, b: T) => T | undefined,
   ): Table<T> =>
-    mergeTable(packages, wishes, combine, settings, (name, claims) =>
+    mergeTable(packages, wishes, join, settings, (name, claims) =>
       problems.add(conflict(`${subject}"${name}"`, claims, catalog.packages)),
     );
   const ranges = (section: Section): Table<string> =>
@@ -44,10 +47,11 @@ export function mergeNpm(catalog: Catalog, settings: Settings, workspaces = new 
         one.npm
           .filter(({ runtimeOnly }) => section !== 'devDependencies' || !runtimeOnly || named.includes(one))
           .flatMap((declaration) => rangesIn(declaration, section, one, settings, workspaces, problems)),
-      narrow,
+      combine,
     );
 
   const merged: Merged = {
+    combine,
     dependencies: ranges('dependencies'),
     devDependencies: settings.production ? new Map() : ranges('devDependencies'),
     peerDependencies: ranges('peerDependencies'),
@@ -63,7 +67,7 @@ export function mergeNpm(catalog: Catalog, settings: Settings, workspaces = new 
   for (const [name, peer] of merged.peerDependencies) {
     const direct = merged.dependencies.get(name);
     const claims = [...peer.prevailing, ...(direct?.prevailing ?? [])];
-    if (!settle(claims, narrow, settings.onConflict)) problems.add(conflict(`"${name}"`, claims, catalog.packages));
+    if (!settle(claims, combine, settings.onConflict)) problems.add(conflict(`"${name}"`, claims, catalog.packages));
   }
   problems.throwIfAny('npm');
   return merged;

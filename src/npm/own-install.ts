@@ -26,6 +26,7 @@ import { wantedBy, type InstallManifest } from './manifest.js';
 import type { Merged } from './merge.js';
 import { departures, parseOverrides, replacing } from './overrides.js';
 import { OwnManifest } from './own-manifest.js';
+import { applyPatch } from './patch-package.js';
 import { isMetBy } from './ranges.js';
 import { Stamp } from './stamp.js';
 import type { Workspaces } from './workspaces.js';
@@ -44,6 +45,7 @@ export interface OwnInstall {
   /** What a locked project depends on, and the packages installed here should share with it. */
   readonly shared: ReadonlyMap<string, Installed>;
   readonly legacyPeers: boolean;
+  readonly patches: readonly string[];
 }
 
 /** The node_modules that holds the packages, and how it came to. */
@@ -58,7 +60,7 @@ export function foundIn(modules: string): Provided {
 }
 
 export async function provideOwn(job: OwnInstall, context: Context): Promise<Provided> {
-  const { manifest, lockFile, shared } = job;
+  const { manifest, lockFile, shared, patches } = job;
   const { settings, log } = context;
   const { packageManager, allowScripts } = settings;
   const modules = path.join(job.folder, 'node_modules');
@@ -67,19 +69,21 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
   const stamp = new Stamp(modules);
   // A node_modules that someone else filled will do, unless a lock is waiting to be brought up to date.
   const usable = locked || !entry;
+  const adoptable = usable && patches.length === 0;
   const theirs = job.theirs.find(
     (folder) =>
-      usable && meets(folder, manifest, entry) && job.aliased.every((name) => isFolder(path.join(folder, name))),
+      adoptable && meets(folder, manifest, entry) && job.aliased.every((name) => isFolder(path.join(folder, name))),
   );
   if (theirs) return foundIn(theirs);
-  if (usable && !stamp.exists() && meets(modules, manifest, entry) && isWhole(job)) {
+  if (adoptable && !stamp.exists() && meets(modules, manifest, entry) && isWhole(job)) {
     return { modules, how: 'up to date' };
   }
 
   const own = new OwnManifest(manifest, job.merged, job.workspaces, settings);
   const sharing = [...shared].map(([name, { folder, version }]) => [name, folder, version]);
   const scripted = allowScripts && own.locals.contents();
-  const basis = fingerprint([packageManager, scripted, manifest.overrides, own.shape(), sharing]);
+  const patched = patches.map((file) => readBytes(file));
+  const basis = fingerprint([packageManager, scripted, manifest.overrides, own.shape(), sharing, ...patched]);
   const keyOf = (lock: unknown): string => fingerprint([manifest, basis, lock]);
   const last = stamp.intact();
   if (usable && last?.key === keyOf(entry?.lock)) {
@@ -90,7 +94,7 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
   if (settings.frozen && !locked) throw outOfDate(lockFile.file, entry, manifest);
 
   const hasLocals = own.locals.names.size > 0;
-  stamp.begin(last?.basis !== basis || hasLocals || shared.size > 0);
+  stamp.begin(last?.basis !== basis || hasLocals || shared.size > 0 || patches.length > 0);
   const previous = entry?.packageManager === packageManager ? entry : undefined;
   const { lock, edges } = await log.progress(`installing ${count(wantedBy(manifest).length, 'npm package')}`, () =>
     install(job, own, previous, locked && !hasLocals, context),
@@ -106,6 +110,7 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
   const kept = locked && (settings.frozen || !hasLocals);
   if (!kept && !settings.check) lockFile.write({ packageManager, manifest, lock });
   share(edges, job, context);
+  for (const file of patches) applyPatch(file, job.folder, true);
   const copies = copiesAmong(edges, modules, [...own.locals.folders.keys()]);
   stamp.finish({ key: keyOf(kept ? entry.lock : lock), basis, copies }, own.locals, allowScripts);
   return { modules, how: 'installed' };

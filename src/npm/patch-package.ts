@@ -19,22 +19,23 @@ function patchesOf({ manifests, extraFiles }: ProjectCopy): { file: string; fold
 }
 
 export function applyPatches(copy: ProjectCopy): void {
-  for (const { file, folder } of patchesOf(copy)) {
-    const top = copy.of(folder);
-    for (const patch of diff().parsePatch(readBytes(file)?.toString() ?? '')) {
-      const removed = patch.newFileName === '/dev/null';
-      const name = (removed ? patch.oldFileName : patch.newFileName)?.replace(/^[ab]\//, '') ?? '';
-      const patched = /^node_modules\/(@[^/]+\/)?[^/]+/.exec(name)?.[0];
-      if (!patched || !staysInside(name)) continue;
-      if (file.endsWith('.dev.patch') && !isFolder(path.join(top, patched))) continue;
-      const target = path.join(top, name);
-      const result = diff().applyPatch(readBytes(target)?.toString() ?? '', patch);
-      if (result === false) {
-        const hint = 'Make the patch again for the locked version, with patch-package, or delete it.';
-        throw new WheelpackError('npm', { file, message: `The patch does not fit ${name}.`, hint });
-      }
-      if (removed) removeFile(target, top);
-      else replaceFile(target, result);
+  for (const { file, folder } of patchesOf(copy)) applyPatch(file, copy.of(folder), file.endsWith('.dev.patch'));
+}
+
+/** `top` holds the node_modules. An `optional` patch is for a package that need not be installed. */
+export function applyPatch(file: string, top: string, optional: boolean): void {
+  for (const patch of diff().parsePatch(readBytes(file)?.toString() ?? '')) {
+    const removed = patch.newFileName === '/dev/null';
+    const name = (removed ? patch.oldFileName : patch.newFileName)?.replace(/^[ab]\//, '') ?? '';
+    const patched = /^node_modules\/(@[^/]+\/)?[^/]+/.exec(name)?.[0];
+    if (!patched || !staysInside(name) || (optional && !isFolder(path.join(top, patched)))) continue;
+    const target = path.join(top, name);
+    const result = diff().applyPatch(readBytes(target)?.toString() ?? '', patch);
+    if (result === false) {
+      const hint = 'Make the patch again for the locked version, with patch-package, or delete it.';
+      throw new WheelpackError('npm', { file, message: `The patch does not fit ${name}.`, hint });
     }
+    if (removed) removeFile(target, top);
+    else replaceFile(target, result);
   }
 }

@@ -36,6 +36,18 @@ export function narrow(a: string, b: string): string | undefined {
   return subset(a, b, LOOSE) ? a : subset(b, a, LOOSE) ? b : unique(overlaps).join(' || ');
 }
 
+/** pywebpack's rule: the spec that states the higher version, if both state the same major. A local path beats any. */
+export function highest(a: string, b: string): string | undefined {
+  if (a === b) return a;
+  const locals = [a, b].filter((spec) => localPathOf(spec) !== undefined);
+  if (locals.length > 0) return locals.length === 1 ? locals[0] : undefined;
+  const [first, second] = [a, b].map((spec) =>
+    isRange(spec) ? semver().coerce(spec, { includePrerelease: true }) : null,
+  );
+  if (!first || !second) return narrow(a, b);
+  return first.major !== second.major ? undefined : first.compare(second) >= 0 ? a : b;
+}
+
 /** `semver.intersects` errs both ways on prereleases, so we look for a real version that both ranges accept. */
 function overlap(comparators: readonly Comparator[], allowsBoth: (version: string) => boolean): string | undefined {
   const { SemVer, compare } = semver();

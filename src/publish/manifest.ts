@@ -59,12 +59,13 @@ export function fullLoadOrder(artifact: Artifact, all: readonly Artifact[]): str
   ];
 }
 
-/** The manifest of `artifacts`, and of those in `earlier` that `keep` names. */
+/** The manifest of `artifacts`, and of those in `earlier` that `keep` names. `others` are no artifact's files. */
 export function makeManifest(
   owner: string,
   artifacts: readonly Artifact[],
   earlier?: Manifest,
   keep: (entry: ManifestArtifact) => boolean = () => false,
+  others: readonly OutputFile[] = [],
 ): Manifest {
   const kept = Object.entries(earlier?.artifacts ?? {}).filter(
     ([name, entry]) => keep(entry) && !artifacts.some((artifact) => artifact.name === name),
@@ -93,7 +94,7 @@ export function makeManifest(
     artifacts: sortedObject([...kept, ...fresh]),
     files: sortedObject([
       ...Object.entries(earlier?.files ?? {}).filter(([name]) => kept.some(([, entry]) => entry.files.includes(name))),
-      ...filesOf(artifacts).map(
+      ...[...filesOf(artifacts), ...others].map(
         ({ name, contents }) => [name, { size: contents.length, integrity: integrityOf(contents) }] as const,
       ),
     ]),

@@ -21,8 +21,13 @@ export function publish(artifacts: readonly Artifact[], catalog: Catalog, settin
   if (artifacts.length === 0) throw nothingToBundle(catalog);
   const byOwner = groupBy(artifacts, (artifact) => artifact.owner);
   for (const [owner, own] of byOwner) refuseOthersFiles(out, filesOf(own), path.join(out, manifestName(owner)));
-  // To name a file with --export-target is to ask for it to be replaced.
-  if (exportTarget === undefined) refuseHandWritten(out, filesOf(artifacts), filesPublishedIn(out, namesIn(out)));
+  // To name a file with --export-target is to ask for it to be replaced. A site's static folder has only copies.
+  if (exportTarget === undefined && !catalog.site) {
+    refuseHandWritten(out, filesOf(artifacts), filesPublishedIn(out, namesIn(out)));
+  }
+  const forTemplates = catalog.site
+    ? [{ name: catalog.site.manifest, contents: Buffer.from(statsFile(artifacts, catalog, settings)) }]
+    : [];
   for (const [owner, own] of byOwner) {
     const file = path.join(out, manifestName(owner));
     const manifest = makeManifest(
@@ -30,6 +35,7 @@ export function publish(artifacts: readonly Artifact[], catalog: Catalog, settin
       own,
       asManifest(peekJson(file), file),
       ({ origin }) => exportTarget !== undefined || origin === 'requested',
+      forTemplates,
     );
     const pending = `.${owner}${PENDING_ENDING}`;
     const others = filesPublishedIn(
@@ -39,7 +45,7 @@ export function publish(artifacts: readonly Artifact[], catalog: Catalog, settin
     const stale = [...filesListedIn(file), ...filesListedIn(path.join(out, pending))].filter(
       (name) => !Object.hasOwn(manifest.files, name) && !others.includes(name),
     );
-    writeFolder(out, pending, [...filesOf(own), manifestFile(manifest)], stale);
+    writeFolder(out, pending, [...filesOf(own), ...forTemplates, manifestFile(manifest)], stale);
   }
   writeStats(artifacts, catalog, settings);
 }

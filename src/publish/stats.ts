@@ -13,19 +13,19 @@ export function statsFile(artifacts: readonly Artifact[], catalog: Catalog, { pu
   const prefixOf = (owner: string): string => {
     const named = catalog.named.find(({ label }) => label === owner)?.package;
     const usual = /\/static(\/.*)?$/.exec(named?.outFolder?.importPath ?? '')?.[0] ?? `/static/${named?.name}`;
-    return (publicPath ?? usual).replace(/\/?$/, '/');
+    return (publicPath ?? catalog.site?.publicPath ?? usual).replace(/\/?$/, '/');
   };
-  const chunks = [...groupBy(artifacts, ({ name }) => withoutExtension(name))].map(
+  const chunks = [...groupBy(artifacts, ({ name, key }) => key ?? withoutExtension(name))].map(
     ([name, same]) => [name, unique(same.flatMap((one) => fullLoadOrder(one, artifacts)))] as const,
   );
-  const assets = artifacts.flatMap((artifact) =>
-    filesOf([artifact]).map(
+  const assets = [...groupBy(artifacts, ({ owner }) => owner)].flatMap(([owner, own]) =>
+    filesOf(own).map(
       ({ name, contents }) =>
         [
           name,
           {
             name,
-            publicPath: prefixOf(artifact.owner) + name.split('/').map(encodeURIComponent).join('/'),
+            publicPath: prefixOf(owner) + name.split('/').map(encodeURIComponent).join('/'),
             integrity: integrityOf(contents),
           },
         ] as const,

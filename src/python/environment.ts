@@ -1,11 +1,12 @@
 import path from 'node:path';
 import { WheelpackError } from '../support/errors.js';
 import { LIMITS } from '../support/limits.js';
-import { groupBy } from '../support/collections.js';
+import { groupBy, sortedBy } from '../support/collections.js';
 import { isFile, isWithin, realPath, statOf } from '../support/files.js';
 import { once } from '../support/lazy.js';
 import type { Distribution } from './distribution.js';
 import { editableRoot, localOrigin } from './editable.js';
+import type { EntryPoint } from './entry-points.js';
 import { headersFileOf, readInstalled, recordedFiles } from './installed.js';
 import type { Interpreter } from './interpreter.js';
 import { parseHeaders } from './metadata.js';
@@ -65,6 +66,17 @@ export class Environment {
       message: 'Its METADATA file is missing.',
       hint,
     });
+  }
+
+  /** Those of a group in all distributions, in order of name. Only the distributions that mention it are read. */
+  entryPoints(group: string): { distribution: Distribution; entry: EntryPoint }[] {
+    const mentions = ({ metadata }: Candidate): boolean =>
+      readLoosely(path.join(metadata, 'entry_points.txt'))?.includes(group) ?? false;
+    return sortedBy(this.candidates, ([name]) => name)
+      .flatMap(([name, candidates]) => (candidates.some(mentions) && this.find(name)) || [])
+      .flatMap((distribution) =>
+        distribution.entryPoints.filter((entry) => entry.group === group).map((entry) => ({ distribution, entry })),
+      );
   }
 
   /** For a metadata folder that is not named after its distribution. Reads them all, so it is a last resort. */

@@ -29,6 +29,10 @@ export const OPTIONS = {
   sourceRegistryMethod: { type: 'string', choices: METHODS, default: 'all', help: 'Whose lists of registries count' },
   testRegistry: { type: 'list', value: 'NAME', aliases: ['test-registries'], help: 'calmjs registries of tests' },
   optionalAdvice: { type: 'list', value: 'NAME[extra]', help: 'Built-in calmjs advice, such as nunja[slim]' },
+  invenio: { type: 'path', value: 'INSTANCE', help: 'Build an Invenio site, into INSTANCE/static' },
+  theme: { type: 'list', value: 'NAME', help: "With --invenio: the themes to prefer (default: the site's APP_THEME)" },
+  overlay: { type: 'path', value: 'SITE', help: "With --invenio: the folder of the site's own assets and static files" },
+  bundleGroup: { type: 'string', value: 'NAME', default: 'invenio_assets.webpack', help: 'With --invenio: the entry point group of the bundles' },
 
   workingDir: { type: 'path', value: 'DIR', help: 'Run as if started in this folder' },
   out: { type: 'path', value: 'DIR', default: 'dist', help: 'Where artifacts are published' },

@@ -13,6 +13,18 @@ const REFUSED: readonly [(settings: Settings) => boolean, string][] = [
   [(s) => s.production && s.development, '--production and --development exclude each other.'],
   [(s) => s.merge && s.overwrite, '--merge and --overwrite exclude each other.'],
   [(s) => s.wheel !== undefined && s.inPlace, '--wheel and --in-place exclude each other.'],
+  [
+    (s) => s.invenio !== undefined && (s.packages.length > 0 || s.project.length > 0),
+    '--invenio builds all that is installed, so it takes no --package or --project.',
+  ],
+  [
+    (s) => s.invenio !== undefined && (s.split || s.exportTarget !== undefined || s.entry.length + s.format.length > 0),
+    '--invenio builds the entries of the bundles, so it takes no --split, --export-target, --entry or --format.',
+  ],
+  [
+    (s) => s.invenio === undefined && (s.theme.length > 0 || s.overlay !== undefined || s.given.has('bundleGroup')),
+    '--theme, --overlay and --bundle-group go with --invenio INSTANCE.',
+  ],
   [(s) => s.split && s.entry.length > 0, '--split offers every module, so it takes no --entry.'],
   [(s) => s.split && s.exportTarget !== undefined, '--split names its own files, so it takes no --export-target.'],
   [
@@ -60,9 +72,10 @@ export function resolveSettings(...layers: readonly Options[]): Settings {
   const settings = { ...values, workingDir, given: new Set(given.keys()) as Settings['given'] } as Settings;
   for (const [applies, message] of REFUSED) if (applies(settings)) problems.add({ message });
   problems.throwIfAny('usage');
-  const { coverage, coverThreshold, coverTest, coverBundle, coverArtifact } = settings;
+  const { coverage, coverThreshold, coverTest, coverBundle, coverArtifact, invenio } = settings;
   return {
     ...settings,
+    out: invenio === undefined || given.has('out') ? settings.out : path.join(invenio, 'static'),
     // Bundlers report files by their real paths, and we must know ours again.
     buildDir: plainPath(realPath(settings.buildDir)),
     debug: settings.debug || Boolean(process.env.WHEELPACK_DEBUG),

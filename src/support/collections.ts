@@ -32,6 +32,22 @@ export function reachable<T>(starts: Iterable<T>, next: (item: T) => Iterable<T>
   return seen;
 }
 
+/** The value under a key, which is computed and stored if there is none. */
+export function remembered<K, V>(known: Map<K, V>, key: K, compute: () => V): V {
+  return (known.has(key) ? known : known.set(key, compute())).get(key) as V;
+}
+
+/** Like `map`, with at most `limit` items at work at once. */
+export async function mapAtMost<T, R>(limit: number, items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
+  const results: R[] = [];
+  const queue = items.entries();
+  const lane = async (): Promise<void> => {
+    for (const [index, item] of queue) results[index] = await work(item);
+  };
+  await Promise.all(Array.from({ length: limit }, lane));
+  return results;
+}
+
 export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }

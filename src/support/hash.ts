@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { oncePer } from './lazy.js';
 
 /** A short digest of its parts. Bytes and text count as they are, anything else as JSON. */
 export function fingerprint(parts: Iterable<unknown>): string {
@@ -16,6 +17,6 @@ function withCollections(_key: string, value: unknown): unknown {
 }
 
 /** The value of an HTML `integrity` attribute. */
-export function integrityOf(contents: Uint8Array): string {
-  return `sha384-${createHash('sha384').update(contents).digest('base64')}`;
-}
+export const integrityOf = oncePer(
+  (contents: Uint8Array): string => `sha384-${createHash('sha384').update(contents).digest('base64')}`,
+);

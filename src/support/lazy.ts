@@ -7,6 +7,12 @@ export function lazyLibrary<T>(name: string): () => T {
   return once(() => require(name) as T);
 }
 
+/** Computes once for each key, and keeps the result for as long as the key lives. */
+export function oncePer<Key extends object, T>(compute: (key: Key) => T): (key: Key) => T {
+  const results = new WeakMap<Key, T>();
+  return (key) => (results.has(key) ? results : results.set(key, compute(key))).get(key) as T;
+}
+
 export function once<T>(compute: () => T): () => T {
   let result: { value: T } | undefined;
   return () => (result ??= { value: compute() }).value;

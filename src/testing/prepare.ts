@@ -29,10 +29,12 @@ export interface Prepared {
   readonly compiled: Compiled;
 }
 
-export function testFilesOf({ stage }: Inputs): SourceFile[] {
+export function testFilesOf({ stage, catalog }: Inputs, packages = catalog.tested): SourceFile[] {
+  const others = catalog.tested.filter((one) => !packages.includes(one)).map(({ name }) => name);
   const tests = stage.files
     .filter(({ source, standing }) => source.kind === 'test' && standing === 'listed')
-    .map(({ source }) => source);
+    .map(({ source }) => source)
+    .filter((source) => !others.includes(source.package));
   // A file that two registries name is one test file.
   return sortedBy(new Map(tests.map((source) => [source.place, source])).values(), ({ id }) => id);
 }

@@ -52,10 +52,13 @@ export function noTests({ catalog }: Inputs): Problem {
  * Runs the tests: on `built` artifacts where those offer their modules, else on `--artifact` files, else on the
  * sources. Coverage is of the sources, so with it they are run as well.
  */
-export async function runTests(inputs: Inputs, built: readonly Artifact[] = []): Promise<Verdict> {
+export async function runTests(
+  inputs: Inputs,
+  built: readonly Artifact[] = [],
+  all = testFilesOf(inputs),
+): Promise<Verdict> {
   const { context } = inputs;
   const { settings, log } = context;
-  const all = testFilesOf(inputs);
   if (all.length === 0) throw new WheelpackError('test', noTests(inputs));
   await provideTestParts(context);
   const files = shardOf(all, settings.shard);
@@ -118,15 +121,10 @@ export async function runTests(inputs: Inputs, built: readonly Artifact[] = []):
   };
 }
 
-/** The tests as a gate before publishing. Undefined if there are none. */
-export async function gate(inputs: Inputs, built: readonly Artifact[]): Promise<Verdict | undefined> {
+/** The tests as a gate before publishing. */
+export async function gate(inputs: Inputs, built: readonly Artifact[]): Promise<void> {
   const { settings, log } = inputs.context;
-  if (testFilesOf(inputs).length === 0) {
-    log.stage('test', `no tests are declared by ${noTests(inputs).package}, so none were run`);
-    return undefined;
-  }
-  const verdict = await runTests(inputs, built);
+  const verdict = await runTests(inputs, built, testFilesOf(inputs, inputs.catalog.gating));
   if (hasFailed(verdict) && !settings.ignoreErrors) throw new TestFailure(verdict, 'Nothing was published.');
   if (hasFailed(verdict)) log.warn({ message: 'Publishing although the tests failed, as --ignore-errors asks.' });
-  return verdict;
 }

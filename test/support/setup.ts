@@ -15,7 +15,7 @@ export async function mochaGlobalSetup() {
 export const mochaHooks = { afterAll: removeWorkspaces };
 
 /** An installed Chrome, or else the Chromium that an npm package carries, with its copies of the libraries it needs. */
-async function chromium() {
+export async function chromium() {
   try {
     return findBrowser('Chrome');
   } catch {

@@ -29,7 +29,7 @@ export interface Main {
   readonly format?: Format;
   /** The ids of the modules to run, or else the source of a made-up one. Neither: every module is offered. */
   readonly entry?:
-    | { readonly id: string; readonly before: readonly string[]; place?(): Pick<Problem, 'file' | 'line'> }
+    | { readonly id: string; readonly before: readonly string[]; place?(): Pick<Problem, 'package' | 'file' | 'line'> }
     | { readonly source: string };
   /** The global that it sets. */
   readonly global?: string;

@@ -23,10 +23,14 @@ export function readEntryChunks(
   const inOrder = (group: ChunkGroup): BuiltModule[] =>
     group.chunks
       .flatMap((chunk) => [...compilation.chunkGraph.getChunkModulesIterable(chunk)])
-      .map((module) => ({ module, index: group.getModulePostOrderIndex(module) ?? Infinity }))
+      .flatMap((outer) =>
+        ((outer as Module & { modules?: Module[] }).modules ?? [outer]).map((module) => ({
+          module,
+          index: group.getModulePostOrderIndex(module) ?? group.getModulePostOrderIndex(outer) ?? Infinity,
+        })),
+      )
       .sort((a, b) => a.index - b.index)
-      .flatMap(({ module }) => [...((module as Module & { modules?: Module[] }).modules ?? [module])])
-      .flatMap((module) => byIdentifier.get(module.identifier()) ?? []);
+      .flatMap(({ module }) => byIdentifier.get(module.identifier()) ?? []);
 
   return mains.map((_main, index) => {
     const entry = compilation.entrypoints.get(entryName(index));
@@ -50,7 +54,7 @@ export function readEntryChunks(
       // A worker is no child of the entry that starts it, but is among its imports.
       modules: [
         ...reachable([...groups.values()].flatMap(inOrder), ({ imports }) =>
-          imports.map(({ module }) => module).filter(({ key }) => key !== null),
+          imports.map(({ module }) => module).filter(({ included }) => included),
         ),
       ],
     };

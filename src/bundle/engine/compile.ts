@@ -3,6 +3,7 @@ import { inCalmjsTerms } from '../../catalog/calmjs/lost-keywords.js';
 import { declarationsOf } from '../../catalog/contents.js';
 import { inBuild } from '../../run/build-folder.js';
 import type { Problem } from '../../support/errors.js';
+import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
 import { fingerprint } from '../../support/hash.js';
 import { LISTING } from '../../support/reads.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
@@ -85,6 +86,8 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
   const { files, entries, ...found } = await compiling.finally(() => session.postcss.stop());
   const skipped = settings.bundler === 'rspack' && !keptInOrder ? skippedOnTheWayToStyles(found.modules) : [];
   if (skipped.length > 0) return compile(job, inputs, skipped);
+  // Only this lets go of the compilation, whose native part V8 does not see.
+  if (!memory.warm) collectGarbageIfGrown(LARGE_HEAP_BYTES / 2, 0);
   return {
     ...found,
     warnings: [...found.warnings, ...(await cyclesFromEntries(session))],

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import type { Compiler, Configuration, Resolver } from 'webpack';
+import type { Compiler, Configuration, Resolver, WebpackPluginInstance } from 'webpack';
+import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
 import { usesPlainPaths } from '../../support/plain-path.js';
 import { findTool, ownFile } from '../../support/tools.js';
 import { offersAll } from './bundler-job.js';
@@ -8,6 +9,7 @@ import { definedNames, environmentNames, providedNames } from './free-names.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { LOADER_ALIASES } from '../loaders/chain.js';
 import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/run-time-calls.js';
+import { isMinifiedByEngine } from '../output/minify.js';
 import { redirectFolder } from '../resolve/folders.js';
 import { resourceRules } from './resource-rules.js';
 import { keepStyleOrder } from './style-order.js';
@@ -37,14 +39,23 @@ export function configure(session: Session, requests: readonly string[][], engin
   const nodeModules = [...inputs.npm.folders];
   // Where every module is offered, every export must stay, for the page, for add-ons and for tests.
   const shake = !offersAll(job) && !job.tests && job.format !== 'amd';
+  const shrink = shake && Boolean(job.minify);
   const { entry, output, optimization } = entryPoints(job, requests);
+  const { SwcJsMinimizerRspackPlugin: Swc } = engine as {
+    SwcJsMinimizerRspackPlugin?: new (options: object) => WebpackPluginInstance;
+  };
+  const minimizerOptions = { format: { comments: 'some', asciiOnly: false } };
+  const minimizer =
+    Swc && isMinifiedByEngine(session) ? [new Swc({ exclude: `${ASSET_FOLDER}/`, minimizerOptions })] : [];
   const defined = definedNames(session);
   let compiler: Compiler | undefined;
   const current = (): Session => (compiler && sessions.get(compiler)) ?? session;
 
   return {
     mode: 'none',
-    ...(settings.bundler === 'webpack' && { validate: settings.webpack !== undefined }),
+    ...(settings.bundler === 'webpack'
+      ? { validate: settings.webpack !== undefined }
+      : { incremental: inputs.context.memory.warm }),
     context: folder,
     target: job.target?.includes('es5') && job.format !== 'esm' ? ['web', 'es5'] : 'web',
     entry,
@@ -63,6 +74,7 @@ export function configure(session: Session, requests: readonly string[][], engin
     },
     experiments: {
       asyncWebAssembly: true,
+      ...(settings.bundler === 'rspack' && { pureFunctions: shrink }),
       ...(job.format === 'esm' && settings.bundler === 'webpack' && { outputModule: true }),
     },
     externalsType: rules.externalsType ?? 'var',
@@ -135,10 +147,13 @@ export function configure(session: Session, requests: readonly string[][], engin
       providedExports: true,
       usedExports: shake,
       innerGraph: shake,
-      concatenateModules: shake && Boolean(job.minify) && !job.extractCss,
-      mangleExports: false,
+      concatenateModules: shrink,
+      mangleExports: shrink && 'size',
+      inlineExports: shrink,
+      avoidEntryIife: shrink,
       realContentHash: true,
-      minimize: false,
+      minimize: minimizer.length > 0,
+      minimizer,
       emitOnErrors: false,
       ...optimization,
     },
@@ -166,7 +181,8 @@ export function configure(session: Session, requests: readonly string[][], engin
         apply(applied: Compiler): void {
           compiler = applied;
           sessions.set(applied, session);
-          if (settings.bundler === 'webpack') keepStyleOrder(applied);
+          if (settings.bundler === 'webpack' && !job.extractCss) keepStyleOrder(applied);
+          applied.hooks.finishMake.tap('wheelpack', () => collectGarbageIfGrown(LARGE_HEAP_BYTES));
           applied.hooks.normalModuleFactory.tap('wheelpack', (factory) => {
             factory.hooks.beforeResolve.tap('wheelpack', (data: ResolveData) => void redirect(data, current()));
           });

@@ -6,6 +6,8 @@ import { literal } from '../../support/js-literal.js';
 import type { Job } from './bundler-job.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 
+const FEW_ENTRIES = 8;
+
 /** The bundler's name for a main script. It gets its real one afterwards, since a real one may read as a template. */
 export function entryName(index: number): string {
   return index === 0 ? 'main' : `main${index}`;
@@ -54,6 +56,8 @@ export function entryPoints(
     };
   }
 
+  // Many entries share in many combinations. A small part is better repeated than fetched by itself.
+  const minSize = job.mains.length > FEW_ENTRIES ? 30_000 : 0;
   const entries = job.mains.map((main, index) => {
     // An ES module imports its chunks by relative paths, so it must lie as deep as it will.
     const depth = path.posix.relative(path.posix.dirname(job.name), main.name).split('/').length - 1;
@@ -70,7 +74,7 @@ export function entryPoints(
       runtimeChunk: 'single',
       splitChunks: {
         chunks: 'all',
-        cacheGroups: { defaultVendors: false, default: { minChunks: 2, minSize: 0, reuseExistingChunk: true } },
+        cacheGroups: { defaultVendors: false, default: { minChunks: 2, minSize, reuseExistingChunk: true } },
       },
     },
   };

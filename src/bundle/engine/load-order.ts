@@ -1,6 +1,6 @@
 // What import cycles mean for the order in which an artifact runs its modules.
 import { WheelpackError, type Problem } from '../../support/errors.js';
-import { findBrokenCycle } from '../scripts/cycles.js';
+import { cycleFinder } from '../scripts/cycles.js';
 import type { Session } from './compilation-state.js';
 
 /**
@@ -10,12 +10,10 @@ import type { Session } from './compilation-state.js';
 export async function soundOrder(ids: readonly string[], session: Session): Promise<string[]> {
   const { resolver } = session;
   const waiting: string[] = [];
+  const findBrokenCycle = cycleFinder(resolver);
   for (;;) {
     const order = [...ids.filter((id) => !waiting.includes(id)), ...waiting];
-    const broken = await findBrokenCycle(
-      order.flatMap((id) => resolver.view.byId.get(id) ?? []),
-      resolver,
-    );
+    const broken = await findBrokenCycle(order.flatMap((id) => resolver.view.byId.get(id) ?? []));
     if (!broken) return order;
     const { id } = broken.start.source;
     if (waiting.includes(id)) {
@@ -30,12 +28,13 @@ export async function soundOrder(ids: readonly string[], session: Session): Prom
 export async function cyclesFromEntries(session: Session): Promise<Problem[]> {
   const { job, resolver } = session;
   const warnings: Problem[] = [];
+  const findBrokenCycle = cycleFinder(resolver);
   for (const { entry } of job.mains) {
     if (!entry || 'source' in entry) continue;
     const starts = [...entry.before, entry.id].flatMap(
       (id) => resolver.view.byId.get(id) ?? resolver.view.find(id) ?? [],
     );
-    const broken = await findBrokenCycle(starts, resolver);
+    const broken = await findBrokenCycle(starts);
     const hint = 'The page may throw. Break the cycle, or import this module first.';
     if (broken) warnings.push(session.locate({ ...broken.problem, hint }));
   }

@@ -9,12 +9,16 @@ import type { OutputFile } from '../artifact.js';
 import type { Inputs } from '../engine/bundler-job.js';
 import type { Plan } from '../plan/artifact-plans.js';
 
+const NOT_COPIED = /^(\.|node_modules$|__pycache__$)/;
+const NEVER_COPIED = /^(\.git|__pycache__)$/;
+
 export interface CopiedFile extends OutputFile {
   readonly from: string;
 }
 
 export function copiesOf({ roots }: Plan, { catalog, npm, context }: Inputs): CopiedFile[] {
   const problems = new Problems();
+  const layered = new Set<string>();
   const { out, buildDir } = context.settings;
   const copies = roots.flatMap(({ name, project, outFolder }) =>
     (project?.copy ?? []).flatMap(
@@ -24,12 +28,16 @@ export function copiesOf({ roots }: Plan, { catalog, npm, context }: Inputs): Co
           const keepsName = !isFolder(from) && /(^|\/)$/.test(copy.to);
           const to = path.posix.join(copy.to, keepsName ? path.basename(from) : '');
           // Our own output may lie inside a folder that is copied.
-          return gather(from, to, [out, buildDir, outFolder?.path ?? out].map(realPath), catalog.reads);
+          const skipped = [out, buildDir, outFolder?.path ?? out].map(realPath);
+          const files = gather(from, to, skipped, copy.layered ? NEVER_COPIED : NOT_COPIED, catalog.reads);
+          for (const { name: taken } of copy.layered ? files : []) layered.add(taken);
+          return files;
         }) ?? [],
     ),
   );
   problems.throwIfAny('compile');
-  return copies;
+  const top = new Map(copies.map((file) => [file.name, file]));
+  return copies.filter((file) => !layered.has(file.name) || top.get(file.name) === file);
 }
 
 function locate({ from, place }: Copy, nodeModules: readonly string[], reads: Reads): string {
@@ -44,7 +52,7 @@ function locate({ from, place }: Copy, nodeModules: readonly string[], reads: Re
   });
 }
 
-function gather(from: string, to: string, skipped: readonly string[], reads: Reads): CopiedFile[] {
+function gather(from: string, to: string, skipped: readonly string[], ignored: RegExp, reads: Reads): CopiedFile[] {
   reads.add(from);
   if (!isFolder(from)) {
     const contents = readBytes(from, LIMITS.sourceBytes);
@@ -53,8 +61,6 @@ function gather(from: string, to: string, skipped: readonly string[], reads: Rea
   reads.add(from + LISTING);
   const above = [...skipped, realPath(from)];
   return namesIn(from)
-    .filter(
-      (name) => !/^(\.|node_modules$|__pycache__$)/.test(name) && !above.includes(realPath(path.join(from, name))),
-    )
-    .flatMap((name) => gather(path.join(from, name), path.posix.join(to, name), above, reads));
+    .filter((name) => !ignored.test(name) && !above.includes(realPath(path.join(from, name))))
+    .flatMap((name) => gather(path.join(from, name), path.posix.join(to, name), above, ignored, reads));
 }

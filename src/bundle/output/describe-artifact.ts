@@ -1,6 +1,7 @@
 import { groupBy, sortedBy, sortedObject, unique } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
 import { isFile } from '../../support/files.js';
+import { oncePer } from '../../support/lazy.js';
 import type { Artifact } from '../artifact.js';
 import type { Inputs } from '../engine/bundler-job.js';
 import type { Compiled } from '../engine/compile.js';
@@ -8,6 +9,11 @@ import type { Plan } from '../plan/artifact-plans.js';
 import type { CopiedFile } from './copies.js';
 import { licenceText, npmPackagesOf } from './licences.js';
 import { isFromNpm } from './runtime-facts.js';
+
+/** Stylesheets and their fonts are read by a loader, so they are among the files read and not among the modules. */
+const styleFilesOf = oncePer(({ read }: Compiled) =>
+  read.filter((file) => !/\.([cm]?js|json)$/.test(file) && isFile(file)),
+);
 
 /** The artifact that is the job's main script number `index`: its files, and what went into them. */
 export function describeArtifact(
@@ -28,21 +34,15 @@ export function describeArtifact(
     });
   }
 
-  // Stylesheets and their fonts are read by a loader, so they are among the files read and not among the modules.
-  const styleFiles = compiled.read.filter((file) => !/\.([cm]?js|json)$/.test(file) && isFile(file));
-  const used = [...page.modules.flatMap(({ file }) => file ?? []), ...styleFiles];
+  const used = [...page.modules.flatMap(({ file }) => file ?? []), ...styleFilesOf(compiled)];
   const inNpm = [...used, ...copies.map(({ from }) => from)].filter((file) => isFromNpm({ file }, session));
   const npm = npmPackagesOf(inNpm, catalog.reads);
   const sources = used.flatMap((file) => session.resolver.view.at(file)?.source ?? []);
   const contributors = new Set(sources.map((source) => source.package));
   const files = [
-    ...compiled.files.filter(
-      ({ name }) => !page.others.includes(name) && (!isStylesheet || !/\.js(\.map)?$/.test(name)),
-    ),
+    ...compiled.files.filter(({ name }) => !page.others.has(name) && (!isStylesheet || !/\.js(\.map)?$/.test(name))),
     ...copies.map(({ name, contents }) => ({ name, contents })),
-    ...(npm.length > 0
-      ? [{ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm, catalog.reads)) }]
-      : []),
+    ...(npm.length > 0 ? [{ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm)) }] : []),
   ];
   return {
     ...spec,

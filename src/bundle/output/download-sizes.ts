@@ -1,7 +1,9 @@
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { filesOf, type Artifact } from '../artifact.js';
+import { filesOf, type Artifact, type OutputFile } from '../artifact.js';
 import { displayPath } from '../../support/errors.js';
+
+const MOST_LISTED = 50;
 
 function formatSize(bytes: number): string {
   return bytes < 1000
@@ -12,20 +14,27 @@ function formatSize(bytes: number): string {
 }
 
 /** What a browser downloads, which leaves out source maps and licences. */
+function downloadsOf(artifacts: readonly Artifact[]): OutputFile[] {
+  return filesOf(artifacts).filter(({ name }) => !/\.(map|LICENSE\.txt)$/.test(name));
+}
+
 export function sizesOf(
   artifacts: readonly Artifact[],
   folder: string,
 ): { path: string; size: number; gzip: number }[] {
-  return filesOf(artifacts)
-    .filter(({ name }) => !/\.(map|LICENSE\.txt)$/.test(name))
-    .map(({ name, contents }) => ({
-      path: path.join(folder, name),
-      size: contents.length,
-      gzip: gzipSync(contents).length,
-    }));
+  return downloadsOf(artifacts).map(({ name, contents }) => ({
+    path: path.join(folder, name),
+    size: contents.length,
+    gzip: gzipSync(contents).length,
+  }));
 }
 
 export function describeSizes(artifacts: readonly Artifact[], folder: string): string {
+  const downloads = downloadsOf(artifacts);
+  if (downloads.length > MOST_LISTED) {
+    const total = downloads.reduce((sum, { contents }) => sum + contents.length, 0);
+    return `  ${downloads.length} files, ${formatSize(total)}. --json lists them.`;
+  }
   const rows = sizesOf(artifacts, folder).map((row) => ({ ...row, path: displayPath(row.path) }));
   const width = Math.max(...rows.map((row) => row.path.length));
   return rows

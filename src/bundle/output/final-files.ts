@@ -1,11 +1,12 @@
 // What follows the bundler: facts, lowering and minifying, file names, and source maps free of this machine's paths.
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { mapAtMost } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
+import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
 import { fingerprint } from '../../support/hash.js';
 import { escapeRegExp } from '../../support/text.js';
-import { esbuildProblems } from '../../transpile/esbuild-problems.js';
-import { withInlineMap, withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
+import { withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
 import type { Main } from '../engine/bundler-job.js';
 import type { EntryChunks } from '../engine/chunk-graph.js';
@@ -16,9 +17,11 @@ import { literal } from '../../support/js-literal.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { withInfix } from '../plan/wishes.js';
 import type { Session } from '../engine/compilation-state.js';
+import { isMinifiedByEngine, lowerAndMinify } from './minify.js';
 import { portableName } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
+const MINIFIED_AT_ONCE = 3;
 const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=\S+$/gm;
 /** What a bundler makes of an npm package's `import(url)`. It would only throw, where the browser can load the URL. */
 const EMPTY_IMPORT = /^function (webpackEmptyAsyncContext|__rspack_empty_async_context)\(req\) \{$/gm;
@@ -27,18 +30,13 @@ const EMPTY_IMPORT = /^function (webpackEmptyAsyncContext|__rspack_empty_async_c
 export interface Page extends EntryChunks {
   readonly stylesheet: string | undefined;
   /** The files that are the other main scripts' alone. */
-  readonly others: readonly string[];
+  readonly others: ReadonlySet<string>;
 }
 
 export interface Finished {
   readonly files: readonly OutputFile[];
   /** For each of the job's main scripts. */
   readonly pages: readonly Page[];
-}
-
-interface Script {
-  readonly code: string;
-  readonly map?: SourceMap;
 }
 
 export async function finish(
@@ -55,25 +53,23 @@ export async function finish(
   const mainOf = new Map(entries.map(({ script }, index) => [script, job.mains[index]]));
   const isScript = (name: string): boolean =>
     mainOf.has(name) || (/\.[cm]?js$/.test(name) && !name.startsWith(`${ASSET_FOLDER}/`));
-  const files: OutputFile[] = [];
+  const placeholder = FACTS_PLACEHOLDER[isMinifiedByEngine(session) ? 'minified' : 'plain'];
   const finalNames = new Map<string, string>();
 
-  for (const [name, contents] of byName) {
-    if (isStylePiece(name) || (name.endsWith('.map') && isScript(name.slice(0, -'.map'.length)))) continue;
-    if (!isScript(name)) {
-      files.push({ name: beside(name), contents });
-      continue;
-    }
+  const finishFile = async ({ name, contents }: OutputFile): Promise<OutputFile[]> => {
+    if (isStylePiece(name) || (name.endsWith('.map') && isScript(name.slice(0, -'.map'.length)))) return [];
+    if (!isScript(name)) return [{ name: beside(name), contents }];
     refuseOwnPaths(contents, session);
     const raw = byName.get(`${name}.map`);
     const rawMap = raw && (JSON.parse(raw.toString()) as SourceMap);
-    let text = contents.toString().replace(FACTS_PLACEHOLDER, () => `return ${literal(factsOf(modules, session))};`);
+    let text = contents.toString().replace(placeholder, () => `(${literal(factsOf(modules, session))})`);
     if (!job.target?.includes('es5')) text = text.replace(EMPTY_IMPORT, '$& return import(req);');
     if (name === entries[0]?.needs[0]) text = runOnce(text, job);
-    const { code: lowered, map } = await lower(
+    const { code: lowered, map } = await lowerAndMinify(
       { code: withoutInnerMapComments(text, rawMap), map: rawMap && portable(rawMap, session) },
       session,
     );
+    collectGarbageIfGrown(LARGE_HEAP_BYTES);
     const main = mainOf.get(name);
     const final = main ? hashed(main.name, lowered, main) : beside(name);
     const base = path.posix.basename(final);
@@ -83,12 +79,17 @@ export async function finish(
       `(?<=import ?\\* ?as [\\w$]+ from ?['"]\\./)${escapeRegExp(path.posix.basename(name))}(?=['"])`,
     );
     const code = main && job.mains.length > 1 ? lowered.replace(self, () => encodeURIComponent(base)) : lowered;
-    files.push({
-      name: final,
-      contents: Buffer.from(map ? `${code.trimEnd()}\n//# sourceMappingURL=${encodeURIComponent(base)}.map\n` : code),
-    });
-    if (map) files.push({ name: `${final}.map`, contents: Buffer.from(JSON.stringify({ ...map, file: base })) });
-  }
+    if (!map) return [{ name: final, contents: Buffer.from(code) }];
+    return [
+      {
+        name: final,
+        contents: Buffer.from(`${code.trimEnd()}\n//# sourceMappingURL=${encodeURIComponent(base)}.map\n`),
+      },
+      { name: `${final}.map`, contents: Buffer.from(JSON.stringify({ ...map, file: base })) },
+    ];
+  };
+  // The minifier works on other threads while we prepare its next files.
+  const files = (await mapAtMost(MINIFIED_AT_ONCE, emitted, finishFile)).flat();
 
   const pages: Omit<Page, 'others'>[] = [];
   for (const [index, entry] of entries.entries()) {
@@ -119,7 +120,10 @@ export async function finish(
   ];
   return {
     files,
-    pages: pages.map((page) => ({ ...page, others: pages.filter((other) => other !== page).flatMap(ownFiles) })),
+    pages: pages.map((page) => ({
+      ...page,
+      others: new Set(pages.filter((other) => other !== page).flatMap(ownFiles)),
+    })),
   };
 }
 
@@ -158,36 +162,4 @@ function portable(map: SourceMap, session: Session): SourceMap {
     names: map.names,
     mappings: map.mappings,
   };
-}
-
-/** One pass over the whole file, so that npm code and the bundler's own are lowered too. */
-async function lower(script: Script, { job }: Session): Promise<Script> {
-  const { target = [] } = job;
-  if (job.tests || (!job.minify && target.length === 0)) return script;
-  const { transform } = await import('esbuild');
-  try {
-    const { code, map } = await transform(script.map ? withInlineMap(script.code, script.map) : script.code, {
-      minify: job.minify,
-      target: target.length > 0 ? [...target] : 'esnext',
-      sourcemap: script.map ? 'external' : false,
-      logLevel: 'silent',
-      legalComments: 'eof',
-      // The helpers that lowering adds must not become globals.
-      ...(job.format === 'esm'
-        ? { format: 'esm', treeShaking: true, supported: { 'dynamic-import': true, 'import-meta': true } }
-        : target.length > 0 && {
-            banner: '(function(){',
-            footer: '}).call(this);',
-            supported: { 'dynamic-import': true },
-          }),
-    });
-    return { code, map: script.map && (JSON.parse(map) as SourceMap) };
-  } catch (error) {
-    const [problem] = esbuildProblems(error);
-    throw new WheelpackError('compile', {
-      ...problem,
-      file: undefined,
-      message: `${job.name} holds npm code that cannot be lowered. ${problem?.message}`,
-    });
-  }
 }

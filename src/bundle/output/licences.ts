@@ -1,43 +1,47 @@
 import path from 'node:path';
-import { sortedBy } from '../../support/collections.js';
+import { remembered, sortedBy } from '../../support/collections.js';
 import { namesIn, readBytes } from '../../support/files.js';
 import { peekJson, textAt } from '../../support/json.js';
+import { oncePer } from '../../support/lazy.js';
 import { LISTING, type Reads } from '../../support/reads.js';
 import { decodeLoosely } from '../../support/text.js';
 
 export interface NpmPackage {
   readonly name: string;
   readonly version: string;
-  readonly folder: string;
+  /** Its licence and notices, as most licences require of whoever ships the code. */
+  readonly notices: string;
 }
 
 export function npmFolderOf(file: string): string | undefined {
   return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
 }
 
+/** A build's artifacts have most of their packages in common. */
+const knownTo = oncePer<Reads, Map<string, NpmPackage | undefined>>(() => new Map());
+
 /** The npm packages that these files belong to. */
 export function npmPackagesOf(files: readonly string[], reads: Reads): NpmPackage[] {
-  const packages = [...new Set(files.flatMap((file) => npmFolderOf(file) ?? []))].flatMap((folder) => {
-    reads.add(path.join(folder, 'package.json'));
-    const manifest = peekJson(path.join(folder, 'package.json'));
-    const [name, version = '0.0.0'] = [textAt(manifest, 'name'), textAt(manifest, 'version')];
-    return name === undefined ? [] : [[`${name} ${version}`, { name, version, folder }] as const];
-  });
+  const packages = [...new Set(files.flatMap((file) => npmFolderOf(file) ?? []))]
+    .flatMap((folder) => remembered(knownTo(reads), folder, () => readPackage(folder, reads)) ?? [])
+    .map((one) => [`${one.name} ${one.version}`, one] as const);
   return sortedBy(new Map(packages), ([label]) => label).map(([, one]) => one);
 }
 
-/** Each package's licence and notices, as most licences require of whoever ships the code. */
-export function licenceText(packages: readonly NpmPackage[], reads: Reads): string {
-  const sections = packages.map(({ name, version, folder }) => {
-    const manifest = peekJson(path.join(folder, 'package.json'));
-    const kind = textAt(manifest, 'license') ?? textAt(manifest, 'license', 'type') ?? 'no licence stated';
-    reads.add(folder + LISTING);
-    const files = namesIn(folder)
-      .filter((file) => /^(mit-)?(licen[cs]e|copying|notice)\b/i.test(file))
-      .map((file) => path.join(folder, file));
-    reads.add(...files);
-    const texts = files.flatMap((file) => readBytes(file) ?? []).map((bytes) => decodeLoosely(bytes).trim());
-    return [`${name} ${version} (${kind})`, ...texts].join('\n\n');
-  });
-  return `${sections.join(`\n\n${'-'.repeat(79)}\n\n`)}\n`;
+function readPackage(folder: string, reads: Reads): NpmPackage | undefined {
+  reads.add(path.join(folder, 'package.json'), folder + LISTING);
+  const manifest = peekJson(path.join(folder, 'package.json'));
+  const [name, version = '0.0.0'] = [textAt(manifest, 'name'), textAt(manifest, 'version')];
+  if (name === undefined) return undefined;
+  const kind = textAt(manifest, 'license') ?? textAt(manifest, 'license', 'type') ?? 'no licence stated';
+  const files = namesIn(folder)
+    .filter((file) => /^(mit-)?(licen[cs]e|copying|notice)\b/i.test(file))
+    .map((file) => path.join(folder, file));
+  reads.add(...files);
+  const texts = files.flatMap((file) => readBytes(file) ?? []).map((bytes) => decodeLoosely(bytes).trim());
+  return { name, version, notices: [`${name} ${version} (${kind})`, ...texts].join('\n\n') };
+}
+
+export function licenceText(packages: readonly NpmPackage[]): string {
+  return `${packages.map(({ notices }) => notices).join(`\n\n${'-'.repeat(79)}\n\n`)}\n`;
 }

@@ -6,7 +6,11 @@ import type { BuiltModule } from '../engine/module-graph.js';
 import { isRelative } from '../resolve/resolver.js';
 import type { Session } from '../engine/compilation-state.js';
 
-export const FACTS_PLACEHOLDER = /return __wheelpack_facts__;$/m;
+/** Unless a minifier has moved it, it is told from the same word in a string by where it stands. */
+export const FACTS_PLACEHOLDER = {
+  plain: /(?<=return )__wheelpack_facts__(?=;$)/m,
+  minified: /\b__wheelpack_facts__\b/g,
+};
 
 export function isFromNpm({ file }: Pick<BuiltModule, 'file'>, { inputs }: Session): boolean {
   return (

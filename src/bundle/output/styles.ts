@@ -40,10 +40,10 @@ export async function gatherStyles(
   emitted: ReadonlyMap<string, Buffer>,
   modules: readonly BuiltModule[],
   name: string,
-  { job, folder }: Session,
+  { job, folder, inputs }: Session,
 ): Promise<Sheet | undefined> {
   if (!job.extractCss) return undefined;
-  const ordered = modules.filter(({ key }) => key !== null);
+  const ordered = modules.filter(({ included }) => included);
   const pieces = [...new Set(ordered.map(({ file }) => stylePieceName(file ?? '')))].flatMap(
     (piece) => JSON.parse(emitted.get(piece)?.toString() ?? '[]') as string[],
   );
@@ -66,7 +66,9 @@ export async function gatherStyles(
     write: false,
     outdir: folder,
     sourcemap: 'external',
-    minify: job.minify,
+    minifyWhitespace: job.minify,
+    // A site's theme is compared with, and overridden by, rules as its packages wrote them.
+    minifySyntax: job.minify && !inputs.catalog.site,
     target: job.target?.length ? [...job.target] : undefined,
     legalComments: job.minify ? 'eof' : 'inline',
     logLevel: 'silent',

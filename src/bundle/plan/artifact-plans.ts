@@ -64,11 +64,12 @@ export function specOf(
   origin: ArtifactSpec['origin'],
   settings: Settings,
 ): ArtifactSpec {
-  const { name, format = 'umd', entry, builder, tested = true } = wish;
+  const { name, key, format = 'umd', entry, builder, tested = true } = wish;
   const registry = settings.disableCalmjsCompat ? path.posix.basename(name).replace(/\.js$/, '') : REGISTRY_GLOBAL;
   const global = wish.global ?? (entry === undefined ? registry : format === 'umd' ? entry : undefined);
   return {
     name,
+    key,
     owner,
     origin,
     format,

@@ -7,14 +7,21 @@ import type { Catalog, SourceFile } from '../../catalog/model.js';
 import { reachedFile } from '../../catalog/native/places.js';
 import { requestsIn } from '../../catalog/requests-in-text.js';
 import type { Settings } from '../../run/options.js';
-import { reachable } from '../../support/collections.js';
+import { reachable, remembered } from '../../support/collections.js';
 import { isFile, isWithin } from '../../support/files.js';
+import { oncePer } from '../../support/lazy.js';
 import { decodeLoosely } from '../../support/text.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import { wishesOf } from './wishes.js';
 
 /** Every file, unless each artifact has an entry: then the resources, and the scripts that are reached. */
 export function neededFiles(catalog: Catalog, settings: Settings): readonly SourceFile[] {
+  return remembered(neededBy(catalog), settings, () => findNeeded(catalog, settings));
+}
+
+const neededBy = oncePer<Catalog, Map<Settings, readonly SourceFile[]>>(() => new Map());
+
+function findNeeded(catalog: Catalog, settings: Settings): readonly SourceFile[] {
   const wishes = settings.split ? [] : wishesOf(catalog, settings).map(({ wish }) => wish);
   if (wishes.length === 0 || wishes.some(({ entry, format }) => entry === undefined && format !== 'css')) {
     return catalog.files;
@@ -32,7 +39,10 @@ export function neededFiles(catalog: Catalog, settings: Settings): readonly Sour
 /** These files and all that they name, directly or not, anywhere in their projects. */
 export function reachedFrom(starts: readonly SourceFile[], catalog: Catalog): Set<SourceFile> {
   const all = [...extraFiles(catalog), ...catalog.files];
-  const byPath = new Map(all.map((file) => [file.path, file]));
+  const byPath = new Map([
+    ...all.map((file) => [file.path, file] as const),
+    ...catalog.overridden.map(({ file, by }) => [file.path, by] as const),
+  ]);
   const byName = new Map(
     all.flatMap((file) => [file.place, withoutExtension(file.place), file.id].map((name) => [name, file])),
   );

@@ -1,4 +1,5 @@
 // Requests that take in a whole folder: a computed path, and a pattern.
+import fs from 'node:fs';
 import path from 'node:path';
 import { extensionOf, defaultLoaderFor, isTypeDeclaration } from '../../catalog/file-types.js';
 import { pathOfPlace, placeInProject } from '../../catalog/native/places.js';
@@ -14,7 +15,8 @@ import { isRelative } from './resolver.js';
 const picomatch = lazyLibrary<typeof import('picomatch')>('picomatch');
 
 interface Folder {
-  readonly kind: 'project' | 'npm';
+  /** `staged` is one that several packages may fill, or none. */
+  readonly kind: 'project' | 'staged' | 'npm';
   readonly path: string;
 }
 
@@ -33,6 +35,8 @@ export function folderMeantBy(start: string, importer: string, { resolver, input
     ...inputs.catalog.packages.flatMap(({ project }) => (project && pathOfPlace(place, project)) ?? []),
   ].find(isFolder);
   if (own !== undefined) return { kind: 'project', path: own };
+  if (id !== '' && resolver.isAmongSources(place))
+    return { kind: 'staged', path: path.join(inputs.stage.folder, place) };
   if (inputs.stage.files.some((staged) => staged.source.id.startsWith(`${name}/`))) return undefined;
   const found = resolver.inNodeModules(place, isFolder);
   return found && { kind: 'npm', path: path.join(found.folder, found.request) };
@@ -64,7 +68,9 @@ export function redirectFolder(
       resolver.inProject(file, data.context, importer.file);
     }
     target = path.join(inputs.stage.folder, placeInProject(folder.path, project));
-  } else return;
+  } else if (folder.kind !== 'staged') return;
+  // An empty folder is not staged.
+  if (folder.kind !== 'npm') fs.mkdirSync(target, { recursive: true });
   if (importer) data.request = `./${relativePosix(data.context, target)}`;
 }
 

@@ -160,10 +160,18 @@ export class Resolver {
     return undefined;
   }
 
+  /** Whether a place lies in a declared folder, whether or not anything is there. */
+  isAmongSources(place: string): boolean {
+    return this.catalog.packages.some(({ folders }) =>
+      folders.some(({ importPath }) => place.startsWith(`${importPath}/`)),
+    );
+  }
+
   /** Whether a place is a folder of one of the projects, and no module. */
   isOwnFolder(place: string): boolean {
     const folders = this.catalog.packages.flatMap(({ project }) => (project && pathOfPlace(place, project)) ?? []);
-    return folders.some(isFolder) && !this.findPlace(place);
+    const isLayered = this.catalog.site !== undefined && this.isAmongSources(place);
+    return (isLayered || folders.some(isFolder)) && !this.findPlace(place);
   }
 
   private placesOf(file: string): string[] {

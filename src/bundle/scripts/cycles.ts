@@ -3,29 +3,30 @@
 import path from 'node:path';
 import type { Node } from 'estree';
 import type { Problem } from '../../support/errors.js';
+import { oncePer } from '../../support/lazy.js';
 import { positionAt } from '../../support/text.js';
 import { originalPosition } from '../../transpile/source-maps.js';
 import type { StagedFile } from '../../transpile/stage.js';
 import { isCompiled } from '../../transpile/unit.js';
 import type { Resolver } from '../resolve/resolver.js';
-import { parseScript, rangeOf, textOf, type Syntax } from './syntax.js';
+import { parseScript, rangeOf, textOf } from './syntax.js';
 
 /** As esbuild writes them. */
 const STATIC_IMPORT = /^(?:import|export)\b(?:[^;"'()=]*?\bfrom)? "([^"\n]+)"/gm;
 const CONDITIONAL = /^(If|Try|Switch|For\w*|While)Statement$|^(Conditional|Logical|Chain)Expression$|^ExportSpecifier$/;
 
 /** Follows the modules in the order that they run, from `starts` on. Gives the first cycle that breaks, and its start. */
-export async function findBrokenCycle(
+export type CycleFinder = (
   starts: readonly StagedFile[],
-  resolver: Resolver,
-): Promise<{ problem: Problem; start: StagedFile } | undefined> {
+) => Promise<{ problem: Problem; start: StagedFile } | undefined>;
+
+/** What one search has parsed and resolved serves the next. */
+export function cycleFinder(resolver: Resolver): CycleFinder {
   const targetOf = (request: string | undefined, from: StagedFile): StagedFile | undefined => {
     const target = resolver.resolve(request ?? '', path.dirname(from.file), from.file);
     return target.kind === 'staged' && target.chain === undefined ? target.staged : undefined;
   };
-  const parsed = new Map<StagedFile, Promise<Syntax>>();
-  const syntaxOf = (one: StagedFile): Promise<Syntax> =>
-    parsed.get(one) ?? (parsed.set(one, parseScript(one.contents.toString())), syntaxOf(one));
+  const syntaxOf = oncePer((one: StagedFile) => parseScript(one.contents.toString()));
 
   /** The module whose class, `let` or `const` an export is. */
   const homeOf = async (name: string, one: StagedFile | undefined, depth = 0): Promise<StagedFile | undefined> => {
@@ -84,36 +85,40 @@ export async function findBrokenCycle(
     return undefined;
   };
 
-  const importsOf = (one: StagedFile): StagedFile[] =>
-    [...(isCompiled(one.source) ? one.contents.toString().matchAll(STATIC_IMPORT) : [])]
-      .flatMap(([, request]) => targetOf(request, one) ?? [])
-      .reverse();
-  // A stack of our own, since a chain of imports may be thousands long.
-  const stack: { module?: StagedFile; waiting: StagedFile[] }[] = [{ waiting: starts.toReversed() }];
-  for (let top; (top = stack.at(-1));) {
-    const next = top.waiting.pop();
-    // A fault in a script that is compiled only now is the bundler's to report.
-    if (next?.compile && !(await next.compile().catch(() => undefined))) return undefined;
-    if (next && !seen.has(next)) stack.push({ module: next, waiting: importsOf(next) });
-    else if (next && !done.has(next)) open.add(next);
-    if (next) {
-      seen.add(next);
-      continue;
+  const importsOf = oncePer((one: StagedFile): StagedFile[] =>
+    [...(isCompiled(one.source) ? one.contents.toString().matchAll(STATIC_IMPORT) : [])].flatMap(
+      ([, request]) => targetOf(request, one) ?? [],
+    ),
+  );
+  return async (starts) => {
+    for (const state of [seen, done, open]) state.clear();
+    // A stack of our own, since a chain of imports may be thousands long.
+    const stack: { module?: StagedFile; waiting: StagedFile[] }[] = [{ waiting: starts.toReversed() }];
+    for (let top; (top = stack.at(-1));) {
+      const next = top.waiting.pop();
+      // A fault in a script that is compiled only now is the bundler's to report.
+      if (next?.compile && !(await next.compile().catch(() => undefined))) return undefined;
+      if (next && !seen.has(next)) stack.push({ module: next, waiting: importsOf(next).toReversed() });
+      else if (next && !done.has(next)) open.add(next);
+      if (next) {
+        seen.add(next);
+        continue;
+      }
+      const { module } = top;
+      const problem =
+        module &&
+        open.size > 0 &&
+        (await check(
+          module,
+          stack.flatMap((frame) => frame.module ?? []),
+        ));
+      if (problem) return { problem, start: stack[1]?.module ?? module };
+      stack.pop();
+      if (module) done.add(module);
+      if (module) open.delete(module);
     }
-    const { module } = top;
-    const problem =
-      module &&
-      open.size > 0 &&
-      (await check(
-        module,
-        stack.flatMap((frame) => frame.module ?? []),
-      ));
-    if (problem) return { problem, start: stack[1]?.module ?? module };
-    stack.pop();
-    if (module) done.add(module);
-    if (module) open.delete(module);
-  }
-  return undefined;
+    return undefined;
+  };
 }
 
 function nameOf(node: Node): string {

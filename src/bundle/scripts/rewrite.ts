@@ -10,6 +10,7 @@ import { folderMeantBy } from '../resolve/folders.js';
 import { checkEnvironment } from './environment.js';
 import { findFileUses } from './file-uses.js';
 import { findRunTimeCalls, findRunTimeImports } from './run-time-calls.js';
+import { findStagedEndings } from './staged-endings.js';
 import { applyEdits, parseScript, rangeOf, type Syntax } from './syntax.js';
 
 export interface Script extends Syntax {
@@ -53,6 +54,7 @@ export async function rewriteScript(
   return applyEdits(code, [
     ...calls,
     ...findRunTimeImports(syntax, code, (start) => folderOf(start) !== undefined),
+    ...findStagedEndings(syntax, code, (start) => ![undefined, 'npm'].includes(folderOf(start))),
     ...findFileUses(script),
     ...checkEnvironment(script, source),
   ]);

@@ -1,10 +1,11 @@
 // What a name in a stylesheet means, in the same way for CSS, Sass and Less.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { ResolveOptions } from 'enhanced-resolve';
+import type { ResolveOptions, Resolver as Finder } from 'enhanced-resolve';
 import { valuesOf } from '../../npm/merge.js';
+import { remembered } from '../../support/collections.js';
 import { isFile } from '../../support/files.js';
-import { lazyLibrary } from '../../support/lazy.js';
+import { lazyLibrary, oncePer } from '../../support/lazy.js';
 import { usesPlainPaths } from '../../support/plain-path.js';
 import { probe, type Loader, type Session } from '../engine/compilation-state.js';
 import { isRelative } from '../resolve/resolver.js';
@@ -46,7 +47,7 @@ export function findFile(
   const aliased = [...valuesOf(inputs.npm.merged.scssAliases), ...resolver.sharing.aliases]
     .filter(([id]) => `${bare}/`.startsWith(`${id}/`))
     .map(([id, target]) => target + bare.slice(id.length));
-  const requests = isRelative(bare) ? [] : [...aliased, bare];
+  const requests = isRelative(bare) ? aliased : [...aliased, bare];
   // A library's variable may hold an id of ours, which its own files would not otherwise see.
   const asOurs = (request: string): string | undefined => {
     const target = resolver.resolve(`text!${request}`, inputs.stage.folder, loader.resourcePath);
@@ -64,31 +65,42 @@ function firstOf(names: readonly string[], look: (name: string) => string | unde
   return names.reduce<string | undefined>((found, name) => found ?? look(name), undefined);
 }
 
+/** For one job: a resolver for each kind of search, over one cache of the disk. */
+const findersOf = oncePer<Session, { disk: object; resolvers: Map<string, Finder> }>(() => ({
+  disk: new (enhanced().CachedInputFileSystem)(fs as never, 60_000),
+  resolvers: new Map<string, Finder>(),
+}));
+
 /** As the package's manifest says, or else by plain path: stylesheets have long ignored `exports`. */
 function inNpm(
   request: string,
   folder: string,
   { spellings, fields, accepts }: Dialect,
   loader: Loader,
-  { resolver }: Session,
+  session: Session,
 ): string | undefined {
+  const { resolver } = session;
+  const { disk, resolvers } = findersOf(session);
   const noting = {
     fileDependencies: { add: (file: string) => isFile(file) && loader.addDependency(file) },
     missingDependencies: { add: (file: string) => loader.addMissingDependency(file) },
   };
-  const resolveWith = (exportsFields: ResolveOptions['exportsFields']) => {
-    const finder = enhanced().ResolverFactory.createResolver({
-      fileSystem: fs as unknown as ResolveOptions['fileSystem'],
-      useSyncFileSystemCalls: true,
-      modules: [...(resolver.isOurs(folder) ? [] : ['node_modules']), ...resolver.nodeModules],
-      mainFields: [...fields, 'main'],
-      conditionNames: [...fields],
-      extensions: [],
-      mainFiles: [],
-      restrictions: [accepts],
-      symlinks: !usesPlainPaths(),
-      exportsFields,
-    });
+  const modules = [...(resolver.isOurs(folder) ? [] : ['node_modules']), ...resolver.nodeModules];
+  const resolveWith = (exportsFields: string[]) => {
+    const finder = remembered(resolvers, [modules, fields, accepts, exportsFields].join('\n'), () =>
+      enhanced().ResolverFactory.createResolver({
+        fileSystem: disk as ResolveOptions['fileSystem'],
+        useSyncFileSystemCalls: true,
+        modules,
+        mainFields: [...fields, 'main'],
+        conditionNames: [...fields],
+        extensions: [],
+        mainFiles: [],
+        restrictions: [accepts],
+        symlinks: !usesPlainPaths(),
+        exportsFields,
+      }),
+    );
     return (name: string): string | undefined => {
       let found: string | undefined;
       finder.resolve({}, folder, name, noting, (_error, file) => (found = file || undefined));

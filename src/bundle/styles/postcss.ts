@@ -68,7 +68,7 @@ export async function applyPostcss(sheet: Sheet, file: string, loader: Loader, s
   const staged = (source: string | null): string | null =>
     (source && session.resolver.inProject(source, path.dirname(file), file)?.file) ?? source;
   const map = answer.map && { ...answer.map, sources: answer.map.sources.map(staged) };
-  return { css: answer.css, map, rebased: tailwind?.rebases && !sheet.map };
+  return { css: answer.css, map, writers: sheet.writers, rebased: tailwind?.rebases && !sheet.map };
 }
 
 /** An npm package's stylesheet follows the project that is being built, as it does under webpack and Vite. */

@@ -24,7 +24,11 @@ export interface Reference {
 }
 
 /** Puts a numbered stand-in for each relative URL, and adds what it stands for to `references`. */
-export function markReferences({ css, map, rebased }: Sheet, file: string, references: Reference[]): string {
+export function markReferences(
+  { css, map, rebased, writers: known }: Sheet,
+  file: string,
+  references: Reference[],
+): string {
   const trace = map && new (tracing().TraceMap)(map);
   const origin = (line: number, column: number): { source?: string | null; line?: number | null } => {
     if (!trace) return { source: file, line };
@@ -42,7 +46,9 @@ export function markReferences({ css, map, rebased }: Sheet, file: string, refer
       // The value may come from a variable of one file, and the declaration from a mixin of another.
       const indent = css.slice(lineStart, offset).search(/\S/);
       const origins = [origin(line, offset - lineStart), origin(line, indent)].filter(({ source }) => source);
-      const writers = [...(rebased ? [file] : []), ...origins.map(({ source }) => source ?? file), file];
+      const told = known?.get(url) ?? [];
+      const mapped = origins.map(({ source }) => source ?? file);
+      const writers = [...(rebased ? [file] : told.length === 1 ? told : []), ...mapped, ...told, file];
       const place = writers[0] === origins[0]?.source ? origins[0]?.line : undefined;
       const mark = `"${REFERENCE}${references.push({ url, writers: [...new Set(writers)], line: place ?? undefined }) - 1}"`;
       return inUrl === undefined && inSet === undefined ? mark : `url(${mark})`;

@@ -8,6 +8,8 @@ import type { Reference } from './references.js';
 export interface Sheet {
   readonly css: string;
   readonly map?: SourceMap;
+  /** By URL, the files that wrote it, where a compiler knows more than its map tells. */
+  readonly writers?: ReadonlyMap<string, readonly string[]>;
   /** A tool has rewritten each url() to start at the file that it was given. */
   readonly rebased?: boolean;
   /** What the stand-ins in it are for, if its URLs were marked before a component's compiler ran. */

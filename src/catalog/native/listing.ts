@@ -1,6 +1,7 @@
 // The modules, resources and tests below a declared folder.
 import path from 'node:path';
 import type { Distribution, PackageFolder } from '../../python/distribution.js';
+import { groupBy } from '../../support/collections.js';
 import { isWithin, relativePosix } from '../../support/files.js';
 import { lazyLibrary } from '../../support/lazy.js';
 import { scriptKind } from '../calmjs/modules.js';
@@ -10,6 +11,7 @@ import {
   extensionOf,
   isScript,
   loaderFor,
+  SCRIPT_EXTENSIONS,
   scriptLoaderFor,
   takesAsData,
   withoutExtension,
@@ -111,4 +113,13 @@ export function listFolder(
     files: found.filter((file) => !isExcluded(file)).map(describe),
     excluded: found.filter(isExcluded).map((file) => ({ ...describe(file), reach: 'imported' })),
   };
+}
+
+/** A vendored library may come as x.js and x.mjs. Where only imports bring files in, an import's ending can choose. */
+export function withoutTwins(files: readonly SourceFile[], entries: readonly string[]): SourceFile[] {
+  const rank = (file: SourceFile): number =>
+    entries.includes(file.path) ? -1 : SCRIPT_EXTENSIONS.indexOf(`.${extensionOf(file.place)}`);
+  return [...groupBy(files, ({ id }) => id).values()].flatMap((twins) =>
+    twins.some(({ kind }) => kind === 'test') ? twins : twins.sort((a, b) => rank(a) - rank(b)).slice(0, 1),
+  );
 }

@@ -3,16 +3,15 @@ import path from 'node:path';
 import type { Distribution, PackageFolder } from '../../python/distribution.js';
 import { findImportPackage, importPathInTree } from '../../python/layout.js';
 import { normalizeName } from '../../python/names.js';
-import { groupBy, unique } from '../../support/collections.js';
+import { unique } from '../../support/collections.js';
 import { Problems } from '../../support/errors.js';
 import { isFolder, isWithin, relativePosix } from '../../support/files.js';
 import type { Convention, Scan } from '../convention.js';
-import { extensionOf, SCRIPT_EXTENSIONS } from '../file-types.js';
 import type { Alias, Contribution, DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
 import { PACKAGE_DATA_HINT } from '../walk.js';
 import { readDeclaration, type Declaration } from './declaration.js';
 import { findDeclarations, manifestsIn, unreadKeys, type Found } from './find-declarations.js';
-import { listFolder } from './listing.js';
+import { listFolder, withoutTwins } from './listing.js';
 import { placeInProject, reachedFile } from './places.js';
 
 export const NATIVE_GROUP = 'wheelpack';
@@ -187,13 +186,4 @@ function testFolders(declared: readonly string[], tree: ProjectTree): PackageFol
       outside.some((other) => other !== tests && path.basename(other) === name);
     return { path: tests, importPath: taken ? placeInProject(tests, tree) : `${sources?.importPath}/${name}` };
   });
-}
-
-/** A vendored library may come as x.js and x.mjs. Where only imports bring files in, an import's ending can choose. */
-function withoutTwins(files: readonly SourceFile[], entries: readonly string[]): SourceFile[] {
-  const rank = (file: SourceFile): number =>
-    entries.includes(file.path) ? -1 : SCRIPT_EXTENSIONS.indexOf(`.${extensionOf(file.place)}`);
-  return [...groupBy(files, ({ id }) => id).values()].flatMap((twins) =>
-    twins.some(({ kind }) => kind === 'test') ? twins : twins.sort((a, b) => rank(a) - rank(b)).slice(0, 1),
-  );
 }
