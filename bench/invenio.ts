@@ -1,9 +1,9 @@
 // InvenioRDM, built by its own commands and by ours. Their result is also the oracle for ours, on both engines.
 import assert from 'node:assert';
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { showPage } from '../test/support/browser.js';
 import { drawPages, invenioEnvironment, siteFiles, tagsOf } from '../test/support/invenio.js';
 import { CLI, sh } from '../test/support/tools.js';
 import { within, Workspace } from '../test/support/workspace.js';
@@ -58,6 +58,8 @@ export async function benchInvenio(runs: number): Promise<Target[]> {
     Math.min(runs, 3),
   );
 
+  ws.write({ 'judge/package.json': {} });
+  run('judge', 'npm', 'install', '--no-audit', '--no-fund', 'lightningcss@1');
   const expected = await observe(ws, 'theirs');
   const bytes = { theirs: expected.bytes };
   for (const bundler of ['webpack', 'rspack']) {
@@ -85,46 +87,30 @@ async function observe(ws: Workspace, instance: string) {
   return {
     keys,
     copied: ws.list(`${instance}/static`).filter((file) => !/^dist\/(?!js\/skins\/)|manifest\.json$/.test(file)),
-    rules: await rulesOf(
-      ws.path(instance),
-      keys.filter((key) => key.endsWith('.css')).map((key) => tags[key]),
-    ),
+    rules: keys.filter((key) => key.endsWith('.css')).map((key) => rulesOf(ws, instance, tags[key])),
     pages: [search.dom, deposit.dom],
     bytes: code.reduce((sum, file) => sum + gzipSync(fs.readFileSync(file)).length, 0),
   };
 }
 
-/**
- * As Chromium reads them. Minifiers join, split and respell rules, so this takes each selector with the properties
- * that it sets, in the order in which each pair comes last, which is what decides the cascade.
- */
-function rulesOf(instance: string, sheets: string[]) {
-  return showPage(instance, '', async (page) => {
-    const all = [];
-    for (const links of sheets) {
-      await page.setContent(links);
-      all.push(
-        await page.evaluate(`(() => {
-          const last = new Map();
-          const walk = (rules, depth) => {
-            for (const rule of rules) {
-              if (rule instanceof CSSStyleRule) {
-                for (const selector of rule.selectorText.split(/,(?![^(]*\\))/)) {
-                  for (const name of rule.style) {
-                    const own = last.get(name) ?? last.set(name, new Set()).get(name);
-                    const key = depth + selector.trim();
-                    own.delete(key);
-                    own.add(key);
-                  }
-                }
-              } else if (rule instanceof CSSMediaRule) walk(rule.cssRules, depth + '@');
-            }
-          };
-          for (const sheet of document.styleSheets) walk(sheet.cssRules, '');
-          return Object.fromEntries([...last].map(([name, own]) => [name, [...own]]));
-        })()`),
-      );
-    }
-    return all;
-  });
+/** Their build ends in Lightning CSS, which joins and respells rules. So both sides go through it, less their URLs. */
+function rulesOf(ws: Workspace, instance: string, links: string) {
+  const { transform } = createRequire(ws.path('judge/package.json'))('lightningcss');
+  const css = [...links.matchAll(/href="(.*?)"/g)]
+    .map(([, url]) => ws.read(instance + url))
+    .join('\n')
+    .replace(/url\((?:"[^"]*"|'[^']*'|[^)]*)\)/g, 'url(x)')
+    .replace(/\/\*[^]*?\*\//g, '');
+  const options = {
+    filename: 'a.css',
+    minify: true,
+    errorRecovery: true,
+    targets: { chrome: 130 << 16, safari: 17 << 16 },
+  };
+  const once = (code: Buffer) => transform({ ...options, code }).code;
+  // It keeps the spaces in values that it does not know, and moves and repeats prefixed properties within a rule.
+  const rules = String(once(once(Buffer.from(css))))
+    .replaceAll(' ', '')
+    .split('}');
+  return rules.map((rule) => rule.replace(/[^{]*$/, (body) => [...new Set(body.split(';'))].sort().join(';')));
 }

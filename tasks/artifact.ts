@@ -12,11 +12,22 @@ export const tested: Step<readonly Artifact[]> = {
   async run(run) {
     const artifacts = await run.need(build);
     if (!run.settings.test) return artifacts;
-    const { gating, files } = await run.need(registryScan);
-    const names = gating.map(({ name }) => name);
-    if (files.some((file) => file.kind === 'test' && names.includes(file.package))) {
-      await (await import('../src/testing/run-tests.js')).gate(await run.need(transpile), artifacts);
-    } else run.log.stage('test', `no tests are declared by ${names.join(', ')}, so none were run`);
+    const catalog = await run.need(registryScan);
+    const { suites, bundled } = (await import('../src/testing/suites.js')).findSuites(
+      catalog.gating,
+      catalog,
+      run.settings,
+    );
+    const mayHaveTests = suites.length + bundled.length > 0;
+    if (
+      !mayHaveTests ||
+      !(await (await import('../src/testing/run-tests.js')).gate(await run.need(transpile), artifacts))
+    ) {
+      run.log.stage(
+        'test',
+        `no tests are declared by ${catalog.gating.map(({ name }) => name).join(', ')}, so none were run`,
+      );
+    }
     return artifacts;
   },
 };

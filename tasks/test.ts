@@ -1,6 +1,7 @@
 import { provideTestParts } from '../src/npm/own-parts.js';
 import type { Settings } from '../src/run/options.js';
 import type { Step, Task } from '../src/run/run.js';
+import { WheelpackError } from '../src/support/errors.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
@@ -26,7 +27,7 @@ export const test: Task<Verdict | undefined> = {
   flags: [
     'grep', 'bail', 'timeout', 'reporter', 'browser', 'webdriver', 'extraFrameworks', 'framework', 'setup', 'fixture',
     'artifact', 'isolate', 'jobs', 'shard', 'junit', 'coverage', 'coverThreshold', 'coverReportDir', 'coverReportType',
-    'coverReportFile', 'coverTest', 'coverBundle', 'coverArtifact',
+    'coverReportFile', 'coverTest', 'coverBundle', 'coverArtifact', 'runnerArgs',
   ],
   follows: [build],
   example: 'test --package example.package --browser ChromeHeadless --coverage',
@@ -36,12 +37,18 @@ export const test: Task<Verdict | undefined> = {
     await run.need(clearReports);
     await provideTestParts(run);
     const { whileWarmingUp } = await import('../src/testing/runners/mocha.js');
+    const { findSuites } = await import('../src/testing/suites.js');
     const catalog = await run.need(registryScan);
     return whileWarmingUp(catalog, run, async () => {
-      // A site's tests are of its packages, and say nothing of its long build.
-      if (run.settings.artifact.length === 0 && !catalog.site) await run.need(build);
-      const { hasFailed, runTests, TestFailure } = await import('../src/testing/run-tests.js');
-      const verdict = await runTests(await run.need(transpile));
+      // A site's tests are of its packages, and say nothing of its long build. Scripts that are served as they are have none.
+      const isServed =
+        !catalog.files.some(({ kind }) => kind === 'module') &&
+        findSuites(catalog.tested, catalog, run.settings).suites.length > 0;
+      if (run.settings.artifact.length === 0 && !catalog.site && !isServed) await run.need(build);
+      const { hasFailed, noTests, runTests, TestFailure } = await import('../src/testing/run-tests.js');
+      const inputs = await run.need(transpile);
+      const verdict = await runTests(inputs);
+      if (!verdict) throw new WheelpackError('test', noTests(inputs));
       if (hasFailed(verdict)) throw new TestFailure(verdict);
       return verdict;
     });

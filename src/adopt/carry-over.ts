@@ -17,8 +17,8 @@ import type { OldBuild, OldOutput } from './old-build/old-build.js';
 
 type Table = Record<string, unknown>;
 
-const OTHER_RUNNERS =
-  /^(jest|vitest|ava|tape|qunit|uvu|@playwright\/test|cypress|@web\/test-runner)$|\b(jest|vitest|node --test)\b/;
+const OUR_RUNNERS = /^(jest|vitest|@vitest\/.*)$|\b(jest|vitest|node --test|react-scripts test)\b/;
+const OTHER_RUNNERS = /^(ava|tape|qunit|uvu|@playwright\/test|cypress|@web\/test-runner)$/;
 /** They go to the top where all artifacts agree. */
 const COMMON_KEYS = ['minify', 'hash', 'external', 'target'];
 
@@ -140,6 +140,8 @@ function testsOf(
       (one, index, all) =>
         all.indexOf(one) === index && isWithin(one, folder) && !isWithin(one, sources) && holdsTests(one),
     );
+  // Such a runner finds its tests by its own patterns.
+  if (mentioned.some((text) => OUR_RUNNERS.test(text))) return { keys: {}, notes: [] };
   const runner = mentioned.map((text) => OTHER_RUNNERS.exec(text)?.[0]).find(Boolean);
   if (runner === undefined) return { keys: { tests: outside.map(fromRoot) }, notes: [] };
   const inside = holdsTests(sources);

@@ -27,8 +27,9 @@ export function parseFlags(args: readonly string[], host: HostFlags): CommandLin
   for (const [flag, name] of NAME_BY_FLAG) {
     ours[flag] = { type: specOf(name).type === 'boolean' ? 'boolean' : 'string' };
   }
+  const end = args.includes('--') ? args.indexOf('--') : args.length;
   const { tokens, positionals } = parseArgs({
-    args: [...args],
+    args: args.slice(0, end),
     options: { ...ours, ...host },
     strict: false,
     tokens: true,
@@ -56,6 +57,7 @@ export function parseFlags(args: readonly string[], host: HostFlags): CommandLin
       options[name] = repeatable ? [options[name] ?? [], value].flat() : value;
     }
   }
+  if (end + 1 < args.length) options.runnerArgs = [options.runnerArgs ?? [], args.slice(end + 1)].flat();
   return { options, words: positionals, hostFlags, problems };
 }
 

@@ -1,8 +1,9 @@
 import path from 'node:path';
 import type { Compiled } from '../bundle/engine/compile.js';
 import type { BuiltModule } from '../bundle/engine/module-graph.js';
+import { reachedFrom } from '../bundle/plan/needed-files.js';
 import { isScript, withoutExtension } from '../catalog/file-types.js';
-import type { SourceFile } from '../catalog/model.js';
+import type { Catalog, SourceFile } from '../catalog/model.js';
 import { reachable } from '../support/collections.js';
 import { ownFile } from '../support/tools.js';
 import type { Change } from './loop.js';
@@ -13,6 +14,14 @@ interface Reach {
   readonly computed: boolean;
   /** It has a stylesheet, whose own imports the module graph does not show. */
   readonly styled: boolean;
+}
+
+/** For a runner that gives no module graph: by the text of imports. An edit that no test is known to reach counts for all. */
+export function mayReach(test: SourceFile, change: Change, catalog: Catalog): boolean {
+  const reaches = (starts: readonly SourceFile[], file: string): boolean =>
+    [...reachedFrom(starts, catalog)].some((one) => one.path === file);
+  const tests = catalog.files.filter(({ kind }) => kind === 'test');
+  return change.everything || [...change.files].some((file) => reaches([test], file) || !reaches(tests, file));
 }
 
 /** Which files each test file depends on, directly or not, as of the last time that it was bundled. */

@@ -9,7 +9,8 @@ import type { TestError } from '../runtime/testing/protocol.js';
 import { count } from '../support/collections.js';
 import { fingerprint } from '../support/hash.js';
 import { ownFile } from '../support/tools.js';
-import { prepareTests, testFilesOf } from '../testing/prepare.js';
+import { prepareTests, testsOf } from '../testing/prepare.js';
+import { RUNNER_NAMES } from '../testing/suites.js';
 import { bundleRuntime } from '../testing/scripts.js';
 import { StackMapper } from '../testing/reports/stack-traces.js';
 import { EditLoop, untilQuit, type Cascade, type Listener, type Round } from './loop.js';
@@ -42,7 +43,11 @@ class Site implements Listener {
   }
 
   async round({ inputs, change, artifacts }: Round): Promise<void> {
-    const tests = testFilesOf(inputs);
+    const { bundled: tests, suites } = testsOf(inputs);
+    for (const { owner, runner } of suites.filter(({ files }) => files.length > 0)) {
+      const message = `serve does not work with ${RUNNER_NAMES[runner]}, so its tests are not on the page.`;
+      inputs.context.log.warn({ package: owner.name, message, hint: '"wheelpack watch" runs them.' });
+    }
     const affected = this.reaches.affected(tests, change);
     const { plan, scripts, compiled } = await prepareTests({ files: tests, subjects: [], inBrowser: true }, inputs);
     this.reaches.learn(compiled, tests);

@@ -1,5 +1,5 @@
 import type { Inputs } from '../bundle/engine/bundler-job.js';
-import type { Catalog } from '../catalog/model.js';
+import type { Catalog, SourceFile } from '../catalog/model.js';
 import type { Run } from '../run/run.js';
 import type { Context } from '../run/step-context.js';
 import { displayPath, formatProblem, type WheelpackError } from '../support/errors.js';
@@ -8,10 +8,10 @@ import { count } from '../support/collections.js';
 import type { Coverage } from '../testing/coverage.js';
 import { executeTests, type Execution } from '../testing/execute.js';
 import { warmUp } from '../testing/runners/mocha.js';
-import { prepareTests, testFilesOf } from '../testing/prepare.js';
+import { prepareTests, testsOf } from '../testing/prepare.js';
 import { wantsBrowser } from '../testing/runners/runner.js';
 import { EditLoop, untilQuit, type Cascade, type Change, type Listener, type Round } from './loop.js';
-import { Reaches } from './reach.js';
+import { mayReach, Reaches } from './reach.js';
 
 export function describeChange({ files, everything }: Change): string {
   const [first] = files;
@@ -31,12 +31,12 @@ class TestWatcher implements Listener {
   async round({ inputs, change, artifacts }: Round): Promise<void> {
     const { settings } = inputs.context;
     const { log } = this.context;
-    const all = settings.test ? testFilesOf(inputs, inputs.catalog.gating) : [];
+    const { bundled: all, suites } = testsOf(inputs, settings.test ? inputs.catalog.gating : []);
     const affected = this.reaches.affected(all, change);
     const files = all.filter((file) => affected.includes(file) || this.failing.has(file.id));
     log.stage(
       'watch',
-      `${describeChange(change)}: ${all.length > 0 ? `${files.length} of ${count(all.length, 'test file')}` : 'built, with no tests to run'}`,
+      `${describeChange(change)}: ${all.length > 0 ? `${files.length} of ${count(all.length, 'test file')}` : suites.length > 0 ? 'built' : 'built, with no tests to run'}`,
     );
 
     const coverage = settings.coverage ? new (await import('../testing/coverage.js')).Coverage(inputs) : undefined;
@@ -45,6 +45,17 @@ class TestWatcher implements Listener {
       const prepared = await prepareTests({ files, subjects: [], inBrowser: wantsBrowser(settings), coverage }, inputs);
       this.reaches.learn(prepared.compiled, files);
       execution = await executeTests(prepared, inputs, settings.isolate || settings.coverage);
+    }
+    if (suites.length > 0) {
+      const { executeSuites } = await import('../testing/execute-suites.js');
+      const pick = (found: readonly SourceFile[]): SourceFile[] =>
+        found.filter((file) => coverage || this.failing.has(file.id) || mayReach(file, change, inputs.catalog));
+      const others = await executeSuites(suites, inputs, coverage, pick);
+      files.push(...others.files);
+      execution = {
+        results: [...execution.results, ...others.results],
+        counts: [...execution.counts, ...others.counts],
+      };
     }
     const failed = execution.results.filter(({ state }) => state === 'failed').map(({ file }) => file);
     // A failure that is no one file's, or --bail, leaves all of them in doubt.
@@ -84,7 +95,7 @@ class TestWatcher implements Listener {
     inputs: Inputs,
     coverage: Coverage,
   ): Promise<void> {
-    const current = new Set(testFilesOf(inputs).map(({ id }) => id));
+    const current = new Set(testsOf(inputs).bundled.map(({ id }) => id));
     for (const [id, counted] of this.counts) {
       if (!current.has(id)) this.counts.delete(id);
       for (const file of change.files) delete counted[file];

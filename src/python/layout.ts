@@ -68,7 +68,7 @@ export function importPathInTree(root: string, folder: string): string | undefin
   return start && path.posix.join(start.importPath, relativePosix(start.path, folder));
 }
 
-/** The package that is named like the project, else the one around `near`, else the only one there is. */
+/** The package that is named like the project, else the one around `near`, else the only one, or the one that ends its name. */
 export function findImportPackage(root: string, name: string, near?: string): PackageFolder | undefined {
   const spellings = [name, name.replace(/[-.]/g, '_'), name.replaceAll('-', '.')]
     .map((one) => one.replaceAll('-', '_'))
@@ -85,7 +85,9 @@ export function findImportPackage(root: string, name: string, near?: string): Pa
     (around === undefined
       ? undefined
       : { path: around, importPath: importPathInTree(root, around) ?? path.basename(around) }) ??
-    (packages.length === 1 ? packages[0] : undefined)
+    (packages.length === 1
+      ? packages[0]
+      : packages.find(({ importPath }) => spellings.some((one) => one.endsWith(`_${importPath}`))))
   );
 }
 

@@ -12,6 +12,8 @@ export interface OptionSpec {
   readonly default?: string | number | boolean | readonly string[];
   /** The flag, where it is not the option's name in kebab case. */
   readonly flag?: string;
+  /** A list whose items are taken as they are, commas and repeats included. */
+  readonly verbatim?: boolean;
   /** Other spellings of the flag: calmjs's, mostly. */
   readonly aliases?: readonly string[];
 }
@@ -81,7 +83,8 @@ export const OPTIONS = {
   browser: { type: 'list', value: 'NAME', aliases: ['browsers'], help: 'Test in a browser, such as ChromeHeadless' },
   webdriver: { type: 'string', value: 'URL', help: 'Get the browsers from a WebDriver server' },
   extraFrameworks: { type: 'list', value: 'NAME', help: 'More karma frameworks' },
-  framework: { type: 'string', choices: ['mocha', 'jasmine'], default: 'mocha', help: 'The test framework' },
+  framework: { type: 'string', choices: ['mocha', 'jasmine', 'jest', 'vitest', 'node'], help: "The test framework (default: the project's, else mocha)" },
+  runnerArgs: { type: 'list', flag: 'runner-arg', verbatim: true, value: 'ARG', help: 'An argument for Jest, Vitest or node:test, as are those after --' },
   setup: { type: 'paths', value: 'FILE', help: 'Run this script before the tests' },
   fixture: { type: 'list', value: 'ID=MODULE:FUNCTION', help: "Offer a Python function's result as a module" },
   artifact: { type: 'paths', value: 'FILE', help: 'Test finished artifacts, loaded in order' },

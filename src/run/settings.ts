@@ -84,7 +84,7 @@ export function resolveSettings(...layers: readonly Options[]): Settings {
 }
 
 function checked(name: OptionName, given: unknown, workingDir: string): unknown {
-  const { type, choices, default: fallback } = specOf(name);
+  const { type, choices, verbatim, default: fallback } = specOf(name);
   const value = given ?? fallback;
   const refuse = (wanted: string, found: unknown = value): never => {
     throw usageError(`${flagOf(name)} takes ${wanted}, not ${JSON.stringify(found)}.`);
@@ -103,6 +103,7 @@ function checked(name: OptionName, given: unknown, workingDir: string): unknown 
   if (type === 'boolean') {
     return value === undefined || typeof value === 'boolean' ? Boolean(value) : refuse('true or false');
   }
+  if (verbatim) return [value ?? []].flat().map(text);
   if (type === 'list' || type === 'paths') return [...new Set([value ?? []].flat().flatMap(split).map(text))];
   if (value === undefined) return undefined;
   if (type !== 'number') return text(value);

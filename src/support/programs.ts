@@ -24,11 +24,13 @@ interface ProgramOptions extends Pick<SpawnOptions, 'cwd' | 'env'> {
   /** A folder to remove once the program has ended. */
   readonly scratch?: string;
   readonly lent?: readonly LentFile[];
+  /** Gets both streams as they arrive. */
+  onOutput?(text: string): void;
 }
 
 /** Starts a program, with no shell, under a guard that ends it when this process ends in any way. */
 export function startProgram(command: string, args: readonly string[], options: ProgramOptions = {}): Program {
-  const { scratch = '', lent = [], env = process.env, ...spawnOptions } = options;
+  const { scratch = '', lent = [], onOutput, env = process.env, ...spawnOptions } = options;
   const guard = spawn(process.execPath, [ownFile('support/guard.js'), scratch, command, ...args], {
     ...spawnOptions,
     // Other users can read a command line, but not an environment.
@@ -43,6 +45,8 @@ export function startProgram(command: string, args: readonly string[], options: 
     output += text;
   });
   guard.stderr.setEncoding('utf8').on('data', (text: string) => (output += text));
+  for (const stream of onOutput ? [guard.stdout, guard.stderr] : [])
+    stream.on('data', (text: string) => onOutput?.(text));
   guard.stdin.on('error', () => undefined); // The guard has ended already, which `ended` reports.
   const ended = new Promise<Outcome>((resolve) => {
     guard.on('error', (error) => resolve({ ok: false, stdout, output: error.message }));

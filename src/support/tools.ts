@@ -67,3 +67,8 @@ export function binOf(packageFolder: string, command: string): string {
 export function npmNameOf(request: string): string {
   return request.split('/', request.startsWith('@') ? 2 : 1).join('/');
 }
+
+/** The node_modules that a package lies in. */
+export function modulesAround(folder: string): string {
+  return folder.replace(/([\\/]node_modules)[\\/](?!.*[\\/]node_modules[\\/]).*/, '$1');
+}

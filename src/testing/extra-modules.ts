@@ -20,7 +20,10 @@ export interface ExtraModules {
   readonly setup: readonly string[];
 }
 
-export async function prepareExtraModules(inputs: Inputs): Promise<ExtraModules> {
+export async function prepareExtraModules(
+  inputs: Inputs,
+  setupFiles = inputs.context.settings.setup,
+): Promise<ExtraModules> {
   const { settings } = inputs.context;
   const files = new Map<string, string>();
   const add = (id: string, code: string): string => {
@@ -37,7 +40,7 @@ export async function prepareExtraModules(inputs: Inputs): Promise<ExtraModules>
     add(id, `module.exports = JSON.parse(${literal(await callFixture(reference, inputs))});\n`);
   }
   const setup: string[] = [];
-  for (const file of settings.setup) {
+  for (const file of setupFiles) {
     inputs.catalog.reads.add(file);
     if (!isFile(file)) {
       throw new WheelpackError('test', { file, message: 'There is no such --setup file.', hint: 'Check the path.' });

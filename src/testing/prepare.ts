@@ -6,9 +6,10 @@ import { parseShard } from '../run/settings.js';
 import { sortedBy } from '../support/collections.js';
 import type { Coverage } from './coverage.js';
 import { prepareExtraModules, type ExtraModules } from './extra-modules.js';
-import type { Scripts } from './runners/runner.js';
+import { isUnderCi, type Scripts } from './runners/runner.js';
 import { supportScripts } from './scripts.js';
 import type { Subject } from './subjects.js';
+import { findSuites, type Suite } from './suites.js';
 import { compileTests } from './test-bundle.js';
 import { hideNodeFromModule } from './worker/node-globals.js';
 
@@ -29,20 +30,30 @@ export interface Prepared {
   readonly compiled: Compiled;
 }
 
-export function testFilesOf({ stage, catalog }: Inputs, packages = catalog.tested): SourceFile[] {
+/** The files that go into a test bundle, and the suites of other runners. */
+export function testsOf(
+  { stage, catalog, context }: Inputs,
+  packages = catalog.tested,
+): { bundled: SourceFile[]; suites: Suite[] } {
+  const { suites } = findSuites(packages, catalog, context.settings);
+  const apart = new Set(suites.flatMap(({ files }) => files.map(({ id }) => id)));
   const others = catalog.tested.filter((one) => !packages.includes(one)).map(({ name }) => name);
   const tests = stage.files
     .filter(({ source, standing }) => source.kind === 'test' && standing === 'listed')
     .map(({ source }) => source)
-    .filter((source) => !others.includes(source.package));
+    .filter((source) => !others.includes(source.package) && !apart.has(source.id));
   // A file that two registries name is one test file.
-  return sortedBy(new Map(tests.map((source) => [source.place, source])).values(), ({ id }) => id);
+  return { bundled: sortedBy(new Map(tests.map((source) => [source.place, source])).values(), ({ id }) => id), suites };
 }
 
-/** This machine's part of the test files. */
-export function shardOf(files: readonly SourceFile[], shard: string | undefined): SourceFile[] {
+/** Picks this machine's part of the test files, from one list after another. */
+export function sharder(shard: string | undefined): {
+  pick(files: readonly SourceFile[]): SourceFile[];
+  seen(): number;
+} {
   const { index, count } = parseShard(shard ?? '') ?? { index: 1, count: 1 };
-  return files.filter((_file, position) => position % count === index - 1);
+  let position = 0;
+  return { pick: (files) => files.filter(() => position++ % count === index - 1), seen: () => position };
 }
 
 const extrasByRun = new WeakMap<Inputs['stage'], Promise<ExtraModules>>();
@@ -57,7 +68,9 @@ export async function prepareTests(
       ? subjects.some(({ format }) => format === 'amd') ||
         (settings.artifact.length > 0 && settings.format[0] === 'amd')
       : settings.format[0] === 'amd';
-  const legacy = testFilesOf(inputs).some(({ convention }) => convention !== 'native');
+  const legacy = inputs.stage.files.some(
+    ({ source }) => source.kind === 'test' && !['native', 'invenio'].includes(source.convention),
+  );
   const extras = extrasByRun.get(inputs.stage) ?? prepareExtraModules(inputs);
   extrasByRun.set(inputs.stage, extras);
 
@@ -93,12 +106,12 @@ export async function prepareTests(
     return { script, format, global: main.replace(/^.*\/|(\.[\da-f]{12})?\.js$/g, '') };
   });
   const plan: TestPlan = {
-    framework: settings.framework,
+    framework: settings.framework === 'jasmine' ? 'jasmine' : 'mocha',
     files: build.files,
     grep: settings.grep,
     bail: settings.bail,
     timeout: settings.timeout ?? DEFAULT_TIMEOUT_MS,
-    forbidOnly: !['', 'false', '0'].includes(process.env.CI ?? ''),
+    forbidOnly: isUnderCi(),
     amd,
     legacy,
     artifacts,

@@ -1,13 +1,15 @@
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
+import type { SourceFile } from '../catalog/model.js';
 import { provideTestParts } from '../npm/own-parts.js';
-import { displayPath, WheelpackError, type Problem } from '../support/errors.js';
+import { displayPath, usageError, WheelpackError, type Problem } from '../support/errors.js';
 import { fullTitle, type TestResult } from '../runtime/testing/protocol.js';
 import { summaryOf, totalsOf, type Totals } from '../runtime/testing/totals.js';
 import { count } from '../support/collections.js';
 import { replaceFile } from '../support/write.js';
+import type { Coverage } from './coverage.js';
 import { executeTests, type Execution } from './execute.js';
-import { prepareTests, shardOf, testFilesOf } from './prepare.js';
+import { prepareTests, sharder, testsOf } from './prepare.js';
 import { wantsBrowser } from './runners/runner.js';
 import { readSubject, subjectsOf, type Subject } from './subjects.js';
 
@@ -50,64 +52,60 @@ export function noTests({ catalog }: Inputs): Problem {
 
 /**
  * Runs the tests: on `built` artifacts where those offer their modules, else on `--artifact` files, else on the
- * sources. Coverage is of the sources, so with it they are run as well.
+ * sources. Coverage is of the sources, so with it they are run as well. Undefined if there is no test file.
  */
 export async function runTests(
   inputs: Inputs,
   built: readonly Artifact[] = [],
-  all = testFilesOf(inputs),
-): Promise<Verdict> {
+  packages = inputs.catalog.tested,
+): Promise<Verdict | undefined> {
   const { context } = inputs;
   const { settings, log } = context;
-  if (all.length === 0) throw new WheelpackError('test', noTests(inputs));
-  await provideTestParts(context);
-  const files = shardOf(all, settings.shard);
-  if (files.length === 0) {
-    log.warn({ message: `Shard ${settings.shard} is empty: there are only ${count(all.length, 'test file')}.` });
+  const { bundled, suites } = testsOf(inputs, packages);
+  if (bundled.length + suites.length === 0) return undefined;
+  if (suites.length === 0 && settings.runnerArgs.length > 0) {
+    throw usageError(
+      `Arguments after -- are for Jest, Vitest and node:test, and these tests run with ${settings.framework ?? 'mocha'}.`,
+    );
   }
+  await provideTestParts(context);
+  const shard = sharder(settings.shard);
+  const files: SourceFile[] = shard.pick(bundled);
+  const own = [...files];
 
-  const given = settings.artifact.map(readSubject);
-  const groups = subjectsOf(built).map((group) => [...given, ...group]);
+  const given = suites.length > 0 ? [] : settings.artifact.map(readSubject);
+  const groups = own.length > 0 ? subjectsOf(built).map((group) => [...given, ...group]) : [];
   const coverage = settings.coverage ? new (await import('./coverage.js')).Coverage(inputs) : undefined;
   const passes: Subject[][] = coverage || groups.length === 0 ? [given, ...groups] : groups;
   const results: TestResult[] = [];
   const problems: Problem[] = [];
   for (const [index, subjects] of passes.entries()) {
     const measuring = index === 0 ? coverage : undefined;
-    const where = wantsBrowser(settings) ? settings.browser.join(', ') || 'ChromeHeadless' : 'Node';
-    log.stage(
-      'test',
-      `${count(files.length, 'file')} on ${subjects.map(({ main, path }) => (path ? displayPath(path) : main)).join(', ') || 'the sources'}, in ${where}`,
-    );
-    const request = { files, subjects, inBrowser: wantsBrowser(settings), coverage: measuring };
-    const pass: Execution =
-      files.length > 0 ? await executeTests(await prepareTests(request, inputs), inputs) : { results: [], counts: [] };
-    results.push(...pass.results);
-    if (
-      files.length > 0 &&
-      pass.results.length === 0 &&
-      (settings.grep === undefined || settings.shard === undefined)
-    ) {
+    const others =
+      index === 0 && suites.length > 0
+        ? await (await import('./execute-suites.js')).executeSuites(suites, inputs, measuring, shard.pick)
+        : { results: [], counts: [], files: [] };
+    files.push(...others.files);
+    if (shard.seen() === 0 && others.results.length === 0) return undefined;
+    if (files.length === 0 && settings.shard !== undefined) {
+      log.warn({ message: `Shard ${settings.shard} is empty: there are only ${count(shard.seen(), 'test file')}.` });
+    }
+    const stopped = settings.bail && totalsOf(others.results).failed > 0;
+    const pass = await runBundled(stopped ? [] : own, subjects, measuring, inputs);
+    const passResults = [...others.results, ...pass.results];
+    results.push(...passResults);
+    if (files.length > 0 && passResults.length === 0 && (settings.grep === undefined || settings.shard === undefined)) {
       problems.push(
         settings.grep === undefined
           ? { message: 'The test files define no test.', hint: 'Add one with it(…).' }
           : { message: `No test matches --grep ${settings.grep}.` },
       );
     }
-    if (measuring) {
-      const { reportCoverage } = await import('./reports/coverage-reports.js');
-      const total = await measuring.total(
-        pass.counts.map((one) => one.coverage),
-        pass.supplied,
+    if (measuring)
+      problems.push(
+        ...(await judgeCoverage(measuring, { ...pass, counts: [...others.counts, ...pass.counts] }, inputs)),
       );
-      const shortfall = reportCoverage(total, context);
-      if (shortfall) problems.push(shortfall);
-      if (pass.supplied?.size && total.files().length === 0) {
-        if (settings.coverThreshold === undefined) log.warn(NOTHING_MEASURED);
-        else problems.push(NOTHING_MEASURED);
-      }
-    }
-    log.print(summaryOf(totalsOf(pass.results)));
+    log.print(summaryOf(totalsOf(passResults)));
     if (settings.bail && totalsOf(results).failed > 0) break;
   }
   if (settings.junit !== undefined) {
@@ -121,10 +119,44 @@ export async function runTests(
   };
 }
 
-/** The tests as a gate before publishing. */
-export async function gate(inputs: Inputs, built: readonly Artifact[]): Promise<void> {
+async function runBundled(
+  files: readonly SourceFile[],
+  subjects: readonly Subject[],
+  coverage: Coverage | undefined,
+  inputs: Inputs,
+): Promise<Execution> {
   const { settings, log } = inputs.context;
-  const verdict = await runTests(inputs, built, testFilesOf(inputs, inputs.catalog.gating));
+  if (files.length === 0) return { results: [], counts: [] };
+  const inBrowser = wantsBrowser(settings);
+  const where = inBrowser ? settings.browser.join(', ') || 'ChromeHeadless' : 'Node';
+  const what = subjects.map(({ main, path }) => (path ? displayPath(path) : main)).join(', ') || 'the sources';
+  log.stage('test', `${count(files.length, 'file')} on ${what}, in ${where}`);
+  return executeTests(await prepareTests({ files, subjects, inBrowser, coverage }, inputs), inputs);
+}
+
+async function judgeCoverage(
+  coverage: Coverage,
+  { counts, supplied }: Execution,
+  { context }: Inputs,
+): Promise<Problem[]> {
+  const { reportCoverage } = await import('./reports/coverage-reports.js');
+  const total = await coverage.total(
+    counts.map((one) => one.coverage),
+    supplied,
+  );
+  const problems = [reportCoverage(total, context) ?? []].flat();
+  if (!supplied?.size || total.files().length > 0) return problems;
+  if (context.settings.coverThreshold !== undefined) return [...problems, NOTHING_MEASURED];
+  context.log.warn(NOTHING_MEASURED);
+  return problems;
+}
+
+/** The tests as a gate before publishing. False if there are none. */
+export async function gate(inputs: Inputs, built: readonly Artifact[]): Promise<boolean> {
+  const { settings, log } = inputs.context;
+  const verdict = await runTests(inputs, built, inputs.catalog.gating);
+  if (!verdict) return false;
   if (hasFailed(verdict) && !settings.ignoreErrors) throw new TestFailure(verdict, 'Nothing was published.');
   if (hasFailed(verdict)) log.warn({ message: 'Publishing although the tests failed, as --ignore-errors asks.' });
+  return true;
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { compile, type Compiled } from '../bundle/engine/compile.js';
 import type { Inputs, Instrumenter } from '../bundle/engine/bundler-job.js';
 import { literal } from '../support/js-literal.js';
-import { externalsFromFlags, shareAmong } from '../bundle/plan/sharing.js';
+import { externalsFromFlags, shareAmong, type Sharing } from '../bundle/plan/sharing.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
 import { unique } from '../support/collections.js';
 import { isFolder } from '../support/files.js';
@@ -25,37 +25,47 @@ export interface TestBuild {
   readonly instrumenter?: Instrumenter;
 }
 
-/** Bundles tests with the modules that they test, by the same steps as an artifact. */
-export function compileTests(build: TestBuild, inputs: Inputs): Promise<Compiled> {
-  const { catalog, npm, stage, context } = inputs;
-  const isInstalled = (request: string): boolean =>
-    npm.folders.some((folder) => isFolder(path.join(folder, npmNameOf(request))));
+function isInstalled(request: string, { npm }: Inputs): boolean {
+  return npm.folders.some((folder) => isFolder(path.join(folder, npmNameOf(request))));
+}
+
+function isAvailable(id: string, { aliases }: Sharing, inputs: Inputs): boolean {
+  return isInstalled(id, inputs) || aliases.has(id) || inputs.stage.files.some(({ source }) => source.id === id);
+}
+
+/** Tests can import from every package. What an artifact leaves to the page, they get from us if we have it. */
+export function sharingOfTests(inputs: Inputs, supplied: readonly string[] = []): Sharing {
+  const { catalog, npm, context } = inputs;
   const everything = shareAmong(catalog.packages, catalog.packages, npm.merged, {
     ...context.settings,
     sourcepathMethod: 'all',
     bundlepathMethod: 'all',
     external: [],
   });
-  // What an artifact leaves to the page, tests get from us if we have it.
-  const available = (id: string): boolean =>
-    isInstalled(id) || everything.aliases.has(id) || stage.files.some(({ source }) => source.id === id);
   const external = [
     ...catalog.packages.flatMap(({ project, artifacts }) =>
       [project?.options, ...artifacts].flatMap((one) => one?.external ?? []),
     ),
     ...context.settings.external,
   ];
-  const externals = new Map([...externalsFromFlags({ external })].filter(([id]) => !available(id)));
-  const sharing = {
+  const externals = new Map(
+    [...externalsFromFlags({ external })].filter(([id]) => !isAvailable(id, everything, inputs)),
+  );
+  return {
     ...everything,
     externals,
     roots: new Set(catalog.tested.map(({ name }) => name)),
-    offered: unique([...everything.offered, ...build.supplied.filter(isInstalled)]),
+    offered: unique([...everything.offered, ...supplied.filter((id) => isInstalled(id, inputs))]),
   };
+}
 
+/** Bundles tests with the modules that they test, by the same steps as an artifact. */
+export function compileTests(build: TestBuild, inputs: Inputs): Promise<Compiled> {
+  const { stage, context } = inputs;
+  const sharing = sharingOfTests(inputs, build.supplied);
   const provide = (id: string): [string, string] => [id, `__wheelpack__.provide(${literal(id)})`];
   const unlessAvailable = ['expect', ...builtinModules].filter(
-    (id) => !available(id) && !stage.files.some(({ source }) => source.id === `${id}/index`),
+    (id) => !isAvailable(id, sharing, inputs) && !stage.files.some(({ source }) => source.id === `${id}/index`),
   );
   const provided = Object.fromEntries(
     ['chai', 'sinon', 'mocha', ...unlessAvailable, ...builtinModules.map((id) => `node:${id}`)].map(provide),

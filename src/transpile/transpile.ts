@@ -43,6 +43,19 @@ export async function transpileUnit(unit: Unit, catalog: Catalog, context: Conte
   return { source, contents };
 }
 
+/** The same for a test runner that reads single files. `adjust` changes the options for what that runner lacks. */
+export async function transpileForRunner(
+  text: string,
+  source: SourceFile,
+  catalog: Catalog,
+  context: Context,
+  adjust: (options: TransformOptions) => TransformOptions,
+): Promise<string> {
+  const owner = catalog.packages.find(({ name }) => name === source.package);
+  const code = context.settings.babel ? await applyBabel(text, source, owner, context, catalog.reads) : text;
+  return compile(code, source, adjust(esbuildOptions(code, source, owner, context)));
+}
+
 /** A script that V8 accepts as it is needs no transform, and no source map. */
 function isPlainScript(code: string): boolean {
   try {

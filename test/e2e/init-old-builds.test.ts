@@ -78,7 +78,10 @@ describe('init, on a project that has a build', () => {
 
   it('reads a webpack configuration that is merged from two files', async () => {
     const { declared, left } = await init({
-      'package.json': { scripts: { build: 'webpack --config config/prod.js', test: 'jest' } },
+      'package.json': {
+        scripts: { build: 'webpack --config config/prod.js', test: 'ava' },
+        devDependencies: { ava: '6' },
+      },
       'config/common.js': `const path = require('path'), webpack = require('webpack'), Css = require('mini-css-extract-plugin'), Tracker = require('webpack-bundle-tracker');
         const root = path.resolve(__dirname, '..');
         module.exports = {
@@ -117,7 +120,7 @@ describe('init, on a project that has a build', () => {
       },
     });
     expect(left.join('\n')).to.match(
-      /process\.env\.KEY is computed[^]*odd-plugin[^]*entry\.made is computed[^]*written for jest/,
+      /process\.env\.KEY is computed[^]*odd-plugin[^]*entry\.made is computed[^]*written for ava/,
     );
   });
 

@@ -46,7 +46,7 @@ export function jquery(
   if (!asker) return { files: [], aliases: [], provide: new Map() };
   const source = [
     "var library = require('./node_modules/jquery/dist/jquery.js');",
-    "['$', 'jQuery'].forEach(function (name) { if (self[name] === undefined) self[name] = library; });",
+    "['$', 'jQuery'].forEach(function (name) { if (globalThis[name] === undefined) globalThis[name] = library; });",
     'module.exports = library;',
   ].join('\n');
   const file = madeUp('jquery', source, asker.file, site);

@@ -19,19 +19,21 @@ import {
 import type { SourceFile } from '../model.js';
 import type { FoundFile } from '../walk.js';
 import type { Declaration, Patterns } from './declaration.js';
+import { setupFilesAround } from './setup-files.js';
 
 const picomatch = lazyLibrary<typeof import('picomatch')>('picomatch');
 
 const TEST_FILE = /(^|\/)(test_[^/]*|[^/]*\.(test|spec)\.[^/]*)$/;
-const TEST_FOLDER = /(^|\/)(tests|__mocks__)\//;
+const TEST_FOLDER = /(^|\/)(tests|__tests__|__mocks__|__snapshots__)\//;
+const SETUP_FILE = /(^|\/)((jest|vitest|tests?)[.-]?setup|setup[.-]?(tests?|jest|vitest))(\.[^/.]+)+$/i;
 const CONFIGURATION =
-  /(^|\/)((package|package-lock|wheelpack-lock|[tj]sconfig(\.[^/]*)?)\.json|(eslint|babel|postcss|tailwind|svelte)\.config\.[^/]*)$/;
+  /(^|\/)((package|package-lock|wheelpack-lock|[tj]sconfig(\.[^/]*)?)\.json|(eslint|babel|postcss|tailwind|svelte|jest|vitest|vite)\.config\.[^/]*)$/;
 
 /** What a script is, by its path from the declared folder. */
 export function nativeKind(relative: string, inCalmjsTests = false): SourceFile['kind'] {
   if (TEST_FILE.test(relative)) return 'test';
   if (inCalmjsTests) return scriptKind(relative, true);
-  return TEST_FOLDER.test(relative) ? 'helper' : 'module';
+  return TEST_FOLDER.test(relative) || SETUP_FILE.test(relative) ? 'helper' : 'module';
 }
 
 export function isConfiguration(place: string): boolean {
@@ -80,6 +82,7 @@ export function listFolder(
   const matches = fileMatcherOf(declarations.map(({ exclude }) => exclude));
   const inCalmjsTests = fileMatcherOf(declarations.flatMap(({ calmjs }) => calmjs?.tests ?? []));
   const testFolders = declarations.flatMap(({ tests }) => tests).filter((tests) => isWithin(tests, folder.path));
+  const setUp = setupFilesAround(folder.path, distribution.sourceRoot, scan.reads);
   const isExcluded = (file: FoundFile): boolean => isConfiguration(file.relative) || matches(file.path);
   const convention = declarations.some(({ calmjs }) => calmjs) ? 'calmjs' : 'native';
 
@@ -88,7 +91,10 @@ export function listFolder(
     const given = ids.get(file);
     const amongTests = testFolders.some((tests) => isWithin(file, tests));
     if (isScript(place) && !takesAsData(scriptLoaderFor(place, loaders))) {
-      const kind = nativeKind(amongTests ? `tests/${relative}` : relative, inCalmjsTests(file));
+      const kind = nativeKind(
+        amongTests || setUp.has(withoutExtension(file)) ? `tests/${relative}` : relative,
+        inCalmjsTests(file),
+      );
       return {
         ...common,
         id: given ?? withoutExtension(place),

@@ -5,7 +5,7 @@ import { describeError, failureOf } from './failures.js';
 import { globals, type Framework } from './framework.js';
 import { makeRequireJsLegacy } from './legacy.js';
 import { installLibraries } from './libraries.js';
-import { SCRIPTS, type Emit, type Host, type TestBundle, type TestPlan } from './protocol.js';
+import { SCRIPTS, STRAY_ONLY, type Emit, type Host, type TestBundle, type TestPlan } from './protocol.js';
 
 /** The libraries that the packages pin, which the harness was bundled with. */
 declare const PINNED_LIBRARIES: string[];
@@ -51,14 +51,7 @@ export class Harness {
     for (const file of plan.files) {
       await attempt(file, 'does not load', () => this.bundle?.files[file]?.());
       if (framework.claim(file) && plan.forbidOnly) {
-        emit({
-          type: 'result',
-          result: failureOf(
-            file,
-            'has no stray .only',
-            '.only would skip the other tests, which is refused when CI is set. Remove it.',
-          ),
-        });
+        emit({ type: 'result', result: failureOf(file, STRAY_ONLY.title, STRAY_ONLY.message) });
       }
     }
     this.currentFile = () => framework.currentFile();

@@ -32,6 +32,11 @@ export const SCRIPTS = {
   bundle: 'tests.js',
 } as const;
 
+export const STRAY_ONLY = {
+  title: 'has no stray .only',
+  message: '.only would skip the other tests, which is refused when CI is set. Remove it.',
+};
+
 export interface TestError {
   readonly name?: string;
   readonly message: string;

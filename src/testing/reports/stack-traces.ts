@@ -1,14 +1,36 @@
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import type { Catalog } from '../../catalog/model.js';
 import { displayPath } from '../../support/errors.js';
 import { SCRIPTS, type TestError } from '../../runtime/testing/protocol.js';
 import { SOURCE_PREFIX } from '../../support/own-output.js';
+import { ownFile } from '../../support/tools.js';
 import type { Scripts } from '../runners/runner.js';
 
 /** A frame as V8 writes it, or as Firefox does. */
 const FRAME = /^\s*(?:at (?:async )?(?:(.*?) \()?|(.*?)@)(.*):(\d+):(\d+)\)?$/;
 const MOST_FRAMES = 10;
+
+function withFrames(error: TestError, frames: readonly string[]): TestError {
+  const heading = error.name ? `${error.name}: ${error.message}` : error.message;
+  return { ...error, stack: [heading, ...frames.slice(0, MOST_FRAMES)].join('\n') };
+}
+
+/** For a stack that a runner has mapped already: keeps the frames in the packages' own files. */
+export function withOwnFrames(error: TestError, buildDir: string): TestError {
+  const frames = (error.stack ?? '').split('\n').flatMap((text) => {
+    const [, name, , url = '', line, column] = (/^\s*at /.test(text) && FRAME.exec(text)) || [];
+    const file = url.startsWith('file:') ? fileURLToPath(url) : url;
+    const isOwn =
+      path.isAbsolute(file) &&
+      !/[\\/]node_modules[\\/]/.test(file) &&
+      ![buildDir, ownFile('')].some((ours) => file.startsWith(ours));
+    const place = `${displayPath(file)}:${line}:${column}`;
+    return isOwn ? `    at ${name && !name.includes('<anonymous>') ? `${name} (${place})` : place}` : [];
+  });
+  return withFrames(error, frames);
+}
 
 /** Rewrites stack traces to the files in the Python packages, and drops the frames of our own machinery. */
 export class StackMapper {
@@ -24,8 +46,7 @@ export class StackMapper {
 
   map(error: TestError): TestError {
     const frames = (error.stack ?? '').split('\n').flatMap((line) => this.mapFrame(line) ?? []);
-    const heading = error.name ? `${error.name}: ${error.message}` : error.message;
-    return { ...error, stack: [heading, ...frames.slice(0, MOST_FRAMES)].join('\n') };
+    return withFrames(error, frames);
   }
 
   private mapFrame(text: string): string | undefined {

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
@@ -19,7 +18,8 @@ import { provideTool } from '../../npm/tool-cache.js';
 import { ownFile } from '../../support/tools.js';
 import { isRunning, replaceFiles } from '../../support/write.js';
 import { wantsBrowser, type Runner } from './runner.js';
-import { socketFolder } from './socket-folder.js';
+import { socketAddress } from './socket-folder.js';
+import { findSuites } from '../suites.js';
 import type { Order } from '../worker/main.js';
 
 /** A mocha process that waits to be told what to run, so that it can be started ahead of need. */
@@ -29,8 +29,7 @@ class TestProcess {
   private readonly exited: Promise<unknown>;
 
   constructor(withDom = false) {
-    const name = `wheelpack-${randomUUID().slice(0, 13)}`;
-    const channel = process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : path.join(socketFolder(), `${name}.sock`);
+    const channel = socketAddress();
     // If it cannot listen, the process cannot connect, and that is reported.
     this.server.on('error', () => undefined).listen(channel);
     // Without `noConfig` and `noPackage` mocha would merge the user's .mocharc into our run.
@@ -131,9 +130,8 @@ export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listene
 export function warmUp(catalog: Catalog, { memory, settings }: Context): void {
   const spare = memory.get(SPARE);
   if (spare.length > 0 || wantsBrowser(settings)) return;
-  spare.push(
-    new TestProcess(catalog.files.some((file) => file.kind === 'test' && contentsOf(file).includes('document.'))),
-  );
+  const { bundled } = findSuites(catalog.tested, catalog, settings);
+  if (bundled.length > 0) spare.push(new TestProcess(bundled.some((file) => contentsOf(file).includes('document.'))));
 }
 
 /** Does `work` with a test process starting beside it, on another core, and ends that process if no test took it. */

@@ -15,7 +15,11 @@ export interface Work {
 }
 
 /** A place to run tests. It resolves once they have run, whatever their results, and leaves no process behind. */
-export type Runner = (work: Work, listener: Listener, context: Context) => Promise<void>;
+export type Runner<What = Work> = (work: What, listener: Listener, context: Context) => Promise<void>;
+
+export function isUnderCi(): boolean {
+  return !['', 'false', '0'].includes(process.env.CI ?? '');
+}
 
 export function wantsBrowser({ browser, webdriver }: Settings): boolean {
   return browser.length > 0 || webdriver !== undefined;

@@ -1,5 +1,7 @@
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
+import path from 'node:path';
 import { WheelpackError } from '../../support/errors.js';
 
 /** The path of a socket is cut at about 104 bytes, and Chromium adds 46 to its temporary folder. */
@@ -16,6 +18,12 @@ export function socketFolder(): string {
     message: 'Tests need a temporary folder with a short path, and there is none to write in.',
     hint: `Set TMPDIR to a folder whose path has at most ${LONGEST} characters.`,
   });
+}
+
+/** A new address for a local socket. */
+export function socketAddress(): string {
+  const name = `wheelpack-${randomUUID().slice(0, 13)}`;
+  return process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : path.join(socketFolder(), `${name}.sock`);
 }
 
 function isWritable(folder: string): boolean {

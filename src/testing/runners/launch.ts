@@ -1,0 +1,36 @@
+// What differs between the runners that read the packages' own files.
+import path from 'node:path';
+import type { Inputs } from '../../bundle/engine/bundler-job.js';
+import { isFile, namesIn } from '../../support/files.js';
+import type { Suite } from '../suites.js';
+import type { Order } from '../worker/guest/protocol.js';
+
+export interface Launch extends Pick<Order, 'runner' | 'toolModules' | 'extra'> {
+  /** Where we must list them: the test files. */
+  readonly files?: readonly string[];
+  /** For `node`, given the files that are to run. */
+  nodeArgs(files: readonly string[]): string[];
+  readonly env?: Readonly<Record<string, string>>;
+}
+
+export type Launcher = (suite: Suite, inputs: Inputs) => Promise<Launch>;
+
+/** The value that the project's npm script, or else our command line, gives one of these flags. */
+export function flagIn(words: readonly string[], ...flags: string[]): string | undefined {
+  const index = words.findLastIndex((word) => flags.includes(word.split('=')[0] ?? ''));
+  return index < 0 ? undefined : (/=(.*)/.exec(words[index] ?? '')?.[1] ?? words[index + 1]);
+}
+
+/** The configuration that is named, or else the first file in the suite's folder that a pattern fits. */
+export function configurationOf(
+  { root, script }: Suite,
+  { context, catalog }: Inputs,
+  patterns: readonly RegExp[],
+): string | undefined {
+  const named = flagIn([...script, ...context.settings.runnerArgs], '--config', '-c');
+  const names = namesIn(root);
+  const found = [named ?? [], patterns.flatMap((pattern) => names.filter((name) => pattern.test(name)))].flat();
+  const file = found.map((name) => path.resolve(root, name)).find(isFile);
+  if (file !== undefined) catalog.reads.add(file);
+  return file;
+}

@@ -1,0 +1,130 @@
+// Which runner each test is for. Jest, Vitest and node:test each run a suite: the tests around one package.json.
+import path from 'node:path';
+import { contentsOf } from '../catalog/contents.js';
+import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
+import { RUNNER_CONFIGURATION } from '../catalog/native/setup-files.js';
+import { declaredBy } from '../npm/project.js';
+import type { Settings } from '../run/options.js';
+import { groupBy, remembered, unique } from '../support/collections.js';
+import { foldersUpTo, isFile, isWithin, namesIn } from '../support/files.js';
+import { dig, entriesAt, peekJson } from '../support/json.js';
+import { decodeLoosely } from '../support/text.js';
+
+export type OtherRunner = 'jest' | 'vitest' | 'node';
+
+export interface Suite {
+  readonly runner: OtherRunner;
+  readonly owner: CatalogPackage;
+  /** The folder that the runner starts in. */
+  readonly root: string;
+  /** The package.json there, if there is one. */
+  readonly manifest: unknown;
+  /** The words of the npm script that starts the runner. */
+  readonly script: readonly string[];
+  /** It lies in a Python environment, where nothing may be written. */
+  readonly isInstalled: boolean;
+  /** Those that a scan takes for tests. The runner's own patterns may find others. */
+  readonly files: readonly SourceFile[];
+}
+
+export const RUNNER_NAMES: Record<OtherRunner, string> = { jest: 'Jest', vitest: 'Vitest', node: 'node:test' };
+
+const SIGNS: Record<OtherRunner, { listed?: RegExp; command: RegExp; imported: RegExp }> = {
+  vitest: { listed: /^(vitest$|@vitest\/(?!eslint))/, command: /\bvitest\b/, imported: /["']vitest["']/ },
+  jest: {
+    listed: /^(jest|ts-jest|react-scripts)$/,
+    command: /\bjest\b|\breact-scripts test\b/,
+    imported: /["']@jest\/globals["']|\bjest\.(fn|mock|spyOn|useFakeTimers)\(/,
+  },
+  node: { command: /\b(node|tsx)\b[^&|]* --test\b/, imported: /["']node:test["']/ },
+};
+const RUNNERS = Object.keys(SIGNS) as OtherRunner[];
+/** What mocha and chai would not run. */
+const NOT_MOCHA = /\)\s*\.\s*((not|resolves|rejects)\.)*to[A-Z]\w*\(|^\s*test(\.\w+)*\(|\bvi\.\w+\(/m;
+
+/** The suites of these packages, and the files that are left for mocha or Jasmine. */
+export function findSuites(
+  packages: readonly CatalogPackage[],
+  catalog: Catalog,
+  settings: Settings,
+): { suites: Suite[]; bundled: SourceFile[] } {
+  const [suites, bundled]: [Suite[], SourceFile[]] = [[], []];
+  for (const owner of packages) {
+    const tree =
+      owner.node.distribution.sourceRoot ?? (catalog.site && owner.project?.folders[0] && owner.project.root);
+    const known = new Map<string, string>();
+    const rootOf = (folder: string): string => remembered(known, folder, () => rootAround(folder, owner, tree));
+    const tests = catalog.files.filter((file) => file.kind === 'test' && file.package === owner.name);
+    const byRoot = groupBy(tests, (file) => rootOf(path.dirname(file.path)));
+    // A project's tests may all lie where only its runner looks.
+    const isOpen =
+      tests.length === 0 && tree !== undefined && (owner.project !== undefined || owner.folders.length === 0);
+    const home = isOpen ? [rootOf(owner.folders[0]?.path ?? tree)] : [];
+    for (const root of unique([...byRoot.keys(), ...home])) {
+      const files = byRoot.get(root) ?? [];
+      const manifest = peekJson(path.join(root, 'package.json'));
+      const runner = runnerOf(root, manifest, files, owner, settings);
+      const script = runner && scriptsOf(manifest).find((line) => SIGNS[runner].command.test(line));
+      const words = [...(script ?? '').matchAll(/"([^"]*)"|'([^']*)'|\S+/g)].map(([all, a, b]) => a ?? b ?? all);
+      if (runner) suites.push({ runner, owner, root, manifest, script: words, isInstalled: tree === undefined, files });
+      else bundled.push(...files);
+    }
+  }
+  return { suites, bundled };
+}
+
+/** The nearest folder with a runner's configuration or a package.json. One that names a runner counts first. */
+function rootAround(folder: string, { folders }: CatalogPackage, tree: string | undefined): string {
+  const top = [tree, ...folders.map((one) => one.path)].find((one) => one !== undefined && isWithin(folder, one));
+  const around = foldersUpTo(folder, top ?? folder);
+  // Tests in a folder of their own may belong to the package.json of the sources.
+  const sources =
+    tree !== undefined && folders[0] && isWithin(folders[0].path, tree) ? foldersUpTo(folders[0].path, tree) : [];
+  return (
+    [...around, ...sources].find((one) => listedIn(one, peekJson(path.join(one, 'package.json')))) ??
+    around.find((one) => isFile(path.join(one, 'package.json'))) ??
+    top ??
+    folder
+  );
+}
+
+/** `test` first. */
+function scriptsOf(manifest: unknown): string[] {
+  const all = entriesAt(manifest, 'scripts').filter(([name]) => name.includes('test'));
+  return [...all.filter(([name]) => name === 'test'), ...all].map(([, line]) => String(line));
+}
+
+function listedIn(root: string, manifest: unknown): OtherRunner | undefined {
+  const names = [...declaredBy(manifest).keys()];
+  const configured = namesIn(root).flatMap((name) => RUNNER_CONFIGURATION.exec(name)?.[1] ?? []);
+  return (
+    RUNNERS.find((runner) => SIGNS[runner].command.test(scriptsOf(manifest)[0] ?? '')) ??
+    RUNNERS.find(
+      (runner) =>
+        names.some((name) => SIGNS[runner].listed?.test(name)) ||
+        configured.includes(runner) ||
+        dig(manifest, runner) !== undefined,
+    )
+  );
+}
+
+function runnerOf(
+  root: string,
+  manifest: unknown,
+  files: readonly SourceFile[],
+  { project }: CatalogPackage,
+  { framework }: Settings,
+): OtherRunner | undefined {
+  if (framework !== undefined) return RUNNERS.find((runner) => runner === framework);
+  const texts = files.map((file) => decodeLoosely(contentsOf(file)));
+  const listed = listedIn(root, manifest);
+  const imported = [listed ?? [], RUNNERS]
+    .flat()
+    .find((runner) => texts.some((text) => SIGNS[runner].imported.test(text)));
+  // Version 0.1 ran a library's tests with mocha, whatever its package.json listed.
+  const isOfFirstRelease =
+    files.some(({ convention }) => convention !== 'invenio') &&
+    (!project || (project.isLibrary && !project.declaredIn.some((file) => file.endsWith('.toml'))));
+  if (isOfFirstRelease && !imported && !texts.some((text) => NOT_MOCHA.test(text))) return undefined;
+  return listed ?? imported;
+}
