@@ -74,5 +74,6 @@ export default tseslint.config(
     files: ['examples/**'],
     languageOptions: { globals: { ...globals.browser, ...globals.mocha, expect: 'readonly' } },
   },
+  { files: ['**/*.cts'], rules: { '@typescript-eslint/no-require-imports': ['error', { allowAsImport: true }] } },
   { files: ['test/**'], rules: { '@typescript-eslint/no-unused-expressions': 'off' } },
 );

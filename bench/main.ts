@@ -1,12 +1,14 @@
-// `npm run bench -- [bundle] [scan] [nunja] [watch] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
+// `npm run bench -- [app] [runners] [bundle] [scan] [nunja] [watch] [invenio] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { chromium } from '../test/support/setup.js';
 import { removeWorkspaces } from '../test/support/workspace.js';
+import { benchApp } from './app.js';
 import { benchBundle } from './bundle.js';
 import { benchInvenio } from './invenio.js';
 import { printTargets, type Target } from './measure.js';
 import { benchNunja } from './nunja.js';
+import { benchRunners } from './runners.js';
 import { benchScan } from './scan.js';
 import { benchWatch } from './watch.js';
 
@@ -16,6 +18,8 @@ const { values, positionals } = parseArgs({
 });
 const runs = Number(values.runs);
 const PARTS: Record<string, () => Target[] | Promise<Target[]>> = {
+  app: () => benchApp(runs),
+  runners: () => benchRunners(runs),
   bundle: () => benchBundle(runs, !values['no-calmjs']),
   scan: () => benchScan(runs),
   nunja: () => benchNunja(runs),

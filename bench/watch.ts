@@ -41,7 +41,7 @@ export async function benchWatch(runs: number): Promise<Target[]> {
         () => run.output.slice(-2000),
       );
       seconds.push((performance.now() - started) / 1000);
-      assert.ok(ws.read('.wheelpack/bundle/pkg9.js').includes(`exports.edit = ${edit};`));
+      await until(() => ws.read('.wheelpack/bundle/pkg9.js').includes(`exports.edit = ${edit};`));
       await sleep(300);
       megabytes.push(Number(sh('ps', ['-o', 'rss=', '-p', String(run.child.pid)])) / 976.5625);
     }

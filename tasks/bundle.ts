@@ -1,5 +1,6 @@
 import { inBuild } from '../src/run/build-folder.js';
 import type { Artifact } from '../src/bundle/artifact.js';
+import type { Built } from '../src/bundle/build.js';
 import { keptApart } from '../src/bundle/output/name-clashes.js';
 import type { Task } from '../src/run/run.js';
 import { registryScan } from './registry-scan.js';
@@ -37,7 +38,15 @@ export const bundle: Task<readonly Artifact[]> = {
     ]);
     const cache = new BundleCache(catalog, npm, run);
     const cached = cache.read();
-    const built = cached ?? (await (await import('../src/bundle/build.js')).buildArtifacts(await run.need(transpile)));
+    const build = async (): Promise<Built> => {
+      // The bundler loads while esbuild's process compiles.
+      const loading = import('../src/bundle/build.js').then(
+        async (loaded) => (await loaded.preloadEngine({ npm, context: run }), loaded),
+      );
+      const [inputs, { buildArtifacts }] = await Promise.all([run.need(transpile), loading]);
+      return buildArtifacts(inputs);
+    };
+    const built = cached ?? (await build());
     await run.need(typecheck);
     if (!cached) cache.write(built);
     for (const warning of built.warnings) run.log.warn(warning);

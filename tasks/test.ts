@@ -4,6 +4,7 @@ import type { Step, Task } from '../src/run/run.js';
 import { WheelpackError } from '../src/support/errors.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { build } from './build.js';
+import { lint } from './lint.js';
 import { registryScan } from './registry-scan.js';
 import { transpile } from './transpile.js';
 
@@ -44,11 +45,20 @@ export const test: Task<Verdict | undefined> = {
       const isServed =
         !catalog.files.some(({ kind }) => kind === 'module') &&
         findSuites(catalog.tested, catalog, run.settings).suites.length > 0;
-      if (run.settings.artifact.length === 0 && !catalog.site && !isServed) await run.need(build);
+      const builds = run.settings.artifact.length === 0 && !catalog.site && !isServed;
+      if (builds && run.settings.lint) await run.need(lint);
       const { hasFailed, noTests, runTests, TestFailure } = await import('../src/testing/run-tests.js');
-      const inputs = await run.need(transpile);
-      const verdict = await runTests(inputs);
-      if (!verdict) throw new WheelpackError('test', noTests(inputs));
+      const building = builds ? run.need(build) : undefined;
+      // A failure of the build is the one to report.
+      const afterBuild = async <T>(work: Promise<T>): Promise<T> => (
+        await Promise.allSettled([building, work]),
+        await building,
+        work
+      );
+      const verdict = await afterBuild(
+        run.need(transpile).then((inputs) => runTests(inputs, [], catalog.tested, building)),
+      );
+      if (!verdict) throw new WheelpackError('test', noTests(catalog));
       if (hasFailed(verdict)) throw new TestFailure(verdict);
       return verdict;
     });

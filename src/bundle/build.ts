@@ -3,6 +3,7 @@ import { Problems, type Problem } from '../support/errors.js';
 import type { Artifact } from './artifact.js';
 import type { Inputs } from './engine/bundler-job.js';
 import { compile, type Compiled } from './engine/compile.js';
+import { loadEngine } from './engine/compilers.js';
 import { copiesOf } from './output/copies.js';
 import { describeArtifact } from './output/describe-artifact.js';
 import { clashesAmong } from './output/name-clashes.js';
@@ -15,6 +16,11 @@ export interface Built {
   /** False if it may depend on more than what is known to have been read. */
   readonly cacheable: boolean;
   readonly warnings: readonly Problem[];
+}
+
+/** Leaves a failure for the build to report. */
+export async function preloadEngine(inputs: Pick<Inputs, 'npm' | 'context'>): Promise<void> {
+  await loadEngine(inputs).catch(() => undefined);
 }
 
 /** Builds every artifact, and fails once for all that cannot be built. */

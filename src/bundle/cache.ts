@@ -8,11 +8,11 @@ import { ARTIFACT_OPTIONS } from '../catalog/native/schema.js';
 import type { Context } from '../run/step-context.js';
 import type { Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
-import type { OptionName } from '../run/options.js';
+import type { OptionName, Settings } from '../run/options.js';
 import { readBytes, staysInside } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { dig, entriesAt, peekJson } from '../support/json.js';
-import { signatureOf, type Reads } from '../support/reads.js';
+import { areUnchanged, type Reads } from '../support/reads.js';
 import { findTool, ownBuild, ownRoot, versionAt } from '../support/tools.js';
 import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
@@ -41,6 +41,26 @@ interface Entry {
   readonly read: Readonly<Record<string, string>>;
 }
 
+/** All that decides how a build is done. Undefined if that cannot be known: a function or Babel can depend on anything. */
+export function keyOfSetup(catalog: Catalog, npm: Npm, settings: Settings): string | undefined {
+  if (!settings.cache || settings.webpack || settings.babel) return undefined;
+  return fingerprint([
+    [ownBuild(), process.version],
+    TOOLS.map((name) => versionAt(findTool(name, npm.folders) ?? ownRoot())),
+    Object.entries(settings).filter(([name]) => !WITHOUT_EFFECT.has(name) && name !== 'given'),
+    ARTIFACT_OPTIONS.filter((name) => settings.given.has(name)),
+    npm.folders,
+    catalog.packages.map((one) => tsconfigOf(one)),
+    ...declarationsOf(catalog),
+  ]);
+}
+
+/** That, and the contents of the packages' files. */
+export function keyOfInputs(catalog: Catalog, npm: Npm, settings: Settings): string | undefined {
+  const setup = keyOfSetup(catalog, npm, settings);
+  return setup && fingerprint([setup, ...allContents(catalog)]);
+}
+
 export class BundleCache {
   private readonly file: string;
   private readonly folder: string;
@@ -51,20 +71,7 @@ export class BundleCache {
     this.reads = catalog.reads;
     this.folder = inBuild(settings, 'bundle');
     this.file = inBuild(settings, 'cache', `bundle-${fingerprint(catalog.named.map(({ label }) => label))}.json`);
-    // A function or a Babel configuration can depend on anything at all.
-    const knowable = settings.cache && !settings.webpack && !settings.babel;
-    this.key = !knowable
-      ? undefined
-      : fingerprint([
-          [ownBuild(), process.version],
-          TOOLS.map((name) => versionAt(findTool(name, npm.folders) ?? ownRoot())),
-          Object.entries(settings).filter(([name]) => !WITHOUT_EFFECT.has(name) && name !== 'given'),
-          ARTIFACT_OPTIONS.filter((name) => settings.given.has(name)),
-          npm.folders,
-          catalog.packages.map((one) => tsconfigOf(one)),
-          ...declarationsOf(catalog),
-          ...allContents(catalog),
-        ]);
+    this.key = keyOfInputs(catalog, npm, settings);
   }
 
   /** The last result, if its files are intact and no input has changed. */
@@ -72,7 +79,7 @@ export class BundleCache {
     const stored = this.key === undefined ? undefined : peekJson(this.file);
     const entry = dig(stored, 'entry') as Entry | undefined;
     if (!entry || entry.key !== this.key || dig(stored, 'checksum') !== fingerprint([entry])) return undefined;
-    if (Object.entries(entry.read).some(([file, signature]) => signatureOf(file) !== signature)) return undefined;
+    if (!areUnchanged(Object.entries(entry.read))) return undefined;
     const contents = new Map(
       Object.keys(entry.outputs).map((name) => [name, readBytes(path.join(this.folder, name)) ?? Buffer.alloc(0)]),
     );

@@ -35,7 +35,8 @@ export interface Change {
 export interface Round {
   readonly inputs: Inputs;
   readonly change: Change;
-  readonly artifacts: readonly Artifact[];
+  /** Lints and bundles. What does not ask for this gets it done afterwards. */
+  build(): Promise<readonly Artifact[]>;
 }
 
 export interface Listener {
@@ -171,12 +172,9 @@ export class EditLoop {
     const change = this.pending;
     this.pending = noChange();
     try {
-      const artifacts = await run.need(cascade.build);
-      await this.listener.round({
-        inputs: await run.need(cascade.transpile),
-        change,
-        artifacts,
-      });
+      const build = (): Promise<readonly Artifact[]> => run.need(cascade.build);
+      await this.listener.round({ inputs: await run.need(cascade.transpile), change, build });
+      await build();
     } catch (error) {
       this.pending = { ...change, everything: change.everything || this.pending.everything };
       throw error;

@@ -42,7 +42,8 @@ class Site implements Listener {
     });
   }
 
-  async round({ inputs, change, artifacts }: Round): Promise<void> {
+  async round({ inputs, change, build }: Round): Promise<void> {
+    const artifacts = await build();
     const { bundled: tests, suites } = testsOf(inputs);
     for (const { owner, runner } of suites.filter(({ files }) => files.length > 0)) {
       const message = `serve does not work with ${RUNNER_NAMES[runner]}, so its tests are not on the page.`;
@@ -50,7 +51,7 @@ class Site implements Listener {
     }
     const affected = this.reaches.affected(tests, change);
     const { plan, scripts, compiled } = await prepareTests({ files: tests, subjects: [], inBrowser: true }, inputs);
-    this.reaches.learn(compiled, tests);
+    if (compiled) this.reaches.learn(compiled, tests);
 
     const outputs = filesOf(keptApart(artifacts));
     this.files = new Map([

@@ -1,3 +1,4 @@
+import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { Catalog, SourceFile } from '../catalog/model.js';
 import type { Run } from '../run/run.js';
@@ -28,10 +29,13 @@ class TestWatcher implements Listener {
 
   constructor(private readonly context: Context) {}
 
-  async round({ inputs, change, artifacts }: Round): Promise<void> {
+  async round({ inputs, change, build }: Round): Promise<void> {
     const { settings } = inputs.context;
     const { log } = this.context;
     const { bundled: all, suites } = testsOf(inputs, settings.test ? inputs.catalog.gating : []);
+    // After an edit the tests' result comes first, unless it is to say that files were written.
+    const writes = settings.inPlace || inputs.catalog.site !== undefined;
+    if (writes || change.everything || all.length + suites.length === 0) await build();
     const affected = this.reaches.affected(all, change);
     const files = all.filter((file) => affected.includes(file) || this.failing.has(file.id));
     log.stage(
@@ -43,7 +47,7 @@ class TestWatcher implements Listener {
     let execution: Execution = { results: [], counts: [] };
     if (files.length > 0) {
       const prepared = await prepareTests({ files, subjects: [], inBrowser: wantsBrowser(settings), coverage }, inputs);
-      this.reaches.learn(prepared.compiled, files);
+      if (prepared.compiled) this.reaches.learn(prepared.compiled, files);
       execution = await executeTests(prepared, inputs, settings.isolate || settings.coverage);
     }
     if (suites.length > 0) {
@@ -63,8 +67,8 @@ class TestWatcher implements Listener {
       failed.includes('') || (settings.bail && failed.length > 0) ? files.map(({ id }) => id) : failed,
     );
     if (coverage) await this.reportCoverage(execution, change, inputs, coverage);
-    if (settings.inPlace || inputs.catalog.site) {
-      if (failed.length === 0 || settings.ignoreErrors) await this.write(artifacts, inputs);
+    if (writes) {
+      if (failed.length === 0 || settings.ignoreErrors) await this.write(await build(), inputs);
       else log.stage('package', 'the last good files stay, since tests failed');
     }
     log.print(summaryOf(totalsOf(execution.results)));
@@ -79,7 +83,7 @@ class TestWatcher implements Listener {
     if (context.settings.test && catalog.files.some(({ kind }) => kind === 'test')) warmUp(catalog, context);
   }
 
-  private async write(artifacts: Round['artifacts'], inputs: Inputs): Promise<void> {
+  private async write(artifacts: readonly Artifact[], inputs: Inputs): Promise<void> {
     const { catalog, context } = inputs;
     if (catalog.site) {
       (await import('../publish/publish.js')).publish(artifacts, catalog, context.settings);

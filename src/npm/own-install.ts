@@ -85,7 +85,7 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
   const patched = patches.map((file) => readBytes(file));
   const basis = fingerprint([packageManager, scripted, manifest.overrides, own.shape(), sharing, ...patched]);
   const keyOf = (lock: unknown): string => fingerprint([manifest, basis, lock]);
-  const last = stamp.intact();
+  const last = stamp.intact(settings.typecheck);
   if (usable && last?.key === keyOf(entry?.lock)) {
     if (last.contents === own.locals.contents()) return { modules, how: 'up to date' };
     stamp.finish(last, own.locals);

@@ -51,7 +51,7 @@ export async function provideProject(job: ProjectInstall, context: Context): Pro
 
   const stamp = new Stamp(job.folder);
   const key = fingerprint([copy.key(), settings.allowScripts && copy.locals.contents()]);
-  const last = stamp.intact();
+  const last = stamp.intact(context.settings.typecheck);
   const current = last?.key === key ? last : undefined;
   const how = current?.contents === copy.locals.contents() ? 'up to date' : 'installed';
   let unlocked = current?.unlocked ?? [];

@@ -1,6 +1,7 @@
 // The record of a finished install, by which a later run knows that it is current and whole.
 import fs from 'node:fs';
 import path from 'node:path';
+import { isTypeDeclaration } from '../catalog/file-types.js';
 import { entriesOf, isFile } from '../support/files.js';
 import { dig, peekJson } from '../support/json.js';
 import { replaceFile } from '../support/write.js';
@@ -40,12 +41,14 @@ export class Stamp {
     return isFile(this.file);
   }
 
-  /** The last install, if it was finished and none of its files has gone or changed. */
-  intact(): Record | undefined {
+  /** The last install, if it was finished and none of its files has gone or changed. Only a type check reads types. */
+  intact(withTypes = true): Record | undefined {
     const stored = peekJson(this.file);
     if (dig(stored, 'version') !== STAMP_VERSION) return undefined;
     const record = stored as Record;
-    return record.files.every((name, index) => this.signatureOf(name) === record.signatures[index])
+    return record.files.every(
+      (name, index) => (!withTypes && isTypeDeclaration(name)) || this.signatureOf(name) === record.signatures[index],
+    )
       ? record
       : undefined;
   }

@@ -32,7 +32,7 @@ const REFUSED: readonly [(settings: Settings) => boolean, string][] = [
     '--split shares modules through __calmjs__, which --disable-calmjs-compat removes.',
   ],
   [(s) => s.split && s.format.some((f) => f === 'esm' || f === 'cjs'), '--split works with --format umd, iife or amd.'],
-  [(s) => !Number.isInteger(s.jobs) || s.jobs < 1, '--jobs takes a whole number from 1 up.'],
+  [(s) => !Number.isInteger(s.jobs ?? 1) || s.jobs === 0, '--jobs takes a whole number from 1 up.'],
   [(s) => (s.coverThreshold ?? 0) > 100, '--cover-threshold is a percentage, at most 100.'],
   [(s) => !Number.isInteger(s.port ?? 0) || (s.port ?? 0) > 65535, '--port takes a whole number up to 65535.'],
   [

@@ -8,7 +8,7 @@ import type { Context } from '../run/step-context.js';
 import { Problems } from '../support/errors.js';
 import { withInlineMap } from '../transpile/source-maps.js';
 import { Stage } from '../transpile/stage.js';
-import { transpileUnit } from '../transpile/transpile.js';
+import { transpileUnit, withStoredResults } from '../transpile/transpile.js';
 import { isCompiled } from '../transpile/unit.js';
 import { marksOf, toUnit, toVinyl } from './files.js';
 
@@ -51,7 +51,7 @@ export async function transpileCatalog(catalog: Catalog, context: Context): Prom
   const needed = new Set(neededFiles(catalog, context.settings));
   await pipeline(
     Readable.from([...needed].map((source) => toVinyl(source, catalog, {}))),
-    gathering((files) => transpileFiles(files, catalog, context)),
+    gathering((files) => withStoredResults(context, () => transpileFiles(files, catalog, context))),
     async (files: AsyncIterable<Vinyl>) => {
       for await (const file of files) compiled.push(file);
     },

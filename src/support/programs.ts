@@ -45,8 +45,9 @@ export function startProgram(command: string, args: readonly string[], options: 
     output += text;
   });
   guard.stderr.setEncoding('utf8').on('data', (text: string) => (output += text));
-  for (const stream of onOutput ? [guard.stdout, guard.stderr] : [])
+  for (const stream of onOutput ? [guard.stdout, guard.stderr] : []) {
     stream.on('data', (text: string) => onOutput?.(text));
+  }
   guard.stdin.on('error', () => undefined); // The guard has ended already, which `ended` reports.
   const ended = new Promise<Outcome>((resolve) => {
     guard.on('error', (error) => resolve({ ok: false, stdout, output: error.message }));

@@ -13,6 +13,10 @@ export function signatureOf(file: string): string {
   return stat.isDirectory() ? `folder ${realPath(file)}` : `${stat.size} ${stat.ino} ${stat.ctimeMs}`;
 }
 
+export function areUnchanged(entries: readonly (readonly [file: string, signature: string])[]): boolean {
+  return entries.every(([file, signature]) => signatureOf(file) === signature);
+}
+
 /**
  * All that a build read or looked for apart from the catalog's own files, each as it was then.
  * The cache is valid, and `watch` is at rest, for as long as none of it changes.

@@ -39,8 +39,9 @@ export async function executeSuites(
     const choose: SuiteWork['choose'] = (found) => {
       const chosen = pick(found);
       files.push(...chosen);
-      if (chosen.length > 0)
+      if (chosen.length > 0) {
         log.stage('test', `${count(chosen.length, 'file')} of ${suite.owner.name}, with ${RUNNER_NAMES[suite.runner]}`);
+      }
       return chosen;
     };
     await runSuite({ suite, inputs, coverage, choose }, listener, context);

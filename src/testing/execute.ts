@@ -39,7 +39,7 @@ export async function executeTests(
   ]);
   const reporter = new Reporter(settings);
   const mapper = new StackMapper(scripts, catalog);
-  const plans = batchesOf(plan, isolate, inBrowser ? 1 : settings.jobs);
+  const plans = batchesOf(plan, isolate, inBrowser ? 1 : (settings.jobs ?? 1));
   const results: TestResult[] = [];
   const counts: Execution['counts'][number][] = [];
   const supplied = new Set<string>();

@@ -5,6 +5,7 @@ import { inBuild, scratchFolder } from '../run/build-folder.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { literal } from '../support/js-literal.js';
 import { usageError, WheelpackError } from '../support/errors.js';
+import { esbuild } from '../support/esbuild.js';
 import { unique } from '../support/collections.js';
 import { isFile, realPath } from '../support/files.js';
 import { runProgram } from '../support/programs.js';
@@ -55,7 +56,7 @@ export async function prepareExtraModules(
 
 /** A script from outside the packages takes its relative imports along. Ids and npm names are left to the bundler. */
 async function compileSetup(file: string, { catalog }: Inputs): Promise<string> {
-  const { build } = await import('esbuild');
+  const { build } = esbuild();
   const compile = (format: 'cjs' | 'esm') =>
     build({
       entryPoints: [file],

@@ -4,9 +4,11 @@ import type { SourceFile } from '../catalog/model.js';
 import type { TestPlan } from '../runtime/testing/protocol.js';
 import { parseShard } from '../run/settings.js';
 import { sortedBy } from '../support/collections.js';
+import { readBytes } from '../support/files.js';
 import type { Coverage } from './coverage.js';
 import { prepareExtraModules, type ExtraModules } from './extra-modules.js';
 import { isUnderCi, type Scripts } from './runners/runner.js';
+import { cachedScripts, type TestScripts } from './script-cache.js';
 import { supportScripts } from './scripts.js';
 import type { Subject } from './subjects.js';
 import { findSuites, type Suite } from './suites.js';
@@ -27,7 +29,8 @@ export interface Request {
 export interface Prepared {
   readonly plan: TestPlan;
   readonly scripts: Scripts;
-  readonly compiled: Compiled;
+  /** A watcher always has it. */
+  readonly compiled?: Compiled;
 }
 
 /** The files that go into a test bundle, and the suites of other runners. */
@@ -84,12 +87,22 @@ export async function prepareTests(
     supplied: subjects.flatMap(({ externals }) => externals),
     instrumenter: coverage,
   };
-  const [compiled, support] = await log.progress('bundling the tests', () =>
-    Promise.all([compileTests(build, inputs), supportScripts(inputs, inBrowser, amd)]),
-  );
-  compiled.warnings.forEach((warning) => log.warn(warning));
+  let compiled: Compiled | undefined;
+  const make = async (): Promise<TestScripts> => {
+    const [bundle, support] = await Promise.all([compileTests(build, inputs), supportScripts(inputs, inBrowser, amd)]);
+    const { files: parts, warnings, cacheable } = (compiled = bundle);
+    return {
+      scripts: new Map([...support, ...parts.map(({ name, contents }) => [name, contents] as const)]),
+      warnings,
+      cacheable,
+    };
+  };
+  const extraFiles = [...build.extras.files.values()].map((file) => readBytes(file));
+  const particulars = [{ ...build, instrumenter: Boolean(coverage) }, inBrowser, settings.framework, ...extraFiles];
+  const made = await log.progress('bundling the tests', () => cachedScripts(particulars, inputs, make));
+  made.warnings.forEach((warning) => log.warn(warning));
 
-  const scripts = new Map([...support, ...compiled.files.map(({ name, contents }) => [name, contents] as const)]);
+  const scripts = new Map(made.scripts);
   const artifacts = subjects.map(({ main, format, files: parts, path }, index) => {
     const script = `artifact-${index}/${main}`;
     for (const { name, contents } of parts) {

@@ -1,6 +1,6 @@
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
-import type { SourceFile } from '../catalog/model.js';
+import type { Catalog, SourceFile } from '../catalog/model.js';
 import { provideTestParts } from '../npm/own-parts.js';
 import { displayPath, usageError, WheelpackError, type Problem } from '../support/errors.js';
 import { fullTitle, type TestResult } from '../runtime/testing/protocol.js';
@@ -42,7 +42,7 @@ export function hasFailed({ failed, problems }: Verdict): boolean {
   return failed > 0 || problems.length > 0;
 }
 
-export function noTests({ catalog }: Inputs): Problem {
+export function noTests(catalog: Catalog): Problem {
   return {
     package: catalog.tested.map(({ name }) => name).join(', '),
     message: 'No test file was found.',
@@ -53,11 +53,13 @@ export function noTests({ catalog }: Inputs): Problem {
 /**
  * Runs the tests: on `built` artifacts where those offer their modules, else on `--artifact` files, else on the
  * sources. Coverage is of the sources, so with it they are run as well. Undefined if there is no test file.
+ * The tests are bundled at once, and run when `ready` is done.
  */
 export async function runTests(
   inputs: Inputs,
   built: readonly Artifact[] = [],
   packages = inputs.catalog.tested,
+  ready?: Promise<unknown>,
 ): Promise<Verdict | undefined> {
   const { context } = inputs;
   const { settings, log } = context;
@@ -69,6 +71,7 @@ export async function runTests(
     );
   }
   await provideTestParts(context);
+  if (suites.length > 0) await ready;
   const shard = sharder(settings.shard);
   const files: SourceFile[] = shard.pick(bundled);
   const own = [...files];
@@ -91,7 +94,7 @@ export async function runTests(
       log.warn({ message: `Shard ${settings.shard} is empty: there are only ${count(shard.seen(), 'test file')}.` });
     }
     const stopped = settings.bail && totalsOf(others.results).failed > 0;
-    const pass = await runBundled(stopped ? [] : own, subjects, measuring, inputs);
+    const pass = await runBundled(stopped ? [] : own, subjects, measuring, inputs, ready);
     const passResults = [...others.results, ...pass.results];
     results.push(...passResults);
     if (files.length > 0 && passResults.length === 0 && (settings.grep === undefined || settings.shard === undefined)) {
@@ -101,10 +104,11 @@ export async function runTests(
           : { message: `No test matches --grep ${settings.grep}.` },
       );
     }
-    if (measuring)
+    if (measuring) {
       problems.push(
         ...(await judgeCoverage(measuring, { ...pass, counts: [...others.counts, ...pass.counts] }, inputs)),
       );
+    }
     log.print(summaryOf(totalsOf(passResults)));
     if (settings.bail && totalsOf(results).failed > 0) break;
   }
@@ -124,14 +128,18 @@ async function runBundled(
   subjects: readonly Subject[],
   coverage: Coverage | undefined,
   inputs: Inputs,
+  ready?: Promise<unknown>,
 ): Promise<Execution> {
   const { settings, log } = inputs.context;
-  if (files.length === 0) return { results: [], counts: [] };
   const inBrowser = wantsBrowser(settings);
+  const preparing = files.length > 0 ? prepareTests({ files, subjects, inBrowser, coverage }, inputs) : undefined;
+  await Promise.allSettled([preparing]);
+  await ready;
+  if (!preparing) return { results: [], counts: [] };
   const where = inBrowser ? settings.browser.join(', ') || 'ChromeHeadless' : 'Node';
   const what = subjects.map(({ main, path }) => (path ? displayPath(path) : main)).join(', ') || 'the sources';
   log.stage('test', `${count(files.length, 'file')} on ${what}, in ${where}`);
-  return executeTests(await prepareTests({ files, subjects, inBrowser, coverage }, inputs), inputs);
+  return executeTests(await preparing, inputs);
 }
 
 async function judgeCoverage(

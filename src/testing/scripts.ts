@@ -5,6 +5,7 @@ import path from 'node:path';
 import type { BuildOptions, Plugin } from 'esbuild';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { WheelpackError } from '../support/errors.js';
+import { esbuild } from '../support/esbuild.js';
 import { SECTIONS } from '../npm/merge.js';
 import { BROWSER_SCRIPT, FRAME_PAGE } from '../runtime/testing/frame.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
@@ -42,7 +43,7 @@ const OLD_SINON: Plugin = {
 
 /** One of our runtime files with all that it imports, as a plain script. */
 export async function bundleRuntime(name: string, options: BuildOptions = {}): Promise<Buffer> {
-  const { build } = await import('esbuild');
+  const { build } = esbuild();
   const { outputFiles } = await build({
     entryPoints: [ownFile(`runtime/${name}`)],
     bundle: true,

@@ -93,7 +93,7 @@ export function compileTests(build: TestBuild, inputs: Inputs): Promise<Compiled
       target: context.settings.target,
       production: build.production,
       withImports: context.memory.warm,
-      tests: { provided, extraModules, instrumenter: build.instrumenter },
+      tests: { provided, extraModules, hasTable: build.everyModule || usesMocks, instrumenter: build.instrumenter },
     },
     inputs,
   );

@@ -4,9 +4,15 @@ import { isTypeScript } from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
 import type { Context } from '../run/step-context.js';
 import { WheelpackError } from '../support/errors.js';
+import { esbuild } from '../support/esbuild.js';
 import { fingerprint } from '../support/hash.js';
 import { dig } from '../support/json.js';
 import type { Slot } from '../support/cross-run-memory.js';
+import { inBuild } from '../run/build-folder.js';
+import { isFile } from '../support/files.js';
+import { once } from '../support/lazy.js';
+import { readStored, store } from '../support/stored.js';
+import { findTool, ownBuild, versionAt } from '../support/tools.js';
 import { decodeText } from '../support/text.js';
 import { mayNeedRewriting } from './notable-forms.js';
 import { applyBabel } from './babel.js';
@@ -16,8 +22,24 @@ import { hasInlineMap, withoutMapComment } from './source-maps.js';
 import { tsconfigOf } from './tsconfig.js';
 import { isCompiled, type Unit } from './unit.js';
 
-/** The last result for each file, which spares a watcher the files that did not change. */
-const RESULTS: Slot<Map<string, { key: string; contents: Buffer }>> = { create: () => new Map() };
+type Results = Map<string, { key: string; contents: Buffer }>;
+
+/** The last result for each file, which spares the next run the files that did not change. */
+const RESULTS: Slot<Results> = { create: () => new Map() };
+
+/** Does `work` with the results of the last run in the build folder, and leaves its own there. */
+export async function withStoredResults<T>({ settings, memory }: Context, work: () => Promise<T>): Promise<T> {
+  if (!settings.cache || memory.warm) return work();
+  const [file, results] = [inBuild(settings, 'cache', 'transpiled.bin'), memory.get(RESULTS)];
+  const version = `${ownBuild()} ${versionAt(findTool('esbuild') ?? '')}`;
+  const before = readStored<Results>(file, version) ?? (new Map() as Results);
+  for (const [name, result] of before) results.set(name, result);
+  const done = await work();
+  if ([...results].some(([name, result]) => before.get(name) !== result)) {
+    store(file, version, new Map([...results].filter(([name]) => isFile(name))));
+  }
+  return done;
+}
 
 /** Syntax that esbuild leaves alone by default, but that no bundler or browser can be counted on to read. */
 const ALWAYS_LOWERED = { decorators: false, using: false };
@@ -33,13 +55,14 @@ export async function transpileUnit(unit: Unit, catalog: Catalog, context: Conte
     settings.babel && !source.generated ? await applyBabel(text, source, owner, context, catalog.reads) : text;
   const options = esbuildOptions(code, source, owner, context);
 
-  const key = memory.warm ? fingerprint([code, options]) : undefined;
   const last = memory.get(RESULTS).get(source.path);
-  if (key && last?.key === key) return { source, contents: last.contents };
+  const key = once(() => fingerprint([code, options]));
+  if (last && last.key === key()) return { source, contents: last.contents };
   const untouched = options.target === 'esnext' && Object.keys(options.define ?? {}).length === 0;
   const plain = options.loader === 'jsx' && untouched && !hasInlineMap(code) && isPlainScript(code);
   const contents = Buffer.from(plain ? withoutMapComment(code) : await compile(code, source, options));
-  if (key) memory.get(RESULTS).set(source.path, { key, contents });
+  // A plain script is quicker to check again than to read from a cache.
+  if (!plain || memory.warm) memory.get(RESULTS).set(source.path, { key: key(), contents });
   return { source, contents };
 }
 
@@ -66,7 +89,7 @@ function isPlainScript(code: string): boolean {
 }
 
 async function compile(code: string, source: SourceFile, options: TransformOptions): Promise<string> {
-  const { transform } = await import('esbuild');
+  const { transform } = esbuild();
   try {
     return (await transform(hasInlineMap(code) ? code : withoutMapComment(code), options)).code;
   } catch (error) {

@@ -47,7 +47,7 @@ describe('init, on a project that has a build', () => {
       'b.js',
       'shop.manifest.json',
     ]);
-    expect(ws.read('src/shop/static/a.js')).to.contain('"/a b"');
+    expect(ws.read('src/shop/static/a.js')).to.match(/(["`])\/a b\1/);
     expect((await ws.ok('init')).stdout).to.contain('Nothing to change');
   });
 

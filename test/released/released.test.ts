@@ -42,7 +42,8 @@ describe('what version 0.1.0 offered', () => {
           if (options[name].choices) expect(String(resolveSettings(parsed.options)[name])).to.equal(value);
         }
       }
-      if (fallback !== undefined) {
+      // These two are now chosen for each suite. Where a released project runs, test/e2e checks that it is as before.
+      if (fallback !== undefined && !['framework', 'jobs'].includes(name)) {
         expect(defaults[name], name).to.deep.equal(type === 'path' ? path.resolve(fallback) : fallback);
       }
     }

@@ -60,6 +60,8 @@ export interface Job {
     readonly provided: Readonly<Record<string, string>>;
     /** More modules, by id: their paths. */
     readonly extraModules: ReadonlyMap<string, string>;
+    /** The tests may ask for modules by id as they run. */
+    readonly hasTable?: boolean;
     readonly instrumenter?: Instrumenter;
   };
 }

@@ -17,7 +17,7 @@ import { sessions, type Session } from './compilation-state.js';
 
 const require = createRequire(import.meta.url);
 
-export async function loadEngine({ context, npm }: Inputs): Promise<Engine> {
+export async function loadEngine({ context, npm }: Pick<Inputs, 'context' | 'npm'>): Promise<Engine> {
   if (context.settings.bundler === 'webpack') return require('webpack') as Engine;
   // A project may list an older rspack for a build of its own.
   const name = '@rspack/core';
@@ -99,6 +99,23 @@ async function runDirectly<T>(compiler: Compiler, read: Reader<T>): Promise<T> {
       .getAssets()
       .map(({ name, source }) => ({ name: path.posix.normalize(name), contents: source.buffer() })),
   );
+}
+
+/** Lets webpack keep its modules from one run to the next. `version` must change with all that it cannot see. */
+export function withDiskCache(configuration: Configuration, folder: string, version: string): Configuration {
+  const byContent = { hash: true, timestamp: false };
+  return {
+    ...configuration,
+    cache: {
+      type: 'filesystem',
+      cacheLocation: folder,
+      version,
+      buildDependencies: { defaultWebpack: [] },
+      maxMemoryGenerations: 0,
+    },
+    snapshot: { managedPaths: [], immutablePaths: [], module: byContent, resolve: byContent, contextModule: byContent },
+    module: { ...configuration.module, unsafeCache: false },
+  };
 }
 
 const KEPT: Slot<Map<string, { readonly key: string; readonly compiler: Compiler }>> = {

@@ -10,6 +10,7 @@ import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { LOADER_ALIASES } from '../loaders/chain.js';
 import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/run-time-calls.js';
 import { isMinifiedByEngine } from '../output/minify.js';
+import { leavesAnything } from '../plan/sharing.js';
 import { redirectFolder } from '../resolve/folders.js';
 import { resourceRules } from './resource-rules.js';
 import { keepStyleOrder } from './style-order.js';
@@ -80,7 +81,7 @@ export function configure(session: Session, requests: readonly string[][], engin
     externalsType: rules.externalsType ?? 'var',
     externals: [
       job.tests?.provided ?? {},
-      ...(rules.externalsType
+      ...(rules.externalsType && leavesAnything(job.sharing)
         ? [
             async ({
               request = '',

@@ -1,5 +1,6 @@
 // Svelte's components, and its modules with runes, compiled by the package's own Svelte.
 import { fingerprint } from '../../support/hash.js';
+import { esbuild } from '../../support/esbuild.js';
 import { WheelpackError } from '../../support/errors.js';
 import { importTool } from '../../support/tools.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
@@ -74,7 +75,7 @@ async function compileComponent(
 
 /** An import that only the markup uses must stay. */
 async function withoutTypes({ content }: Block): Promise<string> {
-  const { transform } = await import('esbuild');
+  const { transform } = esbuild();
   const tsconfigRaw = { compilerOptions: { verbatimModuleSyntax: true } };
   try {
     return (await transform(content, { loader: 'ts', tsconfigRaw, logLevel: 'silent' })).code;

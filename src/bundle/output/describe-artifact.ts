@@ -42,7 +42,9 @@ export function describeArtifact(
   const files = [
     ...compiled.files.filter(({ name }) => !page.others.has(name) && (!isStylesheet || !/\.js(\.map)?$/.test(name))),
     ...copies.map(({ name, contents }) => ({ name, contents })),
-    ...(npm.length > 0 ? [{ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm)) }] : []),
+    ...(npm.length > 0
+      ? [{ name: `${main}.LICENSE.txt`, contents: Buffer.from(licenceText(npm, compiled.notices)) }]
+      : []),
   ];
   return {
     ...spec,

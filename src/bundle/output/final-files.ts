@@ -35,6 +35,8 @@ export interface Page extends EntryChunks {
 
 export interface Finished {
   readonly files: readonly OutputFile[];
+  /** The licence comments of npm code that minifying took out. */
+  readonly notices: readonly string[];
   /** For each of the job's main scripts. */
   readonly pages: readonly Page[];
 }
@@ -54,6 +56,7 @@ export async function finish(
   const isScript = (name: string): boolean =>
     mainOf.has(name) || (/\.[cm]?js$/.test(name) && !name.startsWith(`${ASSET_FOLDER}/`));
   const placeholder = FACTS_PLACEHOLDER[isMinifiedByEngine(session) ? 'minified' : 'plain'];
+  const notices = new Set<string>();
   const finalNames = new Map<string, string>();
 
   const finishFile = async ({ name, contents }: OutputFile): Promise<OutputFile[]> => {
@@ -65,11 +68,16 @@ export async function finish(
     let text = contents.toString().replace(placeholder, () => `(${literal(factsOf(modules, session))})`);
     if (!job.target?.includes('es5')) text = text.replace(EMPTY_IMPORT, '$& return import(req);');
     if (name === entries[0]?.needs[0]) text = runOnce(text, job);
-    const { code: lowered, map } = await lowerAndMinify(
+    const {
+      code: lowered,
+      map,
+      notices: own = [],
+    } = await lowerAndMinify(
       { code: withoutInnerMapComments(text, rawMap), map: rawMap && portable(rawMap, session) },
       session,
     );
     collectGarbageIfGrown(LARGE_HEAP_BYTES);
+    for (const notice of own) notices.add(notice);
     const main = mainOf.get(name);
     const final = main ? hashed(main.name, lowered, main) : beside(name);
     const base = path.posix.basename(final);
@@ -89,14 +97,21 @@ export async function finish(
     ];
   };
   // The minifier works on other threads while we prepare its next files.
-  const files = (await mapAtMost(MINIFIED_AT_ONCE, emitted, finishFile)).flat();
+  const stylesheetOf = ({ name, stylesheet }: Main): string =>
+    stylesheet ?? `${name.replace(/\.([cm]?js|css)$/, '')}.css`;
+  const [sheets, finished] = await Promise.all([
+    mapAtMost(2, [...entries.entries()], ([index, entry]) =>
+      gatherStyles(byName, entry.modules, stylesheetOf(job.mains[index] ?? job), session),
+    ),
+    mapAtMost(MINIFIED_AT_ONCE, emitted, finishFile),
+  ]);
+  const files = finished.flat();
 
   const pages: Omit<Page, 'others'>[] = [];
   for (const [index, entry] of entries.entries()) {
     const main = job.mains[index] ?? { name: job.name };
-    const name = main.stylesheet ?? `${main.name.replace(/\.([cm]?js|css)$/, '')}.css`;
-    const sheet = await gatherStyles(byName, entry.modules, name, session);
-    const stylesheet = sheet && hashed(name, sheet.css, main);
+    const sheet = sheets[index];
+    const stylesheet = sheet && hashed(stylesheetOf(main), sheet.css, main);
     if (sheet && stylesheet !== undefined) {
       const base = path.posix.basename(stylesheet);
       const css = `${sheet.css}/*# sourceMappingURL=${encodeURIComponent(base).replaceAll('*', '%2A')}.map */\n`;
@@ -120,6 +135,7 @@ export async function finish(
   ];
   return {
     files,
+    notices: [...notices].sort(),
     pages: pages.map((page) => ({
       ...page,
       others: new Set(pages.filter((other) => other !== page).flatMap(ownFiles)),

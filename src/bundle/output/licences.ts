@@ -42,6 +42,7 @@ function readPackage(folder: string, reads: Reads): NpmPackage | undefined {
   return { name, version, notices: [`${name} ${version} (${kind})`, ...texts].join('\n\n') };
 }
 
-export function licenceText(packages: readonly NpmPackage[]): string {
-  return `${packages.map(({ notices }) => notices).join(`\n\n${'-'.repeat(79)}\n\n`)}\n`;
+export function licenceText(packages: readonly NpmPackage[], comments: readonly string[]): string {
+  const sections = [...packages.map(({ notices }) => notices), ...(comments.length > 0 ? [comments.join('\n')] : [])];
+  return `${sections.join(`\n\n${'-'.repeat(79)}\n\n`)}\n`;
 }

@@ -1,16 +1,18 @@
 // One pass over each whole script, so that npm code and the bundler's own are lowered and minified too.
+import { unique } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
-import { lazyLibrary } from '../../support/lazy.js';
+import { esbuild } from '../../support/esbuild.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import type { Job } from '../engine/bundler-job.js';
 import type { Session } from '../engine/compilation-state.js';
-
-const remapping = lazyLibrary<typeof import('@jridgewell/remapping').default>('@jridgewell/remapping');
+import { composeAfter } from './compose-maps.js';
 
 export interface Script {
   readonly code: string;
   readonly map?: SourceMap;
+  /** The licence comments that were taken out of it. */
+  readonly notices?: readonly string[];
 }
 
 /** rspack's own minifier takes five times as long as oxc, for 3% fewer bytes and less memory. At a site's size, that pays. */
@@ -34,19 +36,29 @@ export async function lowerAndMinify(script: Script, session: Session): Promise<
 /** Unlike esbuild, oxc drops what is unused inside a function, which is where a bundler puts each module. */
 async function withOxc({ code, map }: Script, { format }: Job): Promise<Script | undefined> {
   const { minify } = await import('oxc-minify');
-  const result = await minify(format === 'esm' ? 'script.mjs' : 'script.js', code, {
+  const minifying = minify(format === 'esm' ? 'script.mjs' : 'script.js', code, {
     module: format === 'esm',
     sourcemap: map !== undefined,
-    codegen: { removeWhitespace: true, legalComments: 'eof' },
+    codegen: { removeWhitespace: true, legalComments: 'external' },
   });
+  const compose = map && composeAfter(map);
+  const result = await minifying;
   if (result.errors.length > 0) return undefined;
-  const last = result.map && { ...result.map, version: 3 as const, sourcesContent: undefined };
-  return { code: result.code, map: map && last && (remapping()([last, map], () => null) as SourceMap) };
+  // Those of npm code go into the licence file, which no page downloads.
+  const own = map?.sourcesContent?.filter((_text, index) => !map.sources[index]?.includes('node_modules/'));
+  const isOwn = (comment: string): boolean =>
+    own?.some((text) => text?.includes(comment.match(/\w.*\w/)?.[0] ?? '')) ?? true;
+  const comments = unique(result.legalComments);
+  return {
+    code: [result.code, ...comments.filter(isOwn)].join('\n'),
+    map: result.map && compose?.(result.map),
+    notices: comments.filter((comment) => !isOwn(comment)),
+  };
 }
 
 async function withEsbuild(script: Script, job: Job): Promise<Script> {
   const { target = [] } = job;
-  const { transform } = await import('esbuild');
+  const { transform } = esbuild();
   try {
     const { code, map } = await transform(script.map ? withInlineMap(script.code, script.map) : script.code, {
       minify: job.minify,

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { PluginBuild } from 'esbuild';
 import { fingerprint } from '../../support/hash.js';
+import { esbuild } from '../../support/esbuild.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import type { Session } from '../engine/compilation-state.js';
@@ -11,7 +12,13 @@ const PIECE = 'piece';
 /** Starts each url() of an asset, until it is known where the stylesheet will be. */
 export const PUBLIC_PATH = '__wheelpack_public_path__/';
 
-/** The name under which a loader emits one file's CSS, as a JSON list of texts, for `gatherStyles` to pick up. */
+export interface Piece {
+  readonly css: string;
+  /** What to call it in the source map, if it has no map of its own. */
+  readonly source?: string;
+}
+
+/** The name under which a loader emits one file's CSS, as a JSON list of pieces, for `gatherStyles` to pick up. */
 export function stylePieceName(file: string): string {
   return `${PIECES}${fingerprint([file])}.css`;
 }
@@ -45,7 +52,7 @@ export async function gatherStyles(
   if (!job.extractCss) return undefined;
   const ordered = modules.filter(({ included }) => included);
   const pieces = [...new Set(ordered.map(({ file }) => stylePieceName(file ?? '')))].flatMap(
-    (piece) => JSON.parse(emitted.get(piece)?.toString() ?? '[]') as string[],
+    (piece) => JSON.parse(emitted.get(piece)?.toString() ?? '[]') as Piece[],
   );
   if (pieces.length === 0) return undefined;
   const toAssets = path.posix.relative(path.posix.dirname(name), path.posix.dirname(job.name));
@@ -55,12 +62,10 @@ export async function gatherStyles(
         ? { external: true, path: request.replace(PUBLIC_PATH, toAssets && `${encodeURI(toAssets)}/`) }
         : { path: request, namespace: PIECE },
     );
-    build.onLoad({ filter: /./ }, ({ path: index }) => ({ contents: pieces[Number(index)], loader: 'css' }));
+    build.onLoad({ filter: /./ }, ({ path: index }) => ({ contents: pieces[Number(index)]?.css, loader: 'css' }));
   };
   // esbuild also moves each @import to the top, where alone a browser heeds it.
-  const { outputFiles } = await (
-    await import('esbuild')
-  ).build({
+  const { outputFiles } = await esbuild().build({
     stdin: { contents: pieces.map((_piece, index) => `@import "${index}";`).join(''), loader: 'css' },
     bundle: true,
     write: false,
@@ -76,5 +81,8 @@ export async function gatherStyles(
   });
   const text = (ending: string): string => outputFiles.find((file) => file.path.endsWith(ending))?.text ?? '';
   const { css, map } = withoutFileComments({ css: text('.css'), map: JSON.parse(text('.map')) as SourceMap }, PIECE);
+  const named = (source: string | null): string | null =>
+    pieces[Number(source?.split(`${PIECE}:`)[1])]?.source ?? source;
+  if (map) map.sources = map.sources.map(named);
   return { css: css.replace(/\n*\/\* <stdin> \*\/\n/, '\n'), map };
 }

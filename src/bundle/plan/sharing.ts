@@ -26,6 +26,13 @@ export interface Sharing {
   readonly roots: ReadonlySet<string>;
 }
 
+/** Whether any import can be left to the page. */
+export function leavesAnything({ scope, held, externals, externalsOf }: Sharing): boolean {
+  return (
+    [...scope].some((name) => !held.has(name)) || [externals, ...externalsOf.values()].some(({ size }) => size > 0)
+  );
+}
+
 export function externalsFromFlags({ external }: Pick<Settings, 'external'>): Map<string, External> {
   return new Map(
     external.map((flag) => flag.split(/=(.*)/s)).map(([id = '', global]) => [id, { id, global: global || undefined }]),

@@ -35,8 +35,9 @@ export function folderMeantBy(start: string, importer: string, { resolver, input
     ...inputs.catalog.packages.flatMap(({ project }) => (project && pathOfPlace(place, project)) ?? []),
   ].find(isFolder);
   if (own !== undefined) return { kind: 'project', path: own };
-  if (id !== '' && resolver.isAmongSources(place))
+  if (id !== '' && resolver.isAmongSources(place)) {
     return { kind: 'staged', path: path.join(inputs.stage.folder, place) };
+  }
   if (inputs.stage.files.some((staged) => staged.source.id.startsWith(`${name}/`))) return undefined;
   const found = resolver.inNodeModules(place, isFolder);
   return found && { kind: 'npm', path: path.join(found.folder, found.request) };

@@ -4,6 +4,7 @@ import { isFolder, realPath, relativePosix } from '../../support/files.js';
 import { npmNameOf } from '../../support/tools.js';
 import { FORMAT_RULES } from '../engine/formats.js';
 import { expandChain } from '../loaders/chain.js';
+import { namesTakenFrom } from './index-files.js';
 import { chainForQuery } from './queries.js';
 import type { Target } from './resolver.js';
 import type { Session } from '../engine/compilation-state.js';
@@ -74,7 +75,12 @@ export function redirect(data: ResolveData, session: Session): void {
     // The query that marks an asset would not pass a package's `exports`.
     const asset = defaultLoaderFor(target.request) === 'asset' ? undefined : 'wheelpack-url';
     const chain = target.chain === 'asset' ? asset : target.chain;
-    if (!isFile) applyChain(data, chain ?? (covered ? 'script' : undefined), session);
+    const names =
+      isFile || chain || covered || target.request !== request
+        ? undefined
+        : namesTakenFrom(request, data.contextInfo.issuer, session);
+    if (names) data.request = `wheelpack-index?${names.join('&')}!${data.request}`;
+    else if (!isFile) applyChain(data, chain ?? (covered ? 'script' : undefined), session);
   }
 }
 

@@ -1,5 +1,6 @@
 // What Vue's and Svelte's components have in common once their own compiler has run.
 import { WheelpackError } from '../../support/errors.js';
+import { esbuild } from '../../support/esbuild.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { privateNamesIn } from '../../transpile/free-names.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
@@ -16,7 +17,7 @@ export async function finishComponent(
   const file = loader.resourcePath;
   const source = session.resolver.view.at(file)?.source;
   const owner = session.inputs.catalog.packages.find(({ name }) => name === source?.package);
-  const { transform } = await import('esbuild');
+  const { transform } = esbuild();
   const { code, map } = await transform(script.map ? withInlineMap(script.code, script.map) : script.code, {
     loader: lang === 'ts' || lang === 'tsx' || lang === 'jsx' ? lang : 'js',
     sourcefile: file,

@@ -6,6 +6,7 @@ import vm from 'node:vm';
 import type { OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import { extensionOf } from '../../catalog/file-types.js';
 import { WheelpackError } from '../../support/errors.js';
+import { esbuild } from '../../support/esbuild.js';
 import { fingerprint } from '../../support/hash.js';
 import { literal } from '../../support/js-literal.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
@@ -14,7 +15,7 @@ import type { Loader, Session } from '../engine/compilation-state.js';
 import { ASSET_FOLDER } from '../engine/configuration.js';
 import { INLINE_LIMIT } from '../engine/resource-rules.js';
 import { portableName } from '../output/source-names.js';
-import { PUBLIC_PATH, stylePieceName, withoutFileComments, withStyleMap } from '../output/styles.js';
+import { PUBLIC_PATH, stylePieceName, withoutFileComments, withStyleMap, type Piece } from '../output/styles.js';
 import { findFile, URL_TARGET, type Dialect } from './find-file.js';
 import { compileLess } from './less.js';
 import { applyPostcss } from './postcss.js';
@@ -23,6 +24,7 @@ import { compileSass } from './sass.js';
 import { readStylesheet, type Sheet } from './sheet.js';
 
 const SHEET = 'sheet';
+const MAP_COMMENT = /\/\*[#@] sourceMappingURL=.*?\*\//g;
 const CSS: Dialect = {
   fields: ['style'],
   accepts: /(?<!\.[cm]?js|\.json)$/,
@@ -61,7 +63,6 @@ export async function bundleStylesheet(
   loader: Loader,
   session: Session,
 ): Promise<Stylesheet> {
-  const esbuild = await import('esbuild');
   const { target = [], extractCss, minify } = session.job;
   const files = new Map<string, string>();
   const texts = new Map<string, string>();
@@ -101,7 +102,7 @@ export async function bundleStylesheet(
     const sheet = isEntry
       ? entry
       : await toCss(readStylesheet(file, session), extensionOf(file), file, loader, session);
-    const css = markReferences(sheet, file, references).replace(/\/\*[#@] sourceMappingURL=.*?\*\//g, '');
+    const css = markReferences(sheet, file, references).replace(MAP_COMMENT, '');
     const sources = sheet.map?.sources.map((source) => portableName(source ?? file, session));
     if (!sheet.map) texts.set(file, sheet.css);
     return {
@@ -120,7 +121,7 @@ export async function bundleStylesheet(
   };
 
   try {
-    const { outputFiles } = await esbuild.build({
+    const { outputFiles } = await esbuild().build({
       stdin: { contents: scoped ? 'export { default } from "sheet";' : 'import "sheet";' },
       bundle: true,
       write: false,
@@ -171,10 +172,18 @@ function safelyDecoded(url: string): string {
   }
 }
 
+/** A stylesheet that names no other file needs no pass of its own before it is gathered. False for any other. */
+export function setAsideAsItIs({ css, map }: Sheet, loader: Loader, session: Session): boolean {
+  if (!session.job.extractCss || map || /@import|image-set\(|url\(\s*(?!\s|["']?data:)/i.test(css)) return false;
+  const piece: Piece = { css: css.replace(MAP_COMMENT, ''), source: portableName(loader.resourcePath, session) };
+  loader.emitFile(stylePieceName(loader.resourcePath), JSON.stringify([piece]));
+  return true;
+}
+
 /** The statements that get the CSS onto the page, or none once it has been put aside for a file of its own. */
 export function deliver(sheets: readonly Sheet[], loader: Loader, { job }: Session): string {
   if (job.extractCss) {
-    const pieces = sheets.map(({ css, map }) => (map ? withStyleMap(css, map) : css));
+    const pieces = sheets.map(({ css, map }): Piece => ({ css: map ? withStyleMap(css, map) : css }));
     if (pieces.length > 0) loader.emitFile(stylePieceName(loader.resourcePath), JSON.stringify(pieces));
     return '';
   }

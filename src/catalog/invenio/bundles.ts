@@ -9,12 +9,13 @@ import { inBuild, isOurBuildFolder } from '../../run/build-folder.js';
 import type { Settings } from '../../run/options.js';
 import { Problems, WheelpackError, type Problem } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
-import { dig, peekJson, type JsonObject } from '../../support/json.js';
+import { peekJson, type JsonObject } from '../../support/json.js';
 import { runProgram } from '../../support/programs.js';
-import { signatureOf, type Reads } from '../../support/reads.js';
+import { areUnchanged, type Reads } from '../../support/reads.js';
+import { readStored, store } from '../../support/stored.js';
 import { lastLines } from '../../support/text.js';
 import { ownBuild, ownFile } from '../../support/tools.js';
-import { replaceFiles } from '../../support/write.js';
+import { replaceFile } from '../../support/write.js';
 
 const CONFIGURATION_GROUP = 'invenio_config.module';
 
@@ -58,8 +59,11 @@ export async function loadBundles(environment: Environment, settings: Settings, 
   });
   const variables = Object.entries(process.env).filter(([name]) => /^(INVENIO_|PYTHONPATH$)/.test(name));
   const key = fingerprint([ownBuild(), python, request, variables, environment.folders]);
-  const cacheFile = inBuild(settings, 'cache', 'bundles.json');
-  const cached = settings.cache ? readCache(cacheFile, key) : undefined;
+  const cacheFile = inBuild(settings, 'cache', 'bundles.bin');
+  const stored = settings.cache
+    ? readStored<{ answer: Answer; signatures: [string, string][] }>(cacheFile, key)
+    : undefined;
+  const cached = stored && areUnchanged(stored.signatures) ? stored.answer : undefined;
   const started = Date.now();
   const answer = cached ?? (await ask(python, request, settings));
   reads.addSince(started, answer.read);
@@ -75,11 +79,8 @@ export async function loadBundles(environment: Environment, settings: Settings, 
   // A scan does not take the build folder, so it must not be what first fills one.
   if (!cached && isOurBuildFolder(settings)) {
     const signatures = reads.entries().filter(([file]) => answer.read.includes(file));
-    const stored = { key, answer, signatures };
-    replaceFiles([
-      [inBuild(settings, '.gitignore'), '*\n'],
-      [cacheFile, JSON.stringify({ checksum: fingerprint([stored]), stored })],
-    ]);
+    replaceFile(inBuild(settings, '.gitignore'), '*\n');
+    store(cacheFile, key, { answer, signatures });
   }
   return bundles;
 }
@@ -97,16 +98,6 @@ function failureOf(found: Answer['bundles'][number] | undefined, entry: EntryPoi
     message: `Its bundle ${entry.name} does not load: ${found?.error}`,
     hint: 'Correct that, or uninstall the package.',
   };
-}
-
-function readCache(file: string, key: string): Answer | undefined {
-  const document = peekJson(file);
-  const stored = dig(document, 'stored') as { key: string; answer: Answer; signatures: [string, string][] } | undefined;
-  const isCurrent =
-    stored?.key === key &&
-    dig(document, 'checksum') === fingerprint([stored]) &&
-    stored.signatures.every(([read, signature]) => signatureOf(read) === signature);
-  return isCurrent ? stored.answer : undefined;
 }
 
 async function ask(python: string, request: string, { workingDir }: Settings): Promise<Answer> {

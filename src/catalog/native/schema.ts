@@ -1,5 +1,6 @@
 // The keys of `[tool.wheelpack]` and of a package.json's `wheelpack`. Checking, and schema.json, both follow from this.
 import { FORMATS, kebabCase, OPTION_NAMES, specOf, spellingsOf, type OptionName } from '../../run/options.js';
+import { remembered } from '../../support/collections.js';
 
 export type JsonType = 'string' | 'number' | 'boolean' | 'null' | 'array' | 'object';
 
@@ -83,6 +84,12 @@ export const DECLARATION: Shape = {
 
 /** Each way to write a key, in kebab case and in camel case. */
 export function namesOfKey(name: string, { spellings = [] }: Shape): string[] {
+  return remembered(namesByKey, [name, spellings].join(), () => spell(name, spellings));
+}
+
+const namesByKey = new Map<string, string[]>();
+
+function spell(name: string, spellings: readonly string[]): string[] {
   const camel = (words: string): string => words.replace(/-(.)/g, (_dash, letter: string) => letter.toUpperCase());
   return [...new Set([...spellings, kebabCase(name)].flatMap((words) => [words, camel(words)]))];
 }

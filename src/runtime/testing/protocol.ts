@@ -60,7 +60,8 @@ export type TestEvent =
   | { readonly type: 'output'; readonly text: string }
   /** The ids of the modules that come from artifacts. */
   | { readonly type: 'supplied'; readonly ids: readonly string[] }
-  | { readonly type: 'end'; readonly coverage?: object };
+  /** With `again`, the process is as it was before, and can take another plan. */
+  | { readonly type: 'end'; readonly coverage?: object; readonly again?: boolean };
 
 export type Emit = (event: TestEvent) => void;
 

@@ -90,8 +90,9 @@ export class Modules {
   async resolve(request: string, folder: string, asModule: boolean, kept: readonly string[]): Promise<Resolved> {
     const { resolver } = this.session;
     const extra = this.extras.files.get(request);
-    if (extra !== undefined)
+    if (extra !== undefined) {
       return { file: await this.makeUp([request], '.cjs', undefined, () => readBytes(extra)?.toString() ?? '') };
+    }
     if (path.isAbsolute(request) || /^[a-z]+:/i.test(request)) return null;
     const [, name = request, query] = /^([^!?]+)\?([^!]*)$/.exec(request) ?? [];
     const prefix = query === undefined ? undefined : chainForQuery(name, query);

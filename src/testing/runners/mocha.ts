@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import net from 'node:net';
+import os from 'node:os';
 import path from 'node:path';
 import readline from 'node:readline';
 import { Readable } from 'node:stream';
@@ -52,7 +53,8 @@ class TestProcess {
     void this.connection.then((socket) => (socket?.on('error', () => undefined), this.server.close()));
   }
 
-  async run(order: Order, emit: Emit): Promise<void> {
+  /** Runs the order, and those that `next` gives for as long as the process is as good as new. */
+  async run(order: Order, emit: Emit, next: () => Order | undefined): Promise<void> {
     const socket = await this.connection;
     let ended = false;
     let pid: number | undefined;
@@ -62,7 +64,10 @@ class TestProcess {
         const message = JSON.parse(line) as TestEvent | number;
         if (typeof message === 'number') pid = message;
         else emit(message);
-        if ((ended = typeof message !== 'number' && message.type === 'end')) break;
+        if (typeof message === 'number' || message.type !== 'end') continue;
+        const another = message.again ? next() : undefined;
+        if ((ended = !another)) break;
+        socket?.write(`${JSON.stringify(another)}\n`);
       }
     } catch {
       // The process died in mid-sentence, which is reported below.
@@ -97,7 +102,7 @@ const SPARE: Slot<TestProcess[]> = {
   dispose: async (spare) => void (await Promise.all(spare.map((one) => one.stop()))),
 };
 
-/** Runs each plan in a Node process of its own, `--jobs` at a time. */
+/** Runs each plan in a Node process that is new or as good as new, `--jobs` at a time. */
 export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listener, context) => {
   const { settings, memory } = context;
   const jasmine =
@@ -112,17 +117,31 @@ export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listene
     ]),
   );
   const spare = memory.get(SPARE);
+  const jobs = settings.jobs ?? os.availableParallelism();
   const queue = [...plans.entries()];
   const work = async (): Promise<void> => {
-    for (let next = queue.shift(); next; next = queue.shift()) {
-      const [index, plan] = next;
-      await (spare.pop() ?? new TestProcess()).run({ plan, folder, jasmine }, (event) => {
-        if (plan.bail && event.type === 'result' && event.result.state === 'failed') queue.length = 0;
-        listener(event, { id: String(index) });
-      });
-    }
+    let id = '';
+    const next = (): Order | undefined => {
+      const [index, plan] = queue.shift() ?? [];
+      id = String(index);
+      // An ES module, RequireJS and Jasmine cannot be loaded anew.
+      return (
+        plan && {
+          plan,
+          folder,
+          jasmine,
+          inTurn:
+            plans.length > jobs && !jasmine && !plan.amd && plan.artifacts.every(({ format }) => format !== 'esm'),
+        }
+      );
+    };
+    const emit: Emit = (event) => {
+      if (settings.bail && event.type === 'result' && event.result.state === 'failed') queue.length = 0;
+      listener(event, { id });
+    };
+    for (let order = next(); order; order = next()) await (spare.pop() ?? new TestProcess()).run(order, emit, next);
   };
-  await Promise.all(Array.from({ length: Math.min(settings.jobs, plans.length) }, work));
+  await Promise.all(Array.from({ length: Math.min(jobs, plans.length) }, work));
   fs.rmSync(folder, { recursive: true, force: true });
 };
 

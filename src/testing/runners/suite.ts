@@ -207,7 +207,7 @@ function orderOf(
     grep: settings.grep,
     bail: settings.bail,
     timeout: settings.timeout,
-    jobs: settings.given.has('jobs') ? settings.jobs : undefined,
+    jobs: settings.jobs,
     forbidOnly: isUnderCi(),
     coverage,
     updatesSnapshots: settings.runnerArgs.some((arg) => UPDATES.test(arg)),

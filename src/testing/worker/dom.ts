@@ -15,8 +15,8 @@ const REPLACED = [
 const { uptime } = process;
 const SELF = ['window', 'self', 'top', 'parent', 'frames'];
 
-/** `onLoad` is told how many milliseconds the loading took. `assetFolders` gives those of the bundles under test. */
-export function installDom(onLoad: (milliseconds: number) => void, assetFolders: () => readonly string[]): void {
+/** `onLoad` is told how many milliseconds the loading took. `assetFolders` gives those of the bundles under test. Gives the function that closes the window. */
+export function installDom(onLoad: (milliseconds: number) => void, assetFolders: () => readonly string[]): () => void {
   const root = globalThis as unknown as Record<string, unknown>;
   const listed = JSON.parse(fs.readFileSync(new URL('./dom-globals.json', import.meta.url), 'utf8')) as string[];
   const isNeeded = (name: string): boolean => !SELF.includes(name) && (REPLACED.includes(name) || !(name in root));
@@ -26,6 +26,7 @@ export function installDom(onLoad: (milliseconds: number) => void, assetFolders:
     void Object.defineProperty(root, name, { value, writable: true, configurable: true });
 
   let loaded = false;
+  let close: (() => void) | undefined;
   let bridged: Bridged | undefined;
   const { fetch: nodeFetch } = globalThis;
   const load = (): void => {
@@ -42,6 +43,7 @@ export function installDom(onLoad: (milliseconds: number) => void, assetFolders:
       else delete root[name];
     }
     const window = createWindow();
+    close = window.close.bind(window);
     bridged = bridgeFetch(window, nodeFetch, assetFolders);
     for (const [name, value] of [...self, ...replaced]) define(name, value);
     for (const name of waiting) {
@@ -70,6 +72,7 @@ export function installDom(onLoad: (milliseconds: number) => void, assetFolders:
       name.startsWith('on') ? (load(), void (root[name] = value)) : define(name, value);
     Object.defineProperty(root, name, { configurable: true, get: () => (load(), root[name]), set });
   }
+  return () => close?.();
 }
 
 function createWindow(): DOMWindow {
@@ -88,7 +91,7 @@ function createWindow(): DOMWindow {
   Object.defineProperty(window.document, 'defaultView', { value: globalThis, configurable: true });
   // jsdom knows its objects by a symbol. With the window's, `{ view: window }` is accepted for an event.
   for (const symbol of Object.getOwnPropertySymbols(window).filter(({ description }) => description === 'impl')) {
-    Object.defineProperty(globalThis, symbol, { value: Reflect.get(window, symbol) as unknown });
+    Object.defineProperty(globalThis, symbol, { value: Reflect.get(window, symbol) as unknown, configurable: true });
   }
   fillGaps(window);
   return window;

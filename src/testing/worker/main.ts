@@ -17,6 +17,7 @@ import { SCRIPTS, type Emit, type Host, type TestPlan } from '../../runtime/test
 import { installDom } from './dom.js';
 import { loadJsdom } from './jsdom.js';
 import { WITHOUT_NODE } from './node-globals.js';
+import { remember } from './restore.js';
 
 export interface Order {
   readonly plan: TestPlan;
@@ -24,6 +25,8 @@ export interface Order {
   readonly folder: string;
   /** Where jasmine-core is installed. */
   readonly jasmine?: string;
+  /** More plans may follow, for the same folder. */
+  readonly inTurn: boolean;
 }
 
 const require = createRequire(import.meta.url);
@@ -39,8 +42,14 @@ new Worker(new URL('./watchdog.js', import.meta.url)).unref();
 socket.write(`${process.pid}\n`);
 
 if (process.argv.includes('--with-dom')) loadJsdom();
-const line = await new Promise<string>((resolve) => readline.createInterface({ input: socket }).once('line', resolve));
-const { plan, folder, jasmine } = JSON.parse(line) as Order;
+const lines = readline.createInterface({ input: socket });
+const nextOrder = async (): Promise<Order> =>
+  JSON.parse(await new Promise((resolve) => lines.once('line', resolve))) as Order;
+const first = await nextOrder();
+const { folder, jasmine, inTurn } = first;
+let { plan } = first;
+let closeDom: (() => void) | undefined;
+const compiled = new Map<string, (...args: unknown[]) => unknown>();
 
 for (const stream of [process.stdout, process.stderr]) {
   stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
@@ -68,13 +77,17 @@ function evaluate(file: string, commonjs: boolean): unknown {
     contextExtensions: path.dirname(file) === folder || commonjs ? [] : [WITHOUT_NODE],
     importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
   };
-  vm.compileFunction(fs.readFileSync(file, 'utf8'), names, options).call(globalThis, load, module, module.exports);
+  const run =
+    compiled.get(file) ?? (vm.compileFunction(fs.readFileSync(file, 'utf8'), names, options) as () => unknown);
+  compiled.set(file, run);
+  run.call(globalThis, load, module, module.exports);
   return module.exports;
 }
 
 const host: Host = {
   async script(name) {
     const file = path.join(folder, name);
+    if (compiled.has(file)) return void evaluate(file, false);
     const code = fs.readFileSync(file, 'utf8');
     // Our own bundles want `require`. Any other script may need its top-level variables to become globals.
     if (name !== SCRIPTS.harness && code.includes('wheelpack')) evaluate(file, false);
@@ -105,25 +118,53 @@ function bootJasmine(root: string): void {
   else core.boot?.(core);
 }
 
-if (jasmine) bootJasmine(jasmine);
-const framework = jasmine ? new JasmineFramework(plan, emit) : new MochaFramework(plan, emit);
-await host.script(SCRIPTS.harness);
-installDom(
-  (milliseconds) => framework instanceof MochaFramework && framework.excuse(milliseconds),
-  () => [folder, ...plan.artifacts.map(({ script }) => path.join(folder, path.dirname(script)))],
-);
-// jasmine cannot give a test back the time that the DOM takes to load.
-if (jasmine) void document;
+/** Loads the plan's tests into the framework whose globals are in place. */
+async function loadTests(): Promise<MochaFramework | JasmineFramework> {
+  const framework = jasmine ? new JasmineFramework(plan, emit) : new MochaFramework(plan, emit);
+  await host.script(SCRIPTS.harness);
+  closeDom = installDom(
+    (milliseconds) => framework instanceof MochaFramework && framework.excuse(milliseconds),
+    () => [folder, ...plan.artifacts.map(({ script }) => path.join(folder, path.dirname(script)))],
+  );
+  // jasmine cannot give a test back the time that the DOM takes to load.
+  if (jasmine) void document;
 
-if (framework instanceof MochaFramework) {
-  process.on('unhandledRejection', (reason, promise) => framework.reportRejection(promise, reason));
+  if (framework instanceof MochaFramework) {
+    process.on('unhandledRejection', (reason, promise) => framework.reportRejection(promise, reason));
+  }
+  const onError = (error: unknown): void =>
+    emit({ type: 'result', result: failureOf('', 'an error was thrown while loading', error) });
+  process.on('uncaughtException', onError);
+  await (globals.__wheelpack__ as Harness).load(plan, host, framework, emit);
+  process.off('uncaughtException', onError);
+  return framework;
 }
-const onError = (error: unknown): void =>
-  emit({ type: 'result', result: failureOf('', 'an error was thrown while loading', error) });
-process.on('uncaughtException', onError);
-await (globals.__wheelpack__ as Harness).load(plan, host, framework, emit);
-process.off('uncaughtException', onError);
 
+/** Each plan gets a mocha of its own, and the process as it was before. Loading jsdom again would take far longer. */
+async function runInTurn(): Promise<void> {
+  const Mocha = createRequire(process.argv[1] ?? '')('mocha') as typeof import('mocha');
+  const restore = remember();
+  for (;;) {
+    const mocha = new Mocha({ fullTrace: true });
+    mocha.suite.emit('pre-require', globalThis, '', mocha);
+    const framework = (await loadTests()) as MochaFramework;
+    await new Promise((resolve) => {
+      function Reporter(runner: Runner): void {
+        void framework.observe(runner).then(resolve);
+      }
+      mocha.reporter(Reporter as unknown as Mocha.ReporterConstructor).run();
+    });
+    const coverage = globals.__coverage__ as object | undefined;
+    closeDom?.();
+    const again = await restore();
+    emit({ type: 'end', coverage, again });
+    ({ plan } = await nextOrder());
+  }
+}
+
+if (jasmine) bootJasmine(jasmine);
+if (inTurn) await runInTurn();
+const framework = await loadTests();
 if (framework instanceof JasmineFramework) {
   await framework.run();
   finish();

@@ -15,8 +15,9 @@ export const initialize: InitializeHook<{ npmOnly: boolean } | undefined> = (dat
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
   const { parentURL } = context;
-  if (!parentURL?.startsWith('file:') || parentURL.startsWith(OWN) || isBuiltin(specifier))
+  if (!parentURL?.startsWith('file:') || parentURL.startsWith(OWN) || isBuiltin(specifier)) {
     return next(specifier, context);
+  }
   const folder = fileURLToPath(new URL('.', parentURL)).replace(/(?<=.)[\\/]$/, '');
   const elsewhere = [...order.nodeModules, ...order.toolModules].map((modules) => path.dirname(modules));
   const found = npmOnly

@@ -22,8 +22,9 @@ function lookUp(
   const isStyle = /\.([sp]?css|sass|less)$/.test(request);
   const key = [request, folder, asModule].join('\0');
   const isAliased = order.aliases.some((id) => `${request}/`.startsWith(`${id}/`));
-  if ((isOurs || isAliased || isStyle) && !answers.has(key))
+  if ((isOurs || isAliased || isStyle) && !answers.has(key)) {
     answers.set(key, ask('resolve', request, folder, asModule, kept));
+  }
   const answer = answers.get(key);
   if (answer && 'file' in answer) return answer.file;
   const name = answer?.npm ?? request;

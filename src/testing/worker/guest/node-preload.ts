@@ -17,6 +17,7 @@ if (process.env.NODE_TEST_CONTEXT) {
   createRequire(import.meta.url)(order.globals);
   const { pathToFileURL } = await import('node:url');
   for (const file of order.setup) await import(pathToFileURL(file).href);
-  if (order.coverage)
+  if (order.coverage) {
     process.on('exit', () => ask('counted', (globalThis as { __coverage__?: object }).__coverage__ ?? {}));
+  }
 }

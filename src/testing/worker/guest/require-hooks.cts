@@ -18,8 +18,9 @@ const internals = Module as unknown as Internals;
 const resolve = internals._resolveFilename;
 internals._resolveFilename = (request, parent, isMain, options) => {
   const plainly = (name: string, given = options): string => resolve.call(Module, name, parent, isMain, given);
-  if (!parent?.filename || Module.isBuiltin(request) || parent.filename.startsWith(path.dirname(__dirname)))
+  if (!parent?.filename || Module.isBuiltin(request) || parent.filename.startsWith(path.dirname(__dirname))) {
     return plainly(request);
+  }
   const folder = path.dirname(parent.filename);
   const found = lookUp(request, folder, false);
   if (typeof found === 'string') return found;

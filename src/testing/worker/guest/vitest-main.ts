@@ -49,7 +49,7 @@ const asGlob = (file: string): string => posix(path.relative(root, file)).replac
 
 function errorOf({ name, message, stack, stacks, actual, expected }: Failure): TestError {
   const frames = stacks?.map(({ method, file, line, column }) =>
-    `    at ${method} (${file}:${line}:${column})`.replace(/at  \((.*)\)$/, 'at $1'),
+    `    at ${method} (${file}:${line}:${column})`.replace(/at {2}\((.*)\)$/, 'at $1'),
   );
   const isComparison = actual !== expected && typeof actual === 'string' && typeof expected === 'string';
   return {
@@ -155,8 +155,9 @@ const vitest = await api.createVitest(
   { plugins: [settings, wheelpackPlugins()] },
   { packageInstaller },
 );
-for (const { config } of order.updatesSnapshots ? [] : [vitest, ...vitest.projects])
+for (const { config } of order.updatesSnapshots ? [] : [vitest, ...vitest.projects]) {
   config.snapshotOptions.updateSnapshot = 'none';
+}
 await (vitest.standalone ? vitest.standalone() : vitest.init());
 const found = await vitest.globTestSpecifications(filter);
 const chosen = ask(
