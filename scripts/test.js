@@ -45,7 +45,8 @@ const testsOk = node(
   '--reporter=./test/support/reporter.cjs',
   `--reporter-option=totals=${totalsFile}`,
   '--parallel',
-  `--jobs=${Math.min(4, Math.max(2, os.availableParallelism()))}`,
+  // The full suites often wait for a registry.
+  `--jobs=${Math.min(4, Math.max(2, os.availableParallelism())) + Number(full)}`,
   ...(named ? [] : ['test/**/*.test.ts', '--fgrep=[full]', ...(full ? [] : ['--invert'])]),
   ...given,
 );

@@ -41,8 +41,8 @@ interface Entry {
   readonly read: Readonly<Record<string, string>>;
 }
 
-/** All that decides how a build is done. Undefined if that cannot be known: a function or Babel can depend on anything. */
-export function keyOfSetup(catalog: Catalog, npm: Npm, settings: Settings): string | undefined {
+/** All that a build starts from. Undefined if that cannot be known: a function or Babel can depend on anything. */
+export function keyOfInputs(catalog: Catalog, npm: Npm, settings: Settings): string | undefined {
   if (!settings.cache || settings.webpack || settings.babel) return undefined;
   return fingerprint([
     [ownBuild(), process.version],
@@ -52,13 +52,8 @@ export function keyOfSetup(catalog: Catalog, npm: Npm, settings: Settings): stri
     npm.folders,
     catalog.packages.map((one) => tsconfigOf(one)),
     ...declarationsOf(catalog),
+    ...allContents(catalog),
   ]);
-}
-
-/** That, and the contents of the packages' files. */
-export function keyOfInputs(catalog: Catalog, npm: Npm, settings: Settings): string | undefined {
-  const setup = keyOfSetup(catalog, npm, settings);
-  return setup && fingerprint([setup, ...allContents(catalog)]);
 }
 
 export class BundleCache {

@@ -1,21 +1,17 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import type { Compilation, Configuration, Stats } from 'webpack';
 import { inCalmjsTerms } from '../../catalog/calmjs/lost-keywords.js';
 import { declarationsOf } from '../../catalog/contents.js';
 import { inBuild } from '../../run/build-folder.js';
 import type { Problem } from '../../support/errors.js';
-import { isFolder } from '../../support/files.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
 import { fingerprint } from '../../support/hash.js';
 import { LISTING } from '../../support/reads.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import type { OutputFile } from '../artifact.js';
-import { keyOfSetup } from '../cache.js';
 import { readEntryChunks } from './chunk-graph.js';
 import { configure } from './configuration.js';
 import { explainErrors, explainWarnings } from './diagnostics.js';
-import { compileAgain, compileOnce, loadEngine, withDiskCache } from './compilers.js';
+import { compileAgain, compileOnce, loadEngine } from './compilers.js';
 import { writeEntries } from './entries.js';
 import { cyclesFromEntries } from './load-order.js';
 import { isFromNpm } from '../output/runtime-facts.js';
@@ -38,7 +34,6 @@ export interface Compiled extends Finished {
 export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly string[]): Promise<Compiled> {
   const { settings, memory } = inputs.context;
   const session = new Session(job, inputs, keptInOrder);
-  const isRebuild = isFolder(session.folder);
   const requests = await writeEntries(session);
   const engine = await loadEngine(inputs);
   const configuration = (): Configuration => {
@@ -75,28 +70,20 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
     };
   };
   // A compiler sees edits by itself. What decides how imports resolve, it does not.
-  const tests = job.tests && { ...job.tests, instrumenter: Boolean(job.tests.instrumenter) };
-  const identity = { ...job, mains: job.mains.map((main) => ({ ...main, entry: undefined })), requests, tests };
   const key = (): string => {
+    const tests = job.tests && { ...job.tests, instrumenter: Boolean(job.tests.instrumenter) };
     const resolution = [inputs.catalog.packages.map((one) => tsconfigOf(one)), inputs.npm.folders, inputs.npm.outcome];
-    return fingerprint([...declarationsOf(inputs.catalog), identity, ...resolution]);
+    return fingerprint([
+      ...declarationsOf(inputs.catalog),
+      { ...job, mains: job.mains.map((main) => ({ ...main, entry: undefined })), requests, tests },
+      ...resolution,
+    ]);
   };
-  // A first build may be the only one, as in CI, so it does not pay for filling webpack's cache.
-  const setup =
-    settings.bundler === 'webpack' && isRebuild && !memory.warm
-      ? keyOfSetup(inputs.catalog, inputs.npm, settings)
-      : undefined;
-  const cacheFolder = inBuild(settings, 'cache', 'webpack', path.basename(session.folder));
   const compiling =
     memory.warm && settings.bundler === 'webpack'
       ? compileAgain(engine, configuration, session, key(), read)
-      : compileOnce(
-          engine,
-          setup ? withDiskCache(configuration(), cacheFolder, setup + fingerprint([identity])) : configuration(),
-          read,
-        );
+      : compileOnce(engine, configuration(), read);
   const { files, entries, ...found } = await compiling.finally(() => session.postcss.stop());
-  if (session.usesForeignLoaders) fs.rmSync(cacheFolder, { recursive: true, force: true });
   const skipped = settings.bundler === 'rspack' && !keptInOrder ? skippedOnTheWayToStyles(found.modules) : [];
   if (skipped.length > 0) return compile(job, inputs, skipped);
   // Only this lets go of the compilation, whose native part V8 does not see.

@@ -101,23 +101,6 @@ async function runDirectly<T>(compiler: Compiler, read: Reader<T>): Promise<T> {
   );
 }
 
-/** Lets webpack keep its modules from one run to the next. `version` must change with all that it cannot see. */
-export function withDiskCache(configuration: Configuration, folder: string, version: string): Configuration {
-  const byContent = { hash: true, timestamp: false };
-  return {
-    ...configuration,
-    cache: {
-      type: 'filesystem',
-      cacheLocation: folder,
-      version,
-      buildDependencies: { defaultWebpack: [] },
-      maxMemoryGenerations: 0,
-    },
-    snapshot: { managedPaths: [], immutablePaths: [], module: byContent, resolve: byContent, contextModule: byContent },
-    module: { ...configuration.module, unsafeCache: false },
-  };
-}
-
 const KEPT: Slot<Map<string, { readonly key: string; readonly compiler: Compiler }>> = {
   create: () => new Map(),
   dispose: async (kept) => void (await Promise.all([...kept.values()].map(({ compiler }) => close(compiler)))),

@@ -10,7 +10,7 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const scoped = /\.module\.\w+$/.test(file) || 'modules' in options;
   const language = 'less' in options ? 'less' : !('sass' in options) ? 'css' : file.endsWith('.sass') ? 'sass' : 'scss';
   const sheet = await toCss(decodeStylesheet(input, file), language, file, loader, session);
-  if (!scoped && !('inline' in options) && setAsideAsItIs(sheet, loader, session)) return 'module.exports = {};';
+  if (!scoped && !('inline' in options) && setAsideAsItIs(sheet, loader, session)) return '';
   const bundled = await bundleStylesheet(sheet, scoped, loader, session);
   if ('inline' in options) return `module.exports = ${cssExpression(bundled)};`;
   return `${deliver([bundled], loader, session)}module.exports = ${literal(bundled.classes)};`;
