@@ -83,7 +83,7 @@ export const OPTIONS = {
   browser: { type: 'list', value: 'NAME', aliases: ['browsers'], help: 'Test in a browser, such as ChromeHeadless' },
   webdriver: { type: 'string', value: 'URL', help: 'Get the browsers from a WebDriver server' },
   extraFrameworks: { type: 'list', value: 'NAME', help: 'More karma frameworks' },
-  framework: { type: 'string', choices: ['mocha', 'jasmine', 'jest', 'vitest', 'node'], help: "The test framework (default: the project's, else mocha)" },
+  framework: { type: 'string', choices: ['mocha', 'jasmine', 'jest', 'vitest', 'node'], help: "The runner (default: the project's, else mocha)" },
   runnerArgs: { type: 'list', flag: 'runner-arg', verbatim: true, value: 'ARG', help: 'For Jest, Vitest or node:test, as is all after --' },
   setup: { type: 'paths', value: 'FILE', help: 'Run this script before the tests' },
   fixture: { type: 'list', value: 'ID=MODULE:FUNCTION', help: "Offer a Python function's result as a module" },

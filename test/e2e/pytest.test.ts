@@ -40,6 +40,22 @@ describe('pytest --js [full]', () => {
     return { ws, pytest };
   }
 
+  for (const [framework, head, check] of [
+    ['jest', '', 'expect([1]).toEqual([2])'],
+    ['vitest', '', 'expect([1]).toEqual([2])'],
+    ['node', "const { it } = require('node:test');", "require('node:assert').deepEqual([1], [2])"],
+  ]) {
+    it(`reports the tests of ${framework} too`, async () => {
+      const { pytest } = shop({
+        'pyproject.toml': `${PYPROJECT}[tool.wheelpack]\nframework = "${framework}"\n`,
+        'shop/cart.test.js': `${head}it('adds', () => {});\nit('lists', () => { ${check}; });\n`,
+      });
+      expect(await pytest(1, '--js'))
+        .to.include('cart.test.js:2')
+        .and.include('1 failed, 2 passed');
+    });
+  }
+
   it('reports each test with its file, line and difference', async () => {
     const { ws, pytest } = shop();
     const output = await pytest(1, '--js', '--junitxml=report.xml', '-o', 'junit_family=xunit1');

@@ -124,6 +124,8 @@ for (const [framework, { head, equal, only, skip }] of Object.entries(FRAMEWORKS
         'front/b.test.ts': file("it('dies', () => { globalThis.process.kill(globalThis.process.pid, 'SIGKILL'); });"),
       });
       expect(await ws.fails(test)).to.match(/^\d+ passed, [1-9]\d* failed/m);
+      ws.write({ 'front/b.test.ts': file("it('leaves', () => { globalThis.process.exit(0); });") });
+      expect(await ws.fails(test)).to.match(/^\d+ passed, [1-9]\d* failed/m);
       ws.write({ 'front/b.test.ts': file(`${only}('alone', () => {});`) });
       ws.env.CI = 'true';
       expect(await ws.fails(test)).to.include('.only');

@@ -63,7 +63,7 @@ describeForEachBundler('watch', (workspace) => {
       expect(await round({ 'src/shop/a.js': 'exports.n = 1; exports.edited = true;' })).to.equal(
         'a: 1 passed, 0 failed',
       );
-      expect(ws.read('.wheelpack/bundle/shop.js')).to.contain('edited');
+      await until(() => ws.read('.wheelpack/bundle/shop.js').includes('edited'));
 
       // In another Python package, installed the ordinary way, and saved by renaming.
       const saveBase = (code: string) => () =>

@@ -92,7 +92,7 @@ def load(module: str, attribute: str, themes: list[str]) -> dict[str, object]:
         bundle = getattr(bundle, name)
     if callable(bundle):
         bundle = bundle()
-    offered = vars(bundle).get("themes")
+    offered = getattr(bundle, "__dict__", {}).get("themes")
     if themes and offered and not set(themes) & set(offered):
         return {"themes": sorted(offered)}
     return {

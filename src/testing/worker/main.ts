@@ -16,6 +16,7 @@ import { MochaFramework } from '../../runtime/testing/mocha.js';
 import { SCRIPTS, type Emit, type Host, type TestPlan } from '../../runtime/testing/protocol.js';
 import { installDom } from './dom.js';
 import { loadJsdom } from './jsdom.js';
+import { refuseToExit } from './no-exit.js';
 import { WITHOUT_NODE } from './node-globals.js';
 import { remember } from './restore.js';
 
@@ -59,9 +60,7 @@ for (const stream of [process.stdout, process.stderr]) {
     return true;
   };
 }
-process.exit = (code) => {
-  throw new Error(`process.exit(${code ?? ''}) was called, which would have ended the run early.`);
-};
+process.exit = refuseToExit;
 
 /** Runs a file as a script, with `require` for its chunks alone, so that a UMD artifact sets its global. */
 function evaluate(file: string, commonjs: boolean): unknown {

@@ -6,6 +6,10 @@ const { setImmediate } = globalThis;
 const isObject = (value: unknown): value is object =>
   (typeof value === 'object' && value !== null) || typeof value === 'function';
 
+/** Node keeps some state of its own under such symbols. */
+const isNodes = (key: PropertyKey): boolean =>
+  typeof key === 'symbol' && /^(undici|nodejs)\./.test(key.description ?? '');
+
 function propertiesOf(target: object): Properties {
   return new Map(ownKeys(target).map((key) => [key, getOwnPropertyDescriptor(target, key) ?? {}]));
 }
@@ -42,8 +46,7 @@ export function remember(): () => Promise<boolean> {
     for (let index = 0; index < objects.length; index++) {
       const { target, before, open } = objects[index] as (typeof objects)[number];
       for (const key of ownKeys(target)) {
-        // Node keeps its own state under symbols, and in the process's private fields.
-        if (!before.has(key) && (typeof key === 'string' || target !== globalThis)) {
+        if (!before.has(key) && !isNodes(key)) {
           whole = deleteProperty(target, key) && whole;
         }
       }

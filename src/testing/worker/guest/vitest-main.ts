@@ -45,7 +45,6 @@ interface Api {
 const { order } = lookup;
 const { root, extra } = order;
 const posix = (file: string): string => file.replaceAll(path.sep, '/');
-const asGlob = (file: string): string => posix(path.relative(root, file)).replace(/[*?!+@{}()[\]]/g, '\\$&');
 
 function errorOf({ name, message, stack, stacks, actual, expected }: Failure): TestError {
   const frames = stacks?.map(({ method, file, line, column }) =>
@@ -100,8 +99,10 @@ const settings = {
   enforce: 'pre',
   config: {
     order: 'pre',
-    handler(configuration: { test?: Options; server?: Options; cacheDir?: string }): void {
+    handler(configuration: { test?: Options; server?: Options; cacheDir?: string; root?: string }): void {
       const test = (configuration.test ??= {});
+      const top = path.resolve(root, String(test.dir ?? test.root ?? configuration.root ?? '.'));
+      const asGlob = (file: string): string => posix(path.relative(top, file)).replace(/[*?!+@{}()[\]]/g, '\\$&');
       const browser = test.browser as Options | undefined;
       const leavesBrowser = Boolean(browser?.enabled) && given.browser === undefined;
       if (leavesBrowser) {
@@ -134,7 +135,6 @@ const reporter = {
   onUserConsoleLog: ({ content }: { content: string }) => void process.stdout.write(content),
 };
 const options = {
-  root,
   config: extra.configuration ?? false,
   watch: false,
   allowOnly: !order.forbidOnly,
