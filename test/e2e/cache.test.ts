@@ -37,8 +37,8 @@ const VERSIONS: Record<string, (string | object | undefined)[]> = {
   ],
   'src/shop/d.js': [undefined, "import './d.css';", "import './d.css'; console.log(1);"],
   'src/shop/d.css': ['p { top: 1px }', 'p { top: 2px }'],
-  'src/shop/e.js': ["export const start = () => new Worker(new URL('./worker.js', import.meta.url));", ''],
-  'src/shop/worker.js': ['postMessage(1);', 'postMessage(2);', "import { n } from './a';\npostMessage(n);"],
+  'src/shop/e.js': ['', "export const start = () => new Worker(new URL('./worker.js', import.meta.url));"],
+  'src/shop/worker.js': ['globalThis.postMessage?.(1);', "import { n } from './a';\nglobalThis.postMessage?.(n);"],
   'src/shop/a.test.js': ['', '// Edited.'],
   'src/shop/package.json': [
     undefined,
