@@ -9,6 +9,7 @@ import { groupBy, remembered, unique } from '../support/collections.js';
 import { foldersUpTo, isFile, isWithin, namesIn } from '../support/files.js';
 import { dig, entriesAt, peekJson } from '../support/json.js';
 import { decodeLoosely } from '../support/text.js';
+import { flagIn } from './runners/launch.js';
 
 export type OtherRunner = 'jest' | 'vitest' | 'node';
 
@@ -64,9 +65,16 @@ export function findSuites(
       const files = byRoot.get(root) ?? [];
       const manifest = peekJson(path.join(root, 'package.json'));
       const runner = runnerOf(root, manifest, files, owner, settings);
-      const script = runner && scriptsOf(manifest).find((line) => SIGNS[runner].command.test(line));
-      const words = [...(script ?? '').matchAll(/"([^"]*)"|'([^']*)'|\S+/g)].map(([all, a, b]) => a ?? b ?? all);
-      if (runner) suites.push({ runner, owner, root, manifest, script: words, isInstalled: tree === undefined, files });
+      if (runner)
+        suites.push({
+          runner,
+          owner,
+          root,
+          manifest,
+          script: scriptFor(runner, root, manifest),
+          isInstalled: tree === undefined,
+          files,
+        });
       else bundled.push(...files);
     }
   }
@@ -88,10 +96,24 @@ function rootAround(folder: string, { folders }: CatalogPackage, tree: string | 
   );
 }
 
-/** `test` first. */
+/** `test` first, then those for unit tests. */
 function scriptsOf(manifest: unknown): string[] {
   const all = entriesAt(manifest, 'scripts').filter(([name]) => name.includes('test'));
-  return [...all.filter(([name]) => name === 'test'), ...all].map(([, line]) => String(line));
+  return [...all.filter(([name]) => name === 'test'), ...all.filter(([name]) => name.includes('unit')), ...all].map(
+    ([, line]) => String(line),
+  );
+}
+
+/** The first that starts the runner, and names no configuration that is gone. */
+function scriptFor(runner: OtherRunner, root: string, manifest: unknown): string[] {
+  const isUsable = (words: readonly string[]): boolean => {
+    const configuration = flagIn(words, '--config', '-c');
+    return configuration === undefined || isFile(path.resolve(root, configuration));
+  };
+  const all = scriptsOf(manifest)
+    .filter((line) => SIGNS[runner].command.test(line))
+    .map((line) => [...line.matchAll(/"([^"]*)"|'([^']*)'|\S+/g)].map(([word, a, b]) => a ?? b ?? word));
+  return all.find(isUsable) ?? [];
 }
 
 function listedIn(root: string, manifest: unknown): OtherRunner | undefined {

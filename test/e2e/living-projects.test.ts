@@ -5,7 +5,7 @@ import { tool } from '../support/tools.js';
 import { Workspace } from '../support/workspace.js';
 
 /** Leaves the wheel's files in site/. */
-async function switched(requirement: string, bundles: string[]) {
+async function switched(requirement: string, bundles: string[], tests?: string) {
   const ws = new Workspace();
   const name = requirement.split('==')[0];
   await ws.exec(tool('pip'), ['download', '--quiet', '--no-deps', '--no-binary', name, '--dest', '..', requirement]);
@@ -13,7 +13,8 @@ async function switched(requirement: string, bundles: string[]) {
   // What their own build left must not pass for ours.
   bundles.forEach(ws.remove);
   const before = ws.snapshot('.');
-  await ws.ok(`init package --python ${tool('python')}`);
+  const { stdout } = await ws.ok(`init package --python ${tool('python')}`);
+  if (tests) expect(stdout).to.include(tests);
   const changed = Object.keys(before).filter((file) => ws.bytes(file).toString('latin1') !== before[file]);
   expect(changed.filter((file) => !/\.egg-info\/|^\.gitignore$|\.js\.(map|LICENSE\.txt)$/.test(file))).to.deep.equal([
     'pyproject.toml',
@@ -29,8 +30,12 @@ async function switched(requirement: string, bundles: string[]) {
 }
 
 describe('a living project switches with init and package [full]', () => {
-  it('isso: setuptools, webpack, CommonJS, and output beside the sources', async () => {
-    const ws = await switched('isso==0.14.0', ['isso/js/embed.min.js', 'isso/js/count.min.js']);
+  it('isso: setuptools, webpack, CommonJS, Jest, and output beside the sources', async () => {
+    const ws = await switched(
+      'isso==0.14.0',
+      ['isso/js/embed.min.js', 'isso/js/count.min.js'],
+      '14 passed, 0 failed, 2 skipped',
+    );
     await showPage(ws.root, '', async (page, errors) => {
       await page.route('**/api/count', (route) => route.fulfill({ json: [3] }));
       await page.setContent(

@@ -1,7 +1,7 @@
 // What differs between the runners that read the packages' own files.
 import path from 'node:path';
 import type { Inputs } from '../../bundle/engine/bundler-job.js';
-import { isFile, namesIn } from '../../support/files.js';
+import { isFile, namesIn, realPath, statOf } from '../../support/files.js';
 import type { Suite } from '../suites.js';
 import type { Order } from '../worker/guest/protocol.js';
 
@@ -19,6 +19,27 @@ export type Launcher = (suite: Suite, inputs: Inputs) => Promise<Launch>;
 export function flagIn(words: readonly string[], ...flags: string[]): string | undefined {
   const index = words.findLastIndex((word) => flags.includes(word.split('=')[0] ?? ''));
   return index < 0 ? undefined : (/=(.*)/.exec(words[index] ?? '')?.[1] ?? words[index + 1]);
+}
+
+/** The files and folders to which the npm script limits the run. */
+export function pathsIn({ root, script }: Suite): string[] {
+  const start = script.findIndex((word) => /^(jest|vitest)$/.test(word));
+  const words =
+    start < 0
+      ? []
+      : script
+          .slice(start + 1)
+          .join('\0')
+          .replace(/\0[&|;>].*/s, '')
+          .split('\0');
+  const isValue = (index: number): boolean =>
+    /^(-[cr]|--(config|root|rootDir|roots|dir|projects|\w*Ignore\w*|exclude|\w+Directory))$/.test(
+      words[index - 1] ?? '',
+    );
+  return words
+    .filter((word, index) => /^[\w.]/.test(word) && word !== 'run' && !isValue(index))
+    .map((word) => realPath(path.resolve(root, word)))
+    .filter(statOf);
 }
 
 /** The configuration that is named, or else the first file in the suite's folder that a pattern fits. */

@@ -21,7 +21,7 @@ import { provideTestPackages } from '../host/test-packages.js';
 import { RUNNER_NAMES, type OtherRunner, type Suite } from '../suites.js';
 import type { Order } from '../worker/guest/protocol.js';
 import { launchJest } from './jest.js';
-import type { Launcher } from './launch.js';
+import { pathsIn, type Launcher } from './launch.js';
 import { launchNodeTest } from './node-test.js';
 import { isUnderCi, type Runner } from './runner.js';
 import { launchVitest } from './vitest.js';
@@ -80,7 +80,9 @@ export const runSuite: Runner<SuiteWork> = async ({ suite, inputs, coverage, cho
       convention: 'native',
     };
   const waiting = new Map<string, string>();
-  const select = (files: readonly string[]): string[] => {
+  const limits = pathsIn(suite);
+  const select = (all: readonly string[]): string[] => {
+    const files = all.filter((file) => limits.length === 0 || limits.some((limit) => isWithin(file, limit)));
     const found = new Map(
       unique(files)
         .toSorted()

@@ -73,6 +73,7 @@ fs.writeFileSync(
   }),
 );
 const flags = {
+  config: file,
   // Without it, Jest writes each snapshot that it does not find.
   ci: true,
   watchman: false,
@@ -84,7 +85,12 @@ const flags = {
   maxWorkers: order.args.some((arg) => /^(-i|--runInBand)$/.test(arg)) ? undefined : order.jobs,
 };
 const args = Object.entries(flags).flatMap(([name, value]) => (value === undefined ? [] : `--${name}=${value}`));
-await (from()('jest-cli') as { run(args: string[], project: string): Promise<void> }).run(
-  [...args, ...order.args],
-  file,
+// The configuration that they name has been read into ours.
+const isConfig = (arg = ''): boolean => arg === '--config' || arg === '-c';
+const theirs = order.args.filter((arg, index) => !isConfig(arg.split('=')[0]) && !isConfig(order.args[index - 1]));
+// Jest 30 looks for a configuration in its project's folder even so, and fails if that has no package.json.
+const project = fs.existsSync(path.join(root, 'package.json')) ? undefined : file;
+await (from()('jest-cli') as { run(args: string[], project?: string): Promise<void> }).run(
+  [...args, ...theirs],
+  project,
 );
