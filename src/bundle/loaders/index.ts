@@ -18,9 +18,7 @@ export default defineLoader<string>((text, loader, session) => {
   const names = Object.keys(loader.getOptions());
   const index = remembered(indexesOf(session), file, () => readIndex(text));
   const lines = names.map((name) => index.get(name) ?? starred(name, index, file));
-  return lines.every(Boolean)
-    ? lines.join('\n')
-    : `export { ${names.join(', ')} } from ${literal(`./${path.basename(file)}`)};`;
+  return lines.every(Boolean) ? lines.join('\n') : `export * from ${literal(`./${path.basename(file)}`)};`;
 });
 
 /** By name, the statement that passes it on. The target of an `export *` is listed under its path. */
