@@ -55,17 +55,22 @@ export function findSuites(
       owner.node.distribution.sourceRoot ?? (catalog.site && owner.project?.folders[0] && owner.project.root);
     const known = new Map<string, string>();
     const rootOf = (folder: string): string => remembered(known, folder, () => rootAround(folder, owner, tree));
-    const tests = catalog.files.filter((file) => file.kind === 'test' && file.package === owner.name);
+    const own = catalog.files.filter((file) => file.package === owner.name);
+    const named = own.filter(({ kind }) => kind === 'test');
+    // To Jest, every script in __tests__ is a test. For us they only tell where a suite is.
+    const tests =
+      named.length > 0 ? named : own.filter(({ kind, place }) => kind === 'helper' && place.includes('/__tests__/'));
     const byRoot = groupBy(tests, (file) => rootOf(path.dirname(file.path)));
     // A project's tests may all lie where only its runner looks.
     const isOpen =
       tests.length === 0 && tree !== undefined && (owner.project !== undefined || owner.folders.length === 0);
     const home = isOpen ? [rootOf(owner.folders[0]?.path ?? tree)] : [];
     for (const root of unique([...byRoot.keys(), ...home])) {
-      const files = byRoot.get(root) ?? [];
+      const signs = byRoot.get(root) ?? [];
+      const files = named.length > 0 ? signs : [];
       const manifest = peekJson(path.join(root, 'package.json'));
-      const runner = runnerOf(root, manifest, files, owner, settings);
-      if (runner)
+      const runner = runnerOf(root, manifest, signs, owner, settings);
+      if (runner) {
         suites.push({
           runner,
           owner,
@@ -75,7 +80,7 @@ export function findSuites(
           isInstalled: tree === undefined,
           files,
         });
-      else bundled.push(...files);
+      } else bundled.push(...files);
     }
   }
   return { suites, bundled };
