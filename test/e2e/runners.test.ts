@@ -204,7 +204,7 @@ describe("a project's own runner [full]", () => {
         'setupTests.js': 'throw new Error("In no artifact.");',
         '__tests__/one.js': "import one from '../one';\nit('is one', () => { expect(one).toMatchSnapshot(); });",
         '__tests__/__snapshots__/one.js.snap':
-          '// Jest Snapshot v1, https://goo.gl/fbAQLP\n\nexports[`is one 1`] = `1`;\n',
+          '// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing\n\nexports[`is one 1`] = `1`;\n',
       }),
     );
     const before = ws.snapshot(ws.venv());
