@@ -6,6 +6,8 @@ import { measure, type Target } from './measure.js';
 
 const FILES = 30;
 const NODE = process.execPath;
+/** Or a runner that runs alone would find the copies of the tests in there. */
+const APART = ['--build-dir', '../build'];
 const RUNNERS = {
   jest: {
     npm: { jest: '30.5.2', 'jest-environment-jsdom': '30.5.2' },
@@ -49,8 +51,14 @@ export function benchRunners(runs: number): Target[] {
       assert.match(stdout, new RegExp(pattern.replaceAll('N', `${FILES}`)));
     const cases = [
       { name: 'alone', ws, command: [NODE, ...own.split(' ')], check: passes('"numPassedTests":N|# pass N') },
-      { name: 'wheelpack build', ws, before: edit, command: [NODE, CLI, 'build'] },
-      { name: 'wheelpack test', ws, before: edit, command: [NODE, CLI, 'test'], check: passes('N passed, 0 failed') },
+      { name: 'wheelpack build', ws, before: edit, command: [NODE, CLI, 'build', ...APART] },
+      {
+        name: 'wheelpack test',
+        ws,
+        before: edit,
+        command: [NODE, CLI, 'test', ...APART],
+        check: passes('N passed, 0 failed'),
+      },
     ];
     measure(`${runner}, filling the caches`, cases, 1);
     const [alone, build, through] = Object.values(measure(`${runner}, ${FILES} files`, cases, Math.min(runs, 3)));
