@@ -20,25 +20,37 @@ const RUNNERS = {
     own: 'node_modules/vitest/vitest.mjs run --reporter=json',
   },
   node: { npm: {}, head: "const { it } = require('node:test');", own: '--test --test-reporter=tap front' },
+  'node with ES modules': { npm: {}, head: "import { it } from 'node:test';", own: '--test --test-reporter=tap front' },
 };
 
 export function benchRunners(runs: number): Target[] {
   return Object.entries(RUNNERS).map(([runner, { npm, head, own }]) => {
     const numbers = Array.from({ length: FILES }, (_unused, index) => index);
+    const isEsm = head.startsWith('import');
     const ws = new Workspace({
       'pyproject.toml':
         '[project]\nname = "shop"\nversion = "1"\n[tool.wheelpack]\nsources = "front"\nbundler = "rspack"\n',
       'shop/__init__.py': '',
-      'package.json': { devDependencies: npm, jest: runner === 'jest' ? { testEnvironment: 'jsdom' } : undefined },
+      'package.json': {
+        type: isEsm ? 'module' : undefined,
+        devDependencies: npm,
+        jest: runner === 'jest' ? { testEnvironment: 'jsdom' } : undefined,
+      },
       ...(runner === 'vitest' && {
         'vitest.config.mjs': "export default { test: { globals: true, environment: 'jsdom' } };",
       }),
       ...Object.fromEntries(
         numbers.flatMap((n) => [
-          [`front/m${n}.js`, `exports.times = (x) => x * ${n};\n`],
+          [`front/m${n}.js`, `${isEsm ? 'export const ' : 'exports.'}times = (x) => x * ${n};\n`],
           [
             `front/m${n}.test.js`,
-            `${head}\nit('multiplies', () => { require('node:assert').equal(require('./m${n}.js').times(2), ${2 * n}); });\n`,
+            [
+              head,
+              isEsm
+                ? `import assert from 'node:assert'; import { times } from './m${n}.js';`
+                : `const assert = require('node:assert'), { times } = require('./m${n}.js');`,
+              `it('multiplies', () => { assert.equal(times(2), ${2 * n}); });\n`,
+            ].join('\n'),
           ],
         ]),
       ),
@@ -46,7 +58,7 @@ export function benchRunners(runs: number): Target[] {
     sh('npm', ['install', '--no-audit', '--no-fund'], { cwd: ws.root, env: ws.environment() });
     ws.venv();
     let edits = 0;
-    const edit = (): void => void ws.write({ 'front/edited.js': `exports.edits = ${edits++};\n` });
+    const edit = (): void => void ws.write({ 'front/edited.js': `globalThis.edits = ${edits++};\n` });
     const passes = (pattern: string) => (stdout: string) =>
       assert.match(stdout, new RegExp(pattern.replaceAll('N', `${FILES}`)));
     const cases = [
@@ -61,7 +73,9 @@ export function benchRunners(runs: number): Target[] {
       },
     ];
     measure(`${runner}, filling the caches`, cases, 1);
-    const [alone, build, through] = Object.values(measure(`${runner}, ${FILES} files`, cases, Math.min(runs, 3)));
+    const [alone, build, through] = Object.values(
+      measure(`${runner}, ${FILES} files`, cases, runner === 'vitest' ? Math.min(runs, 3) : runs),
+    );
     return [
       `${runner} through wheelpack, to itself and the build`,
       through.seconds,

@@ -2,6 +2,7 @@ import { provideTestParts } from '../src/npm/own-parts.js';
 import type { Settings } from '../src/run/options.js';
 import type { Step, Task } from '../src/run/run.js';
 import { WheelpackError } from '../src/support/errors.js';
+import { Precondition } from '../src/testing/precondition.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { build } from './build.js';
 import { lint } from './lint.js';
@@ -37,31 +38,28 @@ export const test: Task<Verdict | undefined> = {
     if (forbidsTests(run.settings)) return void (await run.need(build));
     await run.need(clearReports);
     await provideTestParts(run);
-    const { whileWarmingUp } = await import('../src/testing/runners/mocha.js');
     const { findSuites } = await import('../src/testing/suites.js');
     const catalog = await run.need(registryScan);
-    return whileWarmingUp(catalog, run, async () => {
-      // A site's tests are of its packages, and say nothing of its long build. Scripts that are served as they are have none.
-      const isServed =
-        !catalog.files.some(({ kind }) => kind === 'module') &&
-        findSuites(catalog.tested, catalog, run.settings).suites.length > 0;
-      const builds = run.settings.artifact.length === 0 && !catalog.site && !isServed;
-      if (builds && run.settings.lint) await run.need(lint);
+    const { suites, bundled } = findSuites(catalog.tested, catalog, run.settings);
+    // A site's tests are of its packages, and say nothing of its long build. Scripts that are served as they are have none.
+    const isServed = suites.length > 0 && !catalog.files.some(({ kind }) => kind === 'module');
+    const builds = run.settings.artifact.length === 0 && !catalog.site && !isServed;
+    const work = async (): Promise<Verdict> => {
+      // Another runner is slow to start, and so it goes first.
+      if (builds && run.settings.lint && suites.length === 0) await run.need(lint);
       const { hasFailed, noTests, runTests, TestFailure } = await import('../src/testing/run-tests.js');
-      const building = builds ? run.need(build) : undefined;
+      const building = new Precondition(builds ? () => run.need(build) : undefined);
       // A failure of the build is the one to report.
-      const afterBuild = async <T>(work: Promise<T>): Promise<T> => (
-        await Promise.allSettled([building, work]),
-        await building,
-        work
-      );
-      const verdict = await afterBuild(
-        run.need(transpile).then((inputs) => runTests(inputs, [], catalog.tested, building)),
-      );
+      const verdict = await run
+        .need(transpile)
+        .then((inputs) => runTests(inputs, [], catalog.tested, building))
+        .finally(building.met);
       if (!verdict) throw new WheelpackError('test', noTests(catalog));
       if (hasFailed(verdict)) throw new TestFailure(verdict);
       return verdict;
-    });
+    };
+    if (bundled.length === 0) return work();
+    return (await import('../src/testing/runners/mocha.js')).whileWarmingUp(catalog, run, work);
   },
   document: (verdict) => ({ ok: true, ...verdict }),
 };

@@ -9,7 +9,7 @@ import { groupBy, sortedObject, unique } from '../support/collections.js';
 import { Problems } from '../support/errors.js';
 import { filesBelow, relativePosix } from '../support/files.js';
 import { entriesAt, type JsonObject } from '../support/json.js';
-import { escapeGlob } from '../support/text.js';
+import { escapeGlob } from '../support/escape.js';
 
 /**
  * The `wheelpack` key for the package.json of `folder`, which is in the source tree. `files` are all that calmjs's

@@ -3,7 +3,7 @@ import { Linter } from 'eslint';
 import globals from 'globals';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { SourceFile } from '../catalog/model.js';
-import { escapeRegExp } from '../support/text.js';
+import { escapeRegExp } from '../support/escape.js';
 import { originalPosition } from '../transpile/source-maps.js';
 
 // prettier-ignore

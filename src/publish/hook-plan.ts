@@ -8,7 +8,7 @@ import { sortedObject, unique } from '../support/collections.js';
 import { filesBelow, isWithin, readBytes, realPath, relativePosix } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { LISTING } from '../support/reads.js';
-import { escapeRegExp } from '../support/text.js';
+import { escapeRegExp } from '../support/escape.js';
 import { completeSdist } from './complete-sdist.js';
 import { neededSources } from './completeness.js';
 import { addToWheel } from './into-archive.js';

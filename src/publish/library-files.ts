@@ -11,7 +11,7 @@ import { sortedObject, unique } from '../support/collections.js';
 import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/files.js';
 import { formatJson } from '../support/json.js';
 import { GENERATOR } from '../support/own-output.js';
-import { escapeGlob } from '../support/text.js';
+import { escapeGlob } from '../support/escape.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
 import type { Shipment } from './shipment.js';
 

@@ -1,14 +1,14 @@
 // A program: `guard SCRATCH COMMAND ARGS…` runs the command and ends its whole process group when stdin closes.
 // The system closes that pipe however our parent ends, even by SIGKILL, which no signal handler could cover.
-import { spawnSync } from 'node:child_process';
+import processes from 'node:child_process';
 import fs from 'node:fs';
-import spawn from 'cross-spawn';
 import type { LentFile } from './programs.js';
 
 const [scratch, command = '', ...args] = process.argv.slice(2);
 const windows = process.platform === 'win32';
-const { WHEELPACK_LENT = '[]', ...env } = process.env;
-const lent = JSON.parse(WHEELPACK_LENT) as LentFile[];
+const { WHEELPACK_GUARD = '', ...own } = process.env;
+const { lent, env } = JSON.parse(WHEELPACK_GUARD) as { lent: LentFile[]; env: NodeJS.ProcessEnv };
+const spawn = windows ? (await import('cross-spawn')).default : processes.spawn;
 
 // Before anything is lent, so that no signal can end us with it in place.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, endGroup);
@@ -20,7 +20,7 @@ for (const one of lent) {
   else fs.symlinkSync(one.source, one.file);
 }
 const child = spawn(command, args, {
-  env,
+  env: { ...own, ...env },
   stdio: ['ignore', 'inherit', 'inherit'],
   detached: !windows,
   windowsHide: true,
@@ -29,7 +29,7 @@ const child = spawn(command, args, {
 function endGroup(): void {
   if (child.pid === undefined) return;
   try {
-    if (windows) spawnSync('taskkill', ['/pid', String(child.pid), '/t', '/f']);
+    if (windows) processes.spawnSync('taskkill', ['/pid', String(child.pid), '/t', '/f']);
     else process.kill(-child.pid, 'SIGKILL');
   } catch {
     // Nothing of the group is left.

@@ -31,10 +31,12 @@ interface ProgramOptions extends Pick<SpawnOptions, 'cwd' | 'env'> {
 /** Starts a program, with no shell, under a guard that ends it when this process ends in any way. */
 export function startProgram(command: string, args: readonly string[], options: ProgramOptions = {}): Program {
   const { scratch = '', lent = [], onOutput, env = process.env, ...spawnOptions } = options;
+  // These are for the program. They would double the time that the guard takes to start.
+  const { NODE_OPTIONS, NODE_EXTRA_CA_CERTS, ...own } = env;
   const guard = spawn(process.execPath, [ownFile('support/guard.js'), scratch, command, ...args], {
     ...spawnOptions,
     // Other users can read a command line, but not an environment.
-    env: { ...env, WHEELPACK_LENT: JSON.stringify(lent) },
+    env: { ...own, WHEELPACK_GUARD: JSON.stringify({ lent, env: { NODE_OPTIONS, NODE_EXTRA_CA_CERTS } }) },
     detached: true,
     windowsHide: true,
   });

@@ -59,16 +59,6 @@ export function lastLines(text: string, most: number): string {
   return text.trim().split('\n').slice(-most).join('\n');
 }
 
-/** Text as a glob that matches only itself. */
-export function escapeGlob(text: string): string {
-  return text.replace(/[\\^$*+?()[\]{}|!@]/g, '\\$&');
-}
-
-/** The same for a regular expression, where a dot is special too. */
-export function escapeRegExp(text: string): string {
-  return escapeGlob(text).replaceAll('.', '\\.');
-}
-
 /** Adds lines at the end of a text, after a blank line. */
 export function withParagraph(text: string, lines: string): string {
   const gap = text === '' ? '' : text.endsWith('\n') ? '\n' : '\n\n';

@@ -2,9 +2,11 @@ import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../catalog/model.js';
 import type { TestResult } from '../runtime/testing/protocol.js';
 import { count } from '../support/collections.js';
+import { once } from '../support/lazy.js';
 import type { Coverage } from './coverage.js';
 import type { Execution } from './execute.js';
-import { Reporter } from './reports/mocha-reporter.js';
+import { Precondition } from './precondition.js';
+import type { Reporter } from './reports/mocha-reporter.js';
 import { withOwnFrames } from './reports/stack-traces.js';
 import type { Listener } from './runners/runner.js';
 import { refuseImpossible, runSuite, type SuiteWork } from './runners/suite.js';
@@ -16,6 +18,7 @@ export async function executeSuites(
   inputs: Inputs,
   coverage: Coverage | undefined,
   pick: SuiteWork['choose'],
+  precondition = new Precondition(),
 ): Promise<Execution & { readonly files: readonly SourceFile[] }> {
   const { context } = inputs;
   const { settings, log } = context;
@@ -24,8 +27,14 @@ export async function executeSuites(
   const counts: Execution['counts'][number][] = [];
   const files: SourceFile[] = [];
   let reporter: Reporter | undefined;
+  // This loads, and the other work is done, while the runner starts in its own process.
+  const onStart = once(async (): Promise<void> => {
+    precondition.start();
+    reporter = new (await import('./reports/mocha-reporter.js')).Reporter(settings);
+  });
+  const note = (text: string): void => precondition.whenMet(() => log.stage('test', text));
   const listener: Listener = (event, { id }) => {
-    if (event.type === 'output') process.stdout.write(event.text);
+    if (event.type === 'output') precondition.whenMet(() => process.stdout.write(event.text));
     if (event.type === 'end') counts.push({ files: [id, String(counts.length)], coverage: event.coverage ?? {} });
     if (event.type !== 'result') return;
     const result = {
@@ -33,18 +42,19 @@ export async function executeSuites(
       error: event.result.error && withOwnFrames(event.result.error, settings.buildDir),
     };
     results.push(result);
-    (reporter ??= new Reporter(settings)).add(result);
+    precondition.whenMet(() => reporter?.add(result));
   };
   for (const suite of suites) {
     const choose: SuiteWork['choose'] = (found) => {
       const chosen = pick(found);
       files.push(...chosen);
       if (chosen.length > 0) {
-        log.stage('test', `${count(chosen.length, 'file')} of ${suite.owner.name}, with ${RUNNER_NAMES[suite.runner]}`);
+        note(`${count(chosen.length, 'file')} of ${suite.owner.name}, with ${RUNNER_NAMES[suite.runner]}`);
       }
       return chosen;
     };
-    await runSuite({ suite, inputs, coverage, choose }, listener, context);
+    await runSuite({ suite, inputs, coverage, choose, note, onStart, signal: precondition.signal }, listener, context);
+    await precondition.met();
     if (settings.bail && results.some(({ state }) => state === 'failed')) break;
   }
   await reporter?.end();

@@ -1,5 +1,6 @@
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { TestEvent, TestPlan, TestResult } from '../runtime/testing/protocol.js';
+import { Precondition } from './precondition.js';
 import type { Prepared } from './prepare.js';
 import { wantsBrowser, type Listener } from './runners/runner.js';
 import { withBrowserHint } from './reports/browser-hint.js';
@@ -27,6 +28,7 @@ export async function executeTests(
   { plan, scripts }: Prepared,
   inputs: Inputs,
   isolate = inputs.context.settings.isolate,
+  precondition = new Precondition(),
 ): Promise<Execution> {
   const { context, catalog, npm } = inputs;
   const { settings } = context;
@@ -38,6 +40,7 @@ export async function executeTests(
     import('./reports/mocha-reporter.js'),
   ]);
   const reporter = new Reporter(settings);
+  precondition.whenMet(() => reporter.start());
   const mapper = new StackMapper(scripts, catalog);
   const plans = batchesOf(plan, isolate, inBrowser ? 1 : (settings.jobs ?? 1));
   const results: TestResult[] = [];
@@ -76,7 +79,9 @@ export async function executeTests(
     }
     flush(false);
   };
-  await runner({ plans, scripts, nodeModules: npm.folders }, listener, context);
+  const work = { plans, scripts, nodeModules: npm.folders, signal: precondition.signal };
+  await runner(work, (event, lane) => precondition.whenMet(() => listener(event, lane)), context);
+  await precondition.met();
   flush(true);
   await reporter.end();
   return { results, counts, supplied };

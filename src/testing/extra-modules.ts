@@ -43,15 +43,18 @@ export async function prepareExtraModules(
   const setup: string[] = [];
   for (const file of setupFiles) {
     inputs.catalog.reads.add(file);
-    if (!isFile(file)) {
-      throw new WheelpackError('test', { file, message: 'There is no such --setup file.', hint: 'Check the path.' });
-    }
+    checkSetupFile(file);
     const known = inputs.catalog.files.find(
       (source) => path.basename(source.path) === path.basename(file) && realPath(source.path) === realPath(file),
     );
     setup.push(known?.id ?? add(`(setup)/${setup.length}`, await compileSetup(file, inputs)));
   }
   return { files, setup };
+}
+
+export function checkSetupFile(file: string): void {
+  if (isFile(file)) return;
+  throw new WheelpackError('test', { file, message: 'There is no such --setup file.', hint: 'Check the path.' });
 }
 
 /** A script from outside the packages takes its relative imports along. Ids and npm names are left to the bundler. */

@@ -9,6 +9,7 @@ import { count } from '../support/collections.js';
 import { replaceFile } from '../support/write.js';
 import type { Coverage } from './coverage.js';
 import { executeTests, type Execution } from './execute.js';
+import { Precondition } from './precondition.js';
 import { prepareTests, sharder, testsOf } from './prepare.js';
 import { wantsBrowser } from './runners/runner.js';
 import { readSubject, subjectsOf, type Subject } from './subjects.js';
@@ -53,13 +54,12 @@ export function noTests(catalog: Catalog): Problem {
 /**
  * Runs the tests: on `built` artifacts where those offer their modules, else on `--artifact` files, else on the
  * sources. Coverage is of the sources, so with it they are run as well. Undefined if there is no test file.
- * The tests are bundled at once, and run when `ready` is done.
  */
 export async function runTests(
   inputs: Inputs,
   built: readonly Artifact[] = [],
   packages = inputs.catalog.tested,
-  ready?: Promise<unknown>,
+  precondition = new Precondition(),
 ): Promise<Verdict | undefined> {
   const { context } = inputs;
   const { settings, log } = context;
@@ -71,7 +71,6 @@ export async function runTests(
     );
   }
   await provideTestParts(context);
-  if (suites.length > 0) await ready;
   const shard = sharder(settings.shard);
   const files: SourceFile[] = shard.pick(bundled);
   const own = [...files];
@@ -86,7 +85,7 @@ export async function runTests(
     const measuring = index === 0 ? coverage : undefined;
     const others =
       index === 0 && suites.length > 0
-        ? await (await import('./execute-suites.js')).executeSuites(suites, inputs, measuring, shard.pick)
+        ? await (await import('./execute-suites.js')).executeSuites(suites, inputs, measuring, shard.pick, precondition)
         : { results: [], counts: [], files: [] };
     files.push(...others.files);
     if (shard.seen() === 0 && others.results.length === 0) return undefined;
@@ -94,7 +93,7 @@ export async function runTests(
       log.warn({ message: `Shard ${settings.shard} is empty: there are only ${count(shard.seen(), 'test file')}.` });
     }
     const stopped = settings.bail && totalsOf(others.results).failed > 0;
-    const pass = await runBundled(stopped ? [] : own, subjects, measuring, inputs, ready);
+    const pass = await runBundled(stopped ? [] : own, subjects, measuring, inputs, precondition);
     const passResults = [...others.results, ...pass.results];
     results.push(...passResults);
     if (files.length > 0 && passResults.length === 0 && (settings.grep === undefined || settings.shard === undefined)) {
@@ -128,18 +127,20 @@ async function runBundled(
   subjects: readonly Subject[],
   coverage: Coverage | undefined,
   inputs: Inputs,
-  ready?: Promise<unknown>,
+  precondition: Precondition,
 ): Promise<Execution> {
   const { settings, log } = inputs.context;
   const inBrowser = wantsBrowser(settings);
-  const preparing = files.length > 0 ? prepareTests({ files, subjects, inBrowser, coverage }, inputs) : undefined;
-  await Promise.allSettled([preparing]);
-  await ready;
-  if (!preparing) return { results: [], counts: [] };
+  if (files.length === 0) return (await precondition.met(), { results: [], counts: [] });
+  const preparing = prepareTests({ files, subjects, inBrowser, coverage }, inputs);
+  precondition.start();
+  const prepared = await preparing;
+  // A browser is costly to start in vain, and its launcher prints by itself.
+  if (inBrowser) await precondition.met();
   const where = inBrowser ? settings.browser.join(', ') || 'ChromeHeadless' : 'Node';
   const what = subjects.map(({ main, path }) => (path ? displayPath(path) : main)).join(', ') || 'the sources';
-  log.stage('test', `${count(files.length, 'file')} on ${what}, in ${where}`);
-  return executeTests(await preparing, inputs);
+  precondition.whenMet(() => log.stage('test', `${count(files.length, 'file')} on ${what}, in ${where}`));
+  return executeTests(prepared, inputs, settings.isolate, precondition);
 }
 
 async function judgeCoverage(

@@ -8,6 +8,7 @@ import type { Settings } from '../run/options.js';
 import { groupBy, remembered, unique } from '../support/collections.js';
 import { foldersUpTo, isFile, isWithin, namesIn } from '../support/files.js';
 import { dig, entriesAt, peekJson } from '../support/json.js';
+import { oncePer } from '../support/lazy.js';
 import { decodeLoosely } from '../support/text.js';
 import { flagIn } from './runners/launch.js';
 
@@ -43,45 +44,50 @@ const RUNNERS = Object.keys(SIGNS) as OtherRunner[];
 /** What mocha and chai would not run. */
 const NOT_MOCHA = /\)\s*\.\s*((not|resolves|rejects)\.)*to[A-Z]\w*\(|^\s*test(\.\w+)*\(|\bvi\.\w+\(/m;
 
-/** The suites of these packages, and the files that are left for mocha or Jasmine. */
-export function findSuites(
-  packages: readonly CatalogPackage[],
-  catalog: Catalog,
-  settings: Settings,
-): { suites: Suite[]; bundled: SourceFile[] } {
+interface Found {
+  readonly suites: Suite[];
+  /** The files that are left for mocha or Jasmine. */
+  readonly bundled: SourceFile[];
+}
+
+export function findSuites(packages: readonly CatalogPackage[], catalog: Catalog, settings: Settings): Found {
+  const found = packages.map((owner) => remembered(foundIn(catalog), owner, () => suitesOf(owner, catalog, settings)));
+  return { suites: found.flatMap(({ suites }) => suites), bundled: found.flatMap(({ bundled }) => bundled) };
+}
+
+const foundIn = oncePer<Catalog, Map<CatalogPackage, Found>>(() => new Map());
+
+function suitesOf(owner: CatalogPackage, catalog: Catalog, settings: Settings): Found {
   const [suites, bundled]: [Suite[], SourceFile[]] = [[], []];
-  for (const owner of packages) {
-    const tree =
-      owner.node.distribution.sourceRoot ?? (catalog.site && owner.project?.folders[0] && owner.project.root);
-    const known = new Map<string, string>();
-    const rootOf = (folder: string): string => remembered(known, folder, () => rootAround(folder, owner, tree));
-    const own = catalog.files.filter((file) => file.package === owner.name);
-    const named = own.filter(({ kind }) => kind === 'test');
-    // To Jest, every script in __tests__ is a test. For us they only tell where a suite is.
-    const tests =
-      named.length > 0 ? named : own.filter(({ kind, place }) => kind === 'helper' && place.includes('/__tests__/'));
-    const byRoot = groupBy(tests, (file) => rootOf(path.dirname(file.path)));
-    // A project's tests may all lie where only its runner looks.
-    const isOpen =
-      tests.length === 0 && tree !== undefined && (owner.project !== undefined || owner.folders.length === 0);
-    const home = isOpen ? [rootOf(owner.folders[0]?.path ?? tree)] : [];
-    for (const root of unique([...byRoot.keys(), ...home])) {
-      const signs = byRoot.get(root) ?? [];
-      const files = named.length > 0 ? signs : [];
-      const manifest = peekJson(path.join(root, 'package.json'));
-      const runner = runnerOf(root, manifest, signs, owner, settings);
-      if (runner) {
-        suites.push({
-          runner,
-          owner,
-          root,
-          manifest,
-          script: scriptFor(runner, root, manifest),
-          isInstalled: tree === undefined,
-          files,
-        });
-      } else bundled.push(...files);
-    }
+  const tree = owner.node.distribution.sourceRoot ?? (catalog.site && owner.project?.folders[0] && owner.project.root);
+  const known = new Map<string, string>();
+  const rootOf = (folder: string): string => remembered(known, folder, () => rootAround(folder, owner, tree));
+  const own = catalog.files.filter((file) => file.package === owner.name);
+  const named = own.filter(({ kind }) => kind === 'test');
+  // To Jest, every script in __tests__ is a test. For us they only tell where a suite is.
+  const tests =
+    named.length > 0 ? named : own.filter(({ kind, place }) => kind === 'helper' && place.includes('/__tests__/'));
+  const byRoot = groupBy(tests, (file) => rootOf(path.dirname(file.path)));
+  // A project's tests may all lie where only its runner looks.
+  const isOpen =
+    tests.length === 0 && tree !== undefined && (owner.project !== undefined || owner.folders.length === 0);
+  const home = isOpen ? [rootOf(owner.folders[0]?.path ?? tree)] : [];
+  for (const root of unique([...byRoot.keys(), ...home])) {
+    const signs = byRoot.get(root) ?? [];
+    const files = named.length > 0 ? signs : [];
+    const manifest = peekJson(path.join(root, 'package.json'));
+    const runner = runnerOf(root, manifest, signs, owner, settings);
+    if (runner) {
+      suites.push({
+        runner,
+        owner,
+        root,
+        manifest,
+        script: scriptFor(runner, root, manifest),
+        isInstalled: tree === undefined,
+        files,
+      });
+    } else bundled.push(...files);
   }
   return { suites, bundled };
 }

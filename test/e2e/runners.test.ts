@@ -131,6 +131,18 @@ for (const [framework, { head, equal, only, skip }] of Object.entries(FRAMEWORKS
       expect(await ws.fails(test)).to.include('.only');
     });
 
+    it('reports a build that fails, shows no test, and waits for none [full]', async () => {
+      const ws = shop({
+        ...PASSING,
+        'pyproject.toml': PYPROJECT.replace('front/cart.ts', 'front/main.js'),
+        'front/main.js': "import './gone';",
+        'front/b.test.ts': file("console.log('has begun'); for (;;);"),
+      });
+      expect(await ws.fails(test))
+        .to.include('./gone')
+        .and.not.match(/adds|has begun|passed/);
+    });
+
     it('reruns under watch what an edit reaches [full]', async () => {
       const ws = shop(PASSING);
       const run = ws.start(`watch --no-lint --framework ${framework}`);
@@ -160,7 +172,7 @@ it('maps a name', async () => { expect((await import('~/cart')).total).toBe(tota
 `;
 
 describe("a project's own runner [full]", () => {
-  for (const version of ['27.5.1', '29.7.0']) {
+  for (const version of ['27.5.1', '28.1.3', '29.7.0']) {
     it(`Jest ${version}, with its configuration, mocks, spies and snapshots`, async () => {
       const ws = shop({
         'package.json': { devDependencies: { jest: version, 'lodash-es': '4.17.21' } },
@@ -180,6 +192,27 @@ describe("a project's own runner [full]", () => {
       expect(await ws.fails('test --browser ChromeHeadless', 2)).to.include('--browser does not work with Jest');
     });
   }
+
+  it('lets Jest keep its cache from run to run, which still sees an edit', async () => {
+    const ws = shop({
+      'front/a.test.js': "import { total } from './cart';\nit('adds', () => { expect(total(2)).toBe(4); });",
+    });
+    ws.env.CI = 'true';
+    const cached = async () => (await ws.ok('test --framework jest'), ws.list('.wheelpack/cache/runners'));
+    expect(await cached()).to.deep.equal(await cached());
+    ws.write({ [`${ws.venv()}/kit/price.ts`]: 'export const price = (): number => 3;\n' });
+    expect(await ws.fails('test --framework jest')).to.include('Received: 6');
+  });
+
+  it('gives ids to an import() that a CommonJS test of node:test reaches', async () => {
+    const ws = shop({
+      'front/lazy.js': "exports.load = () => import('kit/price');",
+      'front/a.test.js': `require('node:test').test('loads', async () => {
+        require('node:assert').equal((await require('./lazy').load()).price(), 2);
+      });`,
+    });
+    expect((await ws.ok('test')).stdout).to.match(/^1 passed, 0 failed$/m);
+  });
 
   it('Vitest 3, with its configuration, mocks and snapshots', async () => {
     const ws = shop({

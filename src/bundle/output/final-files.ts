@@ -5,7 +5,7 @@ import { mapAtMost } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
 import { fingerprint } from '../../support/hash.js';
-import { escapeRegExp } from '../../support/text.js';
+import { escapeRegExp } from '../../support/escape.js';
 import { withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
 import type { Main } from '../engine/bundler-job.js';

@@ -7,7 +7,7 @@ import { unique } from '../../support/collections.js';
 import { entriesOf, filesBelow, isFolder, isWithin, relativePosix } from '../../support/files.js';
 import { lazyLibrary } from '../../support/lazy.js';
 import { LISTING } from '../../support/reads.js';
-import { escapeRegExp } from '../../support/text.js';
+import { escapeRegExp } from '../../support/escape.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
 import { isRelative } from './resolver.js';

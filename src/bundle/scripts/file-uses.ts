@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { CallExpression, NewExpression, Node } from 'estree';
 import { WheelpackError } from '../../support/errors.js';
 import { literal } from '../../support/js-literal.js';
-import { escapeGlob } from '../../support/text.js';
+import { escapeGlob } from '../../support/escape.js';
 import { filesMatching } from '../resolve/folders.js';
 import { AS_FILE } from '../resolve/requests.js';
 import { isRelative } from '../resolve/resolver.js';

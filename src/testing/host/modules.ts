@@ -22,6 +22,21 @@ import type { Compiled, Dialect, Resolved } from '../worker/guest/protocol.js';
 import { loadResource } from './resources.js';
 import { compileForRunner, META_ENV } from './scripts.js';
 
+/** A file that only a runner knows of. */
+export function unlistedFile(file: string): SourceFile {
+  const place = path.basename(file);
+  return {
+    id: file,
+    path: file,
+    place,
+    package: '',
+    kind: 'module',
+    reach: 'imported',
+    testOnly: true,
+    convention: 'native',
+  };
+}
+
 export class Modules {
   /** Holds the made-up modules, each in a folder of its own, which tells whose imports those are. */
   readonly folder: string;
@@ -143,17 +158,7 @@ export class Modules {
       const owner = catalog.packages.find(({ name }) => name === known?.package);
       const text = dialect === 'names' ? code : decodeText(readBytes(file) ?? Buffer.from(code), file);
       if (dialect === 'names' && Object.keys(privateNamesIn(text, owner)).length === 0) return null;
-      const source = known ?? {
-        id: file,
-        path: file,
-        place: path.basename(file),
-        package: '',
-        kind: 'module',
-        reach: 'imported',
-        testOnly: true,
-        convention: 'native',
-      };
-      return compileForRunner(text, file, source, dialect, this.inputs);
+      return compileForRunner(text, file, known ?? unlistedFile(file), dialect, this.inputs);
     });
   }
 

@@ -28,20 +28,28 @@ function findReporter({ reporter: name, workingDir }: Settings): Mocha.ReporterC
 export class Reporter {
   private readonly root = new Mocha.Suite('', new Mocha.Context());
   private readonly runner = new Mocha.Runner(this.root);
-  private readonly reporter: Mocha.reporters.Base;
+  private readonly Shown: Mocha.ReporterConstructor;
+  private reporter: Mocha.reporters.Base | undefined;
   private readonly open: Mocha.Suite[] = [];
   private readonly stats: Mocha.Stats = { suites: 0, tests: 0, passes: 0, pending: 0, failures: 0, start: new Date() };
 
   constructor(settings: Settings) {
     this.root.root = true;
     this.runner.stats = this.stats;
-    this.reporter = new (findReporter(settings))(this.runner, {});
+    this.Shown = findReporter(settings);
+  }
+
+  /** Prints nothing before this. */
+  start(): void {
+    if (this.reporter) return;
+    this.reporter = new this.Shown(this.runner, {});
     this.runner.emit('start');
     this.runner.emit('suite', this.root);
   }
 
   add({ file, suites, title, state, duration, error }: TestResult): void {
     const { runner, stats, open } = this;
+    this.start();
     this.closeDownTo(open.findIndex((suite, depth) => suite.title !== suites[depth]));
     for (const name of suites.slice(open.length)) {
       open.push(Object.assign(Mocha.Suite.create(open.at(-1) ?? this.root, name), { file, root: false }));
@@ -61,12 +69,13 @@ export class Reporter {
   }
 
   async end(): Promise<void> {
+    const { reporter } = this;
+    if (!reporter) return;
     this.closeDownTo(0);
     this.runner.emit('suite end', this.root);
     this.stats.end = new Date();
     this.stats.duration = Number(this.stats.end) - Number(this.stats.start);
     this.runner.emit('end');
-    const { reporter } = this;
     if (reporter.done) await new Promise((resolve) => reporter.done?.(this.stats.failures, resolve));
     // Some reporters end in mid-line.
     if (reporter instanceof Mocha.reporters.JSON) process.stdout.write('\n');

@@ -54,16 +54,19 @@ class TestProcess {
   }
 
   /** Runs the order, and those that `next` gives for as long as the process is as good as new. */
-  async run(order: Order, emit: Emit, next: () => Order | undefined): Promise<void> {
+  async run(order: Order, emit: Emit, next: () => Order | undefined, signal?: AbortSignal): Promise<void> {
     const socket = await this.connection;
     let ended = false;
     let pid: number | undefined;
+    const kill = (): void => void (pid !== undefined && isRunning(pid) && process.kill(pid, 'SIGKILL'));
+    signal?.addEventListener('abort', kill);
     socket?.write(`${JSON.stringify(order)}\n`);
     try {
       for await (const line of socket && !socket.destroyed ? readline.createInterface({ input: socket }) : []) {
         const message = JSON.parse(line) as TestEvent | number;
         if (typeof message === 'number') pid = message;
         else emit(message);
+        if (signal?.aborted) kill();
         if (typeof message === 'number' || message.type !== 'end') continue;
         const another = message.again ? next() : undefined;
         if ((ended = !another)) break;
@@ -72,8 +75,9 @@ class TestProcess {
     } catch {
       // The process died in mid-sentence, which is reported below.
     }
+    signal?.removeEventListener('abort', kill);
     // Timers and sockets that tests left open must not hold up the run.
-    if (ended && pid !== undefined && isRunning(pid)) process.kill(pid, 'SIGKILL');
+    if (ended) kill();
     socket?.destroy();
     const reason = await this.exited;
     if (ended) return;
@@ -103,7 +107,7 @@ const SPARE: Slot<TestProcess[]> = {
 };
 
 /** Runs each plan in a Node process that is new or as good as new, `--jobs` at a time. */
-export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listener, context) => {
+export const runInNode: Runner = async ({ plans, scripts, nodeModules, signal }, listener, context) => {
   const { settings, memory } = context;
   const jasmine =
     settings.framework === 'jasmine'
@@ -122,7 +126,7 @@ export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listene
   const work = async (): Promise<void> => {
     let id = '';
     const next = (): Order | undefined => {
-      const [index, plan] = queue.shift() ?? [];
+      const [index, plan] = (signal?.aborted ? undefined : queue.shift()) ?? [];
       id = String(index);
       // An ES module, RequireJS and Jasmine cannot be loaded anew.
       return (
@@ -139,7 +143,8 @@ export const runInNode: Runner = async ({ plans, scripts, nodeModules }, listene
       if (settings.bail && event.type === 'result' && event.result.state === 'failed') queue.length = 0;
       listener(event, { id });
     };
-    for (let order = next(); order; order = next()) await (spare.pop() ?? new TestProcess()).run(order, emit, next);
+    for (let order = next(); order; order = next())
+      await (spare.pop() ?? new TestProcess()).run(order, emit, next, signal);
   };
   await Promise.all(Array.from({ length: Math.min(jobs, plans.length) }, work));
   fs.rmSync(folder, { recursive: true, force: true });

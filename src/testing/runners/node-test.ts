@@ -1,3 +1,4 @@
+import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { glob } from 'tinyglobby';
@@ -6,7 +7,7 @@ import { contentsOf } from '../../catalog/contents.js';
 import { isScript } from '../../catalog/file-types.js';
 import { isFolder } from '../../support/files.js';
 import { ownFile } from '../../support/tools.js';
-import type { Launcher } from './launch.js';
+import { flagIn, type Launcher } from './launch.js';
 
 /** Node's own. */
 const PATTERNS = ['**/*[.\\-_]test.?(c|m)[jt]s', '**/test?(-*).?(c|m)[jt]s', '**/test/**/*.?(c|m)[jt]s'];
@@ -26,7 +27,7 @@ export const launchNodeTest: Launcher = async ({ root, script, files: scanned },
     .split('\0');
   const experiments = own.filter((word) => /^--experimental-test-(module-mocks|snapshots)$/.test(word));
   const named = own
-    .filter((word, index) => !word.startsWith('-') && !isPreload(index))
+    .filter((word, index) => !word.startsWith('-') && !isPreload(index) && own[index - 1] !== '--test-concurrency')
     .flatMap((word) => (isFolder(path.resolve(root, word)) ? PATTERNS.map((pattern) => `${word}/${pattern}`) : word));
   const patterns = named.length > 0 ? named : script.length > 0 || scanned.length === 0 ? PATTERNS : [];
   const found =
@@ -62,7 +63,7 @@ export const launchNodeTest: Launcher = async ({ root, script, files: scanned },
       '--test',
       `--test-reporter=${url('node-reporter')}`,
       ...(settings.timeout === undefined ? [] : [`--test-timeout=${settings.timeout}`]),
-      ...(settings.jobs !== undefined ? [`--test-concurrency=${settings.jobs}`] : []),
+      `--test-concurrency=${settings.jobs ?? flagIn(own, '--test-concurrency') ?? os.availableParallelism()}`,
       ...settings.runnerArgs,
       ...files,
     ],

@@ -12,6 +12,8 @@ export interface Work {
   readonly plans: readonly TestPlan[];
   readonly scripts: Scripts;
   readonly nodeModules: readonly string[];
+  /** Says that the results are no longer wanted. */
+  readonly signal?: AbortSignal;
 }
 
 /** A place to run tests. It resolves once they have run, whatever their results, and leaves no process behind. */

@@ -1,21 +1,23 @@
 // Runs a suite with its own runner, in a program that asks us for whatever that runner lacks.
+import fs from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import type { Inputs } from '../../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../../catalog/model.js';
-import { inBuild, scratchFolder } from '../../run/build-folder.js';
+import { inBuild } from '../../run/build-folder.js';
 import { flagOf, type Settings } from '../../run/options.js';
 import { failureOf } from '../../runtime/testing/failures.js';
 import { fullTitle, type TestResult } from '../../runtime/testing/protocol.js';
 import { unique } from '../../support/collections.js';
-import { usageError, WheelpackError } from '../../support/errors.js';
+import { usageError } from '../../support/errors.js';
 import { isFile, isWithin, namesIn, realPath } from '../../support/files.js';
+import { fingerprint } from '../../support/hash.js';
 import { startProgram, type Program } from '../../support/programs.js';
 import { lastLines } from '../../support/text.js';
 import { splitInlineMap, withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import type { Coverage } from '../coverage.js';
-import { prepareExtraModules } from '../extra-modules.js';
-import { Modules } from '../host/modules.js';
+import { checkSetupFile, prepareExtraModules } from '../extra-modules.js';
+import { Modules, unlistedFile } from '../host/modules.js';
 import { serving, type Answers } from '../host/serve.js';
 import { provideTestPackages } from '../host/test-packages.js';
 import { RUNNER_NAMES, type OtherRunner, type Suite } from '../suites.js';
@@ -23,7 +25,7 @@ import type { Order } from '../worker/guest/protocol.js';
 import { launchJest } from './jest.js';
 import { pathsIn, type Launcher } from './launch.js';
 import { launchNodeTest } from './node-test.js';
-import { isUnderCi, type Runner } from './runner.js';
+import { isUnderCi, type Runner, type Work } from './runner.js';
 import { launchVitest } from './vitest.js';
 
 const LAUNCHERS: Record<OtherRunner, Launcher> = { jest: launchJest, vitest: launchVitest, node: launchNodeTest };
@@ -38,12 +40,15 @@ const IMPOSSIBLE = [
 ] as const;
 const UPDATES = /^(-u|--update(-?snapshot)?|--test-update-snapshots)(=|$)/i;
 
-export interface SuiteWork {
+export interface SuiteWork extends Pick<Work, 'signal'> {
   readonly suite: Suite;
   readonly inputs: Inputs;
   readonly coverage?: Coverage;
   /** Picks the files to run from those that the runner has found. */
   choose(found: readonly SourceFile[]): readonly SourceFile[];
+  note(text: string): void;
+  /** Called once the runner's process is on its way. No result is reported before it is done. */
+  onStart(): Promise<void>;
 }
 
 export function refuseImpossible({ runner, owner, isInstalled }: Suite, settings: Settings): void {
@@ -60,24 +65,19 @@ export function refuseImpossible({ runner, owner, isInstalled }: Suite, settings
   }
 }
 
-export const runSuite: Runner<SuiteWork> = async ({ suite, inputs, coverage, choose }, listener, { settings, log }) => {
+export const runSuite: Runner<SuiteWork> = async (work, listener, { settings }) => {
+  const { suite, inputs, coverage, choose, note, onStart, signal } = work;
   const launch = await LAUNCHERS[suite.runner](suite, inputs);
-  for (const file of settings.setup.filter((one) => !isFile(one))) {
-    throw new WheelpackError('test', { file, message: 'There is no such --setup file.', hint: 'Check the path.' });
-  }
+  settings.setup.forEach(checkSetupFile);
   const modules = new Modules(inputs, await prepareExtraModules(inputs, []));
   const name = RUNNER_NAMES[suite.runner];
   const lane = { id: suite.root };
   const sourceOf = (file: string): SourceFile =>
     modules.sourceAt(file) ?? {
+      ...unlistedFile(file),
       id: path.relative(settings.workingDir, file),
-      path: file,
-      place: file,
       package: suite.owner.name,
       kind: 'test',
-      reach: 'imported',
-      testOnly: true,
-      convention: 'native',
     };
   const waiting = new Map<string, string>();
   const limits = pathsIn(suite);
@@ -96,6 +96,7 @@ export const runSuite: Runner<SuiteWork> = async ({ suite, inputs, coverage, cho
   const order = orderOf(suite, inputs, modules, { ...launch, toolModules, files }, coverage !== undefined);
 
   let program: Program | undefined;
+  const stop = (): void => void program?.stop();
   const state = { done: false, failed: false, bailed: false };
   const grep = settings.grep === undefined ? undefined : new RegExp(settings.grep);
   const report = (given: TestResult): void => {
@@ -106,7 +107,7 @@ export const runSuite: Runner<SuiteWork> = async ({ suite, inputs, coverage, cho
     listener({ type: 'result', result }, lane);
     state.failed ||= result.state === 'failed';
     state.bailed = state.failed && settings.bail;
-    if (state.bailed) void program?.stop();
+    if (state.bailed) stop();
   };
   const instrument = (
     file: string,
@@ -129,7 +130,7 @@ export const runSuite: Runner<SuiteWork> = async ({ suite, inputs, coverage, cho
     },
     instrument: (file, code, map) => instrument(file, code, (map ?? undefined) as SourceMap | undefined),
     select,
-    results: (results) => results.forEach(report),
+    results: async (results) => (await onStart(), results.forEach(report)),
     counted(counts) {
       const own = Object.entries(counts).flatMap(([file, data]) => {
         const original = modules.sourceAt(file)?.path ?? file;
@@ -137,13 +138,14 @@ export const runSuite: Runner<SuiteWork> = async ({ suite, inputs, coverage, cho
       });
       listener({ type: 'end', coverage: Object.fromEntries(own) }, lane);
     },
-    note: (text) => log.stage('test', text),
+    note,
     done: () => void (state.done = true),
   };
 
   const chosen = launch.files ? select(files) : [];
   if (launch.files && chosen.length === 0) return;
-  const { ok, output } = await serving(answers, (address) => {
+  signal?.addEventListener('abort', stop);
+  const { ok, output } = await serving(answers, async (address) => {
     const paths = [...order.nodeModules, ...order.toolModules, process.env.NODE_PATH ?? []].flat();
     program = startProgram(process.execPath, launch.nodeArgs(chosen), {
       cwd: suite.root,
@@ -157,8 +159,12 @@ export const runSuite: Runner<SuiteWork> = async ({ suite, inputs, coverage, cho
       scratch: order.scratch,
       onOutput: (text) => listener({ type: 'output', text: text.replace(/^Force exiting Jest.*\n?/m, '') }, lane),
     });
+    await onStart().catch(async (error: unknown) => {
+      await program?.stop();
+      throw error;
+    });
     return program.ended;
-  }).finally(() => modules.close());
+  }).finally(() => (signal?.removeEventListener('abort', stop), modules.close()));
   // With --grep, the runner's status may be for a test that was not asked for.
   if (!state.bailed && (!state.done || (!ok && !state.failed && !grep))) {
     const why = lastLines(stripVTControlCharacters(output), 12) || 'It said nothing.';
@@ -194,6 +200,9 @@ function orderOf(
     settings.coverReportDir,
     path.join(top, 'build', 'lib'),
   ];
+  // Jest names its caches after the path of its configuration, so that must be the same each time.
+  const scratch = inBuild(settings, 'tmp', `suite-${fingerprint([top])}`);
+  fs.mkdirSync(scratch, { recursive: true });
   return {
     ...own,
     root: top,
@@ -204,8 +213,8 @@ function orderOf(
     ignored: unwanted.filter((folder) => folder !== top && isWithin(folder, top)),
     globals: modules.writeGlobals(),
     setup: settings.setup,
-    scratch: scratchFolder(settings),
-    cache: inBuild(settings, 'cache', 'runners'),
+    scratch,
+    cache: settings.cache ? inBuild(settings, 'cache', 'runners') : path.join(scratch, 'cache'),
     grep: settings.grep,
     bail: settings.bail,
     timeout: settings.timeout,

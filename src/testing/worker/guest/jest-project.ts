@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { escapeGlob, escapeRegExp } from '../../../support/escape.js';
 import lookup from './lookup.cjs';
 
 export type Configuration = Record<string, unknown>;
@@ -18,8 +19,8 @@ const ENDINGS = ['js', 'mjs', 'cjs', 'jsx', 'ts', 'mts', 'cts', 'tsx', 'json', '
 const BABEL_FILES = /^(\.babelrc(\.\w+)?|babel\.config\.\w+)$/;
 
 const posix = (file: string): string => file.replaceAll(path.sep, '/');
-const asPattern = (text: string): string => posix(text).replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
-const asGlob = (text: string): string => posix(text).replace(/[*?!+@{}()[\]]/g, '\\$&');
+const asPattern = (text: string): string => escapeRegExp(posix(text));
+const asGlob = (text: string): string => escapeGlob(posix(text));
 const listOf = (value: unknown): string[] => [value ?? []].flat() as string[];
 
 function manifestIn(folder: string): Record<string, unknown> {

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { failureOf } from '../../../runtime/testing/failures.js';
 import type { TestError, TestResult } from '../../../runtime/testing/protocol.js';
+import { escapeGlob } from '../../../support/escape.js';
 import ask from './ask.cjs';
 import lookup from './lookup.cjs';
 import './npm-fallback.js';
@@ -102,7 +103,7 @@ const settings = {
     handler(configuration: { test?: Options; server?: Options; cacheDir?: string; root?: string }): void {
       const test = (configuration.test ??= {});
       const top = path.resolve(root, String(test.dir ?? test.root ?? configuration.root ?? '.'));
-      const asGlob = (file: string): string => posix(path.relative(top, file)).replace(/[*?!+@{}()[\]]/g, '\\$&');
+      const asGlob = (file: string): string => escapeGlob(posix(path.relative(top, file)));
       const browser = test.browser as Options | undefined;
       const leavesBrowser = Boolean(browser?.enabled) && given.browser === undefined;
       if (leavesBrowser) {

@@ -2,7 +2,9 @@
 import { createRequire } from 'node:module';
 import ask from './ask.cjs';
 import lookup from './lookup.cjs';
-import './require-hooks.cjs';
+import hookRequire from './require-hooks.cjs';
+
+hookRequire();
 
 const { order } = lookup;
 const load = createRequire(import.meta.url);
