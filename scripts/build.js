@@ -29,15 +29,7 @@ const options = {
 };
 
 // esbuild makes a chunk for each set of importers. If all else imports what every build needs, that is one chunk.
-const ALWAYS = [
-  'tasks/index',
-  'src/command/suite',
-  'src/run/settings',
-  'src/command/help',
-  'src/npm/install',
-  'src/bundle/cache',
-  'src/transpile/types',
-].map((name) => `lib/${name}.js`);
+const ALWAYS = ['tasks/index', 'src/command/suite', 'src/run/settings', 'src/command/help'].map((name) => `lib/${name}.js`);
 const { inputs } = (await build({ ...options, entryPoints: ALWAYS, metafile: true })).metafile;
 const core = new Set(ALWAYS);
 for (const file of core) {

@@ -1,10 +1,11 @@
 import { inBuild } from '../src/run/build-folder.js';
 import type { Artifact } from '../src/bundle/artifact.js';
 import type { Built } from '../src/bundle/build.js';
+import { BundleCache } from '../src/bundle/cache.js';
 import { keptApart } from '../src/bundle/output/name-clashes.js';
 import type { Task } from '../src/run/run.js';
 import { registryScan } from './registry-scan.js';
-import { prepareCompiler, transpile, typecheck } from './transpile.js';
+import { prepareCompiler, presumedNpm, transpile, typecheck } from './transpile.js';
 
 const MOST_NAMED = 12;
 
@@ -30,25 +31,24 @@ export const bundle: Task<readonly Artifact[]> = {
   example: 'bundle --package example.package --format esm --minify',
 
   async run(run) {
-    // Together, so that code loads while the scan waits for Python.
-    const [catalog, npm, { BundleCache }] = await Promise.all([
-      run.need(registryScan),
-      run.need(prepareCompiler),
-      import('../src/bundle/cache.js'),
-    ]);
-    const cache = new BundleCache(catalog, npm, run);
-    const cached = cache.read();
+    const [catalog, presumed] = [await run.need(registryScan), await presumedNpm(run)];
+    const last = new BundleCache(catalog, presumed, run);
+    const cached = last.read();
     const build = async (): Promise<Built> => {
-      // The bundler loads while esbuild's process compiles.
+      const npm = await run.need(prepareCompiler);
+      const cache = npm === presumed ? last : new BundleCache(catalog, npm, run);
+      // In this order the bundler loads while esbuild's process compiles.
+      await import('../src/streams/transpile.js');
       const loading = import('../src/bundle/build.js').then(
         async (loaded) => (await loaded.preloadEngine({ npm, context: run }), loaded),
       );
       const [inputs, { buildArtifacts }] = await Promise.all([run.need(transpile), loading]);
-      return buildArtifacts(inputs);
+      const built = await buildArtifacts(inputs);
+      cache.write(built);
+      return built;
     };
     const built = cached ?? (await build());
     await run.need(typecheck);
-    if (!cached) cache.write(built);
     for (const warning of built.warnings) run.log.warn(warning);
     const names = built.artifacts.map(({ main }) => main);
     const listed = names.length > MOST_NAMED ? `${names.length} artifacts` : names.join(', ') || 'nothing to bundle';

@@ -1,15 +1,32 @@
-import type { Npm } from '../src/npm/install.js';
-import type { Step, Task } from '../src/run/run.js';
+import { provideNpm, type Npm } from '../src/npm/install.js';
+import { formatManifest, viewManifest } from '../src/npm/manifest.js';
+import { mergeNpm } from '../src/npm/merge.js';
+import type { Checks } from '../src/npm/stamp.js';
+import type { Run, Step, Task } from '../src/run/run.js';
 import type { JsonObject } from '../src/support/json.js';
 import { registryScan } from './registry-scan.js';
 
+async function provide(run: Run, putOff?: Checks): Promise<Npm> {
+  const catalog = await run.need(registryScan);
+  await run.claimBuildFolder();
+  const npm = await provideNpm(catalog, run, putOff);
+  run.log.stage('npm-manifest', npm.outcome);
+  return npm;
+}
+
+/** Takes an install that is current for whole, which is enough to tell that a build is up to date. */
+export const presumeNpm: Step<{ npm: Npm; putOff: Checks }> = {
+  async run(run) {
+    const putOff: Checks = [];
+    return { npm: await provide(run, putOff), putOff };
+  },
+};
+
 export const installNpm: Step<Npm> = {
   async run(run) {
-    const [catalog, { provideNpm }] = await Promise.all([run.need(registryScan), import('../src/npm/install.js')]);
-    await run.claimBuildFolder();
-    const npm = await provideNpm(catalog, run);
-    run.log.stage('npm-manifest', npm.outcome);
-    return npm;
+    if (!run.has(presumeNpm)) return provide(run);
+    const { npm, putOff } = await run.need(presumeNpm);
+    return putOff.every((isWhole) => isWhole()) ? npm : provide(run);
   },
 };
 
@@ -37,10 +54,6 @@ export const npmManifest: Task<JsonObject> = {
   async run(run) {
     const { settings, log } = run;
     const catalog = await run.need(registryScan);
-    const [{ mergeNpm }, { formatManifest, viewManifest }] = await Promise.all([
-      import('../src/npm/merge.js'),
-      import('../src/npm/manifest.js'),
-    ]);
     const manifest = viewManifest(catalog, mergeNpm(catalog, settings), settings);
     if (settings.view && !settings.json) log.document(formatManifest(manifest));
     else if (settings.init && !settings.view) {

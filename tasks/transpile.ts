@@ -1,24 +1,43 @@
 import type { Inputs } from '../src/bundle/engine/bundler-job.js';
 import type { Npm } from '../src/npm/install.js';
-import type { Step, Task } from '../src/run/run.js';
+import type { Run, Step, Task } from '../src/run/run.js';
 import { count } from '../src/support/collections.js';
-import { installNpm, npmManifest } from './npm-manifest.js';
+import { readTsconfigs } from '../src/transpile/tsconfig.js';
+import { checkTypes, writeEditorConfig } from '../src/transpile/types.js';
+import { installNpm, npmManifest, presumeNpm } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';
+
+async function withSettingsFrom(npm: Npm, run: Run): Promise<Npm> {
+  const catalog = await run.need(registryScan);
+  catalog.reads.add(...npm.read);
+  readTsconfigs(catalog, npm.folders, run);
+  return npm;
+}
 
 /** What compiling needs beside the catalog: the npm packages, and the settings that may come from them. */
 export const prepareCompiler: Step<Npm> = {
   async run(run) {
-    const [catalog, npm] = await Promise.all([run.need(registryScan), run.need(installNpm)]);
-    catalog.reads.add(...npm.read);
-    (await import('../src/transpile/tsconfig.js')).readTsconfigs(catalog, npm.folders, run);
-    return npm;
+    const presumed = run.has(presumeCompiler) ? await run.need(presumeCompiler) : undefined;
+    const npm = await run.need(installNpm);
+    return npm === presumed ? npm : withSettingsFrom(npm, run);
   },
 };
 
+/** The same, where the npm packages may be damaged, and undefined if that gets in the way. */
+const presumeCompiler: Step<Npm | undefined> = {
+  run: async (run) => withSettingsFrom((await run.need(presumeNpm)).npm, run).catch(() => undefined),
+};
+
+/** For work that reads no npm package. */
+export async function presumedNpm(run: Run): Promise<Npm> {
+  const isKnown = run.has(prepareCompiler) || run.has(installNpm);
+  return (isKnown ? undefined : await run.need(presumeCompiler)) ?? run.need(prepareCompiler);
+}
+
 export const typecheck: Step<void> = {
   async run(run) {
-    const [catalog, npm] = [await run.need(registryScan), await run.need(prepareCompiler)];
-    const { checkTypes, writeEditorConfig } = await import('../src/transpile/types.js');
+    const catalog = await run.need(registryScan);
+    const npm = await (run.settings.typecheck ? run.need(prepareCompiler) : presumedNpm(run));
     writeEditorConfig(catalog, npm, run.settings);
     if (!run.settings.typecheck) return;
     const checked = await run.log.progress('checking types', () => checkTypes(catalog, npm, run));

@@ -20,7 +20,9 @@ export interface Built {
 
 /** Leaves a failure for the build to report. */
 export async function preloadEngine(inputs: Pick<Inputs, 'npm' | 'context'>): Promise<void> {
-  await loadEngine(inputs).catch(() => undefined);
+  const engine = await loadEngine(inputs).catch(() => undefined);
+  // webpack loads each of its parts when that is first named, and this one names most of the others.
+  if (inputs.context.settings.bundler === 'webpack') void engine?.WebpackOptionsApply;
 }
 
 /** Builds every artifact, and fails once for all that cannot be built. */

@@ -19,7 +19,7 @@ import { provideOwn, type OwnInstall, type Provided } from './own-install.js';
 import { provideProject, type ProvidedProject } from './project-install.js';
 import { declaredBy, findProjects, type Project } from './project.js';
 import { isCheckable, isMetBy } from './ranges.js';
-import { Stamp } from './stamp.js';
+import { Stamp, type Checks } from './stamp.js';
 import { Workspaces } from './workspaces.js';
 
 /** The npm packages that a build can use. */
@@ -33,10 +33,10 @@ export interface Npm {
 }
 
 /** Makes sure that the merged npm dependencies are installed, and installs them only if they are not. */
-export async function provideNpm(catalog: Catalog, context: Context): Promise<Npm> {
+export async function provideNpm(catalog: Catalog, context: Context, putOff?: Checks): Promise<Npm> {
   const workspaces = new Workspaces();
   try {
-    return await provide(catalog, workspaces, context);
+    return await provide(catalog, workspaces, context, putOff);
   } catch (error) {
     // `watch` is to try again when the cause is mended.
     for (const file of workspaces.read) catalog.reads.add(file);
@@ -44,7 +44,7 @@ export async function provideNpm(catalog: Catalog, context: Context): Promise<Np
   }
 }
 
-async function provide(catalog: Catalog, workspaces: Workspaces, context: Context): Promise<Npm> {
+async function provide(catalog: Catalog, workspaces: Workspaces, context: Context, putOff?: Checks): Promise<Npm> {
   const { settings, log } = context;
   const merged = mergeNpm(catalog, settings, workspaces);
   const projects = findProjects(catalog, workspaces, log);
@@ -90,7 +90,7 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
     if (free.length === 0 && (held || !workspaces.of(project.folder))) continue;
     const folder = inBuild(settings, 'npm', `project${locked.length || ''}`);
     const nearest = [path.join(lock.root, '.npmrc')].find(isFile) ?? npmrc;
-    locked.push(await provideProject({ project, lock, workspaces, folder, npmrc: nearest }, context));
+    locked.push(await provideProject({ project, lock, workspaces, folder, npmrc: nearest, putOff }, context));
     for (const name of free) decided.add(name);
   }
   // In a tie the last named package wins, as it does in the merge.
@@ -108,7 +108,7 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
   ];
   for (const file of patches) workspaces.read.add(file);
   const job: OwnInstall = {
-    ...{ manifest: rest, merged, lockFile, workspaces, npmrc, shared, patches },
+    ...{ manifest: rest, merged, lockFile, workspaces, npmrc, shared, patches, putOff },
     folder: locked.length > 0 ? inBuild(settings, 'npm', 'added') : settings.buildDir,
     theirs: locked.length > 0 && !held ? [] : theirs,
     aliased: aliasedPackages(merged, catalog),

@@ -28,10 +28,11 @@ import { departures, parseOverrides, replacing } from './overrides.js';
 import { OwnManifest } from './own-manifest.js';
 import { applyPatch } from './patch-package.js';
 import { isMetBy } from './ranges.js';
-import { Stamp } from './stamp.js';
+import { Stamp, type Checks } from './stamp.js';
 import type { Workspaces } from './workspaces.js';
 
 export interface OwnInstall {
+  readonly putOff: Checks | undefined;
   readonly manifest: InstallManifest;
   readonly merged: Merged;
   readonly lockFile: LockFile;
@@ -85,9 +86,10 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
   const patched = patches.map((file) => readBytes(file));
   const basis = fingerprint([packageManager, scripted, manifest.overrides, own.shape(), sharing, ...patched]);
   const keyOf = (lock: unknown): string => fingerprint([manifest, basis, lock]);
-  const last = stamp.intact(settings.typecheck);
-  if (usable && last?.key === keyOf(entry?.lock)) {
-    if (last.contents === own.locals.contents()) return { modules, how: 'up to date' };
+  const [key, contents] = [keyOf(entry?.lock), own.locals.contents()];
+  const last = stamp.intact(settings.typecheck, { key, contents, putOff: usable ? job.putOff : undefined });
+  if (usable && last?.key === key) {
+    if (last.contents === contents) return { modules, how: 'up to date' };
     stamp.finish(last, own.locals);
     return { modules, how: 'installed' };
   }

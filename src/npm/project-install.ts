@@ -15,7 +15,7 @@ import { applyPatches } from './patch-package.js';
 import { ProjectCopy } from './project-copy.js';
 import type { Project, ProjectLock } from './project.js';
 import { isCheckable, isMetBy } from './ranges.js';
-import { Stamp } from './stamp.js';
+import { Stamp, type Checks } from './stamp.js';
 import type { Workspaces } from './workspaces.js';
 
 export interface ProjectInstall {
@@ -25,6 +25,7 @@ export interface ProjectInstall {
   /** Where to install. */
   readonly folder: string;
   readonly npmrc: string;
+  readonly putOff: Checks | undefined;
 }
 
 export interface ProvidedProject extends Pick<Provided, 'how'> {
@@ -51,7 +52,7 @@ export async function provideProject(job: ProjectInstall, context: Context): Pro
 
   const stamp = new Stamp(job.folder);
   const key = fingerprint([copy.key(), settings.allowScripts && copy.locals.contents()]);
-  const last = stamp.intact(context.settings.typecheck);
+  const last = stamp.intact(context.settings.typecheck, { key, contents: copy.locals.contents(), putOff: job.putOff });
   const current = last?.key === key ? last : undefined;
   const how = current?.contents === copy.locals.contents() ? 'up to date' : 'installed';
   let unlocked = current?.unlocked ?? [];

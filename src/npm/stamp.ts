@@ -29,6 +29,14 @@ interface Record extends Installation {
   readonly signatures: readonly number[];
 }
 
+/** Checks that installed files are whole. They take a look at thousands, which a run that reads none can spare itself. */
+export type Checks = (() => boolean)[];
+
+/** If the record is of just this install, the check of its files is added to `putOff`, where that is given. */
+interface Presumption extends Pick<Record, 'key' | 'contents'> {
+  readonly putOff: Checks | undefined;
+}
+
 export class Stamp {
   private readonly file: string;
 
@@ -42,15 +50,19 @@ export class Stamp {
   }
 
   /** The last install, if it was finished and none of its files has gone or changed. Only a type check reads types. */
-  intact(withTypes = true): Record | undefined {
+  intact(withTypes = true, presumption?: Presumption): Record | undefined {
     const stored = peekJson(this.file);
     if (dig(stored, 'version') !== STAMP_VERSION) return undefined;
     const record = stored as Record;
-    return record.files.every(
-      (name, index) => (!withTypes && isTypeDeclaration(name)) || this.signatureOf(name) === record.signatures[index],
-    )
-      ? record
-      : undefined;
+    const isWhole = (): boolean =>
+      record.files.every(
+        (name, index) => (!withTypes && isTypeDeclaration(name)) || this.signatureOf(name) === record.signatures[index],
+      );
+    if (presumption?.key === record.key && presumption.contents === record.contents && presumption.putOff) {
+      presumption.putOff.push(isWhole);
+      return record;
+    }
+    return isWhole() ? record : undefined;
   }
 
   /** Marks an install as under way. Whatever a killed one leaves behind cannot be trusted. */

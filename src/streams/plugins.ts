@@ -1,10 +1,13 @@
 import { Readable, type Transform } from 'node:stream';
 import path from 'node:path';
+import { objectTransform } from 'through2';
 import Vinyl from 'vinyl';
 import { claimBuildFolder } from '../run/build-folder.js';
+import { filesOf } from '../bundle/artifact.js';
 import { refuseClashes } from '../bundle/output/name-clashes.js';
 import type { Catalog } from '../catalog/model.js';
 import { scanCatalog } from '../catalog/scan.js';
+import { provideNpm } from '../npm/install.js';
 import type { Context } from '../run/step-context.js';
 import { WheelpackError } from '../support/errors.js';
 import type { Options } from '../run/options.js';
@@ -14,7 +17,7 @@ import { Memory } from '../support/cross-run-memory.js';
 import { Stage } from '../transpile/stage.js';
 import { readTsconfigs } from '../transpile/tsconfig.js';
 import { marksOf, toUnit, toVinyl } from './files.js';
-import { gathering, transpileFiles } from './transpile.js';
+import { transpileFiles } from './transpile.js';
 
 /** A file that `src()` emits. Its `relative` path is its place in the Python package. */
 export interface PackageFile extends Vinyl.BufferFile {
@@ -23,6 +26,15 @@ export interface PackageFile extends Vinyl.BufferFile {
   /** The Python distribution that it is from. */
   package: string;
   kind: 'module' | 'resource' | 'test';
+}
+
+/** A through2 stream that takes in all files, and then gives out those that `work` makes of them. */
+function gathering(work: (files: Vinyl[]) => Promise<readonly Vinyl[]>): Transform {
+  return objectTransform(async function* (source: AsyncIterable<Vinyl>) {
+    const files: Vinyl[] = [];
+    for await (const file of source) if (!file.isNull()) files.push(file);
+    yield* await work(files);
+  }) as Transform;
 }
 
 function contextOf(...layers: readonly Options[]): Context {
@@ -69,11 +81,7 @@ export function bundle(options: Options = {}): Transform {
       });
     }
     const { catalog, context } = await resume(files, options);
-    const [{ provideNpm }, { buildArtifacts }, { filesOf }] = await Promise.all([
-      import('../npm/install.js'),
-      import('../bundle/build.js'),
-      import('../bundle/artifact.js'),
-    ]);
+    const { buildArtifacts } = await import('../bundle/build.js');
     const claim = await claimBuildFolder(context);
     try {
       const npm = await provideNpm(catalog, context);

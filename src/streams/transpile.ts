@@ -1,6 +1,3 @@
-import { Readable, type Transform } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
-import { objectTransform } from 'through2';
 import type Vinyl from 'vinyl';
 import { neededFiles } from '../bundle/plan/needed-files.js';
 import type { Catalog } from '../catalog/model.js';
@@ -11,15 +8,6 @@ import { Stage } from '../transpile/stage.js';
 import { transpileUnit, withStoredResults } from '../transpile/transpile.js';
 import { isCompiled } from '../transpile/unit.js';
 import { marksOf, toUnit, toVinyl } from './files.js';
-
-/** A through2 stream that takes in all files, and then gives out those that `work` makes of them. */
-export function gathering(work: (files: Vinyl[]) => Promise<readonly Vinyl[]>): Transform {
-  return objectTransform(async function* (source: AsyncIterable<Vinyl>) {
-    const files: Vinyl[] = [];
-    for await (const file of source) if (!file.isNull()) files.push(file);
-    yield* await work(files);
-  }) as Transform;
-}
 
 /** Compiles the scripts that have not been yet, all at once, and reports the faults of all together. */
 export async function transpileFiles(files: Vinyl[], catalog: Catalog, context: Context): Promise<Vinyl[]> {
@@ -47,15 +35,9 @@ export async function transpileFiles(files: Vinyl[], catalog: Catalog, context: 
 
 /** The `transpile` task: catalog, vinyl files, compiled files, modules folder. */
 export async function transpileCatalog(catalog: Catalog, context: Context): Promise<Stage> {
-  const compiled: Vinyl[] = [];
   const needed = new Set(neededFiles(catalog, context.settings));
-  await pipeline(
-    Readable.from([...needed].map((source) => toVinyl(source, catalog, {}))),
-    gathering((files) => withStoredResults(context, () => transpileFiles(files, catalog, context))),
-    async (files: AsyncIterable<Vinyl>) => {
-      for await (const file of files) compiled.push(file);
-    },
-  );
+  const files = [...needed].map((source) => toVinyl(source, catalog, {}));
+  const compiled = await withStoredResults(context, () => transpileFiles(files, catalog, context));
   return new Stage(
     compiled.map(toUnit),
     catalog.files.filter((file) => !needed.has(file)),

@@ -14,6 +14,7 @@ export function oncePer<Key extends object, T>(compute: (key: Key) => T): (key: 
 }
 
 export function once<T>(compute: () => T): () => T {
-  let result: { value: T } | undefined;
-  return () => (result ??= { value: compute() }).value;
+  // What `compute` holds is let go once it has run.
+  let state: { value: T } | (() => T) = compute;
+  return () => (typeof state === 'function' ? (state = { value: state() }) : state).value;
 }

@@ -5,7 +5,7 @@ import type { TsConfigJson } from 'get-tsconfig';
 import type { ParseError } from 'jsonc-parser';
 import { WheelpackError, type Problem } from '../support/errors.js';
 import { isFile, realPath } from '../support/files.js';
-import { dig, entriesAt, textAt, textsAt } from '../support/json.js';
+import { dig, entriesAt, peekJson, textAt, textsAt } from '../support/json.js';
 import { lazyLibrary } from '../support/lazy.js';
 import { lineOf, positionAt, readText } from '../support/text.js';
 
@@ -17,6 +17,13 @@ export type CompilerOptions = TsConfigJson.CompilerOptions;
 const OWN_FRAGMENT = 'tsconfig.paths.json';
 /** TypeScript takes their values in any letter case. */
 const KEYWORD_OPTIONS = ['target', 'module', 'moduleResolution', 'jsx', 'importsNotUsedAsValues'];
+
+function parseWithComments(text: string, file: string): unknown {
+  const errors: ParseError[] = [];
+  const value: unknown = jsonc().parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  if (!errors[0]) return value;
+  throw invalid(file, jsonc().printParseErrorCode(errors[0].error), positionAt(text, errors[0].offset));
+}
 
 export class TsconfigChain {
   /** `baseUrl` and the targets of `paths` are absolute. */
@@ -57,11 +64,7 @@ export class TsconfigChain {
     this.read.add(file);
     if (extending.includes(file)) throw invalid(file, 'it extends itself');
     const text = readText(file) ?? '';
-    const errors: ParseError[] = [];
-    const own: unknown = jsonc().parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
-    if (errors[0]) {
-      throw invalid(file, jsonc().printParseErrorCode(errors[0].error), positionAt(text, errors[0].offset));
-    }
+    const own = peekJson(file) ?? parseWithComments(text, file);
 
     const folder = path.dirname(file);
     const options: Record<string, unknown> = {};

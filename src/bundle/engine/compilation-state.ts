@@ -73,8 +73,7 @@ export const sessions = new WeakMap<object, Session>();
 export type Loader = LoaderContext<Record<string, unknown>>;
 
 /** Whether a file is there. Either way the answer is one that the result depends on. */
-export function probe(file: string, loader: Loader): boolean {
-  const found = isFile(file);
+export function probe(file: string, loader: Loader, found = isFile(file)): boolean {
   if (found) loader.addDependency(file);
   else loader.addMissingDependency(file);
   return found;

@@ -5,6 +5,7 @@ import { inBuild } from '../../run/build-folder.js';
 import type { Problem } from '../../support/errors.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
 import { fingerprint } from '../../support/hash.js';
+import { once } from '../../support/lazy.js';
 import { LISTING } from '../../support/reads.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import type { OutputFile } from '../artifact.js';
@@ -15,7 +16,7 @@ import { compileAgain, compileOnce, loadEngine } from './compilers.js';
 import { writeEntries } from './entries.js';
 import { cyclesFromEntries } from './load-order.js';
 import { isFromNpm } from '../output/runtime-facts.js';
-import { finish, type Finished } from '../output/final-files.js';
+import { finish, type Finished, type Graph } from '../output/final-files.js';
 import type { Inputs, Job } from './bundler-job.js';
 import { readModuleGraph, type BuiltModule } from './module-graph.js';
 import { skippedOnTheWayToStyles } from './style-order.js';
@@ -42,9 +43,16 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
   };
 
   const read = (stats: Stats, files: readonly OutputFile[]) => {
-    // Before any error is thrown: `watch` must learn what could mend it.
-    noteReads(stats.compilation, session.started, inputs);
+    const { compilation } = stats;
     const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
+    // Bound, since a closure would hold on to the compilation.
+    const graph = once(readGraph.bind(undefined, compilation, session));
+    const finishing = once(finish.bind(undefined, files, graph, session));
+    // A lone script is minified on another thread while we read. Many would need more memory beside the compilation.
+    if (errors.length === 0 && job.mains.length === 1) finishing().catch(() => undefined);
+    // Before any error is thrown: `watch` must learn what could mend it.
+    const used = [...compilation.fileDependencies];
+    noteReads(used, compilation, session.started, inputs);
     for (const problem of explainErrors(errors, session)) session.problems.add(problem);
     try {
       session.problems.throwIfAny('compile');
@@ -52,22 +60,7 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
       throw inCalmjsTerms(error, inputs.catalog);
     }
     if (errors[0]) throw new Error(errors[0].message);
-    const { compilation } = stats;
-    const modules = readModuleGraph(
-      compilation,
-      (found) =>
-        job.withImports === true ||
-        job.mains.length > 1 ||
-        job.format === 'amd' ||
-        found.some((module) => isFromNpm(module, session)),
-    );
-    return {
-      files,
-      entries: readEntryChunks(compilation, job, modules),
-      modules,
-      read: [...compilation.fileDependencies],
-      warnings: explainWarnings(warnings, session),
-    };
+    return { finishing, modules: graph().modules, read: used, warnings: explainWarnings(warnings, session) };
   };
   // A compiler sees edits by itself. What decides how imports resolve, it does not.
   const key = (): string => {
@@ -83,13 +76,13 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
     memory.warm && settings.bundler === 'webpack'
       ? compileAgain(engine, configuration, session, key(), read)
       : compileOnce(engine, configuration(), read);
-  const { files, entries, ...found } = await compiling.finally(() => session.postcss.stop());
+  const { finishing, ...found } = await compiling.finally(() => session.postcss.stop());
   const skipped = settings.bundler === 'rspack' && !keptInOrder ? skippedOnTheWayToStyles(found.modules) : [];
   if (skipped.length > 0) return compile(job, inputs, skipped);
   // Only this lets go of the compilation, whose native part V8 does not see.
   if (!memory.warm) collectGarbageIfGrown(LARGE_HEAP_BYTES / 2, 0);
   const [finished, cycles] = await Promise.all([
-    finish(files, entries, found.modules, session),
+    finishing(),
     cyclesFromEntries(session),
   ]);
   return {
@@ -101,11 +94,24 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
   };
 }
 
+function readGraph(compilation: Compilation, session: Session): Graph {
+  const { job } = session;
+  const modules = readModuleGraph(
+    compilation,
+    (found) =>
+      job.withImports === true ||
+      job.mains.length > 1 ||
+      job.format === 'amd' ||
+      found.some((module) => isFromNpm(module, session)),
+  );
+  return { modules, entries: readEntryChunks(compilation, job, modules) };
+}
+
 /** Leaves out what we write ourselves, which follows from the catalog. */
-function noteReads(compilation: Compilation, started: number, { catalog, context }: Inputs): void {
+function noteReads(used: readonly string[], compilation: Compilation, started: number, { catalog, context }: Inputs): void {
   const written = (['modules', 'entries', 'package.json'] as const).map((name) => inBuild(context.settings, name));
   const all = [
-    ...compilation.fileDependencies,
+    ...used,
     ...compilation.missingDependencies,
     ...[...compilation.contextDependencies].map((folder) => folder + LISTING),
   ];

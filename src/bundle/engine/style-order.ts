@@ -1,5 +1,6 @@
 import type { Compiler, NormalModule } from 'webpack';
 import { reachable, unique } from '../../support/collections.js';
+import { oncePer } from '../../support/lazy.js';
 import type { BuiltModule } from './module-graph.js';
 
 const HAS_STYLES = /\.([sp]?css|sass|less|vue|svelte)$/;
@@ -32,11 +33,12 @@ export function skippedOnTheWayToStyles(modules: readonly BuiltModule[]): string
   const next = ({ imports }: BuiltModule): BuiltModule[] => imports.map(({ module }) => module);
   const isStyle = ({ file }: BuiltModule): boolean => HAS_STYLES.test(file ?? '');
   if (!modules.some((module) => isStyle(module) && module.file?.includes('node_modules'))) return [];
+  const hasStyles = oncePer((end: BuiltModule) => [...reachable([end], next)].some(isStyle));
   const ways = modules.flatMap(({ imports }) => {
     // A shortened import is listed as the module that it names, and then the one that it reaches.
     const shortened = imports.flatMap(({ request, module: end }, index) => {
       const start = imports[index - 1]?.module;
-      return request === '' && start && [...reachable([end], next)].some(isStyle) ? { start, end } : [];
+      return request === '' && start && hasStyles(end) ? { start, end } : [];
     });
     return unique(shortened.map(({ end }) => end)).length > 1 ? shortened : [];
   });

@@ -17,9 +17,8 @@ interface Segments {
 
 function decode(mappings: string): Segments {
   const text = Buffer.from(`${mappings};`, 'latin1');
-  let most = 0;
-  for (const sign of text) if (sign === COMMA || sign === SEMICOLON) most++;
-  const numbers = new Int32Array(most * FIELDS);
+  // A segment and its comma take two signs at least. Memory that is never written costs nothing.
+  const numbers = new Int32Array((text.length >> 1) * FIELDS);
   const [lines, last] = [[0], new Int32Array(FIELDS)];
   let [end, field, value, shift] = [0, 0, 0, 0];
   for (let index = 0; index < text.length; index++) {
@@ -40,7 +39,7 @@ function decode(mappings: string): Segments {
     field = 0;
     if (sign === SEMICOLON) last[0] = (lines.push(end), 0);
   }
-  return { numbers, lines };
+  return { numbers: numbers.subarray(0, end), lines };
 }
 
 /** The last segment of a line that starts at or before a column, or -1. */

@@ -6,6 +6,7 @@ import { WheelpackError } from '../../support/errors.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
 import { fingerprint } from '../../support/hash.js';
 import { escapeRegExp } from '../../support/escape.js';
+import { once } from '../../support/lazy.js';
 import { withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
 import type { Main } from '../engine/bundler-job.js';
@@ -41,44 +42,45 @@ export interface Finished {
   readonly pages: readonly Page[];
 }
 
-export async function finish(
-  emitted: readonly OutputFile[],
-  entries: readonly EntryChunks[],
-  modules: readonly BuiltModule[],
-  session: Session,
-): Promise<Finished> {
+export interface Graph {
+  readonly entries: readonly EntryChunks[];
+  readonly modules: readonly BuiltModule[];
+}
+
+/** `graph` is slow to read, and so it is asked for once the minifier has its first files, if those can do without it. */
+export async function finish(emitted: readonly OutputFile[], graph: () => Graph, session: Session): Promise<Finished> {
   const { job } = session;
   const byName = new Map(emitted.map((file) => [file.name, file.contents]));
   const beside = (name: string): string => path.posix.join(path.posix.dirname(job.name), name);
   const hashed = (name: string, text: string, { hash }: Main): string =>
     hash ? withInfix(name, fingerprint([text]).slice(0, 12)) : name;
-  const mainOf = new Map(entries.map(({ script }, index) => [script, job.mains[index]]));
+  const mainOf = (name: string): Main | undefined =>
+    job.mains[graph().entries.findIndex(({ script }) => script === name)];
   const isScript = (name: string): boolean =>
-    mainOf.has(name) || (/\.[cm]?js$/.test(name) && !name.startsWith(`${ASSET_FOLDER}/`));
+    !name.startsWith(`${ASSET_FOLDER}/`) &&
+    (/\.[cm]?js$/.test(name) || (!/\.(map|css)$/.test(name) && mainOf(name) !== undefined));
   const placeholder = FACTS_PLACEHOLDER[isMinifiedByEngine(session) ? 'minified' : 'plain'];
   const notices = new Set<string>();
   const finalNames = new Map<string, string>();
 
   const finishFile = async ({ name, contents }: OutputFile): Promise<OutputFile[]> => {
-    if (isStylePiece(name) || (name.endsWith('.map') && isScript(name.slice(0, -'.map'.length)))) return [];
-    if (!isScript(name)) return [{ name: beside(name), contents }];
     refuseOwnPaths(contents, session);
     const raw = byName.get(`${name}.map`);
-    const rawMap = raw && (JSON.parse(raw.toString()) as SourceMap);
-    let text = contents.toString().replace(placeholder, () => `(${literal(factsOf(modules, session))})`);
+    const rawMap = once(() => raw && (JSON.parse(raw.toString()) as SourceMap));
+    let text = contents.toString().replace(placeholder, () => `(${literal(factsOf(graph().modules, session))})`);
     if (!job.target?.includes('es5')) text = text.replace(EMPTY_IMPORT, '$& return import(req);');
-    if (name === entries[0]?.needs[0]) text = runOnce(text, job);
+    if (job.mains.length > 1 && name === graph().entries[0]?.needs[0]) text = runOnce(text, job);
     const {
       code: lowered,
       map,
       notices: own = [],
     } = await lowerAndMinify(
-      { code: withoutInnerMapComments(text, rawMap), map: rawMap && portable(rawMap, session) },
+      { code: withoutInnerMapComments(text, rawMap), map: () => portable(rawMap(), session) },
       session,
     );
     collectGarbageIfGrown(LARGE_HEAP_BYTES);
     for (const notice of own) notices.add(notice);
-    const main = mainOf.get(name);
+    const main = mainOf(name);
     const final = main ? hashed(main.name, lowered, main) : beside(name);
     const base = path.posix.basename(final);
     finalNames.set(name, final);
@@ -96,16 +98,22 @@ export async function finish(
       { name: `${final}.map`, contents: Buffer.from(JSON.stringify({ ...map, file: base })) },
     ];
   };
+  const scripts = emitted.filter(({ name }) => isScript(name));
+  const others = emitted
+    .filter(({ name }) => !isStylePiece(name) && !isScript(name.replace(/\.map$/, '')))
+    .map(({ name, contents }) => ({ name: beside(name), contents }));
   // The minifier works on other threads while we prepare its next files.
+  const finishing = mapAtMost(MINIFIED_AT_ONCE, scripts, finishFile);
+  const { entries } = graph();
   const stylesheetOf = ({ name, stylesheet }: Main): string =>
     stylesheet ?? `${name.replace(/\.([cm]?js|css)$/, '')}.css`;
   const [sheets, finished] = await Promise.all([
     mapAtMost(2, [...entries.entries()], ([index, entry]) =>
       gatherStyles(byName, entry.modules, stylesheetOf(job.mains[index] ?? job), session),
     ),
-    mapAtMost(MINIFIED_AT_ONCE, emitted, finishFile),
+    finishing,
   ]);
-  const files = finished.flat();
+  const files = [...finished.flat(), ...others];
 
   const pages: Omit<Page, 'others'>[] = [];
   for (const [index, entry] of entries.entries()) {
@@ -147,10 +155,11 @@ export async function finish(
  * An npm file's last line points to a map that is not there, which fails Django's collectstatic.
  * A line that also stands elsewhere in some source may be part of a string, and stays.
  */
-function withoutInnerMapComments(code: string, map: SourceMap | undefined): string {
+function withoutInnerMapComments(code: string, map: () => SourceMap | undefined): string {
+  if (!code.includes('sourceMappingURL')) return code;
   const linesOf = (sources: readonly string[]): Set<string> =>
     new Set(sources.flatMap((source) => source.match(MAP_COMMENT) ?? []));
-  const sources = (map?.sourcesContent ?? []).flatMap((text) => (text?.includes('sourceMappingURL') ? text : []));
+  const sources = (map()?.sourcesContent ?? []).flatMap((text) => (text?.includes('sourceMappingURL') ? text : []));
   const [all, inner] = [linesOf(sources), linesOf(sources.map(withoutMapComment))];
   return all.size === 0 ? code : code.replace(MAP_COMMENT, (line) => (all.has(line) && !inner.has(line) ? '' : line));
 }
@@ -167,7 +176,8 @@ function refuseOwnPaths(code: Buffer, session: Session): void {
   );
 }
 
-function portable(map: SourceMap, session: Session): SourceMap {
+function portable(map: SourceMap | undefined, session: Session): SourceMap | undefined {
+  if (!map) return undefined;
   const sources = map.sources.map((source) => portableName(source ?? '', session));
   // What a loader makes of a resource may name files by their absolute paths.
   const { buildDir } = session.inputs.context.settings;

@@ -2,11 +2,20 @@
 import { unique } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
 import { esbuild } from '../../support/esbuild.js';
+import { lazyLibrary } from '../../support/lazy.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import type { Job } from '../engine/bundler-job.js';
 import type { Session } from '../engine/compilation-state.js';
 import { composeAfter } from './compose-maps.js';
+
+const oxc = lazyLibrary<typeof import('oxc-minify')>('oxc-minify');
+
+/** Its map is asked for only once the minifier is at work. */
+export interface Bundled {
+  readonly code: string;
+  map(): SourceMap | undefined;
+}
 
 export interface Script {
   readonly code: string;
@@ -21,26 +30,27 @@ export function isMinifiedByEngine({ job, inputs }: Session): boolean {
   return isPlain && inputs.catalog.site !== undefined && inputs.context.settings.bundler === 'rspack';
 }
 
-export async function lowerAndMinify(script: Script, session: Session): Promise<Script> {
+export async function lowerAndMinify(bundled: Bundled, session: Session): Promise<Script> {
   const { job } = session;
-  if (job.tests) return script;
-  if (job.target?.length) return withEsbuild(script, job);
-  if (!job.minify) return script;
-  const minified = isMinifiedByEngine(session) ? script : await withOxc(script, job);
-  if (!minified) return withEsbuild(script, job);
+  const script = (): Script => ({ code: bundled.code, map: bundled.map() });
+  if (job.tests) return script();
+  if (job.target?.length) return withEsbuild(script(), job);
+  if (!job.minify) return script();
+  const minified = isMinifiedByEngine(session) ? script() : await withOxc(bundled, job);
+  if (!minified) return withEsbuild(script(), job);
   // Escapes would cost a third more for translations. With the mark, it is read as UTF-8 on any page.
   const mark = job.format !== 'esm' && /[^\0-\x7f]/.test(minified.code) ? '\ufeff' : '';
   return { ...minified, code: mark + minified.code };
 }
 
 /** Unlike esbuild, oxc drops what is unused inside a function, which is where a bundler puts each module. */
-async function withOxc({ code, map }: Script, { format }: Job): Promise<Script | undefined> {
-  const { minify } = await import('oxc-minify');
-  const minifying = minify(format === 'esm' ? 'script.mjs' : 'script.js', code, {
+async function withOxc(bundled: Bundled, { format }: Job): Promise<Script | undefined> {
+  const minifying = oxc().minify(format === 'esm' ? 'script.mjs' : 'script.js', bundled.code, {
     module: format === 'esm',
-    sourcemap: map !== undefined,
+    sourcemap: true,
     codegen: { removeWhitespace: true, legalComments: 'external' },
   });
+  const map = bundled.map();
   const compose = map && composeAfter(map);
   const result = await minifying;
   if (result.errors.length > 0) return undefined;

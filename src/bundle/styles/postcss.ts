@@ -3,9 +3,11 @@ import path from 'node:path';
 import type { CatalogPackage } from '../../catalog/model.js';
 import { provideTool } from '../../npm/tool-cache.js';
 import type { PostcssSetup } from './postcss-worker/protocol.js';
+import { remembered } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
-import { foldersUpTo, isWithin } from '../../support/files.js';
+import { foldersUpTo, isFile, isWithin, namesIn } from '../../support/files.js';
 import { dig, peekJson } from '../../support/json.js';
+import { oncePer } from '../../support/lazy.js';
 import { probe, type Loader, type Session } from '../engine/compilation-state.js';
 import { noteFolders } from './scanned-files.js';
 import type { Sheet } from './sheet.js';
@@ -28,12 +30,29 @@ export interface Home {
   readonly isNpm: boolean;
 }
 
+interface Candidate {
+  readonly file: string;
+  readonly exists: boolean;
+  readonly configures: boolean;
+}
+
+const candidatesOf = oncePer<Session, Map<string, Candidate[]>>(() => new Map());
+
+function candidatesIn(folder: string): Candidate[] {
+  const names = namesIn(folder);
+  return CONFIGURATIONS.map((name) => {
+    const file = folder + path.sep + name;
+    const exists = names.includes(name) && isFile(file);
+    return { file, exists, configures: name !== 'package.json' || (exists && Boolean(dig(peekJson(file), 'postcss'))) };
+  });
+}
+
 export async function applyPostcss(sheet: Sheet, file: string, loader: Loader, session: Session): Promise<Sheet> {
   const home = homeOf(file, session);
   if (!home || loader.loaders.some((other) => other.path.includes('postcss-loader'))) return sheet;
   const configuration = home.folders
-    .flatMap((folder) => CONFIGURATIONS.map((name) => path.join(folder, name)))
-    .find((one) => probe(one, loader) && (!one.endsWith('package.json') || dig(peekJson(one), 'postcss')));
+    .flatMap((folder) => remembered(candidatesOf(session), folder, () => candidatesIn(folder)))
+    .find(({ file: one, exists, configures }) => probe(one, loader, exists) && configures)?.file;
   const tailwind = await prepareTailwind(sheet.css, configuration, home, loader, session);
   if (configuration === undefined && !tailwind) return sheet;
   for (const folder of home.folders) for (const name of BROWSER_LISTS) probe(path.join(folder, name), loader);
