@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { groupBy } from '../support/collections.js';
 import { Problems, type Problem } from '../support/errors.js';
 import type { Artifact } from './artifact.js';
@@ -20,6 +21,8 @@ export interface Built {
 
 /** Leaves a failure for the build to report. */
 export async function preloadEngine(inputs: Pick<Inputs, 'npm' | 'context'>): Promise<void> {
+  // Inlining makes V8's optimizer take more of the processor than it gives back within a build.
+  setFlagsFromString('--no-turbo-inlining');
   const engine = await loadEngine(inputs).catch(() => undefined);
   // webpack loads each of its parts when that is first named, and this one names most of the others.
   if (inputs.context.settings.bundler === 'webpack') void engine?.WebpackOptionsApply;

@@ -42,11 +42,12 @@ function linkChain(file: string): string[] {
   const chain = [file];
   try {
     for (const step of chain) {
+      if (!fs.lstatSync(step, { throwIfNoEntry: false })?.isSymbolicLink()) break;
       const next = path.resolve(realPath(path.dirname(step)), fs.readlinkSync(step));
       if (!chain.includes(next)) chain.push(next);
     }
   } catch {
-    // The last one is no link.
+    // The last one cannot be read.
   }
   return chain;
 }

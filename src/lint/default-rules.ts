@@ -1,5 +1,6 @@
 // What is checked where a project has no ESLint configuration: code that cannot be doing what its author meant.
-import { Linter } from 'eslint';
+import type { Linter } from 'eslint';
+import { Linter as BareLinter } from 'eslint/universal';
 import globals from 'globals';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { SourceFile } from '../catalog/model.js';
@@ -42,7 +43,7 @@ const TEST_GLOBALS: Linter.Globals = {
 
 export type Message = Pick<Linter.LintMessage, 'ruleId' | 'severity' | 'message'> & { line?: number; column?: number };
 
-const linter = new Linter();
+const linter = new BareLinter();
 
 function verify(code: string, source: SourceFile): Linter.LintMessage[] {
   const attempt = (sourceType: 'commonjs' | 'module'): Linter.LintMessage[] =>

@@ -84,6 +84,8 @@ export function realPath(file: string): string {
 
 /** Whether `file` is `folder` or lies below it. */
 export function isWithin(file: string, folder: string): boolean {
+  // Most paths tell by their text, and `relative` is slow.
+  if (folder !== '' && file.startsWith(folder + path.sep) && !file.includes('..')) return true;
   const relative = path.relative(folder, file);
   return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
 }

@@ -9,13 +9,13 @@ import { esbuild } from '../support/esbuild.js';
 import { SECTIONS } from '../npm/merge.js';
 import { BROWSER_SCRIPT, FRAME_PAGE } from '../runtime/testing/frame.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
-import type { Slot } from '../support/cross-run-memory.js';
+import { inBuild } from '../run/build-folder.js';
+import { readStored, store } from '../support/stored.js';
 import { provideTool } from '../npm/tool-cache.js';
-import { ownFile, requireTool, versionAt } from '../support/tools.js';
+import { findTool, ownBuild, ownFile, requireTool, versionAt } from '../support/tools.js';
 import { esbuildProblems } from '../transpile/esbuild-problems.js';
 
 const require = createRequire(import.meta.url);
-const HARNESSES: Slot<Map<string, Buffer>> = { create: () => new Map() };
 
 /** sinon and its parts reach for Node's modules, and do without them in a browser. */
 const WITHOUT_NODE: Plugin = {
@@ -70,19 +70,16 @@ async function harnessFor({ npm, context }: Inputs): Promise<Buffer> {
       ];
     }),
   );
-  const known = context.memory.get(HARNESSES);
-  const key = pinned.join();
-  try {
-    const harness =
-      known.get(key) ??
-      (await bundleRuntime('testing/harness.js', {
-        alias,
-        define: { PINNED_LIBRARIES: JSON.stringify(pinned), global: 'globalThis', 'define.amd': 'undefined' },
-        plugins: [WITHOUT_NODE, OLD_SINON],
-      }));
-    if (pinned.length === 0) known.set(key, harness);
-    return harness;
-  } catch (error) {
+  const isKept = pinned.length === 0 && context.settings.cache;
+  const file = inBuild(context.settings, 'cache', 'harness.bin');
+  const key = [ownBuild(), ...['chai', 'sinon', 'nise', 'esbuild'].map((name) => versionAt(findTool(name) ?? ''))].join();
+  const kept = isKept ? readStored<Buffer>(file, key) : undefined;
+  if (kept) return kept;
+  const harness = await bundleRuntime('testing/harness.js', {
+      alias,
+      define: { PINNED_LIBRARIES: JSON.stringify(pinned), global: 'globalThis', 'define.amd': 'undefined' },
+      plugins: [WITHOUT_NODE, OLD_SINON],
+    }).catch((error: unknown) => {
     throw new WheelpackError(
       'test',
       esbuildProblems(error).map(({ message }) => ({
@@ -90,7 +87,9 @@ async function harnessFor({ npm, context }: Inputs): Promise<Buffer> {
         hint: 'Pin a later version, or none.',
       })),
     );
-  }
+  });
+  if (isKept) store(file, key, harness);
+  return harness;
 }
 
 export async function supportScripts(inputs: Inputs, inBrowser: boolean, amd: boolean): Promise<[string, Buffer][]> {

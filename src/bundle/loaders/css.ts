@@ -1,7 +1,7 @@
 import { literal } from '../../support/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
 import { decodeStylesheet } from '../styles/sheet.js';
-import { bundleStylesheet, cssExpression, deliver, setAsideAsItIs, toCss } from '../styles/stylesheet.js';
+import { bundleStylesheet, cssExpression, deliver, deliverAsItIs, toCss } from '../styles/stylesheet.js';
 
 export const raw = true;
 export default defineLoader<Buffer>(async (input, loader, session) => {
@@ -10,7 +10,8 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const scoped = /\.module\.\w+$/.test(file) || 'modules' in options;
   const language = 'less' in options ? 'less' : !('sass' in options) ? 'css' : file.endsWith('.sass') ? 'sass' : 'scss';
   const sheet = await toCss(decodeStylesheet(input, file), language, file, loader, session);
-  if (!scoped && !('inline' in options) && setAsideAsItIs(sheet, loader, session)) return '';
+  const plain = scoped || 'inline' in options ? undefined : deliverAsItIs(sheet, loader, session);
+  if (plain !== undefined) return plain;
   const bundled = await bundleStylesheet(sheet, scoped, loader, session);
   if ('inline' in options) return `module.exports = ${cssExpression(bundled)};`;
   return `${deliver([bundled], loader, session)}module.exports = ${literal(bundled.classes)};`;

@@ -172,12 +172,14 @@ function safelyDecoded(url: string): string {
   }
 }
 
-/** A stylesheet that names no other file needs no pass of its own before it is gathered. False for any other. */
-export function setAsideAsItIs({ css, map }: Sheet, loader: Loader, session: Session): boolean {
-  if (!session.job.extractCss || map || /@import|image-set\(|url\(\s*(?!\s|["']?data:)/i.test(css)) return false;
+/** A stylesheet that names no other file needs no pass of its own to be gathered, or for a test. Undefined for any other. */
+export function deliverAsItIs({ css, map }: Sheet, loader: Loader, session: Session): string | undefined {
+  const { extractCss, tests, target } = session.job;
+  if (map || /@import|image-set\(|url\(\s*(?!\s|["']?data:)/i.test(css)) return undefined;
   const piece: Piece = { css: css.replace(MAP_COMMENT, ''), source: portableName(loader.resourcePath, session) };
+  if (!extractCss) return tests && !target?.length ? `${deliver([piece], loader, session)}module.exports = {};` : undefined;
   loader.emitFile(stylePieceName(loader.resourcePath), JSON.stringify([piece]));
-  return true;
+  return '';
 }
 
 /** The statements that get the CSS onto the page, or none once it has been put aside for a file of its own. */

@@ -42,11 +42,15 @@ const emit: Emit = (event) => void socket.write(`${JSON.stringify(event)}\n`);
 new Worker(new URL('./watchdog.js', import.meta.url)).unref();
 socket.write(`${process.pid}\n`);
 
-if (process.argv.includes('--with-dom')) loadJsdom();
+const withDom = process.argv.includes('--with-dom');
+if (withDom) loadJsdom();
 const lines = readline.createInterface({ input: socket });
 const nextOrder = async (): Promise<Order> =>
   JSON.parse(await new Promise((resolve) => lines.once('line', resolve))) as Order;
+// The first window takes far longer than a second, so time to spare goes into one.
+const rehearsal = setTimeout(() => withDom && new (loadJsdom().JSDOM)('<p>').window.close(), 20);
 const first = await nextOrder();
+clearTimeout(rehearsal);
 const { folder, jasmine, inTurn } = first;
 let { plan } = first;
 let closeDom: (() => void) | undefined;
