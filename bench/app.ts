@@ -110,6 +110,7 @@ export async function benchApp(runs: number): Promise<Target[]> {
           ...'node_modules/.bin/esbuild shop/main.tsx --bundle --minify --sourcemap --outfile=out/shop.js'.split(' '),
         ),
         vite,
+        { ...vite, name: 'vite build --sourcemap', command: [...vite.command, '--sourcemap'] },
       ],
       runs,
     ),

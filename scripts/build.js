@@ -29,7 +29,10 @@ const options = {
 };
 
 // esbuild makes a chunk for each set of importers. If all else imports what every build needs, that is one chunk.
-const ALWAYS = ['tasks/index', 'src/command/suite', 'src/run/settings', 'src/command/help'].map((name) => `lib/${name}.js`);
+const CLI = 'lib/src/command/cli.js';
+const ALWAYS = ['tasks/index', 'src/command/suite', 'src/run/settings', 'src/command/help'].map(
+  (name) => `lib/${name}.js`,
+);
 const { inputs } = (await build({ ...options, entryPoints: ALWAYS, metafile: true })).metafile;
 const core = new Set(ALWAYS);
 for (const file of core) {
@@ -37,11 +40,11 @@ for (const file of core) {
     if (kind === 'import-statement' && !external) core.add(path);
   }
 }
-for (const file of joined.filter((name) => !core.has(name))) {
+for (const file of joined.filter((name) => !core.has(name) && name !== CLI)) {
   fs.appendFileSync(file, ALWAYS.map((name) => `import ${JSON.stringify(fs.realpathSync(name))};\n`).join(''));
 }
 const entryPoints = [
-  { in: 'lib/src/command/cli.js', out: 'cli' },
+  { in: CLI, out: 'cli' },
   ...['lib/src/index.js', ...joined.filter(isLoader)].map((file) => ({
     in: file,
     out: file.slice('lib/src/'.length, -3),

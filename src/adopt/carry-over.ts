@@ -12,6 +12,7 @@ import type { PyprojectText } from '../python/pyproject-edits.js';
 import { commonFolder, isFile, isWithin, ownFilesBelow, relativePosix } from '../support/files.js';
 import { dig, entriesAt, isObject, peekJson } from '../support/json.js';
 import { GENERATOR } from '../support/own-output.js';
+import { NEW_BUNDLER } from './declare.js';
 import type { Edits } from './edits.js';
 import type { OldBuild, OldOutput } from './old-build/old-build.js';
 
@@ -49,6 +50,7 @@ export function carryOver(build: OldBuild, root: string, pyproject: PyprojectTex
   const top: Table = {
     sources: fromRoot(sources),
     'out-dir': fromRoot(outDir),
+    bundler: NEW_BUNDLER,
     // Working code often has dormant faults, and they did not stop the old build.
     lint: KEPT_FALSE,
     ...testKeys,

@@ -11,6 +11,9 @@ import { withParagraph } from '../support/text.js';
 import type { Edits } from './edits.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
 
+/** The faster engine. The default stays webpack, since the engine decides the bytes of what is declared already. */
+export const NEW_BUNDLER = 'rspack';
+
 /** Poetry's own table, in a project that has no [project] yet. */
 export function entryPointTable(pyproject: unknown): string {
   return dig(pyproject, 'project') === undefined && dig(pyproject, 'tool', 'poetry')

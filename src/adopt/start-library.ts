@@ -10,7 +10,7 @@ import type { PyprojectText } from '../python/pyproject-edits.js';
 import { WheelpackError } from '../support/errors.js';
 import { isFile, ownFilesBelow, relativePosix } from '../support/files.js';
 import { dig, entriesAt, parseJson, textAt } from '../support/json.js';
-import { addIgnoreLines, declareFolder, entryPointTable } from './declare.js';
+import { addIgnoreLines, declareFolder, entryPointTable, NEW_BUNDLER } from './declare.js';
 import type { Edits } from './edits.js';
 
 const FIRST_ENTRY = `import { greet } from './hello.js';
@@ -67,6 +67,9 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
   };
   const manifest = path.join(folder.path, 'package.json');
   const said = parseJson(edits.read(manifest) ?? '{}', manifest);
+  if (declared === undefined && !dig(said, 'wheelpack') && !dig(pyproject.value, 'tool', 'wheelpack')) {
+    pyproject.addKey('tool.wheelpack', 'bundler', tomlString(NEW_BUNDLER));
+  }
   if (Object.keys(wheelpack).length > 0 && !dig(said, 'wheelpack')) {
     const fromRoot = (inner: string): string => tomlString(relativePosix(root, path.join(folder.path, inner)));
     if (wheelpack.outDir) pyproject.addKey('tool.wheelpack', 'out-dir', fromRoot(wheelpack.outDir));

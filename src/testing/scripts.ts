@@ -72,14 +72,17 @@ async function harnessFor({ npm, context }: Inputs): Promise<Buffer> {
   );
   const isKept = pinned.length === 0 && context.settings.cache;
   const file = inBuild(context.settings, 'cache', 'harness.bin');
-  const key = [ownBuild(), ...['chai', 'sinon', 'nise', 'esbuild'].map((name) => versionAt(findTool(name) ?? ''))].join();
+  const key = [
+    ownBuild(),
+    ...['chai', 'sinon', 'nise', 'esbuild'].map((name) => versionAt(findTool(name) ?? '')),
+  ].join();
   const kept = isKept ? readStored<Buffer>(file, key) : undefined;
   if (kept) return kept;
   const harness = await bundleRuntime('testing/harness.js', {
-      alias,
-      define: { PINNED_LIBRARIES: JSON.stringify(pinned), global: 'globalThis', 'define.amd': 'undefined' },
-      plugins: [WITHOUT_NODE, OLD_SINON],
-    }).catch((error: unknown) => {
+    alias,
+    define: { PINNED_LIBRARIES: JSON.stringify(pinned), global: 'globalThis', 'define.amd': 'undefined' },
+    plugins: [WITHOUT_NODE, OLD_SINON],
+  }).catch((error: unknown) => {
     throw new WheelpackError(
       'test',
       esbuildProblems(error).map(({ message }) => ({

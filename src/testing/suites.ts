@@ -62,8 +62,9 @@ function suitesOf(owner: CatalogPackage, catalog: Catalog, settings: Settings): 
   const tree = owner.node.distribution.sourceRoot ?? (catalog.site && owner.project?.folders[0] && owner.project.root);
   const [known, listing] = [new Map<string, string>(), new Map<string, boolean>()];
   const namesRunner = (folder: string): boolean =>
- remembered(listing, folder, () => listedIn(folder, peekJson(path.join(folder, 'package.json'))) !== undefined);
-  const rootOf = (folder: string): string => remembered(known, folder, () => rootAround(folder, owner, tree, namesRunner));
+    remembered(listing, folder, () => listedIn(folder, peekJson(path.join(folder, 'package.json'))) !== undefined);
+  const rootOf = (folder: string): string =>
+    remembered(known, folder, () => rootAround(folder, owner, tree, namesRunner));
   const own = catalog.files.filter((file) => file.package === owner.name);
   const named = own.filter(({ kind }) => kind === 'test');
   // To Jest, every script in __tests__ is a test. For us they only tell where a suite is.
@@ -95,7 +96,12 @@ function suitesOf(owner: CatalogPackage, catalog: Catalog, settings: Settings): 
 }
 
 /** The nearest folder with a runner's configuration or a package.json. One that names a runner counts first. */
-function rootAround(folder: string, { folders }: CatalogPackage, tree: string | undefined, namesRunner: (folder: string) => boolean): string {
+function rootAround(
+  folder: string,
+  { folders }: CatalogPackage,
+  tree: string | undefined,
+  namesRunner: (folder: string) => boolean,
+): string {
   const top = [tree, ...folders.map((one) => one.path)].find((one) => one !== undefined && isWithin(folder, one));
   const around = foldersUpTo(folder, top ?? folder);
   // Tests in a folder of their own may belong to the package.json of the sources.

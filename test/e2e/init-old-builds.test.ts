@@ -11,7 +11,8 @@ async function init(files: Files) {
   expect(pyproject.startsWith(before['pyproject.toml'])).to.equal(true);
   expect({ ...others, 'pyproject.toml': '' }).to.deep.include({ ...before, 'pyproject.toml': '' });
   expect(Object.keys(others).join()).not.to.contain('hello');
-  const { lint, ...declared } = JSON.parse(JSON.stringify(parse(pyproject))).tool.wheelpack;
+  const { lint, bundler, ...declared } = JSON.parse(JSON.stringify(parse(pyproject))).tool.wheelpack;
+  expect(bundler).to.equal('rspack');
   expect(lint).to.equal(false);
   return { ws, declared, left: stdout.match(/(?<=^ {2}- ).*/gm) ?? [] };
 }

@@ -81,10 +81,7 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
   if (skipped.length > 0) return compile(job, inputs, skipped);
   // Only this lets go of the compilation, whose native part V8 does not see.
   if (!memory.warm) collectGarbageIfGrown(LARGE_HEAP_BYTES / 2, 0);
-  const [finished, cycles] = await Promise.all([
-    finishing(),
-    cyclesFromEntries(session),
-  ]);
+  const [finished, cycles] = await Promise.all([finishing(), cyclesFromEntries(session)]);
   return {
     ...found,
     warnings: [...found.warnings, ...cycles],
@@ -108,7 +105,12 @@ function readGraph(compilation: Compilation, session: Session): Graph {
 }
 
 /** Leaves out what we write ourselves, which follows from the catalog. */
-function noteReads(used: readonly string[], compilation: Compilation, started: number, { catalog, context }: Inputs): void {
+function noteReads(
+  used: readonly string[],
+  compilation: Compilation,
+  started: number,
+  { catalog, context }: Inputs,
+): void {
   const written = (['modules', 'entries', 'package.json'] as const).map((name) => inBuild(context.settings, name));
   const all = [
     ...used,

@@ -177,7 +177,9 @@ export function deliverAsItIs({ css, map }: Sheet, loader: Loader, session: Sess
   const { extractCss, tests, target } = session.job;
   if (map || /@import|image-set\(|url\(\s*(?!\s|["']?data:)/i.test(css)) return undefined;
   const piece: Piece = { css: css.replace(MAP_COMMENT, ''), source: portableName(loader.resourcePath, session) };
-  if (!extractCss) return tests && !target?.length ? `${deliver([piece], loader, session)}module.exports = {};` : undefined;
+  if (!extractCss) {
+    return tests && !target?.length ? `${deliver([piece], loader, session)}module.exports = {};` : undefined;
+  }
   loader.emitFile(stylePieceName(loader.resourcePath), JSON.stringify([piece]));
   return '';
 }

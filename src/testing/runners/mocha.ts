@@ -143,8 +143,9 @@ export const runInNode: Runner = async ({ plans, scripts, nodeModules, signal },
       if (settings.bail && event.type === 'result' && event.result.state === 'failed') queue.length = 0;
       listener(event, { id });
     };
-    for (let order = next(); order; order = next())
+    for (let order = next(); order; order = next()) {
       await (spare.pop() ?? new TestProcess()).run(order, emit, next, signal);
+    }
   };
   await Promise.all(Array.from({ length: Math.min(jobs, plans.length) }, work));
   fs.rmSync(folder, { recursive: true, force: true });
