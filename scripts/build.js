@@ -1,4 +1,4 @@
-// Compiles src/ and tasks/ into lib/, which is also the type check of the source.
+// Compiles src/ and tasks/ into lib/. Types are checked by `npm test`, since an install from git runs this too.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
@@ -8,7 +8,9 @@ import { JSDOM } from 'jsdom';
 process.chdir(fs.realpathSync(new URL('..', import.meta.url)));
 fs.rmSync('lib', { recursive: true, force: true });
 try {
-  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck'], {
+    stdio: 'inherit',
+  });
 } catch {
   process.exit(1);
 }

@@ -1,12 +1,13 @@
 // `npm test`: the linters and type checkers, then the quick tests, Python's too. With --full, the tests whose titles say [full].
 // Other arguments go to mocha. A file that is named runs whole, and without the checks.
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 
 const { environment } = await (await import('tsx/esm/api')).tsImport('../test/support/tools.ts', import.meta.url);
-const run = (command, ...args) => spawnSync(command, args, { stdio: 'inherit' }).status === 0;
+const run = async (command, ...args) => (await once(spawn(command, args, { stdio: 'inherit' }), 'close'))[0] === 0;
 const node = (script, ...args) => run(process.execPath, `node_modules/${script}`, ...args);
 const pythonOf = (name) => path.join(environment(name), 'bin/python');
 const python = (...args) => run(pythonOf('checks'), '-m', ...args);
@@ -23,24 +24,34 @@ const CHECKS = {
   ruff: () => python('ruff', 'check', '--quiet', '.'),
   mypy: () => python('mypy', '--no-error-summary', '--python-executable', pythonOf('distribution')),
 };
-const checks = Object.entries(named ? {} : CHECKS).map(([name, check]) => {
-  const ok = check();
-  console.log(`${name}: ${ok ? 'ok' : 'FAILED'}`);
-  return ok;
-});
+const checks = await Promise.all(
+  Object.entries(named ? {} : CHECKS).map(async ([name, check]) => {
+    const ok = await check();
+    console.log(`${name}: ${ok ? 'ok' : 'FAILED'}`);
+    return ok;
+  }),
+);
 
 /** The tests in python/tests. */
-function runPytest() {
+async function runPytest() {
   const report = path.join(path.dirname(totalsFile), 'pytest.xml');
-  const ok = run(pythonOf('distribution'), '-B', '-m', 'pytest', '--quiet', `--junitxml=${report}`, 'python/tests');
+  const ok = await run(
+    pythonOf('distribution'),
+    '-B',
+    '-m',
+    'pytest',
+    '--quiet',
+    `--junitxml=${report}`,
+    'python/tests',
+  );
   const text = fs.existsSync(report) ? fs.readFileSync(report, 'utf8') : '';
   const total = (name) => Number(new RegExp(`<testsuite [^>]*\\b${name}="(\\d+)"`).exec(text)?.[1] ?? 0);
   const [broken, skipped] = [total('failures') + total('errors'), total('skipped')];
   return { passed: total('tests') - broken - skipped, failed: ok ? 0 : Math.max(1, broken), skipped };
 }
-const inPython = full || given.length > 0 ? { passed: 0, failed: 0, skipped: 0 } : runPytest();
+const inPython = full || given.length > 0 ? { passed: 0, failed: 0, skipped: 0 } : await runPytest();
 
-const testsOk = node(
+const testsOk = await node(
   'mocha/bin/mocha.js',
   '--reporter=./test/support/reporter.cjs',
   `--reporter-option=totals=${totalsFile}`,

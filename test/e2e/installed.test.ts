@@ -73,7 +73,7 @@ describe('installed outside the checkout [full]', () => {
     ],
   };
   for (const [title, command] of Object.entries(installs)) {
-    it(`${title}: runs as a command and from each kind of gulpfile`, async () => {
+    it(`${title}: runs as a command and from a gulpfile`, async () => {
       const ws = new Workspace({ ...SHOP, 'package.json': { private: true } });
       // From git, npm installs all our development tools first. What it has fetched before will do.
       ws.env.npm_config_prefer_offline = 'true';
@@ -85,7 +85,9 @@ describe('installed outside the checkout [full]', () => {
       ).to.contain('1 passed, 0 failed');
       // Wherever and however wheelpack is installed, the bytes are the same.
       expect(JSON.stringify(ws.snapshot('dist'))).to.equal((reference ??= JSON.stringify(ws.snapshot('dist'))));
-      for (const [index, [name, code]] of Object.entries(GULPFILES).entries()) {
+      // How a kind of gulpfile finds us depends on the manager, and not on where the package came from.
+      const gulpfiles = Object.entries(GULPFILES).slice(title.includes('tarball') ? 0 : -1);
+      for (const [index, [name, code]] of gulpfiles.entries()) {
         ws.write({ [name]: code }).remove('dist');
         await ws.exec(ws.path('node_modules/.bin/gulp'), ['artifact', ...(index > 0 ? ['--no-test'] : [])]);
         expect(ws.has('dist/shop.js'), name).to.equal(true);

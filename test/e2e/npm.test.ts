@@ -198,6 +198,16 @@ describe('installing npm dependencies [full]', () => {
     expect(installed(ws, 'ms')).to.equal('2.1.1');
   });
 
+  it('mends a damaged file before a build reads it, and leaves it while the build is up to date [full]', async () => {
+    const ws = new Workspace(shop(wants({ ms: '2.1.1' }), 'module.exports = 0;'));
+    await ws.ok('bundle');
+    ws.write({ '.wheelpack/node_modules/ms/index.js': 'module.exports = () => 0;' });
+    expect((await ws.ok('bundle')).stdout).to.include('shop.js, up to date');
+    ws.write(shop(wants({ ms: '2.1.1' }), "module.exports = require('ms')('2s');"));
+    await ws.ok('bundle');
+    expect(ws.evaluate('.wheelpack/bundle/shop.js', "__calmjs__.require('shop/a')")).to.equal(2000);
+  });
+
   it("installs nothing if the project's node_modules will do", async () => {
     const ws = new Workspace({
       ...shop(wants({ mine: '^1.0.0' }), "module.exports = require('mine');"),

@@ -1,6 +1,6 @@
 // The one spec that mocha is given. It asks its parent for a plan, loads those tests, and sends back what happens.
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
+import Module, { createRequire } from 'node:module';
 import net from 'node:net';
 import path from 'node:path';
 import readline from 'node:readline';
@@ -43,7 +43,13 @@ new Worker(new URL('./watchdog.js', import.meta.url)).unref();
 socket.write(`${process.pid}\n`);
 
 const withDom = process.argv.includes('--with-dom');
-if (withDom) loadJsdom();
+if (withDom) {
+  // From Node 22 on. This process is ended before it could save the cache by itself.
+  const cache = Module as { enableCompileCache?(): void; flushCompileCache?(): void };
+  cache.enableCompileCache?.();
+  loadJsdom();
+  cache.flushCompileCache?.();
+}
 const lines = readline.createInterface({ input: socket });
 const nextOrder = async (): Promise<Order> =>
   JSON.parse(await new Promise((resolve) => lines.once('line', resolve))) as Order;
