@@ -35,9 +35,11 @@ const VERSIONS: Record<string, (string | object | undefined)[]> = {
     'exports.get = (id) => require(id);',
     'exports.get = (name) => require(name + 1);',
   ],
-  'src/shop/d.js': [undefined, "import './d.css';", "import './d.css'; console.log(1);"],
+  'src/shop/d.js': ["import './d.css';", undefined, "import './d.css'; console.log(1);"],
   'src/shop/d.css': ['p { top: 1px }', 'p { top: 2px }'],
-  'src/shop/e.js': ['', "export const start = () => new Worker(new URL('./worker.js', import.meta.url));"],
+  'src/shop/e.js': ["export const start = () => new Worker(new URL('./worker.js', import.meta.url));", ''],
+  'src/shop/f.js': ["export const later = () => import('lazy');"],
+  'node_modules/lazy/index.js': ['exports.n = 1;', 'exports.n = 2;'],
   'src/shop/worker.js': ['globalThis.postMessage?.(1);', "import { n } from './a';\nglobalThis.postMessage?.(n);"],
   'src/shop/a.test.js': ['', '// Edited.'],
   'src/shop/package.json': [
@@ -85,6 +87,9 @@ describeForEachBundler('the cache [full]', (workspace) => {
       unbiased: true,
     });
     for (const [round, edits] of rounds.entries()) {
+      // Beside what chance brings, a stylesheet, a worker and a chunk change in turn.
+      const inTurn = ['src/shop/d.css', 'src/shop/worker.js', 'node_modules/lazy/index.js'][round % 3];
+      edits.push([inTurn, VERSIONS[inTurn].find((version) => version !== ws.read(inTurn))]);
       for (const [name, contents] of edits) edit(ws, name, contents);
       await expectSameAsCold(
         ws,

@@ -1,11 +1,12 @@
 // Gives Node's own `import` our ids and our compiler, or with `npmOnly` just the npm packages that we installed.
-import { isBuiltin, type InitializeHook, type LoadHook, type ResolveHook } from 'node:module';
+import { createRequire, isBuiltin, type InitializeHook, type LoadHook, type ResolveHook } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import ask from './ask.cjs';
-import lookup from './lookup.cjs';
 
-const { order, isInNpm, lookUp } = lookup;
+// To import CommonJS, Node would first start a parser for its exports, in each test file's process.
+const require = createRequire(import.meta.url);
+const ask = require('./ask.cjs') as typeof import('./ask.cjs');
+const { order, isInNpm, lookUp } = require('./lookup.cjs') as typeof import('./lookup.cjs');
 const OWN = new URL('../../..', import.meta.url).href;
 let npmOnly = false;
 
