@@ -35,10 +35,10 @@ const VERSIONS: Record<string, (string | object | undefined)[]> = {
     'exports.get = (id) => require(id);',
     'exports.get = (name) => require(name + 1);',
   ],
-  'src/shop/d.js': ["import './d.css';", undefined, "import './d.css'; console.log(1);"],
+  'src/shop/d.js': [undefined, "import './d.css';", "import './d.css'; console.log(1);"],
   'src/shop/d.css': ['p { top: 1px }', 'p { top: 2px }'],
-  'src/shop/e.js': ["export const start = () => new Worker(new URL('./worker.js', import.meta.url));", ''],
-  'src/shop/f.js': ["export const later = () => import('lazy');"],
+  'src/shop/e.js': ['', "export const start = () => new Worker(new URL('./worker.js', import.meta.url));"],
+  'src/shop/f.js': ['', "export const later = () => import('lazy');"],
   'node_modules/lazy/index.js': ['exports.n = 1;', 'exports.n = 2;'],
   'src/shop/worker.js': ['globalThis.postMessage?.(1);', "import { n } from './a';\nglobalThis.postMessage?.(n);"],
   'src/shop/a.test.js': ['', '// Edited.'],
@@ -77,6 +77,7 @@ async function expectSameAsCold(ws: Workspace, flags: string, why: string) {
 describeForEachBundler('the cache [full]', (workspace) => {
   it('gives the bytes of a cold build after each of a seeded series of edits', async () => {
     const ws = start(workspace);
+    for (const name of ['d', 'e', 'f'].map((stem) => `src/shop/${stem}.js`)) edit(ws, name, VERSIONS[name][1]);
     const names = Object.keys(VERSIONS);
     const anEdit = fc
       .constantFrom(...names, ...names.slice(0, 3), names[0])
