@@ -79,3 +79,17 @@ describe("the last run's test scripts [full]", () => {
     await ws.write({ '.wheelpack/cache/tests.bin': ws.bytes('.wheelpack/cache/tests.bin').subarray(0, 999) }).ok(test);
   });
 });
+
+describeForEachBundler('minifying', (workspace) => {
+  it('keeps the stylesheet of a module that gives only a constant, in a package with no side effects', async () => {
+    const ws = workspace({
+      ...project('shop', { 'main.js': "import { name } from 'kit';\nglobalThis.used = name;" }),
+      'node_modules/kit/package.json': { name: 'kit', version: '1.0.0', type: 'module', sideEffects: false },
+      'node_modules/kit/index.js': "export { name } from './box.js';",
+      'node_modules/kit/box.js': "import './box.css';\nexport const name = 'box';",
+      'node_modules/kit/box.css': '.box { top: 1px }',
+    });
+    await ws.ok('bundle --entry shop/main --minify --extract-css');
+    expect(ws.read('.wheelpack/bundle/shop.css')).to.include('.box{top:1px}');
+  });
+});

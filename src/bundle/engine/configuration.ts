@@ -150,7 +150,8 @@ export function configure(session: Session, requests: readonly string[][], engin
       innerGraph: shake,
       concatenateModules: shrink,
       mangleExports: shrink && 'size',
-      inlineExports: shrink,
+      // A module whose constants are all inlined is left out, and its stylesheets with it.
+      inlineExports: false,
       avoidEntryIife: shrink,
       realContentHash: true,
       minimize: minimizer.length > 0,
