@@ -51,10 +51,11 @@ export async function provideProject(job: ProjectInstall, context: Context): Pro
   if (theirs && matches(job, copy)) return provided(foundIn(theirs).how, (original) => original, lock.root);
 
   const stamp = new Stamp(job.folder);
-  const key = fingerprint([copy.key(), settings.allowScripts && copy.locals.contents()]);
-  const last = stamp.intact(context.settings.typecheck, { key, contents: copy.locals.contents(), putOff: job.putOff });
+  const contents = copy.locals.contents();
+  const key = fingerprint([copy.key(), settings.allowScripts && contents]);
+  const last = stamp.intact(context.settings.typecheck, { key, contents, putOff: job.putOff });
   const current = last?.key === key ? last : undefined;
-  const how = current?.contents === copy.locals.contents() ? 'up to date' : 'installed';
+  const how = current?.contents === contents ? 'up to date' : 'installed';
   let unlocked = current?.unlocked ?? [];
   if (!current) {
     stamp.begin(true);

@@ -53,7 +53,7 @@ if (withDom) {
 const lines = readline.createInterface({ input: socket });
 const nextOrder = async (): Promise<Order> =>
   JSON.parse(await new Promise((resolve) => lines.once('line', resolve))) as Order;
-// The first window takes far longer than a second, so time to spare goes into one.
+// The first window takes far longer than later ones, so time to spare goes into one.
 const rehearsal = setTimeout(() => withDom && new (loadJsdom().JSDOM)('<p>').window.close(), 20);
 const first = await nextOrder();
 clearTimeout(rehearsal);
