@@ -4,14 +4,14 @@ import { displayPath } from '../src/support/errors.js';
 import type { Step, Task } from '../src/run/run.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
-import { clearReports, test } from './test.js';
+import { clearReports, noteUnmeasured, test } from './test.js';
 import { transpile } from './transpile.js';
 
 /** The artifacts, once the tests have let them through. */
 export const tested: Step<readonly Artifact[]> = {
   async run(run) {
     const artifacts = await run.need(build);
-    if (!run.settings.test) return artifacts;
+    if (!run.settings.test) return (noteUnmeasured(run), artifacts);
     const catalog = await run.need(registryScan);
     const { suites, bundled } = (await import('../src/testing/suites.js')).findSuites(
       catalog.gating,
@@ -27,6 +27,7 @@ export const tested: Step<readonly Artifact[]> = {
         'test',
         `no tests are declared by ${catalog.gating.map(({ name }) => name).join(', ')}, so none were run`,
       );
+      noteUnmeasured(run);
     }
     return artifacts;
   },

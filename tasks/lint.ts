@@ -2,6 +2,7 @@ import { provideParts } from '../src/npm/own-parts.js';
 import type { LintOutcome } from '../src/lint/lint.js';
 import type { Task } from '../src/run/run.js';
 import { count } from '../src/support/collections.js';
+import { WheelpackError } from '../src/support/errors.js';
 import { registryScan } from './registry-scan.js';
 
 export const lint: Task<LintOutcome> = {
@@ -22,6 +23,14 @@ export const lint: Task<LintOutcome> = {
       [count(outcome.files, 'file'), ...(outcome.warnings > 0 ? [count(outcome.warnings, 'warning')] : [])].join(', '),
     );
     return outcome;
+  },
+  // As a step of a build it may have nothing to do. Asked for by name, it is a check.
+  confirm({ files }) {
+    if (files > 0) return;
+    throw new WheelpackError('lint', {
+      message: 'Nothing was linted: the named packages have no scripts that wheelpack bundles.',
+      hint: 'See what they declare with "wheelpack registry-scan", and name another with --package. For other scripts, run ESLint itself.',
+    });
   },
   document: (outcome) => ({ ok: true, ...outcome }),
 };

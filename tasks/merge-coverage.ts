@@ -19,7 +19,10 @@ export const mergeCoverage: Task<void> = {
     await provideParts(['coverage'], run);
     const reports = await import('../src/testing/reports/coverage-reports.js');
     await run.claimBuildFolder();
-    const shortfall = reports.reportCoverage(reports.mergeCoverage(catalog, run), run);
+    const shortfall = reports.reportCoverage(reports.mergeCoverage(catalog, run), run, {
+      message: 'No coverage was measured: these reports are all empty.',
+      hint: 'The run of each shard says why.',
+    });
     if (shortfall) throw new WheelpackError('test', shortfall);
   },
 };

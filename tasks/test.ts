@@ -1,6 +1,6 @@
 import { provideTestParts } from '../src/npm/own-parts.js';
 import type { Settings } from '../src/run/options.js';
-import type { Step, Task } from '../src/run/run.js';
+import type { Run, Step, Task } from '../src/run/run.js';
 import { WheelpackError } from '../src/support/errors.js';
 import { Precondition } from '../src/testing/precondition.js';
 import type { Verdict } from '../src/testing/run-tests.js';
@@ -12,6 +12,19 @@ import { transpile } from './transpile.js';
 /** A declared `test = false` takes the tests out of other tasks, not out of this one. */
 function forbidsTests({ test, given }: Settings): boolean {
   return !test && given.has('test');
+}
+
+/** For a run in which no test ran. It meets no threshold, unless the user has turned that check off. */
+export function noteUnmeasured({ settings, log }: Run): void {
+  if (!settings.coverage) return;
+  const message = 'No coverage was measured, since no test was run.';
+  if (settings.coverThreshold === undefined || forbidsTests(settings) || settings.ignoreErrors) {
+    return log.warn({ message });
+  }
+  throw new WheelpackError('test', {
+    message,
+    hint: `${settings.test ? 'Add a test' : 'Pass --test, since the declaration turns the tests off'}, or leave --cover-threshold out.`,
+  });
 }
 
 /** Comes first in every task that tests. */
@@ -35,7 +48,7 @@ export const test: Task<Verdict | undefined> = {
   example: 'test --package example.package --browser ChromeHeadless --coverage',
 
   async run(run) {
-    if (forbidsTests(run.settings)) return void (await run.need(build));
+    if (forbidsTests(run.settings)) return void (await run.need(build), noteUnmeasured(run));
     await run.need(clearReports);
     await provideTestParts(run);
     const { findSuites } = await import('../src/testing/suites.js');

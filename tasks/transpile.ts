@@ -56,6 +56,7 @@ export const transpile: Task<Inputs> = {
     const [catalog, npm] = [await run.need(registryScan), await run.need(prepareCompiler)];
     const { transpileCatalog } = await import('../src/streams/transpile.js');
     const stage = await run.log.progress('transpiling', () => transpileCatalog(catalog, run));
+    run.onRelease(() => stage.putTestsAway());
     run.log.stage('transpile', count(catalog.files.length, 'file'));
     await run.need(typecheck);
     return { catalog, npm, stage, context: run };

@@ -5,6 +5,7 @@ import { describeChange } from '../support/diff.js';
 import { isFile, readBytes, realPath } from '../support/files.js';
 import { readText } from '../support/text.js';
 import { replaceFiles } from '../support/write.js';
+import { ignoredByGit } from './ignored.js';
 
 /** Changes to a user's project, gathered first so that all or none are made, and so that --dry-run can show them. */
 export class Edits {
@@ -36,6 +37,10 @@ export class Edits {
       );
     }
     log.print(lines.join('\n') || 'Nothing to change.');
+    for (const file of this.texts.keys()) {
+      const warning = ignoredByGit(realPath(path.resolve(file)));
+      if (warning) log.warn(warning);
+    }
     return [...this.texts.keys()];
   }
 }

@@ -52,6 +52,7 @@ export class Suite {
     current.asked.add(task);
     try {
       const result = await run.need(task);
+      task.confirm?.(result);
       const text = json ? undefined : await task.show?.(result, run);
       if (text !== undefined) run.log.print(text);
       if (json && last) run.log.document((await task.document?.(result, run)) ?? { ok: true });

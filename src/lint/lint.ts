@@ -4,8 +4,9 @@ import { neededFiles } from '../bundle/plan/needed-files.js';
 import { contentsOf } from '../catalog/contents.js';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
+import { isVendored } from '../catalog/vendored.js';
 import type { Context } from '../run/step-context.js';
-import { Problems, type Problem } from '../support/errors.js';
+import { displayPath, Problems, type Problem } from '../support/errors.js';
 import { foldersUpTo, isWithin, namesIn } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { dig, peekJson, textsAt } from '../support/json.js';
@@ -20,9 +21,6 @@ export interface LintOutcome {
   readonly files: number;
   readonly warnings: number;
 }
-
-const VENDORED_PLACE =
-  /\/_?(vendor(s|ed)?|(third|3rd)[-_]?party|extern(al)?s?|libs|bower_components)\/|\/static\/(.*\/)?lib\/|[-.]v?\d+\.\d+[^/]*$/i;
 
 /** Lints the scripts of the named packages, not those of their dependencies. */
 export async function lintCatalog(catalog: Catalog, context: Context): Promise<LintOutcome> {
@@ -111,11 +109,6 @@ function toProblem({ ruleId, severity, message, line, column }: Message, source:
   return { isError: severity === 2, problem: { ...problem, hint: hint ?? (severity === 2 ? advice : undefined) } };
 }
 
-/** Someone else's code, by its folder, its name or its banner. */
-function isVendored(place: string, text: string): boolean {
-  return VENDORED_PLACE.test(place) || /^\s*\/\*(!|(?:(?!\*\/)[^])*@(license|preserve)\b)/.test(text.slice(0, 2000));
-}
-
 /** Nobody here will correct vendored code, so one warning is enough. */
 function summary([first, ...others]: readonly Finding[]): Finding[] {
   const more = others.length > 0 ? `, and ${others.length} more` : '';
@@ -182,7 +175,7 @@ function findConfiguration(
     log.warn({
       file: old,
       message: 'ESLint no longer reads this format, so the default rules apply.',
-      hint: 'Convert it: npx @eslint/migrate-config .eslintrc',
+      hint: `Convert it: npx @eslint/migrate-config ${displayPath(old)}`,
     });
   }
   return { configuration: found, isOld: old !== undefined && found === undefined };

@@ -16,6 +16,8 @@ import { unresolved, type Workspaces } from './workspaces.js';
 /** A key in the package.json of a copy, by which we find where the manager put it. */
 export const COPY_MARK = 'wheelpackCopy';
 const NOT_CONTENTS = /^(node_modules|__pycache__|\.git|\.hg|\.yarn|\.npmrc|\.(npm|git)ignore|wheelpack-lock\.json)$/;
+/** The project's own runner would find the copies, and run them too. */
+const TESTS = /^__(tests|snapshots)__$|\.(test|spec)\.[cm]?[jt]sx?$/;
 const INSTALL_SCRIPTS = ['preinstall', 'install', 'postinstall'];
 
 export interface LocalFolder {
@@ -80,7 +82,7 @@ export class LocalPackages {
     this.workspaces.read.add(folder + LISTING);
     return entries.flatMap(({ name }): [string, string][] => {
       const file = path.join(folder, name);
-      const stat = NOT_CONTENTS.test(name) ? undefined : statOf(file);
+      const stat = NOT_CONTENTS.test(name) || TESTS.test(name) ? undefined : statOf(file);
       if (stat?.isDirectory()) return this.list(file, `${prefix}${name}/`, [...above, real]);
       if (!stat?.isFile()) return [];
       this.workspaces.read.add(file);

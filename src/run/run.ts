@@ -21,17 +21,24 @@ export interface Task<T = unknown> extends Step<T> {
   readonly operand?: OptionName;
   /** It goes on until the user quits, so other tasks must not wait for it. */
   readonly endless?: boolean;
+  /** Throws if the result will do for a later step, but not for one who asked for it by name. */
+  confirm?(result: T): void;
   /** What to print when it is asked for by name. */
   show?(result: T, run: Run): string | undefined | Promise<string | undefined>;
   /** What to print with `--json`. */
   document?(result: T, run: Run): object | Promise<object>;
 }
 
+/** Puts something in the build folder away, and gives the function that brings it back. */
+type Tidier = () => () => void;
+
 /** One pass through the cascade, in which each step happens once. */
 export class Run implements Context {
   private readonly steps = new Map<Step, Promise<unknown>>();
   private claim: Promise<Claim> | undefined;
   private token: string | undefined;
+  private readonly tidiers: Tidier[] = [];
+  private untidiers: (() => void)[] = [];
 
   constructor(
     readonly settings: Settings,
@@ -65,7 +72,13 @@ export class Run implements Context {
     const { token, previousToken } = await (this.claim ??= claimBuildFolder(this));
     const undisturbed = [undefined, token, previousToken].includes(this.token);
     this.token = token;
+    for (const bringBack of this.untidiers.splice(0)) if (undisturbed) bringBack();
     return undisturbed;
+  }
+
+  /** For what should be in the build folder only while this run holds it. */
+  onRelease(tidy: Tidier): void {
+    this.tidiers.push(tidy);
   }
 
   get hasUsedBuildFolder(): boolean {
@@ -77,6 +90,12 @@ export class Run implements Context {
     await Promise.allSettled([...this.steps].filter(([step]) => step !== except).map(([, result]) => result));
     const { claim } = this;
     this.claim = undefined;
-    (await claim?.catch(() => undefined))?.release();
+    const held = await claim?.catch(() => undefined);
+    if (!held) return;
+    try {
+      this.untidiers = this.tidiers.map((tidy) => tidy());
+    } finally {
+      held.release();
+    }
   }
 }

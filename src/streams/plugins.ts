@@ -87,12 +87,10 @@ export function bundle(options: Options = {}): Transform {
       const npm = await provideNpm(catalog, context);
       readTsconfigs(catalog, npm.folders, context);
       const units = (await transpileFiles(files, catalog, context)).map(toUnit);
-      const { artifacts, warnings } = await buildArtifacts({
-        catalog,
-        npm,
-        context,
-        stage: new Stage(units, [], catalog, context),
-      });
+      const stage = new Stage(units, [], catalog, context);
+      const { artifacts, warnings } = await buildArtifacts({ catalog, npm, context, stage }).finally(() =>
+        stage.putTestsAway(),
+      );
       for (const warning of warnings) context.log.warn(warning);
       const base = context.settings.out;
       refuseClashes(artifacts);

@@ -4,13 +4,16 @@ import { createInstrumenter } from 'istanbul-lib-instrument';
 import { createSourceMapStore } from 'istanbul-lib-source-maps';
 import type { Inputs, Instrumenter } from '../bundle/engine/bundler-job.js';
 import { valuesOf } from '../npm/merge.js';
+import { remembered } from '../support/collections.js';
 import { isFile, realPath } from '../support/files.js';
 import { splitInlineMap, type SourceMap } from '../transpile/source-maps.js';
 import { isCompiled } from '../transpile/unit.js';
+import { servedScripts } from './served-scripts.js';
 
 /** Decides which files are measured, counts them, and maps the counts back to the files in the packages. */
 export class Coverage implements Instrumenter {
-  private readonly covered: ReadonlySet<string>;
+  private readonly covered: Map<string, boolean>;
+  private readonly isServed: (file: string) => boolean;
 
   constructor(private readonly inputs: Inputs) {
     const { stage, npm, context } = inputs;
@@ -28,11 +31,19 @@ export class Coverage implements Instrumenter {
     const measured = sources
       .map(({ source }) => source)
       .filter(({ convention, place }) => convention === 'native' || !/__\w+__/.test(place));
-    this.covered = new Set([...measured.map((source) => source.path), ...aliased.map(realPath)]);
+    this.covered = new Map(
+      [...measured.map((source) => source.path), ...aliased.map(realPath)].map((file) => [file, true]),
+    );
+    this.isServed = servedScripts(inputs);
   }
 
   covers(original: string): boolean {
-    return this.covered.has(original);
+    return remembered(this.covered, original, () => this.isServed(original));
+  }
+
+  /** For a file that a runner takes for a test, whatever its name. */
+  noteTest(file: string): void {
+    if (this.isServed(file)) this.covered.set(file, false);
   }
 
   apply(

@@ -153,11 +153,7 @@ async function judgeCoverage(
     counts.map((one) => one.coverage),
     supplied,
   );
-  const problems = [reportCoverage(total, context) ?? []].flat();
-  if (!supplied?.size || total.files().length > 0) return problems;
-  if (context.settings.coverThreshold !== undefined) return [...problems, NOTHING_MEASURED];
-  context.log.warn(NOTHING_MEASURED);
-  return problems;
+  return [reportCoverage(total, context, supplied?.size ? NOTHING_MEASURED : undefined) ?? []].flat();
 }
 
 /** The tests as a gate before publishing. False if there are none. */

@@ -10,6 +10,7 @@ import { filesBelow, isFile, isWithin, namesIn, staysInside } from '../support/f
 import { once } from '../support/lazy.js';
 import { holds, removeFile } from '../support/write.js';
 import { hasInlineMap } from './source-maps.js';
+import { broughtBack, putTestsAway } from './test-copies.js';
 import { transpileUnit } from './transpile.js';
 import { isCompiled, stagedName, type Unit } from './unit.js';
 
@@ -59,7 +60,7 @@ export class Stage {
     for (const staged of this.files) if (!staged.source.generated) this.byPath.set(staged.source.path, staged);
 
     const wanted = new Map(this.files.map(({ file, contents }) => [file, contents]));
-    const present = new Set(filesBelow(folder).map((name) => path.join(folder, name)));
+    const present = new Set(filesBelow(folder).map((name) => broughtBack(path.join(folder, name))));
     for (const file of present) if (!wanted.has(file)) removeFile(file, folder);
     for (const parent of new Set([folder, ...[...wanted.keys()].map((file) => path.dirname(file))])) {
       fs.mkdirSync(parent, { recursive: true });
@@ -83,6 +84,11 @@ export class Stage {
     fs.mkdirSync(path.dirname(staged.file), { recursive: true });
     fs.writeFileSync(staged.file, staged.contents);
     return staged;
+  }
+
+  /** Hides the copies of tests from other programs, and gives the function that brings them back. */
+  putTestsAway(): () => void {
+    return putTestsAway([...this.files, ...[...this.byPath.values()].flatMap((staged) => staged ?? [])]);
   }
 
   private defer(source: SourceFile, standing: StagedFile['standing']): StagedFile {

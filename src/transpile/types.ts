@@ -150,7 +150,12 @@ export async function checkTypes(catalog: Catalog, npm: Npm, context: Context): 
     if (!ok) problems.push(...typeProblems(output, folder, catalog, owner));
   }
   if (problems.length > 0) throw new WheelpackError('compile', problems);
-  return checked;
+  if (checked > 0) return checked;
+  throw new WheelpackError('compile', {
+    package: catalog.named.map(({ package: owner }) => owner.name).join(', '),
+    message: '--typecheck checked nothing: there is no TypeScript file among the modules and tests.',
+    hint: 'Leave it out, or name a package that has some with --package. It checks neither JavaScript nor components.',
+  });
 }
 
 function declarationFiles({ folders }: CatalogPackage): string[] {

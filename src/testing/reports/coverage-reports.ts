@@ -13,8 +13,18 @@ import { replaceFiles } from '../../support/write.js';
 import { htmlReport } from './coverage-html.js';
 import { coverageReports, JSON_NAME } from './report-files.js';
 
-/** Writes the reports, and gives the problem if coverage is below the threshold. */
-export function reportCoverage(coverageMap: CoverageMap, { settings }: Context): Problem | undefined {
+const NOTHING_MEASURED: Problem = {
+  message:
+    'No coverage was measured: the packages have no module with a line to run, and the tests load no other script of theirs.',
+  hint: 'Have the tests import the scripts. One that is read as text, or that lies in a folder such as vendor/, is not measured.',
+};
+
+/** Writes the reports, and gives the problem if a threshold is not met. `ifEmpty` says why nothing was measured. */
+export function reportCoverage(
+  coverageMap: CoverageMap,
+  { settings, log }: Context,
+  ifEmpty = NOTHING_MEASURED,
+): Problem | undefined {
   const { coverThreshold, workingDir } = settings;
   // Made aside and then moved, so that an editor never reads half a report.
   const dir = scratchFolder(settings);
@@ -42,7 +52,8 @@ export function reportCoverage(coverageMap: CoverageMap, { settings }: Context):
   );
 
   const { covered, total } = coverageMap.getCoverageSummary().lines;
-  const percent = total === 0 ? 100 : (100 * covered) / total;
+  if (total === 0) return coverThreshold === undefined ? void log.warn(ifEmpty) : ifEmpty;
+  const percent = (100 * covered) / total;
   if (coverThreshold === undefined || percent >= coverThreshold) return undefined;
   return {
     message: `Coverage is ${Math.floor(percent * 100) / 100}% of lines, below the threshold of ${coverThreshold}%.`,

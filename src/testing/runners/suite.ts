@@ -82,6 +82,7 @@ export const runSuite: Runner<SuiteWork> = async (work, listener, { settings }) 
   const waiting = new Map<string, string>();
   const limits = pathsIn(suite);
   const select = (all: readonly string[]): string[] => {
+    for (const file of all) coverage?.noteTest(file);
     const files = all.filter((file) => limits.length === 0 || limits.some((limit) => isWithin(file, limit)));
     const found = new Map(
       unique(files)

@@ -150,12 +150,17 @@ const options = {
 };
 // What it would offer to install is in our folders, where it does not look.
 const packageInstaller = { isPackageExists: () => true, ensureInstalled: () => Promise.resolve(true) };
+// The bundler of the configuration does not see our npm folders. Node does, and fails on what is really missing.
+const { warn } = console;
+console.warn = (...words: unknown[]): void =>
+  String(words[0]).includes('UNRESOLVED_IMPORT') ? undefined : warn(...words);
 const vitest = await api.createVitest(
   'test',
   options,
   { plugins: [settings, wheelpackPlugins()] },
   { packageInstaller },
 );
+console.warn = warn;
 for (const { config } of order.updatesSnapshots ? [] : [vitest, ...vitest.projects]) {
   config.snapshotOptions.updateSnapshot = 'none';
 }
