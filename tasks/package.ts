@@ -9,7 +9,7 @@ import { clearReports } from './test.js';
 export const packageTask: Task<readonly string[]> = {
   name: 'package',
   description: 'Put the artifacts in the Python package, and build its wheel and sdist',
-  flags: ['wheel', 'inPlace', 'check'],
+  flags: ['wheel', 'inPlace', 'check', 'pin'],
   follows: [artifact],
   example: 'package --minify',
 

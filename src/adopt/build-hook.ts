@@ -3,7 +3,6 @@ import { hasBuildHook, OUR_BACKEND } from '../python/backends.js';
 import { NAME, normalizeName } from '../python/names.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
 import { tomlString } from '../python/pyproject.js';
-import { WheelpackError } from '../support/errors.js';
 import { dig, textAt, textsAt } from '../support/json.js';
 
 const TABLE = 'build-system';
@@ -14,11 +13,11 @@ function requirementOnUs(pyproject: unknown): string | undefined {
 
 export function addBuildHook(pyproject: PyprojectText, requirement: string): void {
   const { value } = pyproject;
+  // Installers would look for our backend in those folders, and nowhere else.
   if (dig(value, TABLE, 'backend-path') !== undefined) {
-    throw new WheelpackError('declaration', {
-      message: 'This project has a backend-path, and installers then take no backend from elsewhere.',
-      hint: 'Leave out --build-hook, and make wheels with "wheelpack package".',
-    });
+    const folders = textsAt(value, TABLE, 'backend-path').map(tomlString);
+    pyproject.removeList(TABLE, 'backend-path');
+    pyproject.addToList({ table: 'tool.wheelpack', key: 'backend-path', items: folders });
   }
   const items = [
     ...(dig(value, TABLE, 'requires') === undefined ? ['setuptools'] : []),

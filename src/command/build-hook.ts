@@ -4,23 +4,35 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { bundle } from '../../tasks/bundle.js';
 import { registryScan } from '../../tasks/registry-scan.js';
+import { offersModules } from '../bundle/artifact.js';
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import { settingsWithProject } from '../catalog/native/project-settings.js';
-import { hookPlan } from '../publish/hook-plan.js';
+import { LockFile } from '../npm/lock-file.js';
+import { Snapshot, type Undone } from '../publish/clean-checkout.js';
+import { readOutside } from '../publish/files-read.js';
+import { afterUndoing, hookPlan } from '../publish/hook-plan.js';
 import { manifestName } from '../publish/manifest.js';
 import { checkDestination, ship } from '../publish/package.js';
+import { announcePins } from '../publish/pins.js';
 import { filesUnder, isRemovable, writeStats } from '../publish/publish.js';
 import { shipmentsOf, type Shipment } from '../publish/shipment.js';
+import type { Settings } from '../run/options.js';
 import { Run } from '../run/run.js';
 import { Memory } from '../support/cross-run-memory.js';
-import { usageError, type Problem } from '../support/errors.js';
+import { usageError, WheelpackError, type Problem } from '../support/errors.js';
 import { namesIn, realPath } from '../support/files.js';
 import { Log } from '../support/log.js';
 
-/** The backend has seen that no script imports from the project's requirements, and so has not asked for them. */
-class LogWithoutRequirements extends Log {
+const MISSING_HINT =
+  'Their JavaScript would be left out. Add them to "requires" of [build-system]; or, without build isolation, install them first.';
+
+/** Keeps back what is said of requirements that are not installed. */
+class HookLog extends Log {
+  readonly missing: Problem[] = [];
+
   override warn(problem: Problem): void {
-    if (!/^It requires .* not installed\.$/.test(problem.message)) super.warn(problem);
+    if (/^It requires .* not installed\.$/.test(problem.message)) this.missing.push(problem);
+    else super.warn(problem);
   }
 }
 
@@ -28,22 +40,47 @@ export async function runBuildHook([kind, planFile, alone]: readonly string[]): 
   if (planFile === undefined) throw usageError('Only wheelpack.backend runs build-hook.', 'Try: wheelpack package');
   const declared = settingsWithProject({ python: process.env.WHEELPACK_LAUNCHER_PYTHON });
   const settings = { ...declared, inPlace: true, check: false, wheel: undefined };
-  const run = new Run(settings, new (alone ? LogWithoutRequirements : Log)(settings.quiet), new Memory());
+  const root = settings.workingDir;
+  const log = new HookLog(settings.quiet);
+  const run = new Run(settings, log, new Memory());
   try {
     const catalog = await run.need(registryScan);
     if (kind !== 'editable') checkDestination(catalog, { ...settings, inPlace: false });
-    const artifacts = await run.need(bundle);
+    const snapshots = [new Snapshot(root, [new LockFile(catalog, settings).file])];
+    // With `alone`, the backend has seen that no script imports from the requirements, and has not asked for them.
+    const missing = alone ? [] : log.missing.map((problem) => ({ ...problem, hint: MISSING_HINT }));
+    const artifacts = await run.need(bundle).catch((error: unknown) => {
+      for (const problem of missing) new Log().warn(problem);
+      throw error;
+    });
+    // An artifact with no entry would just lack their modules, and installers hide the warnings of a build that succeeds.
+    if (missing.length > 0 && artifacts.some(offersModules)) throw new WheelpackError('environment', missing);
     const shipment = shipmentsOf(artifacts, catalog).find(
-      ({ owner }) => realPath(owner.node.distribution.sourceRoot ?? path.sep) === realPath(settings.workingDir),
+      ({ owner }) => realPath(owner.node.distribution.sourceRoot ?? path.sep) === realPath(root),
     );
     if (!shipment) throw nothingToBundle(catalog);
+    // An editable install is served from the tree.
+    if (kind !== 'editable') snapshots.push(new Snapshot(root, filesToWrite(shipment, settings)));
     await ship(shipment.artifacts, catalog, run);
     writeStats(artifacts, catalog, settings);
-    dropStagedArtifacts(shipment, settings.workingDir);
-    fs.writeFileSync(planFile, JSON.stringify(hookPlan(shipment, settings.workingDir, catalog, run)));
+    dropStagedArtifacts(shipment, root);
+    if (kind === 'sdist') for (const problem of readOutside(shipment, root, catalog, settings)) log.warn(problem);
+    if (kind !== 'sdist') announcePins(shipment, run);
+
+    const plan = hookPlan(shipment, root, catalog, run);
+    const undone: Undone = { held: {}, stale: [], temporary: [] };
+    for (const snapshot of snapshots) await snapshot.undo(undone);
+    fs.writeFileSync(planFile, JSON.stringify(afterUndoing(plan, undone, shipment, root)));
   } finally {
     await run.release();
   }
+}
+
+function filesToWrite({ owner, files }: Shipment, { stats }: Settings): string[] {
+  const folder = owner.outFolder?.path;
+  if (folder === undefined) return [];
+  const names = [...files.map(({ name }) => name), ...filesUnder(manifestName(owner.name), folder)];
+  return [...names.map((name) => path.join(folder, name)), ...(stats === undefined ? [] : [stats])];
 }
 
 /** setuptools never empties build/lib, and would ship an earlier build's files from there. */

@@ -14,8 +14,10 @@ import { readBytes, relativePosix } from '../support/files.js';
 import { replaceFiles } from '../support/write.js';
 import { completeSdist } from './complete-sdist.js';
 import { includeLines, missingProblem, neededSources, refuseNodeModules, wheelProblems } from './completeness.js';
+import { readOutside } from './files-read.js';
 import { hookPlan } from './hook-plan.js';
 import { addToWheel } from './into-archive.js';
+import { announcePins } from './pins.js';
 import type { Shipment } from './shipment.js';
 
 /** What calmjs writes into the metadata, but only if it is installed where the wheel is built. */
@@ -94,6 +96,8 @@ export async function buildArchives(
       [inOut(sdistFile), await formatSdist(sdist)],
       [inOut(wheelFile), await formatWheel(wheel)],
     ]);
+    announcePins(shipment, context);
+    for (const problem of readOutside(shipment, root, catalog, settings)) log.warn(problem);
     return [sdistFile, wheelFile].map(inOut);
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });

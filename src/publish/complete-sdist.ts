@@ -8,8 +8,10 @@ import type { Sdist } from '../python/sdist.js';
 import type { Context } from '../run/step-context.js';
 import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/files.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
+import { readForSdist } from './files-read.js';
 import { replaceMembers } from './into-archive.js';
 import { libraryFiles, sourceFilesOf } from './library-files.js';
+import { pinsOf, withDynamicRequirements } from './pins.js';
 import type { Shipment } from './shipment.js';
 
 /** Puts in the artifacts and what it takes to build them again. Takes out working files, which some backends sweep up. */
@@ -27,6 +29,8 @@ export function completeSdist(
     isWithin(file, settings.buildDir) ||
     (/[\\/]node_modules[\\/]/.test(file.slice(root.length)) && !(project && isWithin(file, project.home.path)));
   for (const name of members.keys()) if (isUnwanted(path.join(root, name))) members.delete(name);
+  const pkgInfo = Object.keys(pinsOf(shipment, settings)).length > 0 ? members.get('PKG-INFO') : undefined;
+  if (pkgInfo) members.set('PKG-INFO', { contents: withDynamicRequirements(pkgInfo.contents) });
   if (!outFolder || !project) return;
 
   const copied = project.copy.flatMap(({ from }) =>
@@ -41,6 +45,7 @@ export function completeSdist(
     ...copied,
     ...locks,
     tsconfigOf(owner)?.file ?? '',
+    ...readForSdist(root, catalog, settings),
   ];
   for (const file of inputs.filter((one) => isWithin(one, root) && !members.has(relativePosix(root, one)))) {
     const contents = readBytes(file);

@@ -102,14 +102,19 @@ export function refuseNodeModules({ members }: Wheel, { owner }: Shipment): void
   const inside = [...members.keys()].filter((name) => /(^|\/)node_modules\//.test(name));
   const [folder] = /^(.*?\/)?node_modules/.exec(inside[0] ?? '') ?? [];
   if (folder === undefined) return;
-  const root = owner.node.distribution.sourceRoot;
-  const pyproject = root === undefined ? undefined : readPyproject(root);
-  const { name, withoutNodeModules } = backendOf(pyproject?.value);
   throw new WheelpackError('publish', {
     package: owner.name,
     message: `The wheel holds ${folder}, with ${count(inside.length, 'file')}, so it was not written.`,
-    hint:
-      adviceFor(withoutNodeModules?.(pyproject?.value, root ?? '') ?? [], pyproject) ??
-      `Have ${name} exclude it, or delete it: wheelpack installs its own.`,
+    hint: withoutNodeModules(owner.node.distribution.sourceRoot),
   });
+}
+
+/** How the project at `root` keeps node_modules out of its wheel. */
+export function withoutNodeModules(root: string | undefined): string {
+  const pyproject = root === undefined ? undefined : readPyproject(root);
+  const backend = backendOf(pyproject?.value);
+  return (
+    adviceFor(backend.withoutNodeModules?.(pyproject?.value, root ?? '') ?? [], pyproject) ??
+    `Have ${backend.name} exclude it, or delete it: wheelpack installs its own.`
+  );
 }

@@ -9,18 +9,18 @@ import { filesBelow, isWithin, readBytes, realPath, relativePosix } from '../sup
 import { fingerprint } from '../support/hash.js';
 import { LISTING } from '../support/reads.js';
 import { escapeRegExp } from '../support/escape.js';
+import type { Undone } from './clean-checkout.js';
 import { completeSdist } from './complete-sdist.js';
-import { neededSources } from './completeness.js';
+import { neededSources, withoutNodeModules } from './completeness.js';
+import { filesRead, inProject, readForSdist } from './files-read.js';
 import { addToWheel } from './into-archive.js';
+import { pinsOf, type Pins } from './pins.js';
 import type { Shipment } from './shipment.js';
 
 /** Stands for the wheel's metadata folder, whose name only the backend knows. */
 const DIST_INFO = '{dist-info}';
 /** In these an sdist gets lines of ours after the project's own. */
 const APPENDED = ['MANIFEST.in', '.gitignore'];
-/** Of what a build read, the kinds that the next one cannot do without. Never an .npmrc, which may hold a token. */
-const SETTINGS =
-  /(^|\/)([\w.-]+\.config\.[cm]?[jt]s|\.(postcss|babel|browserslist)rc[\w.]*|tsconfig[\w.-]*\.json|package\.json|pnpm-workspace\.yaml)$|\.(patch|s?css|sass|less)$/;
 
 type Source = { readonly file: string } | { readonly base64: string };
 
@@ -38,6 +38,9 @@ export interface HookPlan {
   readonly inputs: readonly string[];
   /** Folders in which a new file, at any depth, may change the artifacts. */
   readonly folders: readonly string[];
+  readonly pins: Pins;
+  /** What to say if the wheel holds a node_modules. */
+  readonly withoutNodeModules: string;
   readonly wheel: Changes;
   /** What the sdist has already stays as its backend wrote it. */
   readonly sdist: Changes & { readonly append: Readonly<Record<string, string>> };
@@ -46,19 +49,15 @@ export interface HookPlan {
 /** The artifacts must be in the package's folder by now. */
 export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, context: Context): HookPlan {
   const { owner } = shipment;
-  const { buildDir } = context.settings;
-  const inProject = (files: readonly string[]): string[] =>
-    files
-      .flatMap((file) => (isWithin(file, root) && !isWithin(file, buildDir) ? relativePosix(root, file) : []))
-      .filter((name) => !/(^|\/)(node_modules|site-packages)(\/|$)/.test(name));
-  const reads = catalog.reads.entries().map(([file]) => file);
-  const read = inProject(reads.filter((file) => !file.endsWith(LISTING)));
-  const listed = reads.flatMap((file) => (file.endsWith(LISTING) ? file.slice(0, -LISTING.length) : []));
-  const folders = unique(inProject([...owner.folders.map((folder) => folder.path), ...listed])).sort();
+  const { settings } = context;
+  const { buildDir } = settings;
+  const own = (files: readonly string[]): string[] => inProject(files, root, settings);
+  const listed = catalog.reads.entries().flatMap(([file]) => (file.endsWith(LISTING) ? path.dirname(file) : []));
+  const folders = unique(own([...owner.folders.map((folder) => folder.path), ...listed])).sort();
   const needed = neededSources(shipment, catalog);
 
   const sdist: Members = new Map();
-  for (const name of [...inProject(needed.map((file) => file.path)), ...read.filter((one) => SETTINGS.test(one))]) {
+  for (const name of own([...needed.map((file) => file.path), ...readForSdist(root, catalog, settings)])) {
     const contents = readBytes(path.join(root, name));
     if (contents) sdist.set(name, { contents });
   }
@@ -83,9 +82,11 @@ export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, con
   return {
     version: 1,
     root: realPath(root),
-    inputs: unique(['pyproject.toml', ...sdist.keys(), ...read]).sort(),
+    inputs: unique(['pyproject.toml', ...sdist.keys(), ...own(filesRead(catalog))]).sort(),
     folders: folders.filter((one) => !folders.some((other) => other !== one && isWithin(one, other))),
-    wheel: { add: sourcesOf(added), remove: removed.map((name) => `^${escapeRegExp(name)}$`) },
+    pins: pinsOf(shipment, settings),
+    withoutNodeModules: withoutNodeModules(root),
+    wheel: { add: sourcesOf(added), remove: removed.map(exactly) },
     sdist: {
       add: sourcesOf(sdist),
       append: Object.fromEntries(append),
@@ -94,6 +95,30 @@ export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, con
         ...(isWithin(buildDir, root) ? [`^${escapeRegExp(relativePosix(root, buildDir))}(/|$)`] : []),
       ],
     },
+  };
+}
+
+function exactly(name: string): string {
+  return `^${escapeRegExp(name)}$`;
+}
+
+/** The plan for a checkout whose files were put back as they were before the build. */
+export function afterUndoing(
+  plan: HookPlan,
+  { held, stale, temporary }: Undone,
+  { owner }: Shipment,
+  root: string,
+): object {
+  const { outFolder } = owner;
+  const inWheel = stale.flatMap((name) =>
+    outFolder ? path.posix.join(outFolder.importPath, relativePosix(outFolder.path, path.join(root, name))) : [],
+  );
+  return {
+    ...plan,
+    held,
+    temporary,
+    wheel: { ...plan.wheel, remove: [...plan.wheel.remove, ...inWheel.map(exactly)] },
+    sdist: { ...plan.sdist, remove: [...plan.sdist.remove, ...stale.map(exactly)] },
   };
 }
 

@@ -7,8 +7,9 @@ import type { Settings } from '../run/options.js';
 import type { Members } from '../python/archive.js';
 import { normalizeName } from '../python/names.js';
 import { isSameVersion } from '../python/versions.js';
-import type { Wheel } from '../python/wheel.js';
+import { nameInWheel, type Wheel } from '../python/wheel.js';
 import { libraryFiles } from './library-files.js';
+import { pinned, pinsOf } from './pins.js';
 import { statsFile } from './stats.js';
 import { CALMJS_FOLDER, CALMJS_RECORD, calmjsRecord, foldersInWheel, ourMembers, type Shipment } from './shipment.js';
 
@@ -21,17 +22,22 @@ export function replaceMembers(members: Members, folder: string, files: readonly
 export function addToWheel(wheel: Wheel, shipment: Shipment, catalog: Catalog, settings: Settings): void {
   const { members, distInfo } = wheel;
   const { project } = shipment.owner;
-  for (const name of project ? unservedSources(project, shipment, members) : []) members.delete(name);
+  const home = project ? nameInWheel(members, project.home.importPath) : '';
+  for (const name of project ? unservedSources(project, shipment, members, home) : []) members.delete(name);
   for (const { name, contents } of libraryFiles(shipment, catalog)) {
-    members.set(`${project?.home.importPath}/${name}`, { contents });
+    members.set(`${home}/${name}`, { contents });
   }
   // Django reads the stats file at run time, and git may ignore it.
   const stats = project && settings.stats && isWithin(settings.stats, project.home.path) ? settings.stats : undefined;
   if (project && stats) {
     const contents = Buffer.from(statsFile(shipment.artifacts, catalog, settings));
-    members.set(`${project.home.importPath}/${relativePosix(project.home.path, stats)}`, { contents });
+    members.set(`${home}/${relativePosix(project.home.path, stats)}`, { contents });
   }
-  for (const folder of foldersInWheel(shipment, distInfo)) replaceMembers(members, folder, shipment.files);
+  for (const folder of foldersInWheel(shipment, wheel)) replaceMembers(members, folder, shipment.files);
+  const metadata = members.get(`${distInfo}/METADATA`);
+  if (metadata) {
+    members.set(`${distInfo}/METADATA`, { contents: pinned(metadata.contents, pinsOf(shipment, settings)) });
+  }
   if (!shipment.inMetadata) return;
   const record = `${distInfo}/${CALMJS_RECORD}`;
   const exists = (name: string): boolean => members.has(`${distInfo}/${CALMJS_FOLDER}/${name}`);
@@ -39,13 +45,13 @@ export function addToWheel(wheel: Wheel, shipment: Shipment, catalog: Catalog, s
 }
 
 /** The sources of an application's bundles, where a folder of their own in its package shows that no page loads them. */
-function unservedSources(project: Project, { owner, artifacts }: Shipment, members: Members): string[] {
+function unservedSources(project: Project, { owner, artifacts }: Shipment, members: Members, top: string): string[] {
   const {
     isLibrary,
     home,
     folders: [sources = home],
   } = project;
-  const folder = `${home.importPath}/${relativePosix(home.path, sources.path)}/`;
+  const folder = `${top}/${relativePosix(home.path, sources.path)}/`;
   const inside = [...members.keys()].filter((name) => name.startsWith(folder));
   const isServed = /\/(static|templates)\//.test(folder) || isWithin(owner.outFolder?.path ?? '', sources.path);
   if (isLibrary || isServed || sources.path === home.path || inside.some((name) => name.endsWith('.py'))) return [];

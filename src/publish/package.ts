@@ -15,6 +15,7 @@ import { refuseNodeModules, wheelProblems } from './completeness.js';
 import { addToWheel, shipmentFor } from './into-archive.js';
 import { manifestName } from './manifest.js';
 import { refuseHandWritten } from './not-ours.js';
+import { announcePins } from './pins.js';
 import { filesUnder, replaceOurFiles, writeStats } from './publish.js';
 import {
   CALMJS_FOLDER,
@@ -68,6 +69,7 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
     // The artifacts work without their sources, and this wheel is not ours to rebuild.
     for (const problem of wheelProblems(wheel, shipment, catalog)) log.warn(problem);
     replaceFile(realPath(settings.wheel), await formatWheel(wheel));
+    announcePins(shipment, context);
     return [settings.wheel];
   }
 
@@ -159,7 +161,7 @@ export async function checkShipped(
     const file = settings.wheel;
     const wheel = await readWheel(file);
     const shipment = shipmentFor(wheel, file, shipments);
-    problems = foldersInWheel(shipment, wheel.distInfo).flatMap((folder) =>
+    problems = foldersInWheel(shipment, wheel).flatMap((folder) =>
       compare(
         shipment,
         file,

@@ -4,6 +4,8 @@ import type { Catalog, CatalogPackage } from '../catalog/model.js';
 import { usageError } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
 import { closureOf } from '../python/graph.js';
+import { hasComputedVersion } from '../python/source-tree.js';
+import { nameInWheel, type Wheel } from '../python/wheel.js';
 import { sortedObject } from '../support/collections.js';
 import { staysInside } from '../support/files.js';
 import { entriesAt, parseLoosely, textAt } from '../support/json.js';
@@ -38,9 +40,16 @@ export function shipmentsOf(all: readonly Artifact[], catalog: Catalog): Shipmen
           owner,
           artifacts,
           inMetadata,
-          files: [...filesOf(artifacts), manifestFile(makeManifest(owner.name, artifacts))],
+          files: [...filesOf(artifacts), manifestFile(makeManifest(owner.name, artifacts.map(asShipped(owner))))],
         };
   });
+}
+
+/** A version that git gives changes with the commit of the manifest, and is known only to some builds. */
+function asShipped({ name, node }: CatalogPackage): (artifact: Artifact) => Artifact {
+  const { sourceRoot } = node.distribution;
+  const isComputed = sourceRoot !== undefined && hasComputedVersion(sourceRoot);
+  return (one) => (isComputed && name in one.python ? { ...one, python: { ...one.python, [name]: null } } : one);
 }
 
 /** The folders that a shipment goes to, on disk. */
@@ -53,8 +62,11 @@ export function foldersOnDisk({ owner, inMetadata }: Shipment): string[] {
 }
 
 /** The same, in a wheel. */
-export function foldersInWheel({ owner, inMetadata }: Shipment, distInfo: string): string[] {
-  return [owner.outFolder?.importPath ?? [], inMetadata ? `${distInfo}/${CALMJS_FOLDER}` : []].flat();
+export function foldersInWheel({ owner, inMetadata }: Shipment, { distInfo, members }: Wheel): string[] {
+  return [
+    owner.outFolder ? nameInWheel(members, owner.outFolder.importPath) : [],
+    inMetadata ? `${distInfo}/${CALMJS_FOLDER}` : [],
+  ].flat();
 }
 
 /** The members of an archive's folder that an earlier build of ours put there, by the manifests in it. */

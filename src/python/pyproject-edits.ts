@@ -1,9 +1,9 @@
-// pyproject.toml is edited as text, since no TOML library for Node keeps comments and layout. Text is only ever added,
+// pyproject.toml is edited as text, since no TOML library for Node keeps comments and layout. Nothing else is rewritten,
 // and the parser judges each attempt: the result must be the old value with just the wanted change.
 import { isDeepStrictEqual } from 'node:util';
 import { describeChange } from '../support/diff.js';
 import { WheelpackError } from '../support/errors.js';
-import { dig, isObject, listAt, type JsonFile } from '../support/json.js';
+import { dig, entriesAt, isObject, listAt, type JsonFile } from '../support/json.js';
 import { withParagraph } from '../support/text.js';
 import type { ListSetting } from './backends.js';
 import { parsePyproject, tomlKey } from './pyproject.js';
@@ -35,13 +35,25 @@ export class PyprojectText {
     this.text = inserted(this.text, found);
   }
 
-  /** The one change that is no addition: a string that is there gets another value. */
+  /** A string that is there gets another value. */
   replaceString(table: string, key: string, value: string): void {
     const wanted = withValue(this.parsed(this.text), keysOf(table, key), this.valueOf(value));
     const found = [...this.text.matchAll(/(?<==[ \t]*)("[^"\n]*"|'[^'\n]*')/g)]
       .map(({ index, 0: old }) => this.text.slice(0, index) + value + this.text.slice(index + old.length))
       .find((text) => isDeepStrictEqual(this.parsed(text), wanted));
     if (found === undefined) throw this.refusal(`[${table}]\n${key} = ${value}`);
+    this.text = found;
+  }
+
+  /** Takes out a key whose value is a list of strings, with the rest of its line. */
+  removeList(table: string, key: string): void {
+    const keys = table.split('.');
+    const rest = entriesAt(this.parsed(this.text), ...keys).filter(([name]) => name !== key);
+    const wanted = withValue(this.parsed(this.text), keys, Object.fromEntries(rest));
+    const found = [...this.text.matchAll(/^[^\n=]+=[ \t]*\[[^\]]*\].*(\r?\n)?/gm)]
+      .map(({ index, 0: old }) => this.text.slice(0, index) + this.text.slice(index + old.length))
+      .find((text) => isDeepStrictEqual(this.parsed(text), wanted));
+    if (found === undefined) throw this.refusal(`[${table}]\n# with no ${key}`);
     this.text = found;
   }
 

@@ -52,12 +52,20 @@ function parseSpecifiers(text: string, lenient: boolean): string[] {
   return clauses.filter(isSpecifier).map((clause) => clause.replace(/\s/g, ''));
 }
 
+/** Where the marker starts. A URL may hold a semicolon, so its marker is set off by a space. */
+function endOfNeed(requirement: string): number {
+  return requirement.search(/^[^;]*@/.test(requirement) ? /\s;|$/ : /;|$/);
+}
+
+/** The text of a requirement's marker, which is empty if it has none. */
+export function markerOf(requirement: string): string {
+  return requirement.slice(endOfNeed(requirement)).replace(';', '').trim();
+}
+
 /** The text of a requirement that applies only under further conditions. */
 export function withConditions(requirement: string, conditions: readonly string[]): string {
-  const split = requirement.search(/^[^;]*@/.test(requirement) ? /\s;/ : /;/);
-  const own = split < 0 ? [] : [requirement.slice(requirement.indexOf(';', split) + 1)];
-  const all = [...own, ...conditions].map((condition) => `(${condition.trim()})`);
+  const all = [markerOf(requirement) || [], conditions].flat().map((condition) => `(${condition.trim()})`);
   return conditions.length === 0
     ? requirement
-    : `${split < 0 ? requirement : requirement.slice(0, split)} ; ${all.join(' and ')}`;
+    : `${requirement.slice(0, endOfNeed(requirement))} ; ${all.join(' and ')}`;
 }

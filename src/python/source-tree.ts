@@ -4,6 +4,7 @@ import { displayPath, WheelpackError, type Problem } from '../support/errors.js'
 import { isFile } from '../support/files.js';
 import { dig, entriesAt, isObject, textAt, textsAt, type JsonFile } from '../support/json.js';
 import { lineOf } from '../support/text.js';
+import { hasBuildHook } from './backends.js';
 import type { Distribution } from './distribution.js';
 import { entryPoint, type EntryPoint } from './entry-points.js';
 import type { Environment } from './environment.js';
@@ -37,6 +38,18 @@ export function statedName(root: string): string | undefined {
     found('PKG-INFO', /^Name: ([\w.-]+)/m) ??
     found('setup.py', /\bsetup\([^]*?(?<![\w.])name\s*=\s*["']([\w.-]+)["']/) ??
     found('setup.py', /^NAME\s*=\s*["']([\w.-]+)["']/m)
+  );
+}
+
+/** Whether its version is made by its build, from git for one. A setup.py is taken to state it, where it can. */
+export function hasComputedVersion(root: string): boolean {
+  const pyproject = peekPyproject(root);
+  if (dig(pyproject, 'project')) return textAt(pyproject, 'project', 'version') === undefined;
+  return (
+    hasBuildHook(pyproject) ||
+    ['setup.py', 'setup.cfg', 'pyproject.toml'].some((file) =>
+      /[_-]scm\b|scm_version|versioneer|versioningit|\bpbr\b/.test(readLoosely(path.join(root, file)) ?? ''),
+    )
   );
 }
 

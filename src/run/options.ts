@@ -108,6 +108,7 @@ export const OPTIONS = {
   wheel: { type: 'path', value: 'FILE', help: 'Update this wheel in place' },
   inPlace: { type: 'boolean', help: 'Write into the package, and build no wheel' },
   check: { type: 'boolean', help: 'Change nothing; fail if shipped artifacts are stale' },
+  pin: { type: 'boolean', default: true, help: 'Let the wheel go with other versions of bundled Python packages' },
   stats: { type: 'path', value: 'FILE', help: 'Write a stats file for django-webpack-loader' },
   publicPath: { type: 'string', value: 'URL', help: 'The URL prefix of files in the stats file' },
 

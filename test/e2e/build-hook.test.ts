@@ -35,12 +35,15 @@ describe('init --build-hook', () => {
     expect((await ws.ok('init --build-hook')).stdout).to.contain('Nothing to change');
   });
 
-  it('keeps the default backend, and refuses one in the tree', async () => {
+  it('keeps the default backend, and wraps one in the tree', async () => {
     const ws = new Workspace({ 'pyproject.toml': PROJECT });
     await ws.ok('init --build-hook');
     expect(ws.read('pyproject.toml')).to.match(/requires = \["setuptools", "wheelpack @ .*"]/);
     ws.write({ 'pyproject.toml': `${PROJECT}[build-system]\nbuild-backend = "own"\nbackend-path = ["."]\n` });
-    expect(await ws.fails('init --build-hook')).to.contain('backend-path');
+    await ws.ok('init --build-hook');
+    const after = parse(ws.read('pyproject.toml'));
+    expect(after['build-system']).to.have.keys('requires', 'build-backend');
+    expect(after).to.nested.include({ 'tool.wheelpack.backend': 'own', 'tool.wheelpack.backend-path[0]': '.' });
   });
 });
 

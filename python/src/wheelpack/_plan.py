@@ -28,7 +28,17 @@ class SdistChanges(Changes):
     append: dict[str, str]
 
 
-class Plan(TypedDict):
+class _Additions(TypedDict, total=False):
+    """What the plans of version 0.1 lack."""
+
+    pins: dict[str, str]
+    withoutNodeModules: str
+    # These two are about the checkout, and stay out of an sdist's record.
+    held: dict[str, str]
+    temporary: list[str]
+
+
+class Plan(_Additions):
     version: int
     inputs: list[str]
     folders: list[str]
@@ -47,7 +57,8 @@ def seal(plan: Plan, members: Mapping[str, bytes]) -> bytes:
     """The record for an sdist. Backends rewrite files on the way in, so the digests are of its members."""
     inputs = set(plan["inputs"])
     digests = {name: _digest(data) for name, data in members.items() if name in inputs or _is_source(name, plan)}
-    return json.dumps({**plan, "digests": digests}, indent=1, sort_keys=True).encode() + b"\n"
+    lasting = {key: value for key, value in plan.items() if key not in ("held", "temporary")}
+    return json.dumps({**lasting, "digests": digests}, indent=1, sort_keys=True).encode() + b"\n"
 
 
 def current_record(root: Path) -> Plan | None:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import email
-import json
 import re
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from wheelpack._imports import stands_alone
+from wheelpack._requirements import of_extra
 from wheelpack._values import dig, table, texts
 
 if sys.version_info >= (3, 11):
@@ -31,31 +28,43 @@ class Project:
     def backend(self) -> str:
         return str(dig(self._pyproject, "tool", "wheelpack", "backend") or _DEFAULT_BACKEND)
 
+    def backend_path(self) -> list[str]:
+        """The folders of a backend in the project's own tree, which the standard keeps inside it."""
+        declared = table(self._pyproject, "tool", "wheelpack")
+        folders = [
+            (self.root / one).resolve() for key in ("backend-path", "backendPath") for one in texts(declared, key)
+        ]
+        for folder in folders:
+            if not folder.is_relative_to(self.root.resolve()):
+                raise SystemExit(f'error: "backend-path" of [tool.wheelpack] must stay inside the project: {folder}')
+        return list(map(str, folders))
+
+    @property
+    def name(self) -> str:
+        return str(dig(self._pyproject, "project", "name") or "")
+
+    @property
+    def pins(self) -> bool:
+        return dig(self._pyproject, "tool", "wheelpack", "pin") is not False
+
     @property
     def is_dynamic(self) -> bool:
         """Whether only its backend knows its requirements or its entry points."""
         dynamic = texts(self._pyproject, "project", "dynamic")
         return "project" not in self._pyproject or "dependencies" in dynamic or "entry-points" in dynamic
 
-    def write_metadata(self, folder: str) -> Path:
-        """Makes `folder` look like a site folder in which the project is installed in editable mode."""
-        # In a process of its own, since not every backend can run two hooks in one.
-        script = "import sys, wheelpack.backend as b; b.prepare_metadata_for_build_wheel(sys.argv[1])"
-        done = subprocess.run([sys.executable, "-c", script, folder], cwd=self.root, capture_output=True)
-        if done.returncode != 0:
-            output = (done.stdout + done.stderr).decode(errors="replace")
-            raise SystemExit(f"{output}\nerror: {self.backend} could not give the project's metadata.")
-        metadata = next(Path(folder).glob("*.dist-info"))
-        origin = {"url": self.root.as_uri(), "dir_info": {"editable": True}}
-        (metadata / "direct_url.json").write_text(json.dumps(origin))
-        return metadata
-
-    def requirements(self) -> list[str]:
-        if not self.is_dynamic:
-            return texts(self._pyproject, "project", "dependencies")
-        with tempfile.TemporaryDirectory() as folder:
-            headers = email.message_from_string((self.write_metadata(folder) / "METADATA").read_text("utf-8"))
-        return [one for one in headers.get_all("Requires-Dist", []) if not re.search(r"\bextra\s*==", one)]
+    def stated_requirements(self) -> list[str] | None:
+        """As Requires-Dist has them. None if only its backend can say, as with {root:uri} or ${PROJECT_ROOT}."""
+        stated = texts(self._pyproject, "project", "dependencies")
+        extras = table(self._pyproject, "project", "optional-dependencies")
+        # Poetry's own table may say where a stated requirement comes from.
+        if (
+            self.is_dynamic
+            or re.search("[{$]", "".join(stated))
+            or dig(self._pyproject, "tool", "poetry", "dependencies")
+        ):
+            return None
+        return stated + [of_extra(one, extra) for extra in extras for one in texts(extras, extra)]
 
     def stands_alone(self) -> bool:
         return stands_alone(self.root, table(self._pyproject, "tool", "wheelpack"))

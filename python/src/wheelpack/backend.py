@@ -5,36 +5,24 @@ The hooks are those of https://peps.python.org/pep-0517/ and https://peps.python
 
 from __future__ import annotations
 
-import functools
-import importlib
+import contextlib
 import os
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from wheelpack import _archives, _launcher, _node
+from wheelpack import _archives, _launcher, _node, _wrapped
 from wheelpack._plan import Plan, current_record, read_plan
 from wheelpack._project import Project
+from wheelpack._requirements import always_required
+from wheelpack._wrapped import ConfigSettings
 
-_ConfigSettings = dict[str, object]
-
-
-def _hook(name: str) -> Callable[..., object] | None:
-    """A hook of the project's own backend."""
-    reference = Project(Path.cwd()).backend
-    module, _, attributes = reference.partition(":")
-    if module == __name__:
-        raise SystemExit(f'error: "backend" of [tool.wheelpack] must name the backend to hand over to, not {module}.')
-    try:
-        backend = functools.reduce(getattr, filter(None, attributes.split(".")), importlib.import_module(module))
-    except (ImportError, AttributeError) as error:
-        raise SystemExit(
-            f"error: Cannot load the build backend {reference}: {error}.\n"
-            'Check "backend" of [tool.wheelpack], and that "requires" of [build-system] lists its package.'
-        ) from None
-    return getattr(backend, name, None)
+_COMPLETE = {
+    "sdist": _archives.complete_sdist,
+    "wheel": _archives.complete_wheel,
+    "editable": _archives.complete_editable,
+}
 
 
 def _is_skipped() -> bool:
@@ -47,19 +35,23 @@ def _ready_plan() -> Plan | None:
     return (read_plan(given, Path.cwd()) if given else None) or current_record(Path.cwd())
 
 
-def _requires(kind: str, config_settings: _ConfigSettings | None) -> list[str]:
-    hook = _hook(f"get_requires_for_build_{kind}")
-    theirs = hook(config_settings) if hook else []
-    requirements = list(theirs) if isinstance(theirs, (list, tuple)) else []
+def _requires(kind: str, config_settings: ConfigSettings | None) -> list[str]:
+    requirements = _wrapped.requires(kind, config_settings)
     if _is_skipped() or _ready_plan():
         return requirements
     project = Project(Path.cwd())
     if not _node.node_on_path():
         requirements.append(_node.REQUIREMENT)
-    return requirements if project.stands_alone() else requirements + project.requirements()
+    if project.is_dynamic and kind != "wheel":
+        requirements += _wrapped.wheel_requires(config_settings)
+    if not project.stands_alone():
+        stated = project.stated_requirements()
+        own = _wrapped.requires_dist(config_settings) if stated is None else stated
+        requirements += always_required(own, project.name)
+    return list(dict.fromkeys(requirements))
 
 
-def _build_artifacts(kind: str) -> Plan | None:
+def _build_artifacts(kind: str, config_settings: ConfigSettings | None) -> Plan | None:
     project = Project(Path.cwd())
     with tempfile.TemporaryDirectory(prefix="wheelpack-") as scratch:
         plan = os.path.join(scratch, "plan.json")
@@ -68,67 +60,97 @@ def _build_artifacts(kind: str) -> Plan | None:
         except _node.NoNode as error:
             raise SystemExit(f"error: {error}") from None
         if project.is_dynamic:
-            project.write_metadata(scratch)
+            _wrapped.write_metadata(scratch, config_settings)
         # pip makes its isolated environment by changing sys.path, which a new interpreter would not show.
-        env["PYTHONPATH"] = os.pathsep.join([scratch, *filter(os.path.isabs, sys.path)])
+        env["PYTHONPATH"] = os.pathsep.join([scratch, *filter(os.path.isabs, _wrapped.SEARCH_PATH)])
         # On one stream, and with no traceback after it, an error of ours comes last.
         if subprocess.run(line, env=env, stdin=subprocess.DEVNULL, stdout=2).returncode != 0:
             raise SystemExit(1)
         return read_plan(plan, project.root)
 
 
-def _build(kind: str, folder: str, *arguments: object) -> str:
-    hook = _hook(f"build_{kind}")
+def _build(kind: str, folder: str, config_settings: ConfigSettings | None, *more: str | None) -> str:
+    hook = _wrapped.hook(f"build_{kind}")
     if hook is None:
         raise SystemExit(f"error: {Project(Path.cwd()).backend} has no build_{kind}.")
     if _is_skipped():
-        return str(hook(folder, *arguments))
+        return str(hook(folder, config_settings, *more))
     root, target = Path.cwd(), Path(folder).absolute()
-    plan = _ready_plan() or _build_artifacts(kind)
+    plan = _ready_plan() or _build_artifacts(kind, config_settings)
     # hatch-jupyter-builder would run the project's old build over ours.
     os.environ["SKIP_JUPYTER_BUILDER"] = "1"
-    name = str(hook(folder, *arguments))
-    if plan and kind != "editable":
-        complete = _archives.complete_wheel if kind == "wheel" else _archives.complete_sdist
+    try:
+        name = str(hook(folder, config_settings, *more))
         try:
-            complete(target / name, plan, root)
+            if plan:
+                _COMPLETE[kind](target / name, plan, root)
         except BaseException:
             (target / name).unlink()
             raise
+    finally:
+        _remove([root / one for one in plan.get("temporary", [])] if plan else [])
     return name
 
 
-def get_requires_for_build_sdist(config_settings: _ConfigSettings | None = None) -> list[str]:
+def _remove(places: list[Path]) -> None:
+    """Files, and folders that they leave empty."""
+    for place in places:
+        with contextlib.suppress(OSError):
+            place.rmdir() if place.is_dir() else place.unlink()
+
+
+def _may_pin() -> bool:
+    """Whether the wheel may require more than the backend's metadata says."""
+    if _is_skipped():
+        return False
+    if plan := _ready_plan():
+        return bool(plan.get("pins"))
+    project = Project(Path.cwd())
+    return project.pins and project.stated_requirements() != [] and not project.stands_alone()
+
+
+def get_requires_for_build_sdist(config_settings: ConfigSettings | None = None) -> list[str]:
     return _requires("sdist", config_settings)
 
 
-def get_requires_for_build_wheel(config_settings: _ConfigSettings | None = None) -> list[str]:
+def get_requires_for_build_wheel(config_settings: ConfigSettings | None = None) -> list[str]:
     return _requires("wheel", config_settings)
 
 
-def get_requires_for_build_editable(config_settings: _ConfigSettings | None = None) -> list[str]:
+def get_requires_for_build_editable(config_settings: ConfigSettings | None = None) -> list[str]:
     return _requires("editable", config_settings)
 
 
-def build_sdist(sdist_directory: str, config_settings: _ConfigSettings | None = None) -> str:
+def build_sdist(sdist_directory: str, config_settings: ConfigSettings | None = None) -> str:
     return _build("sdist", sdist_directory, config_settings)
 
 
 def build_wheel(
-    wheel_directory: str, config_settings: _ConfigSettings | None = None, metadata_directory: str | None = None
+    wheel_directory: str, config_settings: ConfigSettings | None = None, metadata_directory: str | None = None
 ) -> str:
     return _build("wheel", wheel_directory, config_settings, metadata_directory)
 
 
-def build_editable(
-    wheel_directory: str, config_settings: _ConfigSettings | None = None, metadata_directory: str | None = None
+def _build_editable(
+    wheel_directory: str, config_settings: ConfigSettings | None = None, metadata_directory: str | None = None
 ) -> str:
     return _build("editable", wheel_directory, config_settings, metadata_directory)
 
 
-def __getattr__(name: str) -> Callable[..., object]:
-    """The hooks that only give metadata exist here if the project's backend has them."""
-    hook = _hook(name) if name.startswith("prepare_metadata_for_build_") else None
+def _optional_hook(name: str) -> Callable[..., object] | None:
+    if name == "build_editable":
+        return _build_editable if _wrapped.hook(name) else None
+    # With no such hook, an installer takes the metadata from the finished wheel, and so sees its pins.
+    return _wrapped.hook(name) if name.startswith("prepare_metadata_for_build_") and not _may_pin() else None
+
+
+def __getattr__(name: str) -> object:
+    """Installers tell what a backend can do by the hooks that it has, so the optional ones follow the project's."""
+    if name == "__all__":
+        optional = ["build_editable", "prepare_metadata_for_build_wheel", "prepare_metadata_for_build_editable"]
+        always = [one for one in globals() if one.startswith(("build_", "get_requires_"))]
+        return [*always, *filter(_optional_hook, optional)]
+    hook = _optional_hook(name)
     if hook is None:
         raise AttributeError(name)
     return hook

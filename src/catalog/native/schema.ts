@@ -67,6 +67,7 @@ export const DECLARATION_KEYS: Readonly<Record<string, Shape>> = {
   exclude: described(patterns, 'Files that are no modules, and go in only where they are imported'),
   ids: described(tableOf(text), 'Other ids than the usual ones, by path'),
   backend: described(text, 'The build backend that wheelpack.backend hands over to (default: setuptools)'),
+  backendPath: described(patterns, "The folders of the project that hold that backend, if it is the project's own"),
   calmjs: {
     type: ['object'],
     description: 'This code was written for calmjs, and is tested, linted and installed as it was there',
