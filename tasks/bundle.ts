@@ -17,6 +17,7 @@ export const bundle: Task<readonly Artifact[]> = {
     'format',
     'entry',
     'minify',
+    'keepNames',
     'extractCss',
     'hash',
     'external',

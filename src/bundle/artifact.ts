@@ -17,6 +17,8 @@ export interface ArtifactSpec {
   readonly format: Format | 'css';
   readonly entry?: string;
   readonly minify: boolean;
+  readonly keepNames?: boolean;
+  readonly target?: readonly string[];
   readonly hash: boolean;
   /** `requested` is an `--export-target`, which later builds of the declared artifacts leave alone. */
   readonly origin: 'declared' | 'requested';

@@ -44,6 +44,7 @@ export interface DeclaredArtifact {
   readonly before?: readonly string[];
   readonly global?: string;
   readonly minify?: boolean;
+  readonly keepNames?: boolean;
   readonly hash?: boolean;
   readonly chunks?: boolean;
   readonly extractCss?: boolean;

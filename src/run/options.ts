@@ -66,6 +66,7 @@ export const OPTIONS = {
   format: { type: 'list', choices: FORMATS, help: 'Module format (default: umd)' },
   entry: { type: 'list', value: 'ID', aliases: ['webpack-entry-point'], help: 'Run this module, and hold only what it reaches' },
   minify: { type: 'boolean', aliases: ['optimize-minimize'], help: 'Minify scripts and styles' },
+  keepNames: { type: 'boolean', help: 'Keep the names of classes and functions when minifying' },
   extractCss: { type: 'boolean', help: 'Write CSS beside the artifact' },
   hash: { type: 'boolean', help: 'Put content hashes in file names' },
   external: { type: 'list', value: 'ID[=GLOBAL]', help: 'Leave a module for the page to supply' },

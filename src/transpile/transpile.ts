@@ -123,14 +123,17 @@ function esbuildOptions(
     jsxImportSource ?? (owner?.npm.some(({ value }) => dig(value, 'dependencies', 'preact')) ? 'preact' : 'react');
   const classic =
     jsx === 'react' || (!jsx?.startsWith('react-jsx') && (jsxFactory !== undefined || bringsOwnFactory(code)));
+  // A declared target may differ by artifact, and is met when each is finished.
+  const lowers = settings.given.has('target') && settings.target.length > 0;
   return {
     loader: !isTypeScript(source.place) ? 'jsx' : source.place.endsWith('x') ? 'tsx' : 'ts',
     sourcefile: source.place,
     sourcemap: 'inline',
-    // A declared target may differ by artifact, and is met when each is finished.
-    target: settings.given.has('target') && settings.target.length > 0 ? [...settings.target] : 'esnext',
+    target: lowers ? [...settings.target] : 'esnext',
+    // Lowering renames a class that has static fields.
+    keepNames: lowers && settings.keepNames,
     define: privateNamesIn(code, owner),
-    supported: ALWAYS_LOWERED,
+    supported: { ...ALWAYS_LOWERED, 'function-name-configurable': true },
     logLevel: 'silent',
     legalComments: 'inline',
     ...(classic

@@ -38,18 +38,23 @@ export interface Main {
   readonly stylesheet?: string;
 }
 
+/** What is done to a script once it is bundled. */
+export interface Finishing {
+  readonly target?: readonly string[];
+  readonly minify?: boolean;
+  readonly keepNames?: boolean;
+}
+
 /** One run of the bundler: an artifact, the entries that share, or the tests. */
-export interface Job {
+export interface Job extends Finishing {
   /** Chunks are named after it, and go beside it with the assets. */
   readonly name: string;
   readonly format: Format;
   readonly sharing: Sharing;
   /** Several share their chunks and their runtime. */
   readonly mains: readonly Main[];
-  readonly target?: readonly string[];
   /** False keeps what `import()` loads in the main script. */
   readonly chunks?: boolean;
-  readonly minify?: boolean;
   /** Makes libraries drop their development checks. */
   readonly production?: boolean;
   readonly extractCss?: boolean;

@@ -45,7 +45,11 @@ export function configure(session: Session, requests: readonly string[][], engin
   const { SwcJsMinimizerRspackPlugin: Swc } = engine as {
     SwcJsMinimizerRspackPlugin?: new (options: object) => WebpackPluginInstance;
   };
-  const minimizerOptions = { format: { comments: 'some', asciiOnly: false } };
+  const minimizerOptions = {
+    // Else it drops a built-in that is called only to see whether it throws.
+    compress: { side_effects: false },
+    format: { comments: 'some', asciiOnly: false },
+  };
   const minimizer =
     Swc && isMinifiedByEngine(session) ? [new Swc({ exclude: `${ASSET_FOLDER}/`, minimizerOptions })] : [];
   const defined = definedNames(session);
@@ -148,7 +152,8 @@ export function configure(session: Session, requests: readonly string[][], engin
       providedExports: true,
       usedExports: shake,
       innerGraph: shake,
-      concatenateModules: shrink,
+      // Joining modules renames what two of them call the same.
+      concatenateModules: shrink && !job.keepNames,
       mangleExports: shrink && 'size',
       // A module whose constants are all inlined is left out, and its stylesheets with it.
       inlineExports: false,

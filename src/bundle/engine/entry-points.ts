@@ -1,6 +1,7 @@
 // The part of a configuration that differs between one main script and several that share.
 import path from 'node:path';
 import type { Configuration } from 'webpack';
+import { escapeRegExp } from '../../support/escape.js';
 import { fingerprint } from '../../support/hash.js';
 import { literal } from '../../support/js-literal.js';
 import type { Job } from './bundler-job.js';
@@ -30,6 +31,21 @@ export function runOnce(runtime: string, job: Job): string {
   const mark = scriptElementOf(job).replace(/\.script$/, '');
   const record = "{ script: typeof document === 'object' ? document.currentScript : null }";
   return job.format === 'esm' ? runtime : `if (!${mark}) { ${mark} = ${record}; ${runtime}\n}`;
+}
+
+/**
+ * rspack has an ES module that shares its runtime import itself, to hand over its modules. Served under another name,
+ * as Django does, it would get those of whichever release a cache holds under the plain one.
+ */
+export function withoutSelfImport(script: string, name: string): string {
+  const own = escapeRegExp(path.posix.basename(name));
+  return script.replace(
+    new RegExp(`^import \\* as (__\\w+) from ['"]\\./${own}['"];$`, 'm'),
+    (_line, local: string) => {
+      const parts = script.match(/(?<=^export const )__(rspack|webpack)_\w+(?= =)/gm) ?? [];
+      return `const ${local} = { ${parts.join(', ')} };`;
+    },
+  );
 }
 
 export function entryPoints(

@@ -5,20 +5,19 @@ import { mapAtMost } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
 import { fingerprint } from '../../support/hash.js';
-import { escapeRegExp } from '../../support/escape.js';
 import { once } from '../../support/lazy.js';
 import { withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
 import type { Main } from '../engine/bundler-job.js';
 import type { EntryChunks } from '../engine/chunk-graph.js';
-import { runOnce } from '../engine/entry-points.js';
+import { runOnce, withoutSelfImport } from '../engine/entry-points.js';
 import { ASSET_FOLDER } from '../engine/configuration.js';
 import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
 import { literal } from '../../support/js-literal.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { withInfix } from '../plan/wishes.js';
 import type { Session } from '../engine/compilation-state.js';
-import { isMinifiedByEngine, lowerAndMinify } from './minify.js';
+import { finishScript, isMinifiedByEngine } from './minify.js';
 import { portableName } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
@@ -70,25 +69,21 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
     let text = contents.toString().replace(placeholder, () => `(${literal(factsOf(graph().modules, session))})`);
     if (!job.target?.includes('es5')) text = text.replace(EMPTY_IMPORT, '$& return import(req);');
     if (job.mains.length > 1 && name === graph().entries[0]?.needs[0]) text = runOnce(text, job);
+    if (job.mains.length > 1 && job.format === 'esm') text = withoutSelfImport(text, name);
     const {
-      code: lowered,
+      code,
       map,
       notices: own = [],
-    } = await lowerAndMinify(
+    } = await finishScript(
       { code: withoutInnerMapComments(text, rawMap), map: () => portable(rawMap(), session) },
       session,
     );
     collectGarbageIfGrown(LARGE_HEAP_BYTES);
     for (const notice of own) notices.add(notice);
     const main = mainOf(name);
-    const final = main ? hashed(main.name, lowered, main) : beside(name);
+    const final = main ? hashed(main.name, code, main) : beside(name);
     const base = path.posix.basename(final);
     finalNames.set(name, final);
-    // In rspack's output, an ES module that shares its runtime imports itself.
-    const self = new RegExp(
-      `(?<=import ?\\* ?as [\\w$]+ from ?['"]\\./)${escapeRegExp(path.posix.basename(name))}(?=['"])`,
-    );
-    const code = main && job.mains.length > 1 ? lowered.replace(self, () => encodeURIComponent(base)) : lowered;
     if (!map) return [{ name: final, contents: Buffer.from(code) }];
     return [
       {

@@ -5,7 +5,7 @@ import { esbuild } from '../../support/esbuild.js';
 import { lazyLibrary } from '../../support/lazy.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
-import type { Job } from '../engine/bundler-job.js';
+import type { Finishing, Job } from '../engine/bundler-job.js';
 import type { Session } from '../engine/compilation-state.js';
 import { composeAfter } from './compose-maps.js';
 
@@ -24,66 +24,106 @@ export interface Script {
   readonly notices?: readonly string[];
 }
 
+/** `name` is for errors. */
+export type Steps = Finishing & Pick<Job, 'name' | 'format'>;
+
+/** oxc takes a call of these for one that cannot throw, and drops it if its result is not used. */
+// prettier-ignore
+const MAY_THROW = [
+  'decodeURI', 'decodeURIComponent', 'encodeURI', 'encodeURIComponent', 'String', 'BigInt', 'Array', 'ArrayBuffer',
+];
+/** It has no switch for that. So they are declared after the last line, and the declaration is cut off again. */
+const DISGUISE = {
+  script: {
+    text: `\n;function __wheelpack_end__(){}var ${MAY_THROW.join()};`,
+    pattern: /function __wheelpack_end__\(\)\{\}var [\w,]+;\s*$/,
+  },
+  module: {
+    text: `\n;import{${MAY_THROW.join()}}from"__wheelpack_end__";`,
+    pattern: /import(\{[\w,]*\}from)?"__wheelpack_end__";\s*$/,
+  },
+};
+const LIKE_MAP_COMMENT = /^[ \t]*\/[/*][#@][ \t]*sourceMappingURL=/m;
+
 /** rspack's own minifier takes five times as long as oxc, for 3% fewer bytes and less memory. At a site's size, that pays. */
 export function isMinifiedByEngine({ job, inputs }: Session): boolean {
-  const isPlain = job.minify === true && !job.tests && !job.target?.length;
+  const isPlain = job.minify === true && !job.keepNames && !job.tests && !job.target?.length;
   return isPlain && inputs.catalog.site !== undefined && inputs.context.settings.bundler === 'rspack';
 }
 
-export async function lowerAndMinify(bundled: Bundled, session: Session): Promise<Script> {
+/** A script as a page will get it. */
+export async function finishScript(bundled: Bundled, session: Session): Promise<Script> {
   const { job } = session;
-  const script = (): Script => ({ code: bundled.code, map: bundled.map() });
-  if (job.tests) return script();
-  if (job.target?.length) return withEsbuild(script(), job);
-  if (!job.minify) return script();
-  const minified = isMinifiedByEngine(session) ? script() : await withOxc(bundled, job);
-  if (!minified) return withEsbuild(script(), job);
+  if (job.tests) return asItIs(bundled);
+  let script = isMinifiedByEngine(session) ? asItIs(bundled) : await lowerAndMinify(bundled, job);
+  // Minifiers write a string's line breaks out, in a template. Tools that look for the comment go by lines.
+  if (script.code.includes('sourceMappingURL') && LIKE_MAP_COMMENT.test(script.code)) {
+    script = { ...script, ...(await withEsbuild(script, job, { 'template-literal': false })) };
+  }
   // Escapes would cost a third more for translations. With the mark, it is read as UTF-8 on any page.
-  const mark = job.format !== 'esm' && /[^\0-\x7f]/.test(minified.code) ? '\ufeff' : '';
-  return { ...minified, code: mark + minified.code };
+  const mark = job.format !== 'esm' && /[^\0-\x7f]/.test(script.code) ? '\ufeff' : '';
+  return { ...script, code: mark + script.code };
+}
+
+function asItIs(bundled: Bundled): Script {
+  return { code: bundled.code, map: bundled.map() };
+}
+
+export async function lowerAndMinify(bundled: Bundled, steps: Steps): Promise<Script> {
+  if (steps.target?.length) return withEsbuild(asItIs(bundled), steps);
+  if (!steps.minify) return asItIs(bundled);
+  return (await withOxc(bundled, steps)) ?? withEsbuild(asItIs(bundled), steps);
 }
 
 /** Unlike esbuild, oxc drops what is unused inside a function, which is where a bundler puts each module. */
-async function withOxc(bundled: Bundled, { format }: Job): Promise<Script | undefined> {
-  const minifying = oxc().minify(format === 'esm' ? 'script.mjs' : 'script.js', bundled.code, {
+async function withOxc(bundled: Bundled, { format, keepNames = false }: Steps): Promise<Script | undefined> {
+  const disguise = DISGUISE[format === 'esm' ? 'module' : 'script'];
+  const minifying = oxc().minify(format === 'esm' ? 'script.mjs' : 'script.js', bundled.code + disguise.text, {
     module: format === 'esm',
     sourcemap: true,
+    compress: { keepNames: { function: keepNames, class: keepNames } },
+    mangle: { keepNames, reserved: MAY_THROW },
     codegen: { removeWhitespace: true, legalComments: 'external' },
   });
   const map = bundled.map();
   const compose = map && composeAfter(map);
   const result = await minifying;
-  if (result.errors.length > 0) return undefined;
+  const end = result.code.search(disguise.pattern);
+  if (result.errors.length > 0 || end < 0) return undefined;
   // Those of npm code go into the licence file, which no page downloads.
   const own = map?.sourcesContent?.filter((_text, index) => !map.sources[index]?.includes('node_modules/'));
   const isOwn = (comment: string): boolean =>
     own?.some((text) => text?.includes(comment.match(/\w.*\w/)?.[0] ?? '')) ?? true;
   const comments = unique(result.legalComments);
   return {
-    code: [result.code, ...comments.filter(isOwn)].join('\n'),
+    code: [result.code.slice(0, end), ...comments.filter(isOwn)].join('\n'),
     map: result.map && compose?.(result.map),
     notices: comments.filter((comment) => !isOwn(comment)),
   };
 }
 
-async function withEsbuild(script: Script, job: Job): Promise<Script> {
-  const { target = [] } = job;
+async function withEsbuild(script: Script, steps: Steps, syntax?: Record<string, boolean>): Promise<Script> {
+  const { target = [], minify, keepNames, format, name } = steps;
+  const addsHelpers = target.length > 0 || keepNames || syntax;
   const { transform } = esbuild();
   try {
     const { code, map } = await transform(script.map ? withInlineMap(script.code, script.map) : script.code, {
-      minify: job.minify,
+      minify,
+      keepNames,
       target: target.length > 0 ? [...target] : 'esnext',
       sourcemap: script.map ? 'external' : false,
       logLevel: 'silent',
       legalComments: 'eof',
-      // The helpers that lowering adds must not become globals.
-      ...(job.format === 'esm'
-        ? { format: 'esm', treeShaking: true, supported: { 'dynamic-import': true, 'import-meta': true } }
-        : target.length > 0 && {
-            banner: '(function(){',
-            footer: '}).call(this);',
-            supported: { 'dynamic-import': true },
-          }),
+      supported: {
+        'dynamic-import': true,
+        'function-name-configurable': true,
+        ...(format === 'esm' && { 'import-meta': true }),
+        ...syntax,
+      },
+      // Its helpers must not become globals.
+      ...(format === 'esm'
+        ? { format, treeShaking: true }
+        : addsHelpers && { banner: '(function(){', footer: '}).call(this);' }),
     });
     return { code, map: script.map && (JSON.parse(map) as SourceMap) };
   } catch (error) {
@@ -91,7 +131,7 @@ async function withEsbuild(script: Script, job: Job): Promise<Script> {
     throw new WheelpackError('compile', {
       ...problem,
       file: undefined,
-      message: `${job.name} holds npm code that cannot be lowered. ${problem?.message}`,
+      message: `${name} holds npm code that cannot be lowered. ${problem?.message}`,
     });
   }
 }

@@ -77,6 +77,8 @@ export function specOf(
     builder,
     tested,
     minify: settings.minify,
+    keepNames: settings.keepNames,
+    target: settings.target,
     hash: settings.hash,
     global: format === 'umd' || format === 'iife' ? global : undefined,
   };

@@ -19,8 +19,8 @@ function shares({ spec, roots, wish }: Plan): boolean {
 
 /** Entries can share only what is built in the same way for each. */
 export function groupPlans(plans: readonly Plan[], warn: (problem: Problem) => void): PlanGroup[] {
-  const likeness = ({ spec, settings: { minify, extractCss, external, target } }: Plan): string =>
-    fingerprint([spec.owner, spec.format === 'esm', minify, extractCss, external.toSorted(), target]);
+  const likeness = ({ spec, settings: { minify, keepNames, extractCss, external, target } }: Plan): string =>
+    fingerprint([spec.owner, spec.format === 'esm', minify, keepNames, extractCss, external.toSorted(), target]);
   const groups = [
     ...groupBy(plans, (plan) => (shares(plan) ? likeness(plan) : plan)).values(),
   ] as unknown as PlanGroup[];
@@ -32,7 +32,7 @@ export function groupPlans(plans: readonly Plan[], warn: (problem: Problem) => v
     warn({
       package: owner,
       message: `These entries share only within their groups: ${own.map((group) => group.map(({ spec }) => spec.name).join(', ')).join('; ')}.`,
-      hint: 'To be one, they must agree on minify, extract-css, external and target, and be all esm or none.',
+      hint: 'To be one, they must agree on minify, keep-names, extract-css, external and target, and be all esm or none.',
     });
   }
   return groups;
@@ -44,6 +44,7 @@ export function jobOf(group: PlanGroup, inputs: Inputs): Job {
     chunks: first.chunks,
     sharing,
     minify: spec.minify,
+    keepNames: spec.keepNames,
     production: spec.minify,
     target: settings.target,
     extractCss: settings.extractCss || spec.format === 'css',

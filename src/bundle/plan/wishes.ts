@@ -58,13 +58,14 @@ export function settingsFor(own: DeclaredArtifact, { project }: CatalogPackage, 
   const declared = resolveSettings(Object.fromEntries(ARTIFACT_OPTIONS.map((name) => [name, project?.options[name]])));
   const pick = <Name extends (typeof ARTIFACT_OPTIONS)[number]>(name: Name): Settings[Name] =>
     (run.given.has(name) ? run : declared)[name];
-  const isOn = (name: 'minify' | 'extractCss' | 'hash'): boolean =>
+  const isOn = (name: 'minify' | 'keepNames' | 'extractCss' | 'hash'): boolean =>
     (run.given.has(name) && run[name]) || (own[name] ?? pick(name));
   return {
     ...run,
     entry: pick('entry'),
     format: pick('format'),
     minify: isOn('minify'),
+    keepNames: isOn('keepNames'),
     extractCss: isOn('extractCss'),
     hash: isOn('hash'),
     external: own.external ? [...own.external, ...(run.given.has('external') ? run.external : [])] : pick('external'),

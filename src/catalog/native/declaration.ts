@@ -108,7 +108,7 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
     const stylesheet = textAt(keys, 'extractCss');
     const global = textAt(keys, 'global');
     if (stylesheet?.endsWith('.css') === false) file.report([...at, 'extractCss'], `"${stylesheet}" must end in .css.`);
-    const own = keys as Pick<DeclaredArtifact, 'format' | 'minify' | 'hash' | 'chunks'>;
+    const own = keys as Pick<DeclaredArtifact, 'format' | 'minify' | 'keepNames' | 'hash' | 'chunks'>;
     return {
       name: inside(at, name),
       format: name.endsWith('.css') ? 'css' : own.format,
@@ -116,6 +116,7 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
       before: entries.slice(0, -1),
       global: global && freeName([...at, 'global'], global),
       minify: own.minify,
+      keepNames: own.keepNames,
       hash: own.hash,
       chunks: own.chunks,
       extractCss: stylesheet === undefined ? (dig(keys, 'extractCss') as boolean | undefined) : true,

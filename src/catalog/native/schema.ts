@@ -36,7 +36,16 @@ function shapeOfOption(name: OptionName): Shape {
 }
 
 /** The flags that shape an artifact. A package's own count for its artifacts, whoever builds them. */
-export const ARTIFACT_OPTIONS = ['entry', 'format', 'minify', 'extractCss', 'external', 'hash', 'target'] as const;
+export const ARTIFACT_OPTIONS = [
+  'entry',
+  'format',
+  'minify',
+  'keepNames',
+  'extractCss',
+  'external',
+  'hash',
+  'target',
+] as const;
 /** The working folder is where the declaration is looked for. */
 export const DECLARABLE_OPTIONS = OPTION_NAMES.filter((name) => name !== 'workingDir');
 
