@@ -3,43 +3,51 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { complete, isWhole, takeInventory } from '../npm/inventory.js';
 import { provideParts } from '../npm/own-parts.js';
 import { resolveSettings } from '../run/settings.js';
-import { errorCode, readableError, WheelpackError } from '../support/errors.js';
-import { isFolder } from '../support/files.js';
-import { fingerprint } from '../support/hash.js';
+import { readableError } from '../support/errors.js';
+import { filesBelow } from '../support/files.js';
 import { peekJson, textAt } from '../support/json.js';
 import { Log } from '../support/log.js';
 import { ownRoot } from '../support/tools.js';
-import { userCache } from '../support/user-cache.js';
+import { cacheError, userCache } from '../support/user-cache.js';
+import { replaceFile } from '../support/write.js';
 
-/** A folder gets its name only once it is whole. Of several runs that make it at once, the first wins. */
-function makeOnce(folder: string, fill: (folder: string) => void): string {
-  if (isFolder(folder)) return folder;
-  fs.mkdirSync(path.dirname(folder), { recursive: true });
-  const partial = fs.mkdtempSync(`${folder}.partial-`);
-  try {
-    fill(partial);
-    fs.chmodSync(partial, 0o755);
-    fs.renameSync(partial, folder);
-  } catch (error) {
-    fs.rmSync(partial, { recursive: true, force: true });
-    if (!isFolder(folder)) throw error;
+const INVENTORY = 'inventory.json';
+const COMMANDS = { node: undefined, npm: 'npm-cli.js', npx: 'npx-cli.js' };
+
+/**
+ * A wheel cannot hold links, so the `npm` command beside the Node of the `node` extra does not work. Ours find both
+ * through variables, so that they serve every environment.
+ */
+function writeCommands(folder: string): void {
+  fs.mkdirSync(folder);
+  for (const [name, script] of Object.entries(COMMANDS)) {
+    if (process.platform === 'win32') {
+      const first = script ? ` "%WHEELPACK_NPM_SCRIPTS%\\${script}"` : '';
+      fs.writeFileSync(path.join(folder, `${name}.cmd`), `@"%WHEELPACK_NODE%"${first} %*\r\n`);
+    } else {
+      const first = script ? ` "$WHEELPACK_NPM_SCRIPTS/${script}"` : '';
+      fs.writeFileSync(path.join(folder, name), `#!/bin/sh\nexec "$WHEELPACK_NODE"${first} "$@"\n`, { mode: 0o755 });
+    }
   }
-  return folder;
 }
 
-/** A wheel cannot hold links, so the `npm` command beside the Node of the `node` extra does not work. */
-function writeCommands(folder: string, npmScripts: string): void {
-  const commands = { node: [], npm: [path.join(npmScripts, 'npm-cli.js')], npx: [path.join(npmScripts, 'npx-cli.js')] };
-  for (const [name, args] of Object.entries(commands)) {
-    const words = [process.execPath, ...args];
-    if (process.platform === 'win32') {
-      fs.writeFileSync(path.join(folder, `${name}.cmd`), `@"${words.join('" "')}" %*\r\n`);
-    } else {
-      const line = words.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(' ');
-      fs.writeFileSync(path.join(folder, name), `#!/bin/sh\nexec ${line} "$@"\n`, { mode: 0o755 });
+/** Each file arrives whole and the inventory last, so runs that do this at once need no lock. */
+function copyCode(root: string): void {
+  fs.mkdirSync(root, { recursive: true });
+  const partial = fs.mkdtempSync(`${root}.partial-`);
+  try {
+    // Not with the modes of an environment, which may be read-only.
+    for (const name of filesBelow(ownRoot())) {
+      replaceFile(path.join(partial, name), fs.readFileSync(path.join(ownRoot(), name)));
     }
+    writeCommands(path.join(partial, 'bin'));
+    const fetch = (name: string, target: string): void => fs.renameSync(path.join(partial, name), target);
+    complete(root, path.join(root, INVENTORY), takeInventory(partial), fetch);
+  } finally {
+    fs.rmSync(partial, { recursive: true, force: true });
   }
 }
 
@@ -48,12 +56,13 @@ async function settle(): Promise<string> {
   const manifest = peekJson(path.join(ownRoot(), 'package.json'));
   const [packages, code] = ['packages', 'code'].map((key) => textAt(manifest, 'digests', key));
   const home = path.join(userCache(), 'command', `${packages}-${process.platform}-${process.arch}`);
-  const root = makeOnce(path.join(home, `wheelpack-${code}`), (to) => fs.cpSync(ownRoot(), to, { recursive: true }));
+  const root = path.join(home, `wheelpack-${code}`);
+  if (!isWhole(root, path.join(root, INVENTORY))) copyCode(root);
 
   const { WHEELPACK_NPM: npm, PATH = '' } = process.env;
   if (npm) {
-    const bin = path.join(home, `bin-${fingerprint([process.execPath, npm])}`);
-    process.env.PATH = [makeOnce(bin, (to) => writeCommands(to, npm)), PATH].filter(Boolean).join(path.delimiter);
+    process.env.PATH = [path.join(root, 'bin'), PATH].filter(Boolean).join(path.delimiter);
+    Object.assign(process.env, { WHEELPACK_NODE: process.execPath, WHEELPACK_NPM_SCRIPTS: npm });
     delete process.env.WHEELPACK_NPM;
   }
   const has = (flag: string): boolean => process.argv.includes(flag);
@@ -63,10 +72,7 @@ async function settle(): Promise<string> {
 }
 
 function report(error: unknown): undefined {
-  const hint = 'Set WHEELPACK_CACHE_DIR to a folder that you can write.';
-  const known = ['EACCES', 'EPERM', 'EROFS', 'ENOENT', 'ENOTDIR', 'EEXIST'].includes(errorCode(error) ?? '')
-    ? new WheelpackError('system', { file: userCache(), message: 'wheelpack cannot keep its cache here.', hint })
-    : readableError(error);
+  const known = readableError(cacheError(error, "wheelpack's code"));
   const log = new Log();
   if (process.argv.includes('--json')) log.document({ ok: false, code: known.code, problems: known.problems });
   log.error(known.message);

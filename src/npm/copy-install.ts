@@ -8,7 +8,7 @@ import type { LentFile, Outcome } from '../support/programs.js';
 import { replaceFile } from '../support/write.js';
 import { explainFailure } from './failures.js';
 import { Installer } from './installer.js';
-import { lessLocal } from './locked-versions.js';
+import { lessLocal, lessPatches } from './locked-versions.js';
 import { BERRY_SETTINGS, MANAGERS, type InstallRequest } from './managers.js';
 import { fitPnpmLock } from './pnpm-lock.js';
 import type { ProjectCopy } from './project-copy.js';
@@ -25,8 +25,12 @@ export function copiesFolders({ manager, root, text }: ProjectLock, { locals }: 
 
 /** The lock as the manager is given it. */
 function lockFor(lock: ProjectLock, copy: ProjectCopy): string {
-  if (copiesFolders(lock, copy)) return formatJson(lessLocal(parseJson(lock.text, lock.file), copy.locals.names));
-  if (lock.manager !== 'pnpm') return lock.text;
+  const text =
+    lock.manager === 'npm' && lock.text.includes('"patched":')
+      ? formatJson(lessPatches(parseJson(lock.text, lock.file)))
+      : lock.text;
+  if (copiesFolders(lock, copy)) return formatJson(lessLocal(parseJson(text, lock.file), copy.locals.names));
+  if (lock.manager !== 'pnpm') return text;
   const manifests = [...copy.manifests].map(([folder, one]) => [relativePosix(lock.root, folder) || '.', one] as const);
   return fitPnpmLock(lock.text, lock.file, new Map(manifests));
 }

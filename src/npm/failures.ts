@@ -6,6 +6,8 @@ import { SECTIONS, type Merged } from './merge.js';
 
 const UNREACHABLE = /ENOTFOUND|ECONNREFUSED|ECONNRESET|ETIMEDOUT|EAI_AGAIN|ENETUNREACH|ENOTCACHED|FETCH_FAIL/;
 
+const UNWRITABLE = /\b(EACCES|EROFS|EPERM|ENOTDIR)\b[^]*(_cacache|cache folder|\.npm\b)/;
+
 interface Circumstances {
   /** For a cause that we do not recognise. */
   readonly hint: string;
@@ -26,6 +28,10 @@ export function explainFailure(what: string, output: string, { hint, file, merge
   if (/git(\+\w+)?:|ls-remote|codeload\./.test(said) && !/EALLOW/.test(output)) {
     const advice = 'Check that git is installed and can reach that repository, or depend on a published version.';
     return { file, message: detail, hint: advice };
+  }
+  if (UNWRITABLE.test(output)) {
+    const advice = 'Set the environment variable npm_config_cache to a folder that you can write.';
+    return { message: `npm cannot write its cache. ${detail}`, hint: advice };
   }
   if (UNREACHABLE.test(output)) {
     return {
@@ -48,4 +54,11 @@ export function explainFailure(what: string, output: string, { hint, file, merge
       ? `npm refuses such dependencies unless told otherwise. If you trust it, add the line allow-${refused}=all to your project's .npmrc.`
       : hint,
   };
+}
+
+/** For tools of ours, which no package.json of the user's asks for. */
+export function explainDownload(what: string, output: string): Problem {
+  const hint = 'This is downloaded once from the npm registry. Check the network, and any registry or proxy in .npmrc.';
+  const problem = explainFailure(what, output, { hint });
+  return UNWRITABLE.test(output) ? problem : { ...problem, hint };
 }

@@ -16,6 +16,7 @@ import { LockFile } from './lock-file.js';
 import { installManifest, wantedBy, withUnlocked, without, type InstallManifest } from './manifest.js';
 import { mergeNpm, SECTIONS, valuesOf, type Merged } from './merge.js';
 import { provideOwn, type OwnInstall, type Provided } from './own-install.js';
+import { namedPatch, patchesOf } from './patches.js';
 import { provideProject, type ProvidedProject } from './project-install.js';
 import { declaredBy, findProjects, type Project } from './project.js';
 import { isCheckable, isMetBy } from './ranges.js';
@@ -77,6 +78,7 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
   if (!settings.install) return result([ours], `${summary}, install skipped`);
 
   const locked: ProvidedProject[] = [];
+  const installedApart = new Set<Project>();
   const decided = new Set<string>();
   for (const project of projects) {
     const { lock } = project;
@@ -91,6 +93,7 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
     const folder = inBuild(settings, 'npm', `project${locked.length || ''}`);
     const nearest = [path.join(lock.root, '.npmrc')].find(isFile) ?? npmrc;
     locked.push(await provideProject({ project, lock, workspaces, folder, npmrc: nearest, putOff }, context));
+    installedApart.add(project);
     for (const name of free) decided.add(name);
   }
   // In a tie the last named package wins, as it does in the merge.
@@ -103,10 +106,12 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
 
   const rest = without(manifest, decided);
   // A dependant's patch takes the place of one with the same name.
+  const ofPackages = new Map(catalog.packages.flatMap((one) => one.patches).map((file) => [path.basename(file), file]));
+  for (const file of ofPackages.values()) workspaces.read.add(file);
   const patches = [
-    ...new Map(catalog.packages.flatMap((one) => one.patches).map((file) => [path.basename(file), file])).values(),
+    ...[...ofPackages.values()].flatMap((file) => namedPatch(file, settings.buildDir)),
+    ...projects.filter((one) => !installedApart.has(one)).flatMap((one) => patchesOf(one, workspaces)),
   ];
-  for (const file of patches) workspaces.read.add(file);
   const job: OwnInstall = {
     ...{ manifest: rest, merged, lockFile, workspaces, npmrc, shared, patches, putOff },
     folder: locked.length > 0 ? inBuild(settings, 'npm', 'added') : settings.buildDir,

@@ -8,6 +8,7 @@ import { findProgram, runProgram, type LentFile, type Outcome } from '../support
 import { binOf } from '../support/tools.js';
 import { explainFailure } from './failures.js';
 import type { ManagerName } from './locked-versions.js';
+import { spareHomes } from './manager-homes.js';
 import { MANAGERS, QUIET_NPM, type InstallRequest } from './managers.js';
 
 /** The public registry and its public mirrors all have such an address, and no path before a package's name. */
@@ -17,6 +18,8 @@ const NO_COREPACK = { COREPACK_ENABLE_PROJECT_SPEC: '0', COREPACK_ENABLE_AUTO_PI
 
 /** Runs one package manager in one of our folders. */
 export class Installer {
+  /** More for the command line of an install. */
+  protected readonly flags: readonly string[] = [];
   private knownRegistry?: Promise<string>;
   private command?: Promise<string[]>;
 
@@ -27,7 +30,7 @@ export class Installer {
     private readonly folder: string,
     /** The project's .npmrc, which may name a private registry. */
     private readonly npmrc: string,
-    private readonly settings: Settings,
+    protected readonly settings: Settings,
   ) {}
 
   /** The registry that npm is set to use, with a slash at its end. */
@@ -54,7 +57,16 @@ export class Installer {
     const [program = '', ...first] = await (this.command ??= this.find());
     const moved = this.name === 'yarn' && foldersUpTo(this.folder).some(movesYarnModules);
     const flags = [...args(request), moved && '--modules-folder=node_modules'].filter((arg) => arg !== false);
-    return this.run(program, [...first, ...flags], this.folder, env, lent);
+    return this.run(program, [...first, ...this.flags, ...flags], this.folder, env, lent);
+  }
+
+  /** The .npmrc may hold a token, so it is only lent. */
+  protected lentSettings(file: string): LentFile[] {
+    return isFile(this.npmrc) ? [{ file, source: this.npmrc }] : [];
+  }
+
+  protected inherited(): NodeJS.ProcessEnv {
+    return process.env;
   }
 
   /** The user's own, if it will do, or else one from the registry. */
@@ -81,7 +93,6 @@ export class Installer {
     return this.run(npmProgram(), args, cwd);
   }
 
-  /** The .npmrc may hold a token, so it is only lent. */
   private run(
     program: string,
     args: readonly string[],
@@ -91,8 +102,9 @@ export class Installer {
   ): Promise<Outcome> {
     const file = path.join(cwd, '.npmrc');
     fs.rmSync(file, { force: true });
-    const lent = [...more, ...(isFile(this.npmrc) ? [{ file, source: this.npmrc }] : [])];
-    return runProgram(program, args, { cwd, lent, env: { ...process.env, ...NO_COREPACK, ...env } });
+    const lent = [...more, ...this.lentSettings(file)];
+    const homes = spareHomes(this.settings, this.npmrc);
+    return runProgram(program, args, { cwd, lent, env: { ...this.inherited(), ...homes, ...NO_COREPACK, ...env } });
   }
 }
 

@@ -7,7 +7,8 @@ import { dig, entriesAt, isObject, peekJson, type JsonObject } from '../support/
 import { settle, type Claim } from './claims.js';
 import { SECTIONS, valuesOf, type Merged } from './merge.js';
 import { fromSelectors, mapOverrides } from './overrides.js';
-import { selectorsOf, type Project } from './project.js';
+import { unpatched } from './patches.js';
+import { declaredBy, selectorsOf, type Project } from './project.js';
 import { localPathOf } from './ranges.js';
 import { PNPM_WORKSPACE, readYaml, type Workspaces } from './workspaces.js';
 
@@ -121,11 +122,18 @@ export function withUnlocked(
     const selectors = fromSelectors(selectorsOf(project, readYaml(path.join(root, PNPM_WORKSPACE))));
     const ofRoot = root === folder ? [] : entriesAt(peekJson(path.join(root, 'package.json')), 'overrides');
     const all = { ...selectors, ...Object.fromEntries(ofRoot) };
-    return entriesAt(mapOverrides(all, (spec, name) => workspaces.resolve(name, spec, root) ?? spec));
+    return entriesAt(mapOverrides(all, (spec, name) => workspaces.resolve(name, unpatched(spec, name), root) ?? spec));
   });
+  // yarn's patches are applied afterwards, since no other manager knows its way of naming them.
+  const patched = new Set(unlocked.flatMap(({ declaration }) => [...declaredBy(declaration.value).values()]));
+  const plain = (table: Ranges): Ranges =>
+    Object.fromEntries(
+      Object.entries(table).map(([name, spec]) => [name, patched.has(spec) ? unpatched(spec, name) : spec]),
+    );
   return {
     ...manifest,
-    dependencies: { ...manifest.dependencies, ...ranges(members, buildDir) },
+    ...Object.fromEntries(INSTALLED_SECTIONS.map((section) => [section, plain(manifest[section])])),
+    dependencies: { ...plain(manifest.dependencies), ...ranges(members, buildDir) },
     ...(inherited.length > 0 && {
       overrides: { ...overridesFrom(buildDir, inherited), ...Object.fromEntries(entriesAt(manifest, 'overrides')) },
     }),

@@ -7,17 +7,11 @@ import { count } from '../support/collections.js';
 import { displayPath, WheelpackError } from '../support/errors.js';
 import { isFolder, readBytes, realPath } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
-import { dig, entriesAt, formatJson, isObject, textAt } from '../support/json.js';
+import { dig, entriesAt, formatJson, isObject } from '../support/json.js';
 import { replaceFile } from '../support/write.js';
 import { explainFailure } from './failures.js';
-import {
-  copiesAmong,
-  installedManifest,
-  InstalledTree,
-  linkFolder,
-  type Edge,
-  type Installed,
-} from './installed-tree.js';
+import { holdsManifest } from './found-modules.js';
+import { copiesAmong, InstalledTree, linkFolder, type Edge, type Installed } from './installed-tree.js';
 import { Installer } from './installer.js';
 import { outOfDate, type LockEntry, type LockFile } from './lock-file.js';
 import { lessLocal, lockedVersions, notLocked } from './locked-versions.js';
@@ -26,7 +20,8 @@ import { wantedBy, type InstallManifest } from './manifest.js';
 import type { Merged } from './merge.js';
 import { departures, parseOverrides, replacing } from './overrides.js';
 import { OwnManifest } from './own-manifest.js';
-import { applyPatch } from './patch-package.js';
+import { applyPatches } from './patch-package.js';
+import { keyOfPatches, type Patch } from './patches.js';
 import { isMetBy } from './ranges.js';
 import { Stamp, type Checks } from './stamp.js';
 import type { Workspaces } from './workspaces.js';
@@ -46,7 +41,7 @@ export interface OwnInstall {
   /** What a locked project depends on, and the packages installed here should share with it. */
   readonly shared: ReadonlyMap<string, Installed>;
   readonly legacyPeers: boolean;
-  readonly patches: readonly string[];
+  readonly patches: readonly Patch[];
 }
 
 /** The node_modules that holds the packages, and how it came to. */
@@ -73,17 +68,19 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
   const adoptable = usable && patches.length === 0;
   const theirs = job.theirs.find(
     (folder) =>
-      adoptable && meets(folder, manifest, entry) && job.aliased.every((name) => isFolder(path.join(folder, name))),
+      adoptable &&
+      holdsManifest(folder, manifest, entry) &&
+      job.aliased.every((name) => isFolder(path.join(folder, name))),
   );
   if (theirs) return foundIn(theirs);
-  if (adoptable && !stamp.exists() && meets(modules, manifest, entry) && isWhole(job)) {
+  if (adoptable && !stamp.exists() && holdsManifest(modules, manifest, entry) && isWhole(job)) {
     return { modules, how: 'up to date' };
   }
 
   const own = new OwnManifest(manifest, job.merged, job.workspaces, settings);
   const sharing = [...shared].map(([name, { folder, version }]) => [name, folder, version]);
   const scripted = allowScripts && own.locals.contents();
-  const patched = patches.map((file) => readBytes(file));
+  const patched = keyOfPatches(patches);
   const basis = fingerprint([packageManager, scripted, manifest.overrides, own.shape(), sharing, ...patched]);
   const keyOf = (lock: unknown): string => fingerprint([manifest, basis, lock]);
   const [key, contents] = [keyOf(entry?.lock), own.locals.contents()];
@@ -112,7 +109,7 @@ export async function provideOwn(job: OwnInstall, context: Context): Promise<Pro
   const kept = locked && (settings.frozen || !hasLocals);
   if (!kept && !settings.check) lockFile.write({ packageManager, manifest, lock });
   share(edges, job, context);
-  for (const file of patches) applyPatch(file, job.folder, true);
+  await applyPatches(patches, { top: job.folder, edges, place: () => job.folder }, context);
   const copies = copiesAmong(edges, modules, [...own.locals.folders.keys()]);
   stamp.finish({ key: keyOf(kept ? entry.lock : lock), basis, copies }, own.locals, allowScripts);
   return { modules, how: 'installed' };
@@ -204,20 +201,4 @@ function share(edges: readonly Edge[], { shared }: OwnInstall, { log }: Context)
       }
     }
   }
-}
-
-/** Whether a node_modules that we did not install holds what is wanted, in the locked versions if there are any. */
-function meets(folder: string, manifest: InstallManifest, entry: LockEntry | undefined): boolean {
-  if (!isFolder(folder) || manifest.overrides || (entry && entry.packageManager !== 'npm')) return false;
-  const installed = (name: string): { name?: string; version?: string } => {
-    const found = installedManifest(path.join(folder, name));
-    return { name: textAt(found, 'name'), version: textAt(found, 'version') };
-  };
-  const locked = entriesAt(entry?.lock, 'packages').filter(
-    ([place, details]) => place.startsWith('node_modules/') && !dig(details, 'optional'),
-  );
-  return (
-    wantedBy(manifest).every(([name, spec]) => isMetBy(spec, installed(name), name)) &&
-    locked.every(([place, one]) => installed(place.slice('node_modules/'.length)).version === textAt(one, 'version'))
-  );
 }

@@ -9,8 +9,10 @@ import { dig, peekJson } from '../support/json.js';
 import { takeLock } from '../support/lock.js';
 import type { Log } from '../support/log.js';
 import { ownRoot } from '../support/tools.js';
-import { explainFailure } from './failures.js';
-import { Installer } from './installer.js';
+import { cacheError } from '../support/user-cache.js';
+import { explainDownload } from './failures.js';
+import { complete, isWhole, takeInventory } from './inventory.js';
+import { SharedInstaller } from './shared-installer.js';
 
 /** `holds` picks from our dependencies, and the first part to pick one gets it. */
 export const PARTS = {
@@ -40,25 +42,29 @@ export function provideTestParts(caller: Caller): Promise<void> {
   return provideParts(['test', inBrowser ? 'browser' : [], coverage ? 'coverage' : []].flat() as Part[], caller);
 }
 
-/** Does nothing where npm installed us, whole. */
+/** Does nothing where npm installed us, whole, and writes nothing where the parts are there and sound. */
 export async function provideParts(parts: readonly Part[], caller: Caller, root = ownRoot()): Promise<void> {
   const home = path.dirname(root);
+  const modules = path.join(home, 'node_modules');
   for (const part of parts) {
-    const [lock, stamp] = [lockOfPart(root, part), path.join(home, 'node_modules', `.has-${part}`)];
-    if (!isFile(lock) || isFile(stamp)) continue;
+    const [lock, record] = [lockOfPart(root, part), path.join(modules, `.has-${part}`)];
+    if (!isFile(lock) || isWhole(modules, record)) continue;
     const what = `wheelpack's npm packages for ${PARTS[part].purpose}`;
+    const damaged = isFile(record);
     if (!caller.settings.install) {
-      const hint = 'Run once without --no-install, and they install themselves.';
-      throw new WheelpackError('npm', { message: `${what} are not installed.`, hint });
+      const message = `${what} are ${damaged ? `damaged in ${home}` : 'not installed'}.`;
+      throw new WheelpackError('npm', { message, hint: 'Run once without --no-install, and they install themselves.' });
     }
-    const release = await takeLock(path.join(home, '.locks'), () => say(caller, 'wait', 'another run is installing'));
+    let release: (() => void) | undefined;
     try {
-      if (isFile(stamp)) continue;
-      say(caller, 'tools', `installing ${what} in ${home}, once`);
-      await caller.log.progress('downloading', () => install(lock, home, what, caller.settings));
-      fs.writeFileSync(stamp, '');
+      release = await takeLock(path.join(home, '.locks'), () => say(caller, 'wait', 'another run is installing'));
+      if (isWhole(modules, record)) continue;
+      say(caller, 'tools', `installing ${what} in ${home}, ${damaged ? 'since they were damaged' : 'once'}`);
+      await caller.log.progress('downloading', () => install(lock, record, home, what, caller.settings));
+    } catch (error) {
+      throw cacheError(error, what);
     } finally {
-      release();
+      release?.();
     }
   }
 }
@@ -68,13 +74,13 @@ function say({ settings }: Caller, stage: string, text: string): void {
   if (!settings.quiet) console.error(`${stage.padEnd(13)} ${text}`);
 }
 
-async function install(lock: string, home: string, what: string, settings: Settings): Promise<void> {
+async function install(lock: string, record: string, home: string, what: string, settings: Settings): Promise<void> {
   const remove = (folder: string): void => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
   for (const name of namesIn(home).filter((one) => one.startsWith('.partial-'))) remove(path.join(home, name));
   const partial = fs.mkdtempSync(path.join(home, '.partial-'));
   try {
     fs.writeFileSync(path.join(partial, 'package.json'), JSON.stringify(dig(peekJson(lock), 'packages', '')));
-    const installer = new Installer('npm', undefined, partial, path.join(settings.workingDir, '.npmrc'), settings);
+    const installer = new SharedInstaller(partial, settings);
     // The lock has each package's path in a registry, and the user's settings say which.
     const registry = await installer.registry();
     const inRegistry = (key: string, value: unknown): unknown =>
@@ -82,13 +88,12 @@ async function install(lock: string, home: string, what: string, settings: Setti
     fs.writeFileSync(path.join(partial, 'package-lock.json'), JSON.stringify(peekJson(lock), inRegistry));
     const request = { scripts: false, locked: true, legacyPeers: false, copyFolders: false };
     const { ok, output } = await installer.install(request);
-    if (!ok) {
-      throw new WheelpackError('npm', {
-        message: explainFailure(`Installing ${what}`, output, { hint: '' }).message,
-        hint: 'They are downloaded once from the npm registry. Check the network, and any registry or proxy in .npmrc.',
-      });
-    }
-    moveNew(path.join(partial, 'node_modules'), path.join(home, 'node_modules'));
+    if (!ok) throw new WheelpackError('npm', explainDownload(`Installing ${what}`, output));
+    const [fresh, modules] = [path.join(partial, 'node_modules'), path.join(home, 'node_modules')];
+    // Each start looks at these files, so those that are only for compilers and debuggers stay out.
+    const inventory = takeInventory(fresh, /\.(d\.)?[cm]?ts$/);
+    moveNew(fresh, modules);
+    complete(modules, record, inventory, (name, target) => fs.renameSync(path.join(fresh, name), target));
   } finally {
     remove(partial);
   }

@@ -2,14 +2,14 @@
 import os from 'node:os';
 import path from 'node:path';
 import type { Settings } from '../run/options.js';
-import { filesBelow, foldersUpTo, isFile, isWithin, readBytes, relativePosix } from '../support/files.js';
+import { foldersUpTo, isFile, isWithin, readBytes, relativePosix } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
-import { entriesAt, formatJson, isObject, readJsonFile, type JsonObject } from '../support/json.js';
-import { LISTING } from '../support/reads.js';
+import { dig, entriesAt, formatJson, isObject, peekJson, readJsonFile, type JsonObject } from '../support/json.js';
 import { replaceFile } from '../support/write.js';
 import { COPY_MARK, copyFile, inert, LocalPackages, stageCopy } from './local-packages.js';
 import { launchersIn, SECTIONS } from './merge.js';
 import { mapOverrides } from './overrides.js';
+import { keyOfPatches, listedPatches, scriptedPatches, type Patch } from './patches.js';
 import type { Project, ProjectLock } from './project.js';
 import { isMetBy, localPathOf } from './ranges.js';
 import { PNPM_WORKSPACE, readYaml, YARN_SETTINGS, type Workspaces } from './workspaces.js';
@@ -28,8 +28,10 @@ export class ProjectCopy {
   readonly locals: LocalPackages;
   /** The package.json files that the manager gets, by the folder of the original. */
   readonly manifests = new Map<string, JsonObject>();
-  /** Patches and the like, which are copied as they are. */
-  readonly extraFiles: string[];
+  /** Those that the manager does not apply itself. */
+  readonly patches: Patch[];
+  /** The manager's own patches and hooks, which are copied as they are. */
+  private readonly extraFiles: string[];
   private readonly pnpmSettings: JsonObject;
   private readonly base: string;
 
@@ -64,6 +66,16 @@ export class ProjectCopy {
       this.manifests.set(source, { ...(this.manifests.get(source) ?? this.adapt(kept, source, [])), ...mark });
     }
     this.extraFiles = this.findExtraFiles();
+    const ofNpm = lock.manager === 'npm' && dig(peekJson(path.join(root, 'package.json')), 'patchedDependencies');
+    const scripted = [
+      root,
+      project.folder,
+      ...members.map((one) => one.folder).filter((one) => this.manifests.has(one)),
+    ];
+    this.patches = [
+      ...listedPatches(ofNpm, root, workspaces.read),
+      ...[...new Set(scripted)].flatMap((one) => scriptedPatches(one, workspaces.read)),
+    ];
     const needed = [...this.manifests.keys(), ...this.locals.tarballs.keys(), ...this.extraFiles];
     this.base = foldersUpTo(root).find((above) => needed.every((place) => isWithin(place, above))) ?? root;
   }
@@ -71,6 +83,10 @@ export class ProjectCopy {
   /** Where the copy of a file or folder of the project is. */
   of(original: string): string {
     return path.join(this.folder, path.relative(this.base, original));
+  }
+
+  hasPatches(): boolean {
+    return this.patches.length > 0 || this.extraFiles.some((file) => !path.basename(file).startsWith('.pnpmfile'));
   }
 
   /** Of all that the manager is given, but for the contents of local folders. */
@@ -84,6 +100,7 @@ export class ProjectCopy {
       pnpmSettings,
       yarn,
       ...extraFiles.map((file) => readBytes(file)),
+      ...keyOfPatches(this.patches),
     ]);
   }
 
@@ -129,7 +146,7 @@ export class ProjectCopy {
       ...(isObject(manifest.pnpm) && { pnpm: this.adaptSettings(manifest.pnpm) }),
     };
     return {
-      ...only(manifest, (key) => key !== 'allowScripts'),
+      ...only(manifest, (key) => key !== 'allowScripts' && key !== 'patchedDependencies'),
       ...Object.fromEntries(tables),
       ...atRoot,
     } as JsonObject;
@@ -148,7 +165,7 @@ export class ProjectCopy {
   private held(name: string, spec: string, folder: string): string {
     if (!/^(yarn|berry)$/.test(this.lock.manager) || spec.startsWith('npm:')) return spec;
     const versions = this.lock.versions();
-    if (versions.knows?.(name, spec) || this.workspaces.resolve(name, spec, folder) !== spec) return spec;
+    if (versions.knows(name, spec, '') || this.workspaces.resolve(name, spec, folder) !== spec) return spec;
     return versions.direct(name, spec, '').findLast((version) => isMetBy(spec, { name, version }, name)) ?? spec;
   }
 
@@ -175,12 +192,7 @@ export class ProjectCopy {
         ([, fromRoot, name = '']) => path.resolve(fromRoot ? root : folder, name),
       ),
     );
-    const patches = [root, this.project.folder].flatMap((folder) =>
-      filesBelow(path.dirname(this.noted(folder, `patches${LISTING}`)))
-        .filter((name) => name.endsWith('.patch'))
-        .map((name) => path.join(folder, 'patches', name)),
-    );
     const hooks = manager === 'pnpm' ? ['.pnpmfile.cjs', '.pnpmfile.mjs'] : [];
-    return [...new Set([...named, ...patches.sort(), ...hooks].map((name) => this.noted(root, name)))].filter(isFile);
+    return [...new Set([...named, ...hooks].map((name) => this.noted(root, name)))].filter(isFile);
   }
 }

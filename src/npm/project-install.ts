@@ -4,17 +4,16 @@ import path from 'node:path';
 import type { Context } from '../run/step-context.js';
 import { unique } from '../support/collections.js';
 import { WheelpackError } from '../support/errors.js';
-import { foldersUpTo, isFolder, isWithin, realPath, relativePosix } from '../support/files.js';
+import { foldersUpTo, isFolder } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { copiesFolders, installCopy } from './copy-install.js';
+import { departuresFromLock, holdsLock } from './found-modules.js';
 import { copiesAmong, InstalledTree, linkFolder, type Edge } from './installed-tree.js';
-import { notLocked } from './locked-versions.js';
 import { MANAGERS } from './managers.js';
 import { foundIn, type Provided } from './own-install.js';
 import { applyPatches } from './patch-package.js';
 import { ProjectCopy } from './project-copy.js';
 import type { Project, ProjectLock } from './project.js';
-import { isCheckable, isMetBy } from './ranges.js';
 import { Stamp, type Checks } from './stamp.js';
 import type { Workspaces } from './workspaces.js';
 
@@ -48,9 +47,12 @@ export async function provideProject(job: ProjectInstall, context: Context): Pro
   const theirs = unique([project.folder, lock.root])
     .map((one) => path.join(one, 'node_modules'))
     .find(isFolder);
-  if (theirs && matches(job, copy)) return provided(foundIn(theirs).how, (original) => original, lock.root);
-
   const stamp = new Stamp(job.folder);
+  // Where we have had to install before, theirs is not presumed sound.
+  if (theirs && holdsLock(job, copy, settings, stamp.exists() ? undefined : job.putOff)) {
+    return provided(foundIn(theirs).how, (original) => original, lock.root);
+  }
+
   const contents = copy.locals.contents();
   const key = fingerprint([copy.key(), settings.allowScripts && contents]);
   const last = stamp.intact(context.settings.typecheck, { key, contents, putOff: job.putOff });
@@ -72,7 +74,7 @@ export async function provideProject(job: ProjectInstall, context: Context): Pro
       tree.asked(copy.manifests.get(project.folder), copy.of(project.folder)),
       edges,
     );
-    applyPatches(copy);
+    await applyPatches(copy.patches, { top: job.folder, edges, place: (original) => copy.of(original) }, context);
     const sources = [...copy.locals.folders.keys()];
     const staged = sources.map((source) => [path.relative(job.folder, copy.of(source)), source] as const);
     lendModules(copy, tree);
@@ -92,40 +94,6 @@ export async function provideProject(job: ProjectInstall, context: Context): Pro
     log.warn(problem);
   }
   return provided(how, (original) => copy.of(original), job.folder);
-}
-
-/** Whether the project's own node_modules is whole, and has the locked versions. */
-function matches(job: ProjectInstall, copy: ProjectCopy): boolean {
-  const { project, lock } = job;
-  // No version tells whether a patch was applied.
-  if (copy.extraFiles.some((file) => !path.basename(file).startsWith('.pnpmfile'))) return false;
-  if (copiesFolders(lock, copy)) return false;
-  const tree = new InstalledTree(lock.root);
-  const direct = tree.asked(copy.manifests.get(project.folder), project.folder);
-  const members = [...copy.locals.folders.keys()].filter((source) => isWithin(source, lock.root));
-  const edges = tree.below([...direct, ...members.flatMap((source) => tree.asked(copy.manifests.get(source), source))]);
-  const sources = new Set([...copy.locals.folders.keys()].map(realPath));
-  // A link to a local package is always current. A manager's copy of one may not be.
-  const whole = ({ name, to, kind }: Edge): boolean =>
-    to ? !copy.locals.names.has(name) || sources.has(to.folder) : kind !== 'required';
-  const inRange = ({ name, spec, to }: Edge): boolean => !to || !isCheckable(spec) || isMetBy(spec, to, name);
-  return edges.every(whole) && direct.every(inRange) && departuresFromLock(job, copy, direct, edges).length === 0;
-}
-
-function departuresFromLock(
-  { project, lock }: ProjectInstall,
-  { locals }: ProjectCopy,
-  direct: readonly Edge[],
-  edges: readonly Edge[],
-): string[] {
-  const member = relativePosix(lock.root, project.folder);
-  const moved = direct.flatMap(({ name, spec, to }) => {
-    const locked = lock.versions().direct(name, spec, member);
-    const differs =
-      to && !locals.names.has(name) && isCheckable(spec) && locked.length > 0 && !locked.includes(to.version ?? '');
-    return differs ? `${name}@${to.version}` : [];
-  });
-  return unique([...moved, ...notLocked(edges, lock.versions(), locals.names)]);
 }
 
 /** A linked folder brings its own node_modules, which is no business of the lock's. */

@@ -4,14 +4,17 @@ import path from 'node:path';
 import { inBuild } from '../run/build-folder.js';
 import type { Settings } from '../run/options.js';
 import type { Context } from '../run/step-context.js';
+import { remembered, unique } from '../support/collections.js';
 import { WheelpackError } from '../support/errors.js';
-import { isFile, namesIn, realPath } from '../support/files.js';
+import { isFolder, namesIn, realPath } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
+import { oncePer } from '../support/lazy.js';
 import { takeLock } from '../support/lock.js';
-import { findTool, modulesAround, versionAt } from '../support/tools.js';
-import { userCache } from '../support/user-cache.js';
-import { explainFailure } from './failures.js';
-import { Installer } from './installer.js';
+import { findTool, modulesAround } from '../support/tools.js';
+import { canWrite, userCache } from '../support/user-cache.js';
+import { explainDownload } from './failures.js';
+import { complete, isWhole, takeInventory } from './inventory.js';
+import { projectRegistries, SharedInstaller } from './shared-installer.js';
 
 export const PINNED_TOOLS = {
   // Sass 2 dropped functions that Bootstrap 5 and most older stylesheets use.
@@ -33,9 +36,12 @@ export const PINNED_TOOLS = {
   typescript: '6.0.3',
   typedoc: '0.28.20',
   jsdoc: '4.0.5',
+  'patch-package': '8.0.1',
 };
 
 export type ToolName = keyof typeof PINNED_TOOLS;
+
+const INVENTORY = 'inventory.json';
 
 /** Peers, which npm would take at their newest. */
 const COMPANIONS: Partial<Record<ToolName, readonly ToolName[]>> = {
@@ -57,7 +63,7 @@ export async function provideTool(
 export async function cachedTool(name: ToolName, version: string, purpose: string, context: Context): Promise<string> {
   const companions = (COMPANIONS[name] ?? []).map((other) => [other, PINNED_TOOLS[other]] as const);
   const packages = { [name]: version, ...Object.fromEntries(companions) };
-  return cached(`${name.replace('/', '+')}@${version}`, packages, false, purpose, context);
+  return cached({ label: `${name.replace('/', '+')}@${version}`, packages, legacyPeers: false }, purpose, context);
 }
 
 /** The node_modules of packages that are used beside a build's own, and so get no peers. */
@@ -66,83 +72,94 @@ export async function cachedPackages(
   purpose: string,
   context: Context,
 ): Promise<string> {
-  const first = await cached(`packages-${fingerprint([packages]).slice(0, 12)}`, packages, true, purpose, context);
-  return modulesAround(first);
+  return modulesAround(
+    await cached(
+      { label: `packages-${fingerprint([packages]).slice(0, 12)}`, packages, legacyPeers: true },
+      purpose,
+      context,
+    ),
+  );
 }
 
-/** Gives the first package's folder. An install gets its name only once it is whole, so using it takes no lock. */
-async function cached(
-  label: string,
-  packages: Record<string, string>,
-  legacyPeers: boolean,
-  purpose: string,
-  context: Context,
-): Promise<string> {
-  const { settings, log } = context;
+interface Wanted {
+  readonly label: string;
+  readonly packages: Record<string, string>;
+  readonly legacyPeers: boolean;
+}
+
+/** A tool's files are looked over once in a run, however many stylesheets ask for it. */
+const providedIn = oncePer<Context, Map<string, Promise<string>>>(() => new Map());
+
+/** Gives the first package's folder. */
+function cached(wanted: Wanted, purpose: string, context: Context): Promise<string> {
+  return remembered(providedIn(context), wanted.label, () => provide(wanted, purpose, context));
+}
+
+/** An install gets its name only once it is whole, so using it takes no lock and writes nothing. */
+async function provide(wanted: Wanted, purpose: string, { settings, log }: Context): Promise<string> {
+  const { label, packages } = wanted;
   const [name = '', version] = Object.entries(packages)[0] ?? [];
-  const entry = `${label}-${process.platform}-${process.arch}`;
+  const stem = `${label}-${process.platform}-${process.arch}`;
+  const entryFrom = (registries: string[]): string => `${stem}-${fingerprint([packages, registries]).slice(0, 8)}`;
+  // What a project's own registry gave is kept apart. What the user's gave will do for any project.
+  const entry = entryFrom(projectRegistries(settings, Object.keys(packages)));
   const homes = [path.join(userCache(), 'tools'), inBuild(settings, 'cache', 'tools')] as const;
-  const inHome = (home: string): string => path.join(home, entry, 'node_modules', name);
-  const ready = homes.map(inHome).find((folder) => versionAt(folder));
-  if (ready) return realPath(ready);
-  const needs = `${purpose} needs the npm package ${name} ${version}`;
+  const places = homes.flatMap((home) => unique([entry, entryFrom([])]).map((one) => path.join(home, one)));
+  const toolIn = (folder: string): string => realPath(path.join(folder, 'node_modules', name));
+  const ready = places.find(isReady);
+  if (ready) return toolIn(ready);
+  const damaged = places.find(isFolder);
+  const needs = `${purpose} needs the npm package ${name} ${version}, which is ${damaged ? `damaged in ${damaged}` : 'not installed'}.`;
   if (!settings.install) {
-    const hint = 'Run once without --no-install, and it installs itself.';
-    throw new WheelpackError('npm', { message: `${needs}, which is not installed.`, hint });
+    throw new WheelpackError('npm', { message: needs, hint: 'Run once without --no-install, and it installs itself.' });
   }
 
-  const home = isWritable(homes[0]) ? homes[0] : homes[1];
-  const release = await takeLock(path.join(home, '.locks', entry), () => undefined);
+  const locksIn = (home: string): string => path.join(home, '.locks', stem);
+  const home = canWrite(homes[0]) && canWrite(locksIn(homes[0])) ? homes[0] : homes[1];
+  const folder = path.join(home, entry);
+  const release = await takeLock(locksIn(home), () => undefined);
   try {
-    if (!versionAt(inHome(home))) {
-      log.stage('tools', `installing ${name} ${version} in ${home}, once`);
-      await install(packages, legacyPeers, path.join(home, entry), needs, settings);
+    if (!isReady(folder)) {
+      log.stage('tools', `installing ${name} ${version} in ${home}, ${damaged ? 'since it was damaged' : 'once'}`);
+      await install(wanted, folder, `${stem}.partial-`, needs, settings);
     }
-    return realPath(inHome(home));
+    return toolIn(folder);
   } finally {
     release();
   }
 }
 
+function isReady(folder: string): boolean {
+  return isWhole(path.join(folder, 'node_modules'), path.join(folder, INVENTORY));
+}
+
 async function install(
-  dependencies: object,
-  legacyPeers: boolean,
+  wanted: Wanted,
   folder: string,
+  prefix: string,
   needs: string,
   settings: Settings,
 ): Promise<void> {
-  const [home, entry] = [path.dirname(folder), path.basename(folder)];
-  // What killed runs left, and an install that has been damaged since.
-  for (const name of namesIn(home).filter((one) => one === entry || one.startsWith(`${entry}.partial-`))) {
-    fs.rmSync(path.join(home, name), { recursive: true, force: true, maxRetries: 3 });
-  }
-  const partial = `${folder}.partial-${process.pid}`;
+  const { packages: dependencies, legacyPeers } = wanted;
+  const home = path.dirname(folder);
+  const remove = (one: string): void => fs.rmSync(one, { recursive: true, force: true, maxRetries: 3 });
+  // What killed runs left.
+  for (const name of namesIn(home).filter((one) => one.startsWith(prefix))) remove(path.join(home, name));
+  const partial = path.join(home, `${prefix}${process.pid}`);
   fs.mkdirSync(partial);
   try {
     fs.writeFileSync(path.join(partial, 'package.json'), JSON.stringify({ private: true, dependencies }));
-    const npmrc = [settings.workingDir, ...settings.project].map((one) => path.join(one, '.npmrc')).find(isFile);
     const request = { scripts: false, locked: false, legacyPeers, copyFolders: false };
-    const { ok, output } = await new Installer('npm', undefined, partial, npmrc ?? '', settings).install(request);
+    const { ok, output } = await new SharedInstaller(partial, settings, Object.keys(dependencies)).install(request);
     if (!ok) {
-      const { message } = explainFailure('Installing it', output, { hint: '' });
-      throw new WheelpackError('npm', {
-        message: `${needs}, which is not installed. ${message}`,
-        hint: 'It is downloaded once from the npm registry. Check the network, and any registry or proxy in .npmrc.',
-      });
+      const { message, hint } = explainDownload('Installing it', output);
+      throw new WheelpackError('npm', { message: `${needs} ${message}`, hint });
     }
+    const modules = path.join(partial, 'node_modules');
+    complete(modules, path.join(partial, INVENTORY), takeInventory(modules));
+    remove(folder);
     fs.renameSync(partial, folder);
   } finally {
-    fs.rmSync(partial, { recursive: true, force: true });
-  }
-}
-
-/** In a container, the home folder is often missing or read-only. */
-function isWritable(folder: string): boolean {
-  try {
-    fs.mkdirSync(folder, { recursive: true });
-    fs.accessSync(folder, fs.constants.W_OK);
-    return true;
-  } catch {
-    return false;
+    remove(partial);
   }
 }

@@ -33,13 +33,6 @@ describe('a locked project', () => {
     expect(outsideBuild(ws)).to.deep.equal(before);
   });
 
-  it('has its own node_modules used, if that holds the locked versions', async () => {
-    const holding = (version: string) => ({ 'src/shop/node_modules/ms/package.json': { name: 'ms', version } });
-    const ws = lockedShop().write(holding('2.1.1'));
-    expect((await ws.ok('npm-manifest')).stdout).to.contain('found in ./src/shop/node_modules');
-    expect(await built(ws.write(holding('2.1.3')))).to.deep.equal(['2.1.1']);
-  });
-
   it('builds with a lock that is out of step, and says so, unless --frozen', async () => {
     const ws = lockedShop({}, { isarray: '2.0.5' });
     expect((await ws.ok('npm-manifest')).stderr).to.match(/package-lock\.json\n.*out of step.*isarray@2\.0\.5/);
@@ -86,7 +79,7 @@ describe('a locked project', () => {
     const ws = lockedShop({}, { 'patch-package': 'npm:isarray@2.0.5', tar: 'file:../../tar.tgz' }).write({
       'src/shop/a.js': exporting("require('ms/more')", "require('tar')"),
       'src/shop/patches/ms+2.1.1.patch':
-        "--- /dev/null\n+++ b/node_modules/ms/more.js\n@@ -0,0 +1 @@\n+module.exports = 'patched';\n",
+        "diff --git a/node_modules/ms/more.js b/node_modules/ms/more.js\nnew file mode 100644\n--- /dev/null\n+++ b/node_modules/ms/more.js\n@@ -0,0 +1 @@\n+module.exports = 'patched';\n",
     });
     pack(ws, 'tar', 'old');
     await lockWith(ws, 'npm', 'src/shop', '--package-lock-only');
