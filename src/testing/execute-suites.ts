@@ -1,4 +1,4 @@
-import type { Inputs } from '../bundle/engine/bundler-job.js';
+import type { Inputs, Shipped } from '../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../catalog/model.js';
 import type { TestResult } from '../runtime/testing/protocol.js';
 import { count } from '../support/collections.js';
@@ -10,6 +10,7 @@ import type { Reporter } from './reports/mocha-reporter.js';
 import { withOwnFrames } from './reports/stack-traces.js';
 import type { Listener } from './runners/runner.js';
 import { refuseImpossible, runSuite, type SuiteWork } from './runners/suite.js';
+import { describeSteps } from './shipped.js';
 import { RUNNER_NAMES, type Suite } from './suites.js';
 
 /** Runs suites one after the other, and shows their tests through the reporter. `files` are those that were run. */
@@ -19,6 +20,7 @@ export async function executeSuites(
   coverage: Coverage | undefined,
   pick: SuiteWork['choose'],
   precondition = new Precondition(),
+  shipped?: Shipped,
 ): Promise<Execution & { readonly files: readonly SourceFile[] }> {
   const { context } = inputs;
   const { settings, log } = context;
@@ -49,11 +51,16 @@ export async function executeSuites(
       const chosen = pick(found);
       files.push(...chosen);
       if (chosen.length > 0) {
-        note(`${count(chosen.length, 'file')} of ${suite.owner.name}, with ${RUNNER_NAMES[suite.runner]}`);
+        const steps = shipped ? `, on the sources ${describeSteps(shipped)}` : '';
+        note(`${count(chosen.length, 'file')} of ${suite.owner.name}, with ${RUNNER_NAMES[suite.runner]}${steps}`);
       }
       return chosen;
     };
-    await runSuite({ suite, inputs, coverage, choose, note, onStart, signal: precondition.signal }, listener, context);
+    await runSuite(
+      { suite, inputs, coverage, shipped, choose, note, onStart, signal: precondition.signal },
+      listener,
+      context,
+    );
     await precondition.met();
     if (settings.bail && results.some(({ state }) => state === 'failed')) break;
   }

@@ -1,7 +1,7 @@
 import type { Compiled } from '../bundle/engine/compile.js';
-import type { Inputs } from '../bundle/engine/bundler-job.js';
+import type { Inputs, Shipped } from '../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../catalog/model.js';
-import type { TestPlan } from '../runtime/testing/protocol.js';
+import { SCRIPTS, type TestPlan } from '../runtime/testing/protocol.js';
 import { parseShard } from '../run/settings.js';
 import { sortedBy } from '../support/collections.js';
 import { readBytes } from '../support/files.js';
@@ -23,6 +23,7 @@ export interface Request {
   readonly subjects: readonly Subject[];
   readonly inBrowser: boolean;
   readonly coverage?: Coverage;
+  readonly shipped?: Shipped;
 }
 
 /** All that a runner needs. `plan` names every file. */
@@ -62,7 +63,7 @@ export function sharder(shard: string | undefined): {
 const extrasByRun = new WeakMap<Inputs['stage'], Promise<ExtraModules>>();
 
 export async function prepareTests(
-  { files, subjects, inBrowser, coverage }: Request,
+  { files, subjects, inBrowser, coverage, shipped }: Request,
   inputs: Inputs,
 ): Promise<Prepared> {
   const { settings, log } = inputs.context;
@@ -86,6 +87,7 @@ export async function prepareTests(
     everyModule: amd || legacy || subjects.length > 0,
     supplied: subjects.flatMap(({ externals }) => externals),
     instrumenter: coverage,
+    shipped,
   };
   let compiled: Compiled | undefined;
   const make = async (): Promise<TestScripts> => {
@@ -99,7 +101,9 @@ export async function prepareTests(
   };
   const extraFiles = [...build.extras.files.values()].map((file) => readBytes(file));
   const particulars = [{ ...build, instrumenter: Boolean(coverage) }, inBrowser, settings.framework, ...extraFiles];
-  const made = await log.progress('bundling the tests', () => cachedScripts(particulars, inputs, make));
+  // Apart, so that `artifact` does not cost the next `test` its cache.
+  const slot = shipped ? 'tests-shipped' : 'tests';
+  const made = await log.progress('bundling the tests', () => cachedScripts(slot, particulars, inputs, make));
   made.warnings.forEach((warning) => log.warn(warning));
 
   const scripts = new Map(made.scripts);
@@ -128,6 +132,7 @@ export async function prepareTests(
     amd,
     legacy,
     artifacts,
+    shipped: scripts.has(SCRIPTS.shipped),
     strict:
       subjects.length > 0 &&
       subjects.every(({ path }) => path !== undefined) &&

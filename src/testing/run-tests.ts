@@ -10,9 +10,10 @@ import { replaceFile } from '../support/write.js';
 import type { Coverage } from './coverage.js';
 import { executeTests, type Execution } from './execute.js';
 import { Precondition } from './precondition.js';
-import { prepareTests, sharder, testsOf } from './prepare.js';
+import { prepareTests, sharder, testsOf, type Request } from './prepare.js';
 import { wantsBrowser } from './runners/runner.js';
-import { readSubject, subjectsOf, type Subject } from './subjects.js';
+import { describeSteps, passesFor } from './shipped.js';
+import { readSubject } from './subjects.js';
 
 const NOTHING_MEASURED: Problem = {
   message: 'No coverage was measured: every module came from an --artifact.',
@@ -53,7 +54,7 @@ export function noTests(catalog: Catalog): Problem {
 
 /**
  * Runs the tests: on `built` artifacts where those offer their modules, else on `--artifact` files, else on the
- * sources. Coverage is of the sources, so with it they are run as well. Undefined if there is no test file.
+ * sources, minified and lowered as `built` are. Coverage is of the sources, so with it they are run as well. Undefined if there is no test file.
  */
 export async function runTests(
   inputs: Inputs,
@@ -71,21 +72,24 @@ export async function runTests(
     );
   }
   await provideTestParts(context);
-  const shard = sharder(settings.shard);
-  const files: SourceFile[] = shard.pick(bundled);
+  const files: SourceFile[] = sharder(settings.shard).pick(bundled);
   const own = [...files];
 
   const given = suites.length > 0 ? [] : settings.artifact.map(readSubject);
-  const groups = own.length > 0 ? subjectsOf(built).map((group) => [...given, ...group]) : [];
   const coverage = settings.coverage ? new (await import('./coverage.js')).Coverage(inputs) : undefined;
-  const passes: Subject[][] = coverage || groups.length === 0 ? [given, ...groups] : groups;
+  const has = { bundle: own.length > 0 || suites.length === 0, suites: suites.length > 0 };
   const results: TestResult[] = [];
   const problems: Problem[] = [];
-  for (const [index, subjects] of passes.entries()) {
+  for (const [index, pass] of passesFor(built, has, coverage !== undefined).entries()) {
     const measuring = index === 0 ? coverage : undefined;
+    // Each pass has the same part of the files.
+    const shard = sharder(settings.shard);
+    shard.pick(bundled);
     const others =
-      index === 0 && suites.length > 0
-        ? await (await import('./execute-suites.js')).executeSuites(suites, inputs, measuring, shard.pick, precondition)
+      pass.withSuites && has.suites
+        ? await (
+            await import('./execute-suites.js')
+          ).executeSuites(suites, inputs, measuring, shard.pick, precondition, pass.shipped)
         : { results: [], counts: [], files: [] };
     files.push(...others.files);
     if (shard.seen() === 0 && others.results.length === 0) return undefined;
@@ -93,10 +97,12 @@ export async function runTests(
       log.warn({ message: `Shard ${settings.shard} is empty: there are only ${count(shard.seen(), 'test file')}.` });
     }
     const stopped = settings.bail && totalsOf(others.results).failed > 0;
-    const pass = await runBundled(stopped ? [] : own, subjects, measuring, inputs, precondition);
-    const passResults = [...others.results, ...pass.results];
+    const request = { ...pass, files: stopped || !pass.withBundle ? [] : own, subjects: [...given, ...pass.subjects] };
+    const ran = await runBundled({ ...request, coverage: measuring }, inputs, precondition);
+    const passResults = [...others.results, ...ran.results];
     results.push(...passResults);
-    if (files.length > 0 && passResults.length === 0 && (settings.grep === undefined || settings.shard === undefined)) {
+    const hasFiles = request.files.length + others.files.length > 0;
+    if (hasFiles && passResults.length === 0 && (settings.grep === undefined || settings.shard === undefined)) {
       problems.push(
         settings.grep === undefined
           ? { message: 'The test files define no test.', hint: 'Add one with it(…).' }
@@ -104,9 +110,7 @@ export async function runTests(
       );
     }
     if (measuring) {
-      problems.push(
-        ...(await judgeCoverage(measuring, { ...pass, counts: [...others.counts, ...pass.counts] }, inputs)),
-      );
+      problems.push(...(await judgeCoverage(measuring, { ...ran, counts: [...others.counts, ...ran.counts] }, inputs)));
     }
     log.print(summaryOf(totalsOf(passResults)));
     if (settings.bail && totalsOf(results).failed > 0) break;
@@ -123,22 +127,22 @@ export async function runTests(
 }
 
 async function runBundled(
-  files: readonly SourceFile[],
-  subjects: readonly Subject[],
-  coverage: Coverage | undefined,
+  request: Omit<Request, 'inBrowser'>,
   inputs: Inputs,
   precondition: Precondition,
 ): Promise<Execution> {
   const { settings, log } = inputs.context;
+  const { files, subjects, shipped } = request;
   const inBrowser = wantsBrowser(settings);
   if (files.length === 0) return (await precondition.met(), { results: [], counts: [] });
-  const preparing = prepareTests({ files, subjects, inBrowser, coverage }, inputs);
+  const preparing = prepareTests({ ...request, inBrowser }, inputs);
   precondition.start();
   const prepared = await preparing;
   // A browser is costly to start in vain, and its launcher prints by itself.
   if (inBrowser) await precondition.met();
   const where = inBrowser ? settings.browser.join(', ') || 'ChromeHeadless' : 'Node';
-  const what = subjects.map(({ main, path }) => (path ? displayPath(path) : main)).join(', ') || 'the sources';
+  const sources = shipped ? `the sources ${describeSteps(shipped)}` : 'the sources';
+  const what = subjects.map(({ main, path }) => (path ? displayPath(path) : main)).join(', ') || sources;
   precondition.whenMet(() => log.stage('test', `${count(files.length, 'file')} on ${what}, in ${where}`));
   return executeTests(prepared, inputs, settings.isolate, precondition);
 }
@@ -161,7 +165,16 @@ export async function gate(inputs: Inputs, built: readonly Artifact[]): Promise<
   const { settings, log } = inputs.context;
   const verdict = await runTests(inputs, built, inputs.catalog.gating);
   if (!verdict) return false;
-  if (hasFailed(verdict) && !settings.ignoreErrors) throw new TestFailure(verdict, 'Nothing was published.');
+  if (hasFailed(verdict) && !settings.ignoreErrors) {
+    const { blameSteps } = await import('./blame.js');
+    const passOn = async (given: Inputs, artifacts: readonly Artifact[]): Promise<boolean> =>
+      (await runTests(given, artifacts, inputs.catalog.gating).catch(() => undefined))?.failed === 0;
+    const cause = verdict.failed > 0 ? await blameSteps(inputs, built, passOn) : undefined;
+    throw new TestFailure(
+      { ...verdict, problems: [...verdict.problems, ...(cause ? [cause] : [])] },
+      'Nothing was published.',
+    );
+  }
   if (hasFailed(verdict)) log.warn({ message: 'Publishing although the tests failed, as --ignore-errors asks.' });
   return true;
 }

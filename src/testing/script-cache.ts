@@ -20,6 +20,7 @@ interface Stored extends TestScripts {
 
 /** `particulars` are all that the scripts depend on beside the inputs of a build. */
 export async function cachedScripts(
+  slot: string,
   particulars: readonly unknown[],
   { catalog, npm, context: { settings, memory } }: Inputs,
   make: () => Promise<TestScripts>,
@@ -27,7 +28,7 @@ export async function cachedScripts(
   // A watcher keeps its compiler, and needs the module graph.
   const inputs = memory.warm ? undefined : keyOfInputs(catalog, npm, settings);
   if (inputs === undefined) return make();
-  const [key, file] = [fingerprint([inputs, ...particulars]), inBuild(settings, 'cache', 'tests.bin')];
+  const [key, file] = [fingerprint([inputs, ...particulars]), inBuild(settings, 'cache', `${slot}.bin`)];
   const stored = readStored<Stored>(file, key);
   if (stored && areUnchanged(stored.read)) return stored;
 

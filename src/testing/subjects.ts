@@ -59,17 +59,17 @@ function formatOf(code: string): Subject['format'] {
   return /\bdefine\(/.test(code) ? 'amd' : 'umd';
 }
 
-/** The groups of artifacts to test, each loaded together. Those that tests cannot see into are left out. */
-export function subjectsOf(artifacts: readonly Artifact[]): Subject[][] {
+/** Whether tests can see into it. */
+export function isSubject(artifact: Artifact): boolean {
   // The host of an ESM or CommonJS artifact resolves its externals, and ours has none to give.
-  const testable = artifacts.filter(
-    (artifact) =>
-      artifact.tested &&
-      offersModules(artifact) &&
-      (artifact.externals.length === 0 || ['umd', 'iife', 'amd'].includes(artifact.format)),
-  );
+  const loads = artifact.externals.length === 0 || ['umd', 'iife', 'amd'].includes(artifact.format);
+  return artifact.tested && offersModules(artifact) && loads;
+}
+
+/** The groups of artifacts to test, each loaded together. */
+export function subjectsOf(artifacts: readonly Artifact[]): Subject[][] {
   const groups = new Map<string, Subject[]>();
-  for (const { name, owner, main, format, files, externals, minify, after } of testable) {
+  for (const { name, owner, main, format, files, externals, minify, after } of artifacts.filter(isSubject)) {
     const key = after ? format : `${owner}/${name}`;
     if (format !== 'css') {
       groups.set(key, [

@@ -1,7 +1,7 @@
 import { builtinModules } from 'node:module';
 import path from 'node:path';
 import { compile, type Compiled } from '../bundle/engine/compile.js';
-import type { Inputs, Instrumenter } from '../bundle/engine/bundler-job.js';
+import type { Inputs, Instrumenter, Shipped } from '../bundle/engine/bundler-job.js';
 import { literal } from '../support/js-literal.js';
 import { externalsFromFlags, shareAmong, type Sharing } from '../bundle/plan/sharing.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
@@ -23,6 +23,7 @@ export interface TestBuild {
   /** npm modules that an artifact under test leaves to the page. */
   readonly supplied: readonly string[];
   readonly instrumenter?: Instrumenter;
+  readonly shipped?: Shipped;
 }
 
 function isInstalled(request: string, { npm }: Inputs): boolean {
@@ -90,10 +91,16 @@ export function compileTests(build: TestBuild, inputs: Inputs): Promise<Compiled
       format: build.amd ? 'amd' : 'umd',
       sharing,
       mains: [{ name: SCRIPTS.bundle, entry: { source } }],
-      target: context.settings.target,
+      target: build.shipped?.target ?? context.settings.target,
       production: build.production,
       withImports: context.memory.warm,
-      tests: { provided, extraModules, hasTable: build.everyModule || usesMocks, instrumenter: build.instrumenter },
+      tests: {
+        provided,
+        extraModules,
+        hasTable: build.everyModule || usesMocks,
+        instrumenter: build.instrumenter,
+        shipped: build.shipped,
+      },
     },
     inputs,
   );

@@ -45,6 +45,14 @@ export interface Finishing {
   readonly keepNames?: boolean;
 }
 
+/** The code that artifacts hold, and what was done to it there. */
+export interface Shipped extends Finishing {
+  /** The places of the Python packages' files. */
+  readonly sources: readonly string[];
+  /** The names of the npm packages. */
+  readonly npm: readonly string[];
+}
+
 /** One run of the bundler: an artifact, the entries that share, or the tests. */
 export interface Job extends Finishing {
   /** Chunks are named after it, and go beside it with the assets. */
@@ -68,6 +76,7 @@ export interface Job extends Finishing {
     /** The tests may ask for modules by id as they run. */
     readonly hasTable?: boolean;
     readonly instrumenter?: Instrumenter;
+    readonly shipped?: Shipped;
   };
 }
 

@@ -13,6 +13,7 @@ import { isMinifiedByEngine } from '../output/minify.js';
 import { leavesAnything } from '../plan/sharing.js';
 import { redirectFolder } from '../resolve/folders.js';
 import { resourceRules } from './resource-rules.js';
+import { shippedChunk } from './shipped-chunk.js';
 import { keepStyleOrder } from './style-order.js';
 import { hostRequestOf, redirect, type ResolveData } from '../resolve/requests.js';
 import { sessions, type Session } from './compilation-state.js';
@@ -75,6 +76,8 @@ export function configure(session: Session, requests: readonly string[][], engin
       compareBeforeEmit: false,
       devtoolModuleFilenameTemplate: '[absolute-resource-path]',
       devtoolFallbackModuleFilenameTemplate: '[absolute-resource-path]',
+      // The harness tells our scripts by this word.
+      ...(job.tests?.shipped && { chunkLoadingGlobal: 'wheelpackChunks' }),
       ...output,
     },
     experiments: {
@@ -163,6 +166,7 @@ export function configure(session: Session, requests: readonly string[][], engin
       minimizer,
       emitOnErrors: false,
       ...optimization,
+      ...(job.tests?.shipped && shippedChunk(job.tests.shipped, current)),
     },
     node: { global: true, __filename: 'mock', __dirname: 'mock' },
     amd: {},

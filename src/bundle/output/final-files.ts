@@ -76,6 +76,7 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
       notices: own = [],
     } = await finishScript(
       { code: withoutInnerMapComments(text, rawMap), map: () => portable(rawMap(), session) },
+      name,
       session,
     );
     collectGarbageIfGrown(LARGE_HEAP_BYTES);

@@ -7,6 +7,7 @@ import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import type { Finishing, Job } from '../engine/bundler-job.js';
 import type { Session } from '../engine/compilation-state.js';
+import { entryName } from '../engine/entry-points.js';
 import { composeAfter } from './compose-maps.js';
 
 const oxc = lazyLibrary<typeof import('oxc-minify')>('oxc-minify');
@@ -52,9 +53,13 @@ export function isMinifiedByEngine({ job, inputs }: Session): boolean {
 }
 
 /** A script as a page will get it. */
-export async function finishScript(bundled: Bundled, session: Session): Promise<Script> {
+export async function finishScript(bundled: Bundled, name: string, session: Session): Promise<Script> {
   const { job } = session;
-  if (job.tests) return asItIs(bundled);
+  if (job.tests) {
+    // The main script has the tests. Any other is of what ships, or a worker.
+    const steps = name === `${entryName(0)}.js` ? undefined : job.tests.shipped;
+    return lowerAndMinify(bundled, { ...steps, name, format: job.format });
+  }
   let script = isMinifiedByEngine(session) ? asItIs(bundled) : await lowerAndMinify(bundled, job);
   // Minifiers write a string's line breaks out, in a template. Tools that look for the comment go by lines.
   if (script.code.includes('sourceMappingURL') && LIKE_MAP_COMMENT.test(script.code)) {

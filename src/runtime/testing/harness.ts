@@ -65,6 +65,7 @@ export class Harness {
       globals.DEBUG = true;
     }
     if (plan.artifacts.length > 0) globals.__calmjs__ = this.artifacts.asRegistry();
+    if (plan.shipped) await host.script(SCRIPTS.shipped);
     await host.script(SCRIPTS.bundle);
     const open = (): Internals | undefined => {
       const table = this.bundle?.table?.();

@@ -23,6 +23,8 @@ export interface TestPlan {
   readonly artifacts: readonly ArtifactScript[];
   /** A module that no artifact holds is a failure, and is not taken from the sources. */
   readonly strict: boolean;
+  /** Some of the bundle's modules are in `SCRIPTS.shipped`. */
+  readonly shipped?: boolean;
 }
 
 export const SCRIPTS = {
@@ -30,6 +32,7 @@ export const SCRIPTS = {
   framework: 'framework.js',
   requirejs: 'require.js',
   bundle: 'tests.js',
+  shipped: 'shipped.js',
 } as const;
 
 export const STRAY_ONLY = {

@@ -1,6 +1,6 @@
 // What imports mean and what files compile to, for a runner that reads the packages' own files one by one.
 import path from 'node:path';
-import type { Inputs } from '../../bundle/engine/bundler-job.js';
+import type { Inputs, Shipped } from '../../bundle/engine/bundler-job.js';
 import { Session } from '../../bundle/engine/compilation-state.js';
 import { definedNames, environmentNames, providedNames } from '../../bundle/engine/free-names.js';
 import { chainForQuery } from '../../bundle/resolve/queries.js';
@@ -13,14 +13,17 @@ import { isFile, isWithin, namesIn, readBytes, realPath } from '../../support/fi
 import { fingerprint } from '../../support/hash.js';
 import { literal } from '../../support/js-literal.js';
 import { decodeText } from '../../support/text.js';
+import { ownBuild } from '../../support/tools.js';
 import { replaceFile } from '../../support/write.js';
 import { privateNamesIn } from '../../transpile/free-names.js';
+import type { SourceMap } from '../../transpile/source-maps.js';
 import type { StagedFile } from '../../transpile/stage.js';
 import type { ExtraModules } from '../extra-modules.js';
 import { sharingOfTests } from '../test-bundle.js';
 import type { Compiled, Dialect, Resolved } from '../worker/guest/protocol.js';
 import { loadResource } from './resources.js';
 import { compileForRunner, META_ENV } from './scripts.js';
+import { finishFile } from './shipped-file.js';
 
 /** A file that only a runner knows of. */
 export function unlistedFile(file: string): SourceFile {
@@ -45,10 +48,12 @@ export class Modules {
   private readonly byFolder = new Map<string, StagedFile | undefined>();
   private readonly madeUp = new Map<string, Promise<string>>();
   private readonly compiled = new Map<string, Promise<Compiled | null>>();
+  private readonly finished = new Map<string, Promise<string>>();
 
   constructor(
     private readonly inputs: Inputs,
     private readonly extras: ExtraModules,
+    private readonly shipped?: Shipped,
   ) {
     const { settings } = inputs.context;
     this.folder = inBuild(settings, 'tests', 'made-up');
@@ -71,6 +76,10 @@ export class Modules {
 
   get aliases(): string[] {
     return [...this.session.job.sharing.aliases.keys()];
+  }
+
+  get shippedKey(): string | undefined {
+    return this.shipped && fingerprint([this.shipped, ownBuild()]).slice(0, 12);
   }
 
   close(): unknown {
@@ -160,6 +169,13 @@ export class Modules {
       if (dialect === 'names' && Object.keys(privateNamesIn(text, owner)).length === 0) return null;
       return compileForRunner(text, file, known ?? unlistedFile(file), dialect, this.inputs);
     });
+  }
+
+  /** Null for a file that no minified or lowered artifact holds. */
+  async finish(file: string, code: string, map?: SourceMap): Promise<string | null> {
+    const staged = isWithin(file, this.folder) ? this.byFolder.get(path.dirname(file)) : this.stagedAt(file);
+    if (!staged || !this.shipped?.sources.includes(staged.source.place)) return null;
+    return remembered(this.finished, fingerprint([file, code]), () => finishFile(file, code, map, this.shipped ?? {}));
   }
 
   private stagedAt(file: string): StagedFile | undefined {

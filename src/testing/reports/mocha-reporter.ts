@@ -7,7 +7,11 @@ import type { Settings } from '../../run/options.js';
 import type { TestResult } from '../../runtime/testing/protocol.js';
 import { didYouMean } from '../../support/suggest.js';
 
+/** For a run that is not shown. No user can give this name. */
+export const NO_REPORTER = '';
+
 function findReporter({ reporter: name, workingDir }: Settings): Mocha.ReporterConstructor {
+  if (name === NO_REPORTER) return Mocha.reporters.Base;
   const builtIn = Mocha.reporters as unknown as Record<string, Mocha.ReporterConstructor>;
   const names = Object.keys(builtIn).filter((key) => key === key.toLowerCase() && !['base', 'html'].includes(key));
   const own = names.includes(name) && builtIn[name];

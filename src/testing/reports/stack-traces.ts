@@ -55,7 +55,8 @@ export class StackMapper {
     const script = [...this.scripts.keys()]
       .filter((name) => file.endsWith(`/${name}`))
       .sort((a, b) => b.length - a.length)[0];
-    if (script === undefined || (script !== SCRIPTS.bundle && !script.includes('/'))) return undefined;
+    const isBundle = script === SCRIPTS.bundle || script === SCRIPTS.shipped;
+    if (script === undefined || (!isBundle && !script.includes('/'))) return undefined;
 
     let place = `${path.posix.basename(script)}:${line}:${column}`;
     const map = this.mapOf(script);

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import type { Inputs } from '../../bundle/engine/bundler-job.js';
+import type { Inputs, Shipped } from '../../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../../catalog/model.js';
 import { inBuild } from '../../run/build-folder.js';
 import { flagOf, type Settings } from '../../run/options.js';
@@ -44,6 +44,7 @@ export interface SuiteWork extends Pick<Work, 'signal'> {
   readonly suite: Suite;
   readonly inputs: Inputs;
   readonly coverage?: Coverage;
+  readonly shipped?: Shipped;
   /** Picks the files to run from those that the runner has found. */
   choose(found: readonly SourceFile[]): readonly SourceFile[];
   note(text: string): void;
@@ -66,10 +67,10 @@ export function refuseImpossible({ runner, owner, isInstalled }: Suite, settings
 }
 
 export const runSuite: Runner<SuiteWork> = async (work, listener, { settings }) => {
-  const { suite, inputs, coverage, choose, note, onStart, signal } = work;
+  const { suite, inputs, coverage, shipped, choose, note, onStart, signal } = work;
   const launch = await LAUNCHERS[suite.runner](suite, inputs);
   settings.setup.forEach(checkSetupFile);
-  const modules = new Modules(inputs, await prepareExtraModules(inputs, []));
+  const modules = new Modules(inputs, await prepareExtraModules(inputs, []), shipped);
   const name = RUNNER_NAMES[suite.runner];
   const lane = { id: suite.root };
   const sourceOf = (file: string): SourceFile =>
@@ -125,11 +126,13 @@ export const runSuite: Runner<SuiteWork> = async (work, listener, { settings }) 
       const compiled = await modules.compile(file, code, dialect);
       // Jest counts by itself, and Vite asks once its own plugins are done.
       if (!compiled || (dialect !== 'module' && dialect !== 'commonjs')) return compiled;
+      if (shipped) return { code: (await modules.finish(file, compiled.code)) ?? compiled.code };
       const plain = splitInlineMap(compiled.code);
       const counting = instrument(file, plain.code, plain.map);
       return counting ? { code: counting.map ? withInlineMap(counting.code, counting.map) : counting.code } : compiled;
     },
     instrument: (file, code, map) => instrument(file, code, (map ?? undefined) as SourceMap | undefined),
+    finish: (file, code, map) => modules.finish(file, code, (map ?? undefined) as SourceMap | undefined),
     select,
     results: async (results) => (await onStart(), results.forEach(report)),
     counted(counts) {
@@ -210,6 +213,7 @@ function orderOf(
     args: settings.runnerArgs,
     nodeModules: npm.folders,
     aliases: modules.aliases,
+    shipped: modules.shippedKey,
     foreign: [modules.folder, ...others.filter((folder) => !isWithin(top, folder))],
     ignored: unwanted.filter((folder) => folder !== top && isWithin(folder, top)),
     globals: modules.writeGlobals(),

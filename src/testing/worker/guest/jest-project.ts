@@ -1,4 +1,5 @@
 // One Jest project's configuration with ours added. Where both speak, the project's holds.
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -90,13 +91,17 @@ export function configureProject(
     preset: presetFile && `./${posix(path.relative(rootDir, presetFile))}`,
     testEnvironment: environment,
     resolver: ours('jest-resolver.cjs'),
-    transform: {
-      [foreign]: transformer,
-      ...(!all.transformIgnorePatterns && { [`${inModules}|/node_modules/.*\\.mjs$`]: transformer }),
-      ...theirs,
-      // Worded unlike any key of theirs, which it would replace.
-      [`(${SCRIPTS})`]: transformer,
-    },
+    transform: withShipped(
+      {
+        [foreign]: transformer,
+        ...(!all.transformIgnorePatterns && { [`${inModules}|/node_modules/.*\\.mjs$`]: transformer }),
+        ...theirs,
+        // Worded unlike any key of theirs, which it would replace.
+        [`(${SCRIPTS})`]: transformer,
+      },
+      (name) => (name === 'babel-jest' ? babelJest : locate(name)),
+      ours,
+    ),
     transformIgnorePatterns: all.transformIgnorePatterns ?? [`^(?!.*(${inModules}|\\.mjs$)).*/node_modules/`],
     moduleFileExtensions: all.moduleFileExtensions ?? ENDINGS,
     setupFiles: [order.globals, ...listOf(own.setupFiles)],
@@ -119,6 +124,20 @@ export function configureProject(
   };
   const resolver = typeof all.resolver === 'string' ? locate(all.resolver) : undefined;
   return { configuration, settings: { resolver, kept: Object.keys(theirs) }, locate };
+}
+
+/** Each gets a file of its own, since Jest before 29 keeps one transformer for each path. */
+function withShipped(transform: Configuration, locate: (name: string) => string, ours: Parts['ours']): Configuration {
+  if (order.shipped === undefined) return transform;
+  const followed = Object.entries(transform).map(([pattern, value]) => {
+    const [name = '', ...options] = listOf(value);
+    const code = `module.exports = require(${JSON.stringify(ours('jest-shipped.cjs'))})(${JSON.stringify(locate(name))});`;
+    const hash = createHash('sha256').update(`${code}${order.shipped}`).digest('hex');
+    const file = path.join(order.scratch, `${hash.slice(0, 12)}.cjs`);
+    fs.writeFileSync(file, code);
+    return [pattern, options.length > 0 ? [file, ...options] : file];
+  });
+  return Object.fromEntries(followed) as Configuration;
 }
 
 function presetOf(name: string, locate: (request: string) => string): string {

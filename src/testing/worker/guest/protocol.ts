@@ -29,6 +29,8 @@ export interface Order {
   readonly jobs?: number;
   readonly forbidOnly: boolean;
   readonly coverage: boolean;
+  /** Set if compiled code is to go through `finish`. It changes with what that does. */
+  readonly shipped?: string;
   readonly updatesSnapshots: boolean;
   /** What only one runner needs. */
   readonly extra: Readonly<Record<string, string | undefined>>;
@@ -54,6 +56,8 @@ export interface Host {
   /** Null for a file that is none of ours. */
   compile(file: string, code: string, dialect: Dialect): Compiled | null;
   instrument(file: string, code: string, map: object | null): { code: string; map?: object } | null;
+  /** Minifies and lowers a file as its artifact is, with the map inline. Null for a file that is in none. */
+  finish(file: string, code: string, map: object | null): string | null;
   /** Those of the files that the runner found which are to run now. */
   select(files: readonly string[]): string[];
   /** `file` is a path here. */

@@ -19,7 +19,10 @@ const SCRIPT = /\.[cm]?[jt]sx?$/;
 const INLINE_MAP = /\n\/\/# sourceMappingURL=data:application\/json;base64,(\S+)\s*$/;
 
 function compile(file: string, code: string, dialect: 'vite' | 'names'): Transformed {
-  const compiled = ask('compile', file, code, dialect)?.code;
+  return withMapApart(ask('compile', file, code, dialect)?.code);
+}
+
+function withMapApart(compiled: string | null | undefined): Transformed {
   const map = compiled && INLINE_MAP.exec(compiled)?.[1];
   return map
     ? { code: compiled.replace(INLINE_MAP, ''), map: JSON.parse(Buffer.from(map, 'base64').toString()) as object }
@@ -77,6 +80,15 @@ export function wheelpackPlugins(): object[] {
         return order.coverage && isOurs(id)
           ? ask('instrument', path.normalize(id), code, this.getCombinedSourcemap())
           : null;
+      },
+    },
+    {
+      name: 'wheelpack:shipped',
+      enforce: 'post',
+      transform(code: string, id: string): Transformed {
+        if (order.shipped === undefined || !(isOurs(id) || /\.(vue|svelte)$/.test(id))) return null;
+        // Vite leads our map through the earlier ones by itself.
+        return withMapApart(ask('finish', path.normalize(id.replace(/\?.*/, '')), code, null));
       },
     },
   ];
