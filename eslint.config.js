@@ -11,6 +11,7 @@ const LAYERS = [
   'npm',
   'transpile',
   'bundle',
+  'own-build',
   'streams',
   'lint',
   'testing',

@@ -1,4 +1,4 @@
-import type { Artifact } from '../src/bundle/artifact.js';
+import { bundledAmong, type Artifact } from '../src/bundle/artifact.js';
 import { refuseClashes } from '../src/bundle/output/name-clashes.js';
 import { displayPath } from '../src/support/errors.js';
 import type { Step, Task } from '../src/run/run.js';
@@ -50,7 +50,9 @@ export const artifact: Task<readonly Artifact[]> = {
       import('../src/bundle/output/download-sizes.js'),
     ]);
     publish(artifacts, await run.need(registryScan), settings);
-    log.stage('artifact', `published in ${displayPath(settings.out)}\n${describeSizes(artifacts, settings.out)}`);
+    const where =
+      bundledAmong(artifacts).length > 0 ? `published in ${displayPath(settings.out)}` : 'left where they were built';
+    log.stage('artifact', `${where}\n${describeSizes(artifacts, settings.out)}`);
     return artifacts;
   },
   document: async (artifacts, { settings }) => ({

@@ -2,6 +2,7 @@ import type { Artifact } from '../src/bundle/artifact.js';
 import type { Task } from '../src/run/run.js';
 import { bundle } from './bundle.js';
 import { lint } from './lint.js';
+import { usesEngine } from './own-build.js';
 
 export const build: Task<readonly Artifact[]> = {
   name: 'build',
@@ -11,7 +12,7 @@ export const build: Task<readonly Artifact[]> = {
   example: 'build --package example.package',
 
   async run(run) {
-    if (run.settings.lint) await run.need(lint);
+    if (run.settings.lint && (await usesEngine(run))) await run.need(lint);
     return run.need(bundle);
   },
   document: bundle.document,

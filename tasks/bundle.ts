@@ -4,6 +4,7 @@ import type { Built } from '../src/bundle/build.js';
 import { BundleCache } from '../src/bundle/cache.js';
 import { keptApart } from '../src/bundle/output/name-clashes.js';
 import type { Task } from '../src/run/run.js';
+import { ownBuilds, usesEngine } from './own-build.js';
 import { registryScan } from './registry-scan.js';
 import { prepareCompiler, presumedNpm, transpile, typecheck } from './transpile.js';
 
@@ -32,6 +33,8 @@ export const bundle: Task<readonly Artifact[]> = {
   example: 'bundle --package example.package --format esm --minify',
 
   async run(run) {
+    const own = await run.need(ownBuilds);
+    if (!(await usesEngine(run))) return own;
     const [catalog, presumed] = [await run.need(registryScan), await presumedNpm(run)];
     const last = new BundleCache(catalog, presumed, run);
     const cached = last.read();
@@ -54,7 +57,7 @@ export const bundle: Task<readonly Artifact[]> = {
     const names = built.artifacts.map(({ main }) => main);
     const listed = names.length > MOST_NAMED ? `${names.length} artifacts` : names.join(', ') || 'nothing to bundle';
     run.log.stage('bundle', `${listed}${cached ? ', up to date' : ''}`);
-    return built.artifacts;
+    return [...own, ...built.artifacts];
   },
   document: async (artifacts, { settings }) => ({
     ok: true,

@@ -1,3 +1,4 @@
+import { listed } from '../src/support/collections.js';
 import { displayPath } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
 
@@ -10,7 +11,10 @@ export const clean: Task<readonly string[]> = {
   async run(run) {
     await run.release(this);
     const removed = await (await import('../src/publish/clean.js')).clean(run);
-    run.log.stage('clean', removed.length > 0 ? `removed ${removed.map(displayPath).join(', ')}` : 'nothing to remove');
+    run.log.stage(
+      'clean',
+      removed.length > 0 ? `removed ${listed(removed.map(displayPath), 20)}` : 'nothing to remove',
+    );
     return removed;
   },
   document: (removed) => ({ ok: true, removed }),

@@ -3,7 +3,7 @@ import type { Task } from '../src/run/run.js';
 export const init: Task<readonly string[]> = {
   name: 'init',
   description: 'Declare the front end that a project has, or start one',
-  flags: ['dryRun', 'buildHook', 'withGulpfile', 'project'],
+  flags: ['dryRun', 'buildHook', 'withGulpfile', 'translate', 'compare', 'project'],
   example: 'init --dry-run',
 
   async run(run) {

@@ -3,15 +3,19 @@ import { formatManifest, viewManifest } from '../src/npm/manifest.js';
 import { mergeNpm } from '../src/npm/merge.js';
 import type { Checks } from '../src/npm/stamp.js';
 import type { Run, Step, Task } from '../src/run/run.js';
+import { unique } from '../src/support/collections.js';
 import type { JsonObject } from '../src/support/json.js';
+import { usesEngine } from './own-build.js';
 import { registryScan } from './registry-scan.js';
 
 async function provide(run: Run, putOff?: Checks): Promise<Npm> {
   const catalog = await run.need(registryScan);
+  const hasOwn = catalog.named.some((one) => one.package.ownBuilds.length > 0);
+  const own = hasOwn ? await (await import('../src/own-build/provide.js')).installForTests(catalog, run) : [];
   await run.claimBuildFolder();
   const npm = await provideNpm(catalog, run, putOff);
-  run.log.stage('npm-manifest', npm.outcome);
-  return npm;
+  if (await usesEngine(run)) run.log.stage('npm-manifest', npm.outcome);
+  return hasOwn ? { ...npm, folders: unique([...npm.folders, ...own]) } : npm;
 }
 
 /** Takes an install that is current for whole, which is enough to tell that a build is up to date. */

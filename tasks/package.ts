@@ -9,7 +9,7 @@ import { clearReports } from './test.js';
 export const packageTask: Task<readonly string[]> = {
   name: 'package',
   description: 'Put the artifacts in the Python package, and build its wheel and sdist',
-  flags: ['wheel', 'inPlace', 'check', 'pin'],
+  flags: ['wheel', 'inPlace', 'check', 'pin', 'publish'],
   follows: [artifact],
   example: 'package --minify',
 
@@ -24,14 +24,16 @@ export const packageTask: Task<readonly string[]> = {
       return [];
     }
     const artifacts = await run.need(tested);
+    const { writeStats } = await import('../src/publish/publish.js');
     // Each package has a folder of its own to ship in, but <out> is one for all.
     const [clash] = clashesAmong(artifacts);
-    if (clash) {
+    if (clash && run.settings.publish) {
       run.log.stage(
         'artifact',
         `not published in ${displayPath(run.settings.out)}, as several are named ${clash.name}`,
       );
-    } else await run.need(artifact);
+    } else if (run.settings.publish) await run.need(artifact);
+    else writeStats(artifacts, catalog, run.settings);
     const written = await ship(artifacts, catalog, run);
     run.log.stage('package', ['wrote', ...written.map(displayPath)].join('\n  '));
     return written;

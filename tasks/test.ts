@@ -6,6 +6,7 @@ import { Precondition } from '../src/testing/precondition.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { build } from './build.js';
 import { lint } from './lint.js';
+import { ownBuilds, usesEngine } from './own-build.js';
 import { registryScan } from './registry-scan.js';
 import { transpile } from './transpile.js';
 
@@ -57,9 +58,11 @@ export const test: Task<Verdict | undefined> = {
     // A site's tests are of its packages, and say nothing of its long build. Scripts that are served as they are have none.
     const isServed = suites.length > 0 && !catalog.files.some(({ kind }) => kind === 'module');
     const builds = run.settings.artifact.length === 0 && !catalog.site && !isServed;
+    // A project's own script moves files that its tests may read, so it does not run beside them.
+    if (builds || isServed) await run.need(ownBuilds);
     const work = async (): Promise<Verdict> => {
       // Another runner is slow to start, and so it goes first.
-      if (builds && run.settings.lint && suites.length === 0) await run.need(lint);
+      if (builds && run.settings.lint && suites.length === 0 && (await usesEngine(run))) await run.need(lint);
       const { hasFailed, noTests, runTests, TestFailure } = await import('../src/testing/run-tests.js');
       const building = new Precondition(builds ? () => run.need(build) : undefined);
       // A failure of the build is the one to report.

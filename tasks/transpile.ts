@@ -5,6 +5,7 @@ import { count } from '../src/support/collections.js';
 import { readTsconfigs } from '../src/transpile/tsconfig.js';
 import { checkTypes, writeEditorConfig } from '../src/transpile/types.js';
 import { installNpm, npmManifest, presumeNpm } from './npm-manifest.js';
+import { usesEngine } from './own-build.js';
 import { registryScan } from './registry-scan.js';
 
 async function withSettingsFrom(npm: Npm, run: Run): Promise<Npm> {
@@ -57,7 +58,7 @@ export const transpile: Task<Inputs> = {
     const { transpileCatalog } = await import('../src/streams/transpile.js');
     const stage = await run.log.progress('transpiling', () => transpileCatalog(catalog, run));
     run.onRelease(() => stage.putTestsAway());
-    run.log.stage('transpile', count(catalog.files.length, 'file'));
+    if (await usesEngine(run)) run.log.stage('transpile', count(catalog.files.length, 'file'));
     await run.need(typecheck);
     return { catalog, npm, stage, context: run };
   },

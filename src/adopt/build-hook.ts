@@ -4,6 +4,7 @@ import { NAME, normalizeName } from '../python/names.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
 import { tomlString } from '../python/pyproject.js';
 import { dig, textAt, textsAt } from '../support/json.js';
+import { testimonyOf } from './own-build/hooks.js';
 
 const TABLE = 'build-system';
 
@@ -34,8 +35,10 @@ export function addBuildHook(pyproject: PyprojectText, requirement: string): voi
 }
 
 /** What the user must know about the wheels that other tools build. */
-export function describeBuildHook(pyproject: unknown): string[] {
+export function describeBuildHook(root: string, pyproject: unknown): string[] {
   if (!hasBuildHook(pyproject)) {
+    // A hook of its own builds the front end for them already.
+    if (testimonyOf(root, pyproject).scripts.length > 0) return [];
     return [
       'Only "wheelpack package" makes a complete wheel: pip, uv and build would leave the artifacts out, or ship old ones.',
       'To have them build the artifacts too: wheelpack init --build-hook',

@@ -3,7 +3,6 @@ import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { withoutExtension } from '../catalog/file-types.js';
 import { nativeKind } from '../catalog/native/listing.js';
-import { looksBuilt } from '../publish/not-ours.js';
 import { PACKAGE_PENDING } from '../publish/publish.js';
 import { backendOf } from '../python/backends.js';
 import { importPathInTree, topPackagesIn } from '../python/layout.js';
@@ -11,6 +10,7 @@ import { tomlKey, tomlString } from '../python/pyproject.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
 import { commonFolder, isFile, isWithin, ownFilesBelow, relativePosix } from '../support/files.js';
 import { dig, entriesAt, isObject, peekJson } from '../support/json.js';
+import { looksBuilt } from '../support/looks-built.js';
 import { GENERATOR } from '../support/own-output.js';
 import { NEW_BUNDLER } from './declare.js';
 import type { Edits } from './edits.js';
@@ -24,7 +24,13 @@ const OTHER_RUNNERS = /^(ava|tape|qunit|uvu|@playwright\/test|cypress|@web\/test
 const COMMON_KEYS = ['minify', 'hash', 'external', 'target'];
 
 /** Adds the declaration, and gives what the user must see to. */
-export function carryOver(build: OldBuild, root: string, pyproject: PyprojectText, edits: Edits): string[] {
+export function carryOver(
+  build: OldBuild,
+  root: string,
+  pyproject: PyprojectText,
+  edits: Edits,
+  { guessed }: { guessed: boolean },
+): string[] {
   const inProject = (file: string): boolean => isWithin(file, root);
   const own = build.outputs.filter(({ entries, file }) => [file, ...entries.filter(path.isAbsolute)].every(inProject));
   // A build may also write for npm, or for the documentation.
@@ -48,9 +54,11 @@ export function carryOver(build: OldBuild, root: string, pyproject: PyprojectTex
   );
   const { keys: testKeys, notes } = testsOf(build, sources, fromRoot);
   const top: Table = {
+    confirmed: guessed ? KEPT_FALSE : undefined,
     sources: fromRoot(sources),
     'out-dir': fromRoot(outDir),
     bundler: NEW_BUNDLER,
+    publish: KEPT_FALSE,
     // Working code often has dormant faults, and they did not stop the old build.
     lint: KEPT_FALSE,
     ...testKeys,
@@ -72,14 +80,15 @@ export function carryOver(build: OldBuild, root: string, pyproject: PyprojectTex
       ]),
     ),
   };
-  pyproject.append(
-    [
-      formatTable('tool.wheelpack', top),
-      ...artifacts.map(([name, keys]) =>
-        formatTable(`tool.wheelpack.artifacts.${tomlString(name)}`, { ...keys, ...table(common, () => undefined) }),
-      ),
-    ].join('\n\n'),
-  );
+  const stated = dig(pyproject.value, 'tool', 'wheelpack');
+  if (stated === undefined) pyproject.append(formatTable('tool.wheelpack', top));
+  for (const [key, value] of stated === undefined ? [] : saidIn(top)) {
+    if (dig(stated, key) === undefined) pyproject.addKey('tool.wheelpack', key, formatValue(value));
+  }
+  for (const [name, keys] of artifacts) {
+    const own = { ...keys, ...table(common, () => undefined) };
+    pyproject.append(formatTable(`tool.wheelpack.artifacts.${tomlString(name)}`, own));
+  }
 
   // We replace no file that may be written by hand, and here it is known that these are not.
   const unmarked = outputs.map(({ file }) => file).filter((file) => isFile(file) && !looksBuilt(file));
@@ -172,6 +181,7 @@ function hooksOf(pyproject: unknown): string[] {
 const KEPT_FALSE = Symbol('false');
 
 const COMMENTS: Readonly<Record<string, string>> = {
+  confirmed: '  # the entry, its name and out-dir are guesses; delete this line once they are right',
   lint: '  # builds do not wait for "wheelpack lint"; delete this line once it passes',
   test: '  # the tests are for another runner',
 };
@@ -185,10 +195,14 @@ function formatValue(value: unknown): string {
     .join(', ')} }`;
 }
 
-function formatTable(name: string, table: Table): string {
-  const said = Object.entries(table).filter(
+function saidIn(table: Table): [string, unknown][] {
+  return Object.entries(table).filter(
     ([, value]) => value && (typeof value !== 'object' || Object.keys(value).length > 0),
   );
+}
+
+function formatTable(name: string, table: Table): string {
+  const said = saidIn(table);
   return [`[${name}]`, ...said.map(([key, value]) => `${key} = ${formatValue(value)}${COMMENTS[key] ?? ''}`)].join(
     '\n',
   );

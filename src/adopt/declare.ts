@@ -5,11 +5,21 @@ import { backendOf } from '../python/backends.js';
 import type { PackageFolder } from '../python/distribution.js';
 import { tomlString } from '../python/pyproject.js';
 import { unique } from '../support/collections.js';
-import { relativePosix } from '../support/files.js';
+import { namesIn, relativePosix } from '../support/files.js';
 import { dig, entriesAt } from '../support/json.js';
+import { MANIFEST_ENDING } from '../support/own-output.js';
 import { withParagraph } from '../support/text.js';
+import type { NextStep } from './next-step.js';
 import type { Edits } from './edits.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
+
+/** What became of declaring a project, for the user. */
+export interface Adoption {
+  readonly found?: readonly string[];
+  /** What the user must see to. */
+  readonly left?: readonly string[];
+  readonly next?: NextStep;
+}
 
 /** The faster engine. The default stays webpack, since the engine decides the bytes of what is declared already. */
 export const NEW_BUNDLER = 'rspack';
@@ -61,11 +71,17 @@ export function addIgnoreLines(edits: Edits, root: string, outFolder?: string): 
   const lines = [
     '.wheelpack/',
     'node_modules/',
-    '/dist/',
-    '/coverage/',
+    // A folder of that name may be the project's own, which some backends would then leave out.
+    ...['dist', 'coverage'].flatMap((name) => (isOwnFolder(path.join(root, name)) ? [] : `/${name}/`)),
     ...(outFolder ? [`/${relativePosix(root, outFolder)}/`] : []),
   ].filter((line) => !present.includes(bare(line)));
   if (lines.length > 0) {
     edits.change(file, withParagraph(text, ['# wheelpack', ...lines].join('\n')));
   }
+}
+
+function isOwnFolder(folder: string): boolean {
+  const names = namesIn(folder);
+  const isOurs = names.some((name) => name.endsWith(MANIFEST_ENDING) || name === 'lcov.info');
+  return !isOurs && names.some((name) => !/^\.|\.(whl|tar\.gz)$/.test(name));
 }

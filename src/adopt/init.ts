@@ -1,18 +1,20 @@
 import path from 'node:path';
 import { manifestsIn } from '../catalog/native/find-declarations.js';
+import { findImportPackage } from '../python/layout.js';
 import { PyprojectText } from '../python/pyproject-edits.js';
-import { isSourceTree, statedName } from '../python/source-tree.js';
+import { isSourceTree, nameOfFolder, statedName } from '../python/source-tree.js';
 import type { Context } from '../run/step-context.js';
-import { displayPath, WheelpackError } from '../support/errors.js';
+import { WheelpackError } from '../support/errors.js';
 import { namesIn } from '../support/files.js';
 import { dig, peekJson, textsAt } from '../support/json.js';
 import { addBuildHook, describeBuildHook } from './build-hook.js';
-import { carryOver } from './carry-over.js';
-import { addIgnoreLines, entryPointTable } from './declare.js';
+import { addIgnoreLines, entryPointTable, type Adoption } from './declare.js';
 import { Edits } from './edits.js';
-import { findOldBuilds } from './old-build/find.js';
-import { guessBuild } from './old-build/guess.js';
+import { describeNext } from './next-step.js';
+import { declareOwnBuilds } from './own-build/declare.js';
+import { findOwnBuilds } from './own-build/find.js';
 import { startLibrary } from './start-library.js';
+import { beginTranslation, translate } from './translate.js';
 
 const GULPFILE = `import gulp from 'gulp';
 import { Wheelpack } from 'gulp-wheelpack';
@@ -20,41 +22,16 @@ import { Wheelpack } from 'gulp-wheelpack';
 gulp.registry(new Wheelpack());
 `;
 
-/** Sets a Python project up for wheelpack. It only adds, and gives the paths that it touched. */
-export function init(context: Context, hookRequirement?: string): string[] {
+/** Sets a Python project up for wheelpack, and gives the paths that it touched. It runs nothing of the project's. */
+export async function init(context: Context, hookRequirement?: string): Promise<string[]> {
   const { settings, log } = context;
   const root = settings.project[0] ?? settings.workingDir;
   const edits = new Edits();
   const file = path.join(root, 'pyproject.toml');
   const pyproject = new PyprojectText(edits.read(file) ?? '', file);
-  const { value } = pyproject;
-  const name = statedName(root);
-  if (name === undefined) throw cannotDeclare(root);
+  if (settings.translate) beginTranslation(pyproject, settings);
 
-  const declarations = [
-    dig(value, 'tool', 'wheelpack'),
-    ...manifestsIn(root).map((one) => dig(peekJson(one), 'wheelpack')),
-  ];
-  const hasEntryPoint = dig(value, ...entryPointTable(value).split('.')) !== undefined;
-  const isDeclared = declarations.some(
-    (one) => dig(one, 'sources') ?? (hasEntryPoint ? undefined : dig(one, 'artifacts')),
-  );
-  const builds = isDeclared || hasEntryPoint ? undefined : findOldBuilds(root);
-  const build = builds && (builds.find(({ outputs }) => outputs.length > 0) ?? guessBuild(root, name, builds));
-
-  const notes: string[] = [];
-  if (build) {
-    const others = builds.filter((other) => other !== build && other.outputs.length > 0);
-    if (build.origins.size > 0) log.print(`Found a build in ${[...build.origins].map(displayPath).join(', ')}.`);
-    notes.push(
-      ...carryOver(build, root, pyproject, edits),
-      ...others.map(({ folder }) => `the second build in ${displayPath(folder)}`),
-    );
-  } else if (!isDeclared) {
-    const isStatic = dig(value, 'project', 'name') ?? dig(value, 'tool', 'poetry', 'name');
-    if (!isStatic || textsAt(value, 'project', 'dynamic').includes('entry-points')) throw cannotDeclare(root);
-    notes.push(...startLibrary(root, name, pyproject, edits));
-  }
+  const { found = [], left = [], next } = declare(root, pyproject, edits, settings.translate);
   if (hookRequirement !== undefined) addBuildHook(pyproject, hookRequirement);
   addIgnoreLines(edits, root);
   if (pyproject.text !== '') edits.change(file, pyproject.text);
@@ -62,11 +39,59 @@ export function init(context: Context, hookRequirement?: string): string[] {
     edits.create(path.join(root, 'gulpfile.mjs'), GULPFILE);
   }
 
+  for (const line of found) log.print(line);
   const touched = edits.apply(context);
-  if (notes.length > 0) log.print(['Not carried over:', ...notes.map((note) => `  - ${note}`)].join('\n'));
-  for (const line of describeBuildHook(pyproject.value)) log.print(line);
-  if (!settings.dryRun) log.print(`Next: wheelpack ${(build ?? isDeclared) ? 'package' : 'test'}`);
+  if (left.length > 0) log.print(['Not carried over:', ...left.map((note) => `  - ${note}`)].join('\n'));
+  const makesWheel = next === 'package' || next === 'test and package' || hookRequirement !== undefined;
+  for (const line of makesWheel ? describeBuildHook(root, pyproject.value) : []) log.print(line);
+  if (!settings.dryRun && next) log.print(await describeNext(next, context));
   return touched;
+}
+
+function declare(root: string, pyproject: PyprojectText, edits: Edits, translates: boolean): Adoption {
+  const { value } = pyproject;
+  const declarations = [
+    dig(value, 'tool', 'wheelpack'),
+    ...manifestsIn(root).map((one) => dig(peekJson(one), 'wheelpack')),
+  ];
+  const states = (...keys: string[]): boolean => declarations.some((one) => keys.some((key) => dig(one, key)));
+  const hasEntryPoint = dig(value, ...entryPointTable(value).split('.')) !== undefined;
+  const name = statedName(root);
+  const isPython = isSourceTree(root) || namesIn(root).some((one) => /\.py$|^(requirements.*|Pipfile)$/.test(one));
+  if (!isPython) throw cannotDeclare(root);
+
+  if (declarations.some((one) => dig(one, 'confirmed') === false)) return { next: 'confirm' };
+  if (states('own-build', 'ownBuild'))
+    return { next: isSite(root, name ?? nameOfFolder(root), value) ? 'artifact' : 'package' };
+  if (states('sources') || (!hasEntryPoint && states('artifacts'))) return { next: 'package' };
+  const own = hasEntryPoint || translates ? [] : findOwnBuilds(root, name ?? nameOfFolder(root), value);
+  if (own.length > 0) {
+    const found = declareOwnBuilds(own, root, pyproject);
+    return { found, next: isSite(root, name ?? nameOfFolder(root), value) ? 'artifact' : 'package' };
+  }
+
+  if (name === undefined) throw cannotDeclare(root);
+  const translated = hasEntryPoint ? undefined : translate(root, name, pyproject, edits);
+  if (translated) return translated;
+  if (translates) {
+    throw new WheelpackError('declaration', {
+      file: root,
+      message: 'There is no build here that could be translated, so nothing was changed.',
+      hint: 'Leave out --translate.',
+    });
+  }
+  const isStatic = dig(value, 'project', 'name') ?? dig(value, 'tool', 'poetry', 'name');
+  if (!isStatic || textsAt(value, 'project', 'dynamic').includes('entry-points')) throw cannotDeclare(root);
+  return startLibrary(root, name, pyproject, edits);
+}
+
+/** A project that is run where it lies, and never made into a wheel. */
+function isSite(root: string, name: string, pyproject: unknown): boolean {
+  const has = (file: string): boolean => namesIn(root).includes(file);
+  if ([dig(pyproject, 'tool', 'uv', 'package'), dig(pyproject, 'tool', 'poetry', 'package-mode')].includes(false))
+    return true;
+  if (dig(pyproject, 'build-system') !== undefined || has('setup.py')) return false;
+  return has('manage.py') || dig(pyproject, 'project') === undefined || !findImportPackage(root, name);
 }
 
 function cannotDeclare(root: string): WheelpackError {

@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { isScript } from '../catalog/file-types.js';
 import { nativeKind } from '../catalog/native/listing.js';
+import { Tree } from '../own-build/tree.js';
 import type { PackageFolder } from '../python/distribution.js';
 import { findImportPackage, topPackagesIn } from '../python/layout.js';
 import { normalizeName } from '../python/names.js';
@@ -9,9 +10,13 @@ import { tomlString } from '../python/pyproject.js';
 import type { PyprojectText } from '../python/pyproject-edits.js';
 import { WheelpackError } from '../support/errors.js';
 import { isFile, ownFilesBelow, relativePosix } from '../support/files.js';
-import { dig, entriesAt, parseJson, textAt } from '../support/json.js';
-import { addIgnoreLines, declareFolder, entryPointTable, NEW_BUNDLER } from './declare.js';
+import { dig, entriesAt, parseJson, peekJson, textAt } from '../support/json.js';
+import { listedIn } from '../testing/suites.js';
+import { addIgnoreLines, declareFolder, entryPointTable, NEW_BUNDLER, type Adoption } from './declare.js';
 import type { Edits } from './edits.js';
+
+const NO_FRONT_END =
+  /(^|\/)(\.|(docs?|site|htmlcov|coverage|scripts|tools|build|dist)\/|(gulp|grunt)file\.)|\.config\./i;
 
 const FIRST_ENTRY = `import { greet } from './hello.js';
 
@@ -46,17 +51,30 @@ describe('greet', () => {
 });
 `;
 
-/** Gives what the user must see to. */
-export function startLibrary(root: string, name: string, pyproject: PyprojectText, edits: Edits): string[] {
+export function startLibrary(root: string, name: string, pyproject: PyprojectText, edits: Edits): Adoption {
   const [declared] = entriesAt(pyproject.value, ...entryPointTable(pyproject.value).split('.'))
     .map(([, module]) => module)
     .filter((module) => typeof module === 'string');
   const folder = packageFolder(root, declared ?? name);
   const existing = ownFilesBelow(folder.path);
+  const isServed = (file: string): boolean => /^(static|templates)\//.test(file);
+  const anywhere = [...new Tree(root).list({ withIgnored: false }).files.keys()].filter(
+    (file) => isScript(file) && !NO_FRONT_END.test(file),
+  );
+  const hasFrontEnd = anywhere.length > 0 || existing.some(isScript);
+  const hasTests =
+    existing.some((file) => isScript(file) && nativeKind(file) === 'test') ||
+    (anywhere.some((file) => nativeKind(file) === 'test') &&
+      listedIn(root, peekJson(path.join(root, 'package.json'))) !== undefined);
+  if (declared === undefined && hasFrontEnd && !existing.some((file) => isScript(file) && !isServed(file))) {
+    const found = [
+      "This project's scripts are served as they are, so there is nothing to bundle, and its wheel needs no help.",
+    ];
+    return { found, next: hasTests ? 'test' : undefined };
+  }
   if (existing.length === 0) edits.create(path.join(folder.path, '__init__.py'), '');
 
   // A project's own static files and templates must be neither git-ignored with our output nor bundled.
-  const isServed = (file: string): boolean => /^(static|templates)\//.test(file);
   const served = declared === undefined ? existing.filter(isServed) : [];
   const exclude = ['static', 'templates'].filter((top) =>
     served.some((file) => file.startsWith(top) && isScript(file)),
@@ -69,6 +87,9 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
   const said = parseJson(edits.read(manifest) ?? '{}', manifest);
   if (declared === undefined && !dig(said, 'wheelpack') && !dig(pyproject.value, 'tool', 'wheelpack')) {
     pyproject.addKey('tool.wheelpack', 'bundler', tomlString(NEW_BUNDLER));
+    pyproject.addKey('tool.wheelpack', 'publish', 'false');
+    // Working code often has dormant faults, and they must not stop the first wheel.
+    if (hasFrontEnd) pyproject.addKey('tool.wheelpack', 'lint', 'false');
   }
   if (Object.keys(wheelpack).length > 0 && !dig(said, 'wheelpack')) {
     const fromRoot = (inner: string): string => tomlString(relativePosix(root, path.join(folder.path, inner)));
@@ -85,28 +106,15 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
   declareFolder(pyproject, root, folder, outDir);
   addIgnoreLines(edits, root, path.join(folder.path, outDir));
 
-  const scripts = existing.filter(isScript);
-  const modules = scripts.filter((file) => !isServed(file));
-  if (
-    scripts.length === 0 &&
-    !dig(said, 'wheelpack', 'artifacts') &&
-    !dig(pyproject.value, 'tool', 'wheelpack', 'artifacts')
-  ) {
+  const isEmpty =
+    !hasFrontEnd && !dig(said, 'wheelpack', 'artifacts') && !dig(pyproject.value, 'tool', 'wheelpack', 'artifacts');
+  if (isEmpty) {
     const files = { 'main.js': FIRST_ENTRY, 'hello.js': FIRST_MODULE, 'hello.test.js': FIRST_TEST };
     for (const [file, text] of Object.entries(files)) edits.create(path.join(folder.path, file), text);
     const entry = tomlString(relativePosix(root, path.join(folder.path, 'main.js')));
     pyproject.append(`[tool.wheelpack.artifacts.${tomlString(`${name}.js`)}]\nentry = ${entry}\nformat = "iife"`);
-  } else if (modules.length > 0 && !modules.some((file) => nativeKind(file) === 'test') && declared === undefined) {
-    edits.create(
-      path.join(folder.path, 'first.test.js'),
-      "it('runs with a DOM', () => expect(document.body.tagName).to.equal('BODY'));\n",
-    );
   }
-  return scripts.length > 0 && modules.length === 0
-    ? [
-        `the scripts in ${exclude.join(' and ') || 'static'} are served as they are, so there is nothing to bundle until ${relativePosix(root, folder.path)} has a module`,
-      ]
-    : [];
+  return { next: isEmpty || hasTests ? 'test and package' : 'package' };
 }
 
 /** The project's import package, or a new one. */

@@ -1,3 +1,4 @@
+import type { OwnBuild } from '../catalog/model.js';
 import type { Format } from '../run/options.js';
 
 export interface OutputFile {
@@ -30,7 +31,9 @@ export interface ArtifactSpec {
   readonly after?: readonly string[];
 }
 
-export interface Artifact extends ArtifactSpec {
+export interface Artifact extends Omit<ArtifactSpec, 'format'> {
+  /** `files` are whatever a project's own build has written. */
+  readonly format: ArtifactSpec['format'] | 'files';
   /** The script, or the stylesheet of a stylesheet artifact. */
   readonly main: string;
   /** The files that a page names, in order. Chunks and assets load by themselves. */
@@ -43,11 +46,25 @@ export interface Artifact extends ArtifactSpec {
   /** Versions of the packages that went in, by name. */
   readonly python: Readonly<Record<string, string | null>>;
   readonly npm: Readonly<Record<string, string>>;
+  /** Its files stay where the project's own build put them, and their names start at the project's folder. */
+  readonly inPlace?: InPlace;
+}
+
+export interface InPlace {
+  readonly build: OwnBuild;
+  /** Files beside them that an older build has left. */
+  readonly stale: readonly string[];
+  readonly inputs: readonly string[];
+}
+
+/** Those that our engine made, which are ours to put somewhere. */
+export function bundledAmong(artifacts: readonly Artifact[]): Artifact[] {
+  return artifacts.filter(({ inPlace }) => !inPlace);
 }
 
 /** Whether tests can get at its modules. */
-export function offersModules({ format, entry }: ArtifactSpec): boolean {
-  return format !== 'css' && entry === undefined;
+export function offersModules({ format, entry }: Pick<Artifact, 'format' | 'entry'>): boolean {
+  return format !== 'css' && format !== 'files' && entry === undefined;
 }
 
 export function filesOf(artifacts: readonly Artifact[]): OutputFile[] {

@@ -25,7 +25,7 @@ import { keptApart } from './output/name-clashes.js';
 const WITHOUT_EFFECT: ReadonlySet<string> = new Set<OptionName>([
   'json', 'quiet', 'debug', 'lint', 'test', 'grep', 'bail', 'timeout', 'reporter', 'browser', 'framework', 'isolate',
   'jobs', 'shard', 'junit', 'coverage', 'ignoreErrors', 'check', 'wheel', 'inPlace', 'stats', 'typecheck', 'frozen',
-  'pin', 'runnerArgs', 'coverThreshold', 'coverReportDir', 'coverReportType',
+  'pin', 'publish', 'runnerArgs', 'coverThreshold', 'coverReportDir', 'coverReportType',
 ]);
 const TOOLS = ['webpack', 'esbuild', '@rspack/core', 'sass', 'less', 'postcss', 'vue', 'svelte', 'nunjucks'];
 

@@ -71,6 +71,20 @@ export interface Copy {
   place(): Pick<Problem, 'package' | 'file' | 'line'>;
 }
 
+/** A build that a project does with its own tools. */
+export interface OwnBuild {
+  /** The project's folder, which the patterns start at. */
+  readonly root: string;
+  /** Where it runs. */
+  readonly folder: string;
+  /** Of the package.json there, in order. None if there is a `command`. */
+  readonly scripts: readonly string[];
+  readonly command?: readonly string[];
+  readonly outputs: readonly string[];
+  readonly inputs: readonly string[];
+  placeOf(key?: string): Pick<Problem, 'file' | 'line'>;
+}
+
 /** Where a package's files are. */
 export interface ProjectTree {
   /** How far relative imports reach: the source tree, or the folder of an installed package. */
@@ -122,20 +136,25 @@ export interface Contribution {
   /** Loader chains by file extension, without its dot. */
   readonly loaders?: ReadonlyMap<string, string>;
   readonly artifacts?: readonly DeclaredArtifact[];
+  /** Only of a source tree that is named. */
+  readonly ownBuilds?: readonly OwnBuild[];
   /** Where `package` puts the artifacts. Its import path is empty if it lies in no Python package. */
   readonly outFolder?: PackageFolder;
   readonly project?: Project;
   /** Why some of what its setup.py tells calmjs is, or may be, unknown to us. */
   readonly lostKeywords?: Problem;
+  /** Why its declaration is not to be shipped from yet. */
+  readonly unconfirmed?: Problem;
 }
 
 export interface CatalogPackage extends Required<
-  Omit<Contribution, 'outFolder' | 'project' | 'lostKeywords' | 'files' | 'neighbours'>
+  Omit<Contribution, 'outFolder' | 'project' | 'lostKeywords' | 'unconfirmed' | 'files' | 'neighbours'>
 > {
   readonly name: string;
   readonly version: string | undefined;
   readonly node: GraphNode;
   readonly lostKeywords?: Problem;
+  readonly unconfirmed?: Problem;
   readonly outFolder?: PackageFolder;
   readonly project?: Project;
 }
@@ -176,4 +195,9 @@ export interface Catalog {
   readonly reads: Reads;
   /** Files whose id another package took. */
   readonly overridden: readonly { readonly file: SourceFile; readonly by: SourceFile }[];
+}
+
+/** Whether its own builds make all of its artifacts, and leave our engine nothing to do. */
+export function buildsItself({ ownBuilds, outFolder, artifacts }: CatalogPackage): boolean {
+  return ownBuilds.length > 0 && outFolder === undefined && artifacts.length === 0;
 }

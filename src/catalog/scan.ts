@@ -14,7 +14,14 @@ import { unknownAdvice } from './calmjs/advice.js';
 import { SetupKeywords } from './calmjs/keywords.js';
 import { chooseRegistries, chooseScssRegistries } from './calmjs/registries.js';
 import type { Convention, Scan, Subject } from './convention.js';
-import type { Catalog, CatalogPackage, Contribution, SourceFile } from './model.js';
+import {
+  buildsItself,
+  type Catalog,
+  type CatalogPackage,
+  type Contribution,
+  type NamedPackage,
+  type SourceFile,
+} from './model.js';
 import { unappliedOptions } from './native/project-settings.js';
 import { native } from './native/modules.js';
 import { nunja } from './calmjs/nunja.js';
@@ -25,7 +32,7 @@ const CONVENTIONS: readonly Convention[] = [calmjs, scss, nunja, native];
 
 const INTERPRETERS: Slot<Map<string, Interpreter>> = { create: () => new Map() };
 
-async function openEnvironment({ settings, memory }: Context): Promise<Environment> {
+export async function openEnvironment({ settings, memory }: Context): Promise<Environment> {
   const known = memory.get(INTERPRETERS);
   const candidates = interpreterCandidates(settings.python, settings.workingDir);
   let failure: unknown;
@@ -101,7 +108,12 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
     if (folders?.length || npm?.length) problems.add(problem);
     else warn(problem);
   }
-  [...graph.missing, ...unknownAdvice(graph, settings), ...unappliedOptions(named, settings)].forEach(warn);
+  // An artifact with an entry holds only what that imports, and an import that is missing fails the build.
+  const takesAllModules = ({ package: one }: NamedPackage): boolean =>
+    !buildsItself(one) &&
+    (one.artifacts.length === 0 || one.artifacts.some(({ entry }) => entry === undefined) || !one.project);
+  const missing = named.some(takesAllModules) ? graph.missing : [];
+  [...missing, ...unknownAdvice(graph, settings), ...unappliedOptions(named, settings)].forEach(warn);
 
   const collect = (key: 'files' | 'neighbours'): SourceFile[] =>
     read.flatMap(({ node, parts }) => {
@@ -131,6 +143,8 @@ function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPack
     artifacts: [
       ...new Map(parts.flatMap((part) => part.artifacts ?? []).map((artifact) => [artifact.name, artifact])).values(),
     ],
+    ownBuilds: parts.flatMap((part) => part.ownBuilds ?? []),
+    unconfirmed: parts.find((part) => part.unconfirmed)?.unconfirmed,
     outFolder: parts.findLast((part) => part.outFolder)?.outFolder,
     project: parts.findLast((part) => part.project)?.project,
     lostKeywords: parts.find((part) => part.lostKeywords)?.lostKeywords,

@@ -12,6 +12,7 @@ import { Snapshot, type Undone } from '../publish/clean-checkout.js';
 import { readOutside } from '../publish/files-read.js';
 import { afterUndoing, hookPlan } from '../publish/hook-plan.js';
 import { manifestName } from '../publish/manifest.js';
+import { dropStaged } from '../publish/own/backend-run.js';
 import { checkDestination, ship } from '../publish/package.js';
 import { announcePins } from '../publish/pins.js';
 import { filesUnder, isRemovable, writeStats } from '../publish/publish.js';
@@ -61,9 +62,10 @@ export async function runBuildHook([kind, planFile, alone]: readonly string[]): 
     if (!shipment) throw nothingToBundle(catalog);
     // An editable install is served from the tree.
     if (kind !== 'editable') snapshots.push(new Snapshot(root, filesToWrite(shipment, settings)));
-    await ship(shipment.artifacts, catalog, run);
+    await ship([...shipment.artifacts, ...artifacts.filter(({ inPlace }) => inPlace)], catalog, run);
     writeStats(artifacts, catalog, settings);
     dropStagedArtifacts(shipment, root);
+    if (shipment.own) dropStaged(shipment.own);
     if (kind === 'sdist') for (const problem of readOutside(shipment, root, catalog, settings)) log.warn(problem);
     if (kind !== 'sdist') announcePins(shipment, run);
 

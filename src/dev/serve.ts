@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { filesOf } from '../bundle/artifact.js';
+import { bundledAmong, filesOf } from '../bundle/artifact.js';
 import { keptApart } from '../bundle/output/name-clashes.js';
 import type { Run } from '../run/run.js';
 import type { Context } from '../run/step-context.js';
@@ -43,7 +43,7 @@ class Site implements Listener {
   }
 
   async round({ inputs, change, build }: Round): Promise<void> {
-    const artifacts = await build();
+    const artifacts = bundledAmong(await build());
     const { bundled: tests, suites } = testsOf(inputs);
     for (const { owner, runner } of suites.filter(({ files }) => files.length > 0)) {
       const message = `serve does not work with ${RUNNER_NAMES[runner]}, so its tests are not on the page.`;

@@ -35,7 +35,8 @@ class TestWatcher implements Listener {
     const { bundled: all, suites } = testsOf(inputs, settings.test ? inputs.catalog.gating : []);
     // After an edit the tests' result comes first, unless it is to say that files were written.
     const writes = settings.inPlace || inputs.catalog.site !== undefined;
-    if (writes || change.everything || all.length + suites.length === 0) await build();
+    const hasOwnBuild = inputs.catalog.named.some((one) => one.package.ownBuilds.length > 0);
+    if (writes || hasOwnBuild || change.everything || all.length + suites.length === 0) await build();
     const affected = this.reaches.affected(all, change);
     const files = all.filter((file) => affected.includes(file) || this.failing.has(file.id));
     log.stage(

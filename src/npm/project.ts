@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Catalog, CatalogPackage, NpmDeclaration } from '../catalog/model.js';
 import { WheelpackError } from '../support/errors.js';
 import { isFile, isWithin, readBytes, realPath, relativePosix } from '../support/files.js';
-import { dig, entriesAt, peekJson, textAt } from '../support/json.js';
+import { dig, entriesAt, peekJson, textAt, type JsonFile } from '../support/json.js';
 import { once } from '../support/lazy.js';
 import type { Log } from '../support/log.js';
 import { decodeLoosely, positionAt } from '../support/text.js';
@@ -63,7 +63,11 @@ export function declaredBy(manifest: unknown): Map<string, string> {
   return new Map(all.filter((entry): entry is [string, string] => typeof entry[1] === 'string'));
 }
 
-function lockIn(root: string, { file: manifest, value }: NpmDeclaration, read: Set<string>): ProjectLock | undefined {
+export function lockIn(
+  root: string,
+  { file: manifest, value }: JsonFile,
+  read = new Set<string>(),
+): ProjectLock | undefined {
   const field = textAt(value, 'packageManager') ?? textAt(peekJson(path.join(root, 'package.json')), 'packageManager');
   const [, named, major] = /^(\w+)@(\d+)/.exec(field ?? '') ?? [];
   const found = Object.entries(LOCK_FILES).flatMap(([name, command]) => {

@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../run/step-context.js';
-import { WheelpackError } from '../support/errors.js';
+import { WheelpackError, type Problem } from '../support/errors.js';
 import { hasBuildHook } from '../python/backends.js';
 import { buildDistribution } from '../python/build-frontend.js';
 import { readPyproject } from '../python/pyproject.js';
@@ -17,6 +17,9 @@ import { includeLines, missingProblem, neededSources, refuseNodeModules, wheelPr
 import { readOutside } from './files-read.js';
 import { hookPlan } from './hook-plan.js';
 import { addToWheel } from './into-archive.js';
+import { BackendRun } from './own/backend-run.js';
+import { addToSdist } from './own/into-sdist.js';
+import { completeWheel } from './own/into-wheel.js';
 import { announcePins } from './pins.js';
 import type { Shipment } from './shipment.js';
 
@@ -37,15 +40,23 @@ export async function buildArchives(
   context: Context,
 ): Promise<string[]> {
   const { settings, log } = context;
-  const { owner } = shipment;
+  const { owner, own } = shipment;
   // Outside the project, where no .gitignore of the project's or of ours can hide files from the backend.
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wheelpack-'));
   // Our own backend is handed what has been built, so that it does not build again.
   const plan = hasBuildHook(readPyproject(root)?.value) ? path.join(scratch, 'plan.json') : undefined;
-  const build = (kind: 'sdist' | 'wheel', from: string): Promise<string> =>
-    log.progress(`building the ${kind}`, () =>
-      buildDistribution(kind, from, fs.mkdtempSync(path.join(scratch, kind)), catalog.environment, plan),
+  const backend = own && new BackendRun(own, scratch, context);
+  const buildIn = async (kind: 'sdist' | 'wheel', from: string): Promise<string> => {
+    // hatch-jupyter-builder would run the project's old build over ours.
+    const variables = (await backend?.variables()) ?? { ...process.env, SKIP_JUPYTER_BUILDER: '1' };
+    const folder = fs.mkdtempSync(path.join(scratch, kind));
+    return log.progress(`building the ${kind}`, () =>
+      buildDistribution(kind, from, folder, catalog.environment, { ...variables, WHEELPACK_PLAN: plan }),
     );
+  };
+  const build: typeof buildIn = (kind, from) =>
+    backend && from === root ? backend.inProject(() => buildIn(kind, from)) : buildIn(kind, from);
+  const warnings: Problem[] = [];
   try {
     if (plan) fs.writeFileSync(plan, JSON.stringify(hookPlan(shipment, root, catalog, context)));
     const sdistFile = await build('sdist', root);
@@ -55,11 +66,22 @@ export async function buildArchives(
     );
     if (missing.length > 0) throw new WheelpackError('publish', missingProblem(shipment, 'sdist', missing));
     if (!plan) completeSdist(sdist, shipment, root, catalog, context);
+    if (own) addToSdist(sdist.members, own, settings);
 
     const unpacked = path.join(scratch, sdist.top);
     unpackSdist(sdist, unpacked);
-    const wheelFile = await build('wheel', unpacked);
+    const wheelFile = await build('wheel', unpacked).catch(async (error: unknown) => {
+      // A hook may need what only the project's folder has, such as node_modules.
+      if (!own || !(error instanceof WheelpackError)) throw error;
+      const file = await build('wheel', root);
+      warnings.push({
+        package: owner.name,
+        message: `The wheel was built in the project's folder, since the sdist does not build. ${error.problems[0]?.message}`,
+      });
+      return file;
+    });
     const wheel = await readWheel(wheelFile);
+    if (own) warnings.push(...completeWheel(wheel, own, warnings.length === 0 ? sdist.members : undefined));
     refuseNodeModules(wheel, shipment);
     const problems = wheelProblems(wheel, shipment, catalog);
     if (problems.length > 0) throw new WheelpackError('publish', problems);
@@ -70,7 +92,7 @@ export async function buildArchives(
           .map(({ name }) => ({ path: path.join(outFolder.path, name), place: `${outFolder.importPath}/${name}` }))
           .filter(({ place }) => !installedMember(wheel, place))
       : [];
-    if (!plan && (left.length > 0 || !outFolder)) {
+    if (!plan && (left.length > 0 || (!outFolder && shipment.artifacts.length > 0))) {
       const hint = outFolder
         ? includeLines(shipment, root, left)
         : 'A calmjs package keeps them in its metadata, which each build writes anew. "wheelpack migrate" moves them into the package.';
@@ -97,7 +119,8 @@ export async function buildArchives(
       [inOut(wheelFile), await formatWheel(wheel)],
     ]);
     announcePins(shipment, context);
-    for (const problem of readOutside(shipment, root, catalog, settings)) log.warn(problem);
+    warnings.push(...(backend?.warnings() ?? []), ...readOutside(shipment, root, catalog, settings));
+    for (const problem of warnings) log.warn(problem);
     return [sdistFile, wheelFile].map(inOut);
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });

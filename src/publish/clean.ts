@@ -8,6 +8,7 @@ import { integrityOf } from '../support/hash.js';
 import { peekJson, textAt } from '../support/json.js';
 import { BUILD_MARK, filesListedIn, MANIFEST_ENDING, PENDING_ENDING } from '../support/own-output.js';
 import { removeFile, removeIfEmpty } from '../support/write.js';
+import { removeOutputs } from '../own-build/clean.js';
 import { isRemovable } from './publish.js';
 
 /** Removes what we put in the build folder, and the files that our manifests list in `<out>`. Gives their paths. */
@@ -18,6 +19,7 @@ export async function clean(context: Context): Promise<string[]> {
   const removed = cleanOut(context);
   if (isFolder(settings.buildDir) && isOurBuildFolder(settings)) {
     const claim = await claimBuildFolder(context);
+    removed.push(...removeOutputs(settings));
     // The mark goes last, so that a killed run leaves a folder that is still known as ours.
     const remove = (names: readonly string[]): Promise<string[]> =>
       deleteAsync(names, { cwd: settings.buildDir, dot: true, force: true });

@@ -24,6 +24,7 @@ export interface Needed {
 export function neededSources({ owner, artifacts }: Shipment, catalog: Catalog): Needed[] {
   const { project } = owner;
   // An application ships none, and those outside the import package we put in ourselves.
+  if (artifacts.length === 0) return [];
   if (project && (!project.isLibrary || project.folders[0]?.path !== project.home.path)) return [];
   const used = new Set(artifacts.flatMap(({ sources }) => sources));
   const files = [...catalog.files, ...catalog.neighbours].filter(

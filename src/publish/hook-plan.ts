@@ -14,6 +14,7 @@ import { completeSdist } from './complete-sdist.js';
 import { neededSources, withoutNodeModules } from './completeness.js';
 import { filesRead, inProject, readForSdist } from './files-read.js';
 import { addToWheel } from './into-archive.js';
+import { withOwnBuilds } from './own/into-plan.js';
 import { pinsOf, type Pins } from './pins.js';
 import type { Shipment } from './shipment.js';
 
@@ -44,6 +45,15 @@ export interface HookPlan {
   readonly wheel: Changes;
   /** What the sdist has already stays as its backend wrote it. */
   readonly sdist: Changes & { readonly append: Readonly<Record<string, string>> };
+  /** For a project that builds with its own tools. */
+  readonly own?: {
+    /** For a wheel that has none of them: its backend was never told of them. */
+    readonly unlessAny: Changes['add'];
+    readonly outputs: readonly string[];
+    readonly runsJupyterHook: boolean;
+  };
+  /** What is to be out of the backend's way, and the folder for it, as `setAside` has it. */
+  readonly aside?: { readonly folder: string; readonly places: readonly string[] };
 }
 
 /** The artifacts must be in the package's folder by now. */
@@ -79,7 +89,7 @@ export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, con
 
   const { added, removed } = wheelChanges(shipment, catalog, context);
   const home = owner.project && `(?!${escapeRegExp(relativePosix(root, owner.project.home.path))}/)`;
-  return {
+  const plan: HookPlan = {
     version: 1,
     root: realPath(root),
     inputs: unique(['pyproject.toml', ...sdist.keys(), ...own(filesRead(catalog))]).sort(),
@@ -96,6 +106,7 @@ export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, con
       ],
     },
   };
+  return shipment.own ? withOwnBuilds(plan, shipment.own, settings) : plan;
 }
 
 function exactly(name: string): string {

@@ -2,17 +2,11 @@
 import path from 'node:path';
 import type { OutputFile } from '../bundle/artifact.js';
 import { Problems } from '../support/errors.js';
-import { foldersUpTo, isFile, namesIn, readBytes } from '../support/files.js';
+import { foldersUpTo, isFile, namesIn } from '../support/files.js';
 import { peekJson, textAt } from '../support/json.js';
+import { looksBuilt } from '../support/looks-built.js';
 import { filesListedIn, MANIFEST_ENDING } from '../support/own-output.js';
 import { holds } from '../support/write.js';
-
-const BUILT_MARKS =
-  /[#@] sourceMappingURL=|__webpack_require__|webpackBootstrap|\b__(toESM|commonJS|defProp)\b|^(?:\s*\/\/|\/\*) [\w./-]+\/[\w.-]+\.([cm]?[jt]sx?|css)( \*\/)?$|^.{500}/m;
-
-export function looksBuilt(file: string): boolean {
-  return isFile(`${file}.map`) || BUILT_MARKS.test(readBytes(file)?.toString() ?? '');
-}
 
 function replaced(folder: string, files: readonly OutputFile[]): string[] {
   return files

@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
-import type { Catalog } from '../catalog/model.js';
+import { buildsItself, type Catalog } from '../catalog/model.js';
 import type { Context } from '../run/step-context.js';
 import { usageError, WheelpackError, type Problem } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
@@ -16,7 +16,8 @@ import { addToWheel, shipmentFor } from './into-archive.js';
 import { manifestName } from './manifest.js';
 import { refuseHandWritten } from './not-ours.js';
 import { announcePins } from './pins.js';
-import { filesUnder, replaceOurFiles, writeStats } from './publish.js';
+import { faultsIn, updateWheel } from './own/into-wheel.js';
+import { filesUnder, refuseUnconfirmed, replaceOurFiles, writeStats } from './publish.js';
 import {
   CALMJS_FOLDER,
   CALMJS_RECORD,
@@ -31,6 +32,7 @@ import {
 /** Refuses, before any work is done, what could not be finished. */
 export function checkDestination(catalog: Catalog, { wheel, inPlace, check }: Settings): void {
   if (catalog.site) throw usageError('A site goes into no wheel.', 'With --invenio, run "wheelpack artifact".');
+  if (!check) refuseUnconfirmed(catalog);
   for (const { name, outFolder } of catalog.named.map((one) => one.package)) {
     if (outFolder?.importPath !== '' || (wheel === undefined && (inPlace || check))) continue;
     throw new WheelpackError('publish', {
@@ -48,7 +50,7 @@ export function checkDestination(catalog: Catalog, { wheel, inPlace, check }: Se
         'Pass --project DIR, --wheel FILE or --in-place. "wheelpack artifact" only publishes in <out>.',
       );
     }
-    if ((inPlace || check) && !owner.outFolder && metadataFolder === undefined) {
+    if ((inPlace || check) && !owner.outFolder && metadataFolder === undefined && !buildsItself(owner)) {
       throw usageError(
         `${owner.name} keeps its artifacts in its metadata folder, and a source tree has none.`,
         'Pass --wheel FILE, or install it and run from another folder.',
@@ -66,6 +68,7 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
     const shipment = shipmentFor(wheel, settings.wheel, shipments);
     refuseNodeModules(wheel, shipment);
     addToWheel(wheel, shipment, catalog, settings);
+    if (shipment.own) updateWheel(wheel, shipment.own);
     // The artifacts work without their sources, and this wheel is not ours to rebuild.
     for (const problem of wheelProblems(wheel, shipment, catalog)) log.warn(problem);
     replaceFile(realPath(settings.wheel), await formatWheel(wheel));
@@ -82,7 +85,7 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
       refuseHandWritten(outFolder.path, shipment.files, filesPublishedIn(outFolder.path, namesIn(outFolder.path)));
     }
     for (const folder of folders) replaceOurFiles(folder, shipment.files);
-    written.push(...folders);
+    written.push(...folders, ...(settings.inPlace ? (shipment.own?.folders() ?? []) : []));
     if (settings.inPlace && shipment.inMetadata && metadataFolder) {
       const record = path.join(metadataFolder, CALMJS_RECORD);
       replaceFile(
@@ -118,8 +121,11 @@ export async function checkShipped(
 ): Promise<void> {
   const shipments = shipmentsOf(artifacts, catalog);
   if (shipments.length === 0) throw nothingToBundle(catalog);
+  const hint = 'Run "wheelpack package", with the same flags but --check.';
+  const report = (name: string, file: string, faults: readonly string[]): Problem[] =>
+    faults.length > 0 ? [{ package: name, file, message: faults.join('\n'), hint }] : [];
   const compare = (
-    { owner, files }: Shipment,
+    { owner, files }: Pick<Shipment, 'owner' | 'files'>,
     file: string,
     read: (name: string) => Buffer | undefined,
     ours: readonly string[],
@@ -133,16 +139,7 @@ export async function checkShipped(
         .filter((name) => read(name) && !files.some((wanted) => wanted.name === name))
         .map((name) => `${name} is no longer built`),
     ];
-    return faults.length > 0
-      ? [
-          {
-            package: owner.name,
-            file,
-            message: faults.join('\n'),
-            hint: 'Run "wheelpack package", with the same flags but --check.',
-          },
-        ]
-      : [];
+    return report(owner.name, file, faults);
   };
 
   let problems: Problem[];
@@ -157,6 +154,11 @@ export async function checkShipped(
         ),
       ),
     );
+    for (const { owner, own } of shipments) {
+      const files = [...(own?.outputs ?? [])].map(([name, contents]) => ({ name, contents }));
+      const root = own?.root ?? '';
+      problems.push(...compare({ owner, files }, root, (name) => readBytes(path.join(root, name)), []));
+    }
   } else {
     const file = settings.wheel;
     const wheel = await readWheel(file);
@@ -169,6 +171,7 @@ export async function checkShipped(
         ourMembers(wheel.members, folder).map((name) => name.slice(folder.length + 1)),
       ),
     );
+    if (shipment.own) problems.push(...report(shipment.owner.name, file, faultsIn(wheel, shipment.own)));
   }
   if (problems.length > 0) throw new WheelpackError('publish', problems);
 }

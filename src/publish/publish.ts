@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
+import { bundledAmong, filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
 import { groupBy } from '../support/collections.js';
+import { WheelpackError } from '../support/errors.js';
 import { isFile, isWithin, namesIn, realPath } from '../support/files.js';
 import { peekJson } from '../support/json.js';
 import { filesListedIn, filesPublishedIn, GENERATOR, PENDING_ENDING } from '../support/own-output.js';
@@ -16,9 +17,11 @@ import { statsFile } from './stats.js';
 export const PACKAGE_PENDING = `.package${PENDING_ENDING}`;
 
 /** Puts artifacts in `<out>`. Other packages' files stay, and so do other `--export-target`s. */
-export function publish(artifacts: readonly Artifact[], catalog: Catalog, settings: Settings): void {
+export function publish(all: readonly Artifact[], catalog: Catalog, settings: Settings): void {
   const { out, exportTarget } = settings;
-  if (artifacts.length === 0) throw nothingToBundle(catalog);
+  if (all.length === 0) throw nothingToBundle(catalog);
+  refuseUnconfirmed(catalog);
+  const artifacts = bundledAmong(all);
   const byOwner = groupBy(artifacts, (artifact) => artifact.owner);
   for (const [owner, own] of byOwner) refuseOthersFiles(out, filesOf(own), path.join(out, manifestName(owner)));
   // To name a file with --export-target is to ask for it to be replaced. A site's static folder has only copies.
@@ -50,8 +53,15 @@ export function publish(artifacts: readonly Artifact[], catalog: Catalog, settin
   writeStats(artifacts, catalog, settings);
 }
 
-export function writeStats(artifacts: readonly Artifact[], catalog: Catalog, settings: Settings): void {
-  if (settings.stats !== undefined) replaceFile(settings.stats, statsFile(artifacts, catalog, settings));
+export function refuseUnconfirmed({ named }: Catalog): void {
+  const problems = named.flatMap((one) => one.package.unconfirmed ?? []);
+  if (problems.length > 0) throw new WheelpackError('declaration', problems);
+}
+
+export function writeStats(all: readonly Artifact[], catalog: Catalog, settings: Settings): void {
+  const artifacts = bundledAmong(all);
+  if (settings.stats !== undefined && artifacts.length > 0)
+    replaceFile(settings.stats, statsFile(artifacts, catalog, settings));
 }
 
 /** The files in a folder that are ours under this manifest, itself included, and that no other there lists too. */

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
+import { bundledAmong, filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
 import { usageError } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
@@ -13,6 +13,7 @@ import { GENERATOR, MANIFEST_ENDING } from '../support/own-output.js';
 import { PINNED_TOOLS } from '../npm/tool-cache.js';
 import { findTool, ownRoot, versionAt } from '../support/tools.js';
 import { makeManifest, manifestFile } from './manifest.js';
+import { OwnShipment } from './own/own-shipment.js';
 
 export const CALMJS_FOLDER = 'calmjs_artifacts';
 export const CALMJS_RECORD = 'calmjs_artifacts.json';
@@ -20,7 +21,9 @@ export const CALMJS_RECORD = 'calmjs_artifacts.json';
 /** What goes into one Python package. */
 export interface Shipment {
   readonly owner: CatalogPackage;
+  /** Those of our engine. */
   readonly artifacts: readonly Artifact[];
+  readonly own?: OwnShipment;
   /** The artifacts' files, and their manifest. */
   readonly files: readonly OutputFile[];
   /** Whether its Python code looks for them in the metadata folder, as calmjs taught it to. */
@@ -29,7 +32,20 @@ export interface Shipment {
 
 export function shipmentsOf(all: readonly Artifact[], catalog: Catalog): Shipment[] {
   return catalog.named.flatMap(({ package: owner, label }) => {
-    const artifacts = all.filter((artifact) => artifact.owner === label);
+    const owned = all.filter((artifact) => artifact.owner === label);
+    const artifacts = bundledAmong(owned);
+    const [inPlace] = owned.flatMap((artifact) => artifact.inPlace ?? []);
+    const own =
+      inPlace &&
+      new OwnShipment(
+        inPlace.build.root,
+        owner,
+        owned.filter((artifact) => artifact.inPlace),
+      );
+    if (own && artifacts.length === 0) {
+      // Its `sources` only hold tests.
+      return { owner: { ...owner, project: undefined, folders: [] }, artifacts, own, files: [], inMetadata: false };
+    }
     const inMetadata = owner.outFolder === undefined || artifacts.some(({ builder }) => builder !== undefined);
     if (inMetadata && artifacts.some(({ hash }) => hash)) {
       throw usageError(`${owner.name} finds its artifacts by name, as calmjs packages do, so they cannot take --hash.`);
@@ -39,6 +55,7 @@ export function shipmentsOf(all: readonly Artifact[], catalog: Catalog): Shipmen
       : {
           owner,
           artifacts,
+          own,
           inMetadata,
           files: [...filesOf(artifacts), manifestFile(makeManifest(owner.name, artifacts.map(asShipped(owner))))],
         };

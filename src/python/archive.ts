@@ -5,6 +5,8 @@ import { staysInside } from '../support/files.js';
 export interface Member {
   readonly contents: Buffer;
   readonly mode?: number;
+  /** In an sdist it is newer than the rest, since hooks tell by that whether to build it. */
+  readonly isBuilt?: boolean;
 }
 
 /** The files of a wheel or an sdist, by name. */

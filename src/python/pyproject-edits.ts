@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { describeChange } from '../support/diff.js';
 import { WheelpackError } from '../support/errors.js';
 import { dig, entriesAt, isObject, listAt, type JsonFile } from '../support/json.js';
+import { escapeRegExp } from '../support/escape.js';
 import { withParagraph } from '../support/text.js';
 import type { ListSetting } from './backends.js';
 import { parsePyproject, tomlKey } from './pyproject.js';
@@ -55,6 +56,26 @@ export class PyprojectText {
       .find((text) => isDeepStrictEqual(this.parsed(text), wanted));
     if (found === undefined) throw this.refusal(`[${table}]\n# with no ${key}`);
     this.text = found;
+  }
+
+  /** Takes out a table that stands under a header of its own, once or as a list. */
+  removeTable(table: string): void {
+    const keys = table.split('.');
+    if (dig(this.value, ...keys) === undefined) return;
+    const section = new RegExp(`\\n?^\\[\\[?${escapeRegExp(table)}\\]\\]?.*\\n?(?:^[^[\\n].*\\n?)*`, 'gm');
+    const text = this.text.replace(section, '');
+    const without = (value: unknown): string => JSON.stringify(withValue(value, keys, undefined));
+    if (
+      dig(this.parsed(text), ...keys) !== undefined ||
+      !isDeepStrictEqual(JSON.parse(without(this.parsed(text))), JSON.parse(without(this.value)))
+    ) {
+      throw new WheelpackError('declaration', {
+        file: this.file,
+        message: `[${table}] is in the way, so nothing was changed.`,
+        hint: 'Delete it, and run again.',
+      });
+    }
+    this.text = text;
   }
 
   addToList(setting: ListSetting): void {

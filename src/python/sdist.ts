@@ -14,8 +14,9 @@ export interface Sdist {
   readonly members: Members;
 }
 
-/** Many backends stamp every file with one time. So do we, so nothing may rely on times. */
+/** Many backends stamp every file with one time. So do we, with a second for what is built. */
 const TIME = new Date(Date.UTC(2020, 1, 2));
+const LATER = new Date(Date.UTC(2020, 1, 3));
 
 /** A link is read as the file that it leads to. */
 export async function readSdist(file: string): Promise<Sdist> {
@@ -47,16 +48,17 @@ export async function readSdist(file: string): Promise<Sdist> {
 
 export async function formatSdist({ top, members }: Sdist): Promise<Buffer> {
   const pack = tar.pack();
-  for (const [name, { contents, mode = 0 }] of sortedBy(members, ([name]) => name)) {
-    pack.entry({ name: `${top}/${name}`, mode: mode & 0o111 ? 0o755 : 0o644, mtime: TIME }, contents);
+  for (const [name, { contents, mode = 0, isBuilt }] of sortedBy(members, ([name]) => name)) {
+    pack.entry({ name: `${top}/${name}`, mode: mode & 0o111 ? 0o755 : 0o644, mtime: isBuilt ? LATER : TIME }, contents);
   }
   pack.finalize();
   return gzipSync(await buffer(pack));
 }
 
 export function unpackSdist({ members }: Sdist, folder: string): void {
-  for (const [name, { contents, mode }] of members) {
+  for (const [name, { contents, mode, isBuilt }] of members) {
     fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
     fs.writeFileSync(path.join(folder, name), contents, { mode });
+    fs.utimesSync(path.join(folder, name), TIME, isBuilt ? LATER : TIME);
   }
 }

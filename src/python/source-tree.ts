@@ -62,6 +62,28 @@ function isApplication(root: string, { value }: JsonFile): boolean {
   return artifacts.length > 0 && artifacts.every(([, artifact]) => dig(artifact, 'entry')) && !mayBeLibrary;
 }
 
+/** Its own build makes all that it ships, so no JavaScript comes from its requirements, and its name hardly matters. */
+function buildsAlone({ value }: JsonFile): boolean {
+  const declared = dig(value, 'tool', 'wheelpack');
+  const has = (...keys: string[]): boolean => keys.some((key) => dig(declared, key) !== undefined);
+  const groups = [...entriesAt(value, 'project', 'entry-points'), ...entriesAt(value, 'tool', 'poetry', 'plugins')];
+  return (
+    has('own-build', 'ownBuild') &&
+    !has('artifacts', 'entry') &&
+    !groups.some(([group]) => /^(wheelpack|calmjs)\b/.test(group))
+  );
+}
+
+/** For a project that states none. */
+export function nameOfFolder(root: string): string {
+  return (
+    path
+      .basename(root)
+      .replace(/[^\w.-]+/g, '-')
+      .replace(/^[_.-]+|[_.-]+$/g, '') || 'project'
+  );
+}
+
 export function readSourceTree(root: string, environment: Environment): TreeReading {
   if (!isSourceTree(root)) {
     return {
@@ -73,6 +95,10 @@ export function readSourceTree(root: string, environment: Environment): TreeRead
     };
   }
   const pyproject = readPyproject(root);
+  if (pyproject && buildsAlone(pyproject)) {
+    const distribution = fromPyproject(root, statedName(root) ?? nameOfFolder(root), pyproject, environment);
+    return { distribution: { ...distribution, requirements: [] } };
+  }
   const name = nameInPyproject(pyproject);
   const poetry = dig(pyproject?.value, 'tool', 'poetry');
   const dynamic = textsAt(pyproject?.value, 'project', 'dynamic').filter(

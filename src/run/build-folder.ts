@@ -15,7 +15,7 @@ import { replaceFile } from '../support/write.js';
 export const BUILD_ENTRIES = [
   'modules', 'bundle', 'entries', 'tests', 'cache', 'tmp', 'locks', 'node_modules', 'package.json', 'package-lock.json',
   'yarn.lock', 'pnpm-lock.yaml', 'pnpm-workspace.yaml', 'npm', '.npmrc', 'tsconfig.paths.json', 'types', '.gitignore',
-  BUILD_MARK,
+  'own-build', BUILD_MARK,
 ] as const;
 
 export function inBuild(settings: Settings, entry: (typeof BUILD_ENTRIES)[number], ...below: string[]): string {

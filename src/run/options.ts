@@ -110,6 +110,7 @@ export const OPTIONS = {
   inPlace: { type: 'boolean', help: 'Write into the package, and build no wheel' },
   check: { type: 'boolean', help: 'Change nothing; fail if shipped artifacts are stale' },
   pin: { type: 'boolean', default: true, help: 'Let the wheel go with other versions of bundled Python packages' },
+  publish: { type: 'boolean', default: true, help: 'Put only the wheel and the sdist in <out>' },
   stats: { type: 'path', value: 'FILE', help: 'Write a stats file for django-webpack-loader' },
   publicPath: { type: 'string', value: 'URL', help: 'The URL prefix of files in the stats file' },
 
@@ -117,6 +118,8 @@ export const OPTIONS = {
   port: { type: 'number', value: 'N', help: 'The port to listen on (default: 8787, or a free one)' },
   name: { type: 'string', value: 'NAME', help: 'A module id, npm package or Python package' },
   dryRun: { type: 'boolean', help: 'Show the changes and write nothing' },
+  translate: { type: 'boolean', help: "Declare the project's build anew, for our engine" },
+  compare: { type: 'boolean', default: true, help: 'With --translate: prove nothing, and run nothing' },
   withGulpfile: { type: 'boolean', aliases: ['gulpfile'], help: 'Add a gulpfile too' },
   buildHook: { type: 'boolean', help: 'Have every build of the wheel build the artifacts' },
   docTool: { type: 'string', choices: ['typedoc', 'jsdoc'], help: 'The tool (default: typedoc, or jsdoc for calmjs packages)' },

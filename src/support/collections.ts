@@ -48,6 +48,11 @@ export async function mapAtMost<T, R>(limit: number, items: readonly T[], work: 
   return results;
 }
 
+/** The first few, and how many more there are. */
+export function listed(names: readonly string[], most = 5): string {
+  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+}
+
 export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }

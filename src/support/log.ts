@@ -29,6 +29,11 @@ export class Log {
     process.stdout.write(`${this.clearLine()}${text}\n`);
   }
 
+  /** Another program's output, as it comes. */
+  relay(text: string): void {
+    process.stdout.write(text);
+  }
+
   /** Says each warning once, however many stages come across it. */
   warn(problem: Problem): void {
     const text = formatProblem(problem);

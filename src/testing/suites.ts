@@ -1,13 +1,13 @@
 // Which runner each test is for. Jest, Vitest and node:test each run a suite: the tests around one package.json.
 import path from 'node:path';
 import { contentsOf } from '../catalog/contents.js';
-import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
+import { buildsItself, type Catalog, type CatalogPackage, type SourceFile } from '../catalog/model.js';
 import { RUNNER_CONFIGURATION } from '../catalog/native/setup-files.js';
 import { declaredBy } from '../npm/project.js';
 import type { Settings } from '../run/options.js';
 import { groupBy, remembered, unique } from '../support/collections.js';
 import { foldersUpTo, isFile, isWithin, namesIn } from '../support/files.js';
-import { dig, entriesAt, peekJson } from '../support/json.js';
+import { dig, entriesAt, peekJson, textAt } from '../support/json.js';
 import { oncePer } from '../support/lazy.js';
 import { decodeLoosely } from '../support/text.js';
 import { flagIn } from './runners/launch.js';
@@ -15,7 +15,8 @@ import { flagIn } from './runners/launch.js';
 export type OtherRunner = 'jest' | 'vitest' | 'node';
 
 export interface Suite {
-  readonly runner: OtherRunner;
+  /** `script` is whatever the `test` script starts, in a project that builds with its own tools. */
+  readonly runner: OtherRunner | 'script';
   readonly owner: CatalogPackage;
   /** The folder that the runner starts in. */
   readonly root: string;
@@ -29,7 +30,14 @@ export interface Suite {
   readonly files: readonly SourceFile[];
 }
 
-export const RUNNER_NAMES: Record<OtherRunner, string> = { jest: 'Jest', vitest: 'Vitest', node: 'node:test' };
+export const RUNNER_NAMES: Record<Suite['runner'], string> = {
+  jest: 'Jest',
+  vitest: 'Vitest',
+  node: 'node:test',
+  script: 'its test script',
+};
+/** The oldest major versions that we can drive. */
+export const OLDEST = { jest: 27, vitest: 3 };
 
 const SIGNS: Record<OtherRunner, { listed?: RegExp; command: RegExp; imported: RegExp }> = {
   vitest: { listed: /^(vitest$|@vitest\/(?!eslint))/, command: /\bvitest\b/, imported: /["']vitest["']/ },
@@ -75,18 +83,25 @@ function suitesOf(owner: CatalogPackage, catalog: Catalog, settings: Settings): 
   const isOpen =
     tests.length === 0 && tree !== undefined && (owner.project !== undefined || owner.folders.length === 0);
   const home = isOpen ? [rootOf(owner.folders[0]?.path ?? tree)] : [];
-  for (const root of unique([...byRoot.keys(), ...home])) {
+  const builders = buildsItself(owner) ? owner.ownBuilds.map(({ folder }) => folder) : [];
+  for (const root of unique([...byRoot.keys(), ...builders, ...home])) {
     const signs = byRoot.get(root) ?? [];
     const files = named.length > 0 ? signs : [];
     const manifest = peekJson(path.join(root, 'package.json'));
-    const runner = runnerOf(root, manifest, signs, owner, settings);
+    const known = runnerOf(root, manifest, signs, owner, settings);
+    const isScript =
+      builders.includes(root) &&
+      settings.framework === undefined &&
+      testScriptOf(manifest) !== undefined &&
+      !canDrive(known, manifest);
+    const runner = isScript ? 'script' : known;
     if (runner) {
       suites.push({
         runner,
         owner,
         root,
         manifest,
-        script: scriptFor(runner, root, manifest),
+        script: runner === 'script' ? [] : scriptFor(runner, root, manifest),
         isInstalled: tree === undefined,
         files,
       });
@@ -135,7 +150,21 @@ function scriptFor(runner: OtherRunner, root: string, manifest: unknown): string
   return all.find(isUsable) ?? [];
 }
 
-function listedIn(root: string, manifest: unknown): OtherRunner | undefined {
+/** Unless it only says that there are no tests, as npm's own first one does. */
+export function testScriptOf(manifest: unknown): string | undefined {
+  const line = textAt(manifest, 'scripts', 'test');
+  return line === undefined || /^\s*((echo\b[^&;]*|exit \d|true)\s*(&&|;|$)\s*)*$/.test(line) ? undefined : line;
+}
+
+/** Not one that is too old, or that another tool configures and starts. */
+function canDrive(runner: OtherRunner | undefined, manifest: unknown): boolean {
+  if (runner === undefined || !scriptsOf(manifest).some((line) => SIGNS[runner].command.test(line))) return false;
+  const major = Number(/\d+/.exec(declaredBy(manifest).get(runner) ?? '')?.[0]);
+  const isOldStarter = /^\D*[1-4]\./.test(declaredBy(manifest).get('react-scripts') ?? '');
+  return runner === 'node' || !(major < OLDEST[runner] || isOldStarter);
+}
+
+export function listedIn(root: string, manifest: unknown): OtherRunner | undefined {
   const names = [...declaredBy(manifest).keys()];
   const configured = namesIn(root).flatMap((name) => RUNNER_CONFIGURATION.exec(name)?.[1] ?? []);
   return (

@@ -11,9 +11,9 @@ async function init(files: Files) {
   expect(pyproject.startsWith(before['pyproject.toml'])).to.equal(true);
   expect({ ...others, 'pyproject.toml': '' }).to.deep.include({ ...before, 'pyproject.toml': '' });
   expect(Object.keys(others).join()).not.to.contain('hello');
-  const { lint, bundler, ...declared } = JSON.parse(JSON.stringify(parse(pyproject))).tool.wheelpack;
+  const { lint, bundler, publish, ...declared } = JSON.parse(JSON.stringify(parse(pyproject))).tool.wheelpack;
   expect(bundler).to.equal('rspack');
-  expect(lint).to.equal(false);
+  expect([lint, publish]).to.deep.equal([false, false]);
   return { ws, declared, left: stdout.match(/(?<=^ {2}- ).*/gm) ?? [] };
 }
 
@@ -170,9 +170,15 @@ describe('init, on a project that has a build', () => {
 
   it('says that it guesses where it cannot read the build, and asks where it cannot guess', async () => {
     const rollup = { 'package.json': { scripts: { build: 'rollup -c' } } };
-    const { declared, left } = await init({ ...rollup, 'frontend/index.js': '' });
+    const { declared, left, ws: guessed } = await init({ ...rollup, 'frontend/index.js': '' });
     expect([declared.artifacts['shop.js'].entry, left.length]).to.deep.equal(['frontend/index.js', 2]);
     expect(left.join()).to.match(/rollup -c.*are guesses/);
+    for (const line of ['artifact', 'package --in-place']) {
+      expect(await guessed.fails(line)).to.match(/pyproject.toml:\d+\n.*had to guess/);
+    }
+    expect(guessed.has('src/shop/static') || guessed.has('dist')).to.equal(false);
+    guessed.write({ 'pyproject.toml': guessed.read('pyproject.toml').replace(/^confirmed.*\n/m, '') });
+    await guessed.ok('package --in-place');
 
     const ws = new Workspace({
       ...project('shop', {}, { declared: false }),

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { BACKENDS, project } from '../support/packages.js';
+import { BACKENDS, PASSING_TEST, project } from '../support/packages.js';
 import { tool } from '../support/tools.js';
 import { membersOf } from '../support/wheels.js';
 import { Workspace } from '../support/workspace.js';
@@ -26,6 +26,7 @@ describe('init [full]', () => {
       expect((await ws.ok(`package --coverage --python ${tool('python')}`)).output)
         .to.contain('1 passed, 0 failed')
         .and.not.contain('warning');
+      expect(ws.list('dist').filter((name) => !/\.(whl|tar\.gz)$/.test(name))).to.deep.equal([]);
       // The backend alone, with no help from us, ships the same.
       await ws.exec(tool('uv'), ['build', '--out-dir', '../plain']);
       const wheel = ws.list('../plain').find((name) => name.endsWith('.whl'));
@@ -63,6 +64,8 @@ describe('init [full]', () => {
       ws.read('.gitignore').match(/dist/g).length,
       ws.read('.gitignore').includes('static/shop/built/'),
     ]).to.deep.equal(['// mine', 1, true]);
+    expect(ws.list('src').filter((name) => name.includes('test'))).to.deep.equal([]);
+    ws.write({ 'src/shop/mine.test.js': PASSING_TEST });
     expect((await ws.linkWheelpack().gulp('test')).output).to.contain('1 passed, 0 failed');
   });
 

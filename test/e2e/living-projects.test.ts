@@ -13,7 +13,8 @@ async function switched(requirement: string, bundles: string[], tests?: string) 
   // What their own build left must not pass for ours.
   bundles.forEach(ws.remove);
   const before = ws.snapshot('.');
-  const { stdout } = await ws.ok(`init package --python ${tool('python')}`);
+  await ws.ok('init --translate --no-compare');
+  const { stdout } = await ws.ok(`package --python ${tool('python')}`);
   if (tests) expect(stdout).to.include(tests);
   const changed = Object.keys(before).filter((file) => ws.bytes(file).toString('latin1') !== before[file]);
   expect(changed.filter((file) => !/\.egg-info\/|^\.gitignore$|\.js\.(map|LICENSE\.txt)$/.test(file))).to.deep.equal([
@@ -29,7 +30,7 @@ async function switched(requirement: string, bundles: string[], tests?: string) 
   return ws;
 }
 
-describe('a living project switches with init and package [full]', () => {
+describe('a living project switches to our engine with init --translate and package [full]', () => {
   it('isso: setuptools, webpack, CommonJS, Jest, and output beside the sources', async () => {
     const ws = await switched(
       'isso==0.14.0',

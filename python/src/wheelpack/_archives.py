@@ -18,6 +18,7 @@ from wheelpack._plan import RECORD, Changes, Plan, seal
 from wheelpack._requirements import pinned, with_dynamic_requirements
 
 _DIST_INFO = "{dist-info}"
+_DATA = "{data}"
 # A wheel may keep its packages here, and not at its top.
 _SCHEME = re.compile(r"^[^/]+\.data/(purelib|platlib)/")
 
@@ -49,7 +50,10 @@ def complete_wheel(file: Path, plan: Plan, root: Path) -> None:
         for name in infos
         for folder in list(PurePosixPath(_SCHEME.sub("", name)).parents)[:-1]
     }
-    for name, data in _additions(plan["wheel"], plan, root).items():
+    added = plan["wheel"]["add"]
+    if "own" in plan and not any(_SCHEME.sub("", name) in plan["own"]["unlessAny"] for name in members):
+        added = {**plan["own"]["unlessAny"], **added}
+    for name, data in _additions({"add": added, "remove": []}, plan, root).items():
         nearest = next((schemes[str(one)] for one in PurePosixPath(name).parents if str(one) in schemes), "")
         members[nearest + name] = data
     _write_wheel(file, infos, members, plan)
@@ -63,7 +67,7 @@ def complete_editable(file: Path, plan: Plan, root: Path) -> None:
     ]
     mirrors = [folder for folder in paths if folder.name.startswith("__editable__.") and folder.is_dir()]
     for name, data in _additions(plan["wheel"], plan, root).items():
-        if name.startswith(_DIST_INFO):
+        if name.startswith((_DIST_INFO, _DATA)):
             members[name] = data
             continue
         for link in [mirror / name for mirror in mirrors if not (mirror / name).exists()]:
@@ -86,7 +90,8 @@ def _refuse_node_modules(names: Collection[str], plan: Plan) -> None:
 def _write_wheel(file: Path, infos: dict[str, zipfile.ZipInfo], members: dict[str, bytes], plan: Plan) -> None:
     record = next(name for name in infos if re.fullmatch(r"[^/]+\.dist-info/RECORD", name))
     dist_info = record.partition("/")[0]
-    members = {name.replace(_DIST_INFO, dist_info): data for name, data in members.items()}
+    data_folder = dist_info.removesuffix("dist-info") + "data"
+    members = {name.replace(_DIST_INFO, dist_info).replace(_DATA, data_folder): data for name, data in members.items()}
     if pins := plan.get("pins"):
         members[f"{dist_info}/METADATA"] = pinned(members[f"{dist_info}/METADATA"], pins)
 
@@ -124,6 +129,9 @@ def complete_sdist(file: Path, plan: Plan, root: Path) -> None:
         if lines.encode() not in members.setdefault(name, b""):
             members[name] += lines.encode()
     members[RECORD] = seal(plan, members)
+    # Hooks tell by the time whether a file must be built.
+    built = set(plan["own"]["outputs"]) if "own" in plan else set()
+    latest = max(info.mtime for info in infos.values()) + 2
 
     with gzip.GzipFile(file, "wb", mtime=0) as packed, tarfile.open(fileobj=packed, mode="w") as sdist:
         for name in sorted({*infos, *members}):
@@ -132,6 +140,8 @@ def complete_sdist(file: Path, plan: Plan, root: Path) -> None:
                 continue
             info = tarfile.TarInfo(f"{top}/{name}")
             info.size, info.mtime = len(members[name]), infos.get(name, infos["PKG-INFO"]).mtime
+            if name in built:
+                info.mtime = latest
             info.mode = 0o755 if name in infos and infos[name].isfile() and infos[name].mode & 0o111 else 0o644
             sdist.addfile(info, io.BytesIO(members[name]))
 

@@ -28,12 +28,25 @@ class SdistChanges(Changes):
     append: dict[str, str]
 
 
+class Own(TypedDict):
+    unlessAny: dict[str, dict[str, str]]
+    outputs: list[str]
+    runsJupyterHook: bool
+
+
+class Aside(TypedDict):
+    folder: str
+    places: list[str]
+
+
 class _Additions(TypedDict, total=False):
     """What the plans of version 0.1 lack."""
 
     pins: dict[str, str]
     withoutNodeModules: str
-    # These two are about the checkout, and stay out of an sdist's record.
+    own: Own
+    # These are about the checkout, and stay out of an sdist's record.
+    aside: Aside
     held: dict[str, str]
     temporary: list[str]
 
@@ -57,7 +70,7 @@ def seal(plan: Plan, members: Mapping[str, bytes]) -> bytes:
     """The record for an sdist. Backends rewrite files on the way in, so the digests are of its members."""
     inputs = set(plan["inputs"])
     digests = {name: _digest(data) for name, data in members.items() if name in inputs or _is_source(name, plan)}
-    lasting = {key: value for key, value in plan.items() if key not in ("held", "temporary")}
+    lasting = {key: value for key, value in plan.items() if key not in ("aside", "held", "temporary")}
     return json.dumps({**lasting, "digests": digests}, indent=1, sort_keys=True).encode() + b"\n"
 
 

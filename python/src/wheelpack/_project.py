@@ -53,6 +53,21 @@ class Project:
         dynamic = texts(self._pyproject, "project", "dynamic")
         return "project" not in self._pyproject or "dependencies" in dynamic or "entry-points" in dynamic
 
+    @property
+    def builds_alone(self) -> bool:
+        """Whether its own build makes all that it ships. src/python/source-tree.ts has the same rule."""
+        declared = table(self._pyproject, "tool", "wheelpack").keys()
+        groups = [
+            *table(self._pyproject, "project", "entry-points"),
+            *table(self._pyproject, "tool", "poetry", "plugins"),
+        ]
+        is_library = any(re.match(r"(wheelpack|calmjs)\b", group) for group in groups)
+        return bool(declared & {"own-build", "ownBuild"}) and not declared & {"artifacts", "entry"} and not is_library
+
+    @property
+    def needs_metadata(self) -> bool:
+        return self.is_dynamic and not self.builds_alone
+
     def stated_requirements(self) -> list[str] | None:
         """As Requires-Dist has them. None if only its backend can say, as with {root:uri} or ${PROJECT_ROOT}."""
         stated = texts(self._pyproject, "project", "dependencies")
@@ -67,4 +82,4 @@ class Project:
         return stated + [of_extra(one, extra) for extra in extras for one in texts(extras, extra)]
 
     def stands_alone(self) -> bool:
-        return stands_alone(self.root, table(self._pyproject, "tool", "wheelpack"))
+        return self.builds_alone or stands_alone(self.root, table(self._pyproject, "tool", "wheelpack"))

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from wheelpack import _archives, _launcher, _node, _wrapped
+from wheelpack._aside import set_aside
 from wheelpack._plan import Plan, current_record, read_plan
 from wheelpack._project import Project
 from wheelpack._requirements import always_required
@@ -42,7 +43,7 @@ def _requires(kind: str, config_settings: ConfigSettings | None) -> list[str]:
     project = Project(Path.cwd())
     if not _node.node_on_path():
         requirements.append(_node.REQUIREMENT)
-    if project.is_dynamic and kind != "wheel":
+    if project.needs_metadata and kind != "wheel":
         requirements += _wrapped.wheel_requires(config_settings)
     if not project.stands_alone():
         stated = project.stated_requirements()
@@ -59,7 +60,7 @@ def _build_artifacts(kind: str, config_settings: ConfigSettings | None) -> Plan 
             line, env = _launcher.command(["build-hook", kind, plan, *(["alone"] if project.stands_alone() else [])])
         except _node.NoNode as error:
             raise SystemExit(f"error: {error}") from None
-        if project.is_dynamic:
+        if project.needs_metadata:
             _wrapped.write_metadata(scratch, config_settings)
         # pip makes its isolated environment by changing sys.path, which a new interpreter would not show.
         env["PYTHONPATH"] = os.pathsep.join([scratch, *filter(os.path.isabs, _wrapped.SEARCH_PATH)])
@@ -78,9 +79,11 @@ def _build(kind: str, folder: str, config_settings: ConfigSettings | None, *more
     root, target = Path.cwd(), Path(folder).absolute()
     plan = _ready_plan() or _build_artifacts(kind, config_settings)
     # hatch-jupyter-builder would run the project's old build over ours.
-    os.environ["SKIP_JUPYTER_BUILDER"] = "1"
+    if not (plan and "own" in plan and plan["own"]["runsJupyterHook"]):
+        os.environ["SKIP_JUPYTER_BUILDER"] = "1"
     try:
-        name = str(hook(folder, config_settings, *more))
+        with set_aside(plan):
+            name = str(hook(folder, config_settings, *more))
         try:
             if plan:
                 _COMPLETE[kind](target / name, plan, root)

@@ -1,6 +1,7 @@
 // Finds the build that a project has, by following the scripts of its package.json files.
 import path from 'node:path';
 import { manifestsIn } from '../../catalog/native/find-declarations.js';
+import { commandsIn } from '../../own-build/scripts.js';
 import { isFile, namesIn } from '../../support/files.js';
 import { entriesAt, peekJson } from '../../support/json.js';
 import { esbuildOptions, readEsbuild } from './esbuild.js';
@@ -10,7 +11,6 @@ import { ScriptReader } from './read-script.js';
 import { readVite } from './vite.js';
 import { readWebpack } from './webpack.js';
 
-const WORD = /&&|\|\|?|[&;]|(?:"(?:\\.|[^"\\])*"|'[^']*'|\\.|[^\s"'\\&|;])+/g;
 const RUNNERS = /^(npm|pnpm|yarn|bun|run-[sp]|npm-run-all2?|concurrently)$/;
 const WITHOUT_EFFECT = /^(rimraf|rm|del(-cli)?|mkdir|echo|tsc|vue-tsc|svelte-check|eslint|prettier|uv|python3?)$/;
 
@@ -68,23 +68,6 @@ function readBuild(manifest: string): OldBuild {
     }
   }
   return build;
-}
-
-/** The commands of a shell line, as words. */
-function commandsIn(line: string): string[][] {
-  const commands: string[][] = [[]];
-  for (const word of line.match(WORD) ?? []) {
-    if (/^[&|;]/.test(word)) commands.push([]);
-    else {
-      const unquoted = word.replace(
-        /"((?:\\.|[^"\\])*)"|'([^']*)'|\\(.)/g,
-        (_all, double?: string, single?: string, sign?: string) =>
-          double?.replace(/\\(["\\])/g, '$1') ?? single ?? sign ?? '',
-      );
-      commands.at(-1)?.push(unquoted);
-    }
-  }
-  return commands.filter((words) => words.length > 0);
 }
 
 function valuesOf(args: readonly string[], ...flags: readonly string[]): string[] {

@@ -37,6 +37,12 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
     const fileName = (pattern: unknown, fallback: string, where: string): { name: string; hash: boolean } =>
       build.nameFrom(pattern instanceof Closure ? pattern.read({ chunk: { name } }) : pattern, fallback, name, where);
     const script = fileName(own('filename'), '[name].js', 'output.filename');
+    const stem = script.name.replace(/\.[cm]?js$/, '');
+    if (build.stats !== undefined && stem !== name) {
+      build.leave(
+        `the stats file now calls the bundle "${name}" by its file's name: in templates, write render_bundle '${stem}'`,
+      );
+    }
     const library = own('library');
     const type = at(library, 'type') ?? at(output, 'libraryTarget') ?? (at(output, 'module') === true && 'module');
     const global = [isTable(library) ? library.name : library]

@@ -108,7 +108,7 @@ export function notFound(
   }
   const inPython = owner?.node.distribution.requirementsUnknown
     ? 'run pip install -e . so that its requirements are known'
-    : 'require that package';
+    : 'require that package and install it';
   return {
     message,
     hint: `If it is an npm package, add "${name}" to the dependencies in the package's package.json. If it is from a Python package, ${inPython}.`,

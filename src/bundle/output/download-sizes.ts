@@ -13,24 +13,31 @@ function formatSize(bytes: number): string {
       : `${(bytes / 1e6).toFixed(2)} MB`;
 }
 
-/** What a browser downloads, which leaves out source maps and licences. */
-function downloadsOf(artifacts: readonly Artifact[]): OutputFile[] {
-  return filesOf(artifacts).filter(({ name }) => !/\.(map|LICENSE\.txt)$/.test(name));
+/** What a browser downloads, which leaves out source maps and licences. Their names are whole paths. */
+function downloadsOf(artifacts: readonly Artifact[], folder: string): OutputFile[] {
+  const placed = artifacts.map((artifact) => ({
+    ...artifact,
+    files: artifact.files.map((file) => ({
+      ...file,
+      name: path.join(artifact.inPlace?.build.root ?? folder, file.name),
+    })),
+  }));
+  return filesOf(placed).filter(({ name }) => !/\.(map|LICENSE\.txt)$/.test(name));
 }
 
 export function sizesOf(
   artifacts: readonly Artifact[],
   folder: string,
 ): { path: string; size: number; gzip: number }[] {
-  return downloadsOf(artifacts).map(({ name, contents }) => ({
-    path: path.join(folder, name),
+  return downloadsOf(artifacts, folder).map(({ name, contents }) => ({
+    path: name,
     size: contents.length,
     gzip: gzipSync(contents).length,
   }));
 }
 
 export function describeSizes(artifacts: readonly Artifact[], folder: string): string {
-  const downloads = downloadsOf(artifacts);
+  const downloads = downloadsOf(artifacts, folder);
   if (downloads.length > MOST_LISTED) {
     const total = downloads.reduce((sum, { contents }) => sum + contents.length, 0);
     return `  ${downloads.length} files, ${formatSize(total)}. --json lists them.`;

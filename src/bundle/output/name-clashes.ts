@@ -1,11 +1,11 @@
 // Packages name their artifacts without knowing of each other, which matters only where they share a folder.
 import { groupBy, unique } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
-import type { Artifact } from '../artifact.js';
+import { bundledAmong, type Artifact } from '../artifact.js';
 
 /** The file names that the artifacts would fill differently. Letter case does not tell files apart on every system. */
 export function clashesAmong(artifacts: readonly Artifact[]): { name: string; owners: string[] }[] {
-  const files = artifacts.flatMap(({ files, owner }) => files.map((file) => ({ ...file, owner })));
+  const files = bundledAmong(artifacts).flatMap(({ files, owner }) => files.map((file) => ({ ...file, owner })));
   return [...groupBy(files, ({ name }) => name.toLowerCase()).values()].flatMap(([first, ...others]) =>
     first && others.some(({ contents }) => !contents.equals(first.contents))
       ? { name: first.name, owners: unique([first, ...others].map(({ owner }) => owner)) }
@@ -25,8 +25,12 @@ export function refuseClashes(artifacts: readonly Artifact[]): void {
 /** For a folder of our own: if names clash, each package's files go into a folder named after it. */
 export function keptApart(artifacts: readonly Artifact[]): readonly Artifact[] {
   if (clashesAmong(artifacts).length === 0) return artifacts;
-  return artifacts.map((artifact) => ({
-    ...artifact,
-    files: artifact.files.map((file) => ({ ...file, name: `${artifact.owner}/${file.name}` })),
-  }));
+  return artifacts.map((artifact) =>
+    artifact.inPlace
+      ? artifact
+      : {
+          ...artifact,
+          files: artifact.files.map((file) => ({ ...file, name: `${artifact.owner}/${file.name}` })),
+        },
+  );
 }

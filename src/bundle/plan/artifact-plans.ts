@@ -1,9 +1,12 @@
 import path from 'node:path';
-import type { Catalog, CatalogPackage, DeclaredArtifact } from '../../catalog/model.js';
+import { buildsItself, type Catalog, type CatalogPackage, type DeclaredArtifact } from '../../catalog/model.js';
 import type { Context } from '../../run/step-context.js';
 import { Problems, WheelpackError } from '../../support/errors.js';
 import type { Merged } from '../../npm/merge.js';
 import type { Settings } from '../../run/options.js';
+import { isScript } from '../../catalog/file-types.js';
+import { findImportPackage } from '../../python/layout.js';
+import { ownFilesBelow } from '../../support/files.js';
 import { closureOf } from '../../python/graph.js';
 import { groupBy } from '../../support/collections.js';
 import type { ArtifactSpec } from '../artifact.js';
@@ -30,7 +33,7 @@ export function planArtifacts(catalog: Catalog, merged: Merged, context: Context
   const problems = new Problems();
   for (const { wish } of wishes) if (wish.problem) problems.add(wish.problem);
   for (const { label, package: one } of catalog.named) {
-    if (wishes.some(({ roots }) => scopeOf(roots, catalog).includes(one))) continue;
+    if (buildsItself(one) || wishes.some(({ roots }) => scopeOf(roots, catalog).includes(one))) continue;
     context.log.warn({
       package: label,
       message: 'It declares no artifact while other named packages do, so it is in none.',
@@ -86,11 +89,19 @@ export function specOf(
 
 export function nothingToBundle(catalog: Catalog): WheelpackError {
   const styles = catalog.files.some(({ place }) => place.endsWith('.scss'));
+  const servesScripts = catalog.named.some(({ package: { name, node } }) => {
+    const root = node.distribution.sourceRoot;
+    const home = root === undefined ? undefined : findImportPackage(root, name);
+    const scripts = home ? ownFilesBelow(home.path).filter(isScript) : [];
+    return scripts.length > 0 && scripts.every((file) => /^(static|templates)\//.test(file));
+  });
   return new WheelpackError('declaration', {
     package: catalog.named.map(({ label }) => label).join(', '),
     message: 'There is no JavaScript to bundle: no module is declared.',
     hint: styles
       ? 'For a stylesheet, pass --export-target NAME.css.'
-      : 'Declare it in pyproject.toml, which "wheelpack init" does. For a calmjs package, check --source-registry.',
+      : servesScripts
+        ? 'Its scripts are served as they are, so "uv build" or "python -m build" makes a complete wheel.'
+        : 'Declare it in pyproject.toml, which "wheelpack init" does. For a calmjs package, check --source-registry.',
   });
 }

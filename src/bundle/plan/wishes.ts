@@ -1,6 +1,12 @@
 // Which artifacts are wanted, and with which settings: their own, then the flags, then their package's.
 import path from 'node:path';
-import type { Catalog, CatalogPackage, DeclaredArtifact, NamedPackage } from '../../catalog/model.js';
+import {
+  buildsItself,
+  type Catalog,
+  type CatalogPackage,
+  type DeclaredArtifact,
+  type NamedPackage,
+} from '../../catalog/model.js';
 import { ARTIFACT_OPTIONS } from '../../catalog/native/schema.js';
 import type { Settings } from '../../run/options.js';
 import { resolveSettings } from '../../run/settings.js';
@@ -22,7 +28,7 @@ export interface Wish {
 
 /** `--export-target`, else the declared ones, else one named after the last package. */
 export function wishesOf(catalog: Catalog, run: Settings): Wish[] {
-  const last = catalog.named.at(-1);
+  const last = catalog.named.findLast((one) => !buildsItself(one.package)) ?? catalog.named.at(-1);
   if (!last) return [];
   const everyone = catalog.named.map((one) => one.package);
   const expand = (

@@ -79,7 +79,7 @@ export class DeclarationFile {
     if (value === null && shape.type.join() === 'array') return undefined;
     if (!shape.type.some((allowed) => allowed === type) || value instanceof Date) {
       const words = shape.type.map((one) => (one === 'object' && !this.isToml ? 'an object, in { }' : TYPE_WORDS[one]));
-      const dotted = this.isToml && type === 'object' && keys.length > 1;
+      const dotted = this.isToml && type === 'object' && keys.length > 1 && keys[0] !== 'ownBuild';
       const hint = dotted ? 'TOML reads dots as nesting. Put a name that has dots in quotes.' : undefined;
       return this.report(keys, `${subject} must be ${words.join(', or ')}.`, hint);
     }
@@ -122,7 +122,7 @@ export class DeclarationFile {
   private reportUnknown(given: string, known: Readonly<Record<string, Shape>>, written: Keys): void {
     const names = Object.keys(known).map((name) => this.spell(name));
     const hint =
-      this.isToml && written.length === 2 && /^([cm]?js|css|min)$/.test(given)
+      this.isToml && written.length === 2 && written[0] === 'artifacts' && /^([cm]?js|css|min)$/.test(given)
         ? `TOML reads dots as nesting. Put the name in quotes: [tool.wheelpack.artifacts."${written[1]}.${given}"]`
         : (didYouMean(given, names) ??
           (written.length > 0

@@ -4,7 +4,7 @@ import type { Distribution, PackageFolder } from '../../python/distribution.js';
 import { findImportPackage, importPathInTree } from '../../python/layout.js';
 import { normalizeName } from '../../python/names.js';
 import { unique } from '../../support/collections.js';
-import { Problems } from '../../support/errors.js';
+import { Problems, type Problem } from '../../support/errors.js';
 import { isFolder, isWithin, relativePosix } from '../../support/files.js';
 import type { Convention, Scan } from '../convention.js';
 import type { Alias, Contribution, DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
@@ -12,6 +12,7 @@ import { PACKAGE_DATA_HINT } from '../walk.js';
 import { readDeclaration, type Declaration } from './declaration.js';
 import { findDeclarations, manifestsIn, unreadKeys, type Found } from './find-declarations.js';
 import { listFolder, withoutTwins } from './listing.js';
+import { ownBuildsIn } from './own-builds.js';
 import { placeInProject, reachedFile } from './places.js';
 
 export const NATIVE_GROUP = 'wheelpack';
@@ -33,6 +34,7 @@ export const native: Convention = {
       file,
       declaration: readDeclaration(file, root && isWithin(file.folder, root) ? root : file.folder, scan.reads),
     }));
+    const ownBuilds = root !== undefined && isNamed ? found.files.flatMap((file) => ownBuildsIn(file, root)) : [];
     problems.throwIfAny('declaration');
 
     const declarations = declared.map(({ declaration }) => declaration);
@@ -44,11 +46,16 @@ export const native: Convention = {
     const listed = (contribution?.neighbours ?? []).filter(({ place }) => place.endsWith('/package.json'));
     const manifests = [...(root && isNamed ? manifestsIn(root) : []), ...listed.map((file) => file.path)];
     for (const problem of unreadKeys(unique(manifests), found)) scan.warn({ ...problem, package: distribution.name });
-    if (!contribution) return {};
+    if (!contribution) return { ownBuilds };
+    // `sources` then only says where the tests for our runners are.
+    const hasArtifacts = homes.length > 0 || found.files.some(({ value }) => value.artifacts ?? value.entry);
+    if (ownBuilds.length > 0 && !hasArtifacts) return { ...contribution, ownBuilds, outFolder: undefined };
 
     const manifestsRead = declared.filter(({ file }) => file.source.file.endsWith('.json'));
     return {
       ...contribution,
+      ownBuilds,
+      unconfirmed: unconfirmedIn(found),
       npm: manifestsRead.map(({ file, declaration }) => ({
         ...file.source,
         legacy: false,
@@ -58,6 +65,17 @@ export const native: Convention = {
     };
   },
 };
+
+function unconfirmedIn({ files }: Found): Problem | undefined {
+  const file = files.find(({ value }) => value.confirmed === false);
+  return (
+    file && {
+      ...file.placeOf(['confirmed']),
+      message: 'init had to guess this declaration, so nothing is shipped from it yet.',
+      hint: 'See that the entry, the name and out-dir give the file that your pages load. Then delete this line.',
+    }
+  );
+}
 
 /** Its modules' ids start with its import package, even if it has none. */
 function homeOfApplication(

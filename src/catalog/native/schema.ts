@@ -58,12 +58,30 @@ export const ARTIFACT_KEYS: Readonly<Record<string, Shape>> = {
   global: described(text, "The global that gets the entry's exports, in the umd and iife formats"),
 };
 
+const OWN_BUILD: Shape = {
+  type: ['object'],
+  keys: {
+    folder: described(text, "Where the package.json is (default: the project's folder)"),
+    script: described(texts, 'A script of that package.json, or a list to run in order (default: build)'),
+    command: described(patterns, 'A program and its arguments, in place of a script; no shell'),
+    outputs: described(texts, 'Files, folders or patterns to ship (default: what the script is seen to write)'),
+    inputs: described(texts, 'Patterns to add to what it reads, or with ! to take away'),
+  },
+};
+
 export const DECLARATION_KEYS: Readonly<Record<string, Shape>> = {
   version: { type: ['number'], description: 'The version of this format: 1' },
   sources: described(text, "The folder of the modules (default: the entry point's folder)"),
   tests: described(texts, 'Folders of tests outside the sources'),
   outDir: described(text, 'Where `package` puts the artifacts (default: static/<distribution> in the import package)'),
   artifacts: described(tableOf({ type: ['object'], keys: ARTIFACT_KEYS }), 'The artifacts to build, by file name'),
+  ownBuild: {
+    ...OWN_BUILD,
+    type: ['object', 'array'],
+    items: OWN_BUILD,
+    description: "A build that the project's own tools do, or several",
+  },
+  confirmed: { type: ['boolean'], description: 'If false, init has guessed this declaration, and nothing is shipped' },
   share: { type: ['boolean'], description: 'Entries share chunks, and one instance of each module on a page' },
   define: described(tableOf({ type: ['string', 'number', 'boolean'] }), 'JavaScript to put in place of a name'),
   provide: described(tableOf(texts), 'Free names that mean a module, or [module, export], in npm code too'),

@@ -4,23 +4,23 @@ import { WheelpackError } from '../../support/errors.js';
 import { readBytes } from '../../support/files.js';
 import { dig } from '../../support/json.js';
 import { findTool, modulesAround, ownBuild, ownFile, versionAt } from '../../support/tools.js';
+import { OLDEST } from '../suites.js';
 import { configurationOf, flagIn, type Launcher } from './launch.js';
 
 /** For a package that lists a Jest which is not installed, as one in an environment does. */
 const VERSIONS: Readonly<Record<number, string>> = { 27: '27.5.1', 28: '28.1.3', 29: '29.7.0', 30: PINNED_TOOLS.jest };
-const OLDEST = 27;
 const COMMON_JS = '@babel/plugin-transform-modules-commonjs';
 
 export const launchJest: Launcher = async (suite, inputs) => {
   const { npm, context } = inputs;
   const listed = declaredBy(suite.manifest);
   const reactScripts = listed.has('react-scripts') && !suite.script.includes('jest');
-  const wanted = reactScripts ? OLDEST : Number(/\d+/.exec(listed.get('jest') ?? '')?.[0]);
-  const pinned = (major: number): string => VERSIONS[Math.max(OLDEST, major)] ?? PINNED_TOOLS.jest;
+  const wanted = reactScripts ? OLDEST.jest : Number(/\d+/.exec(listed.get('jest') ?? '')?.[0]);
+  const pinned = (major: number): string => VERSIONS[Math.max(OLDEST.jest, major)] ?? PINNED_TOOLS.jest;
   const runner = findTool('jest', npm.folders) ?? (await cachedTool('jest', pinned(wanted), 'This suite', context));
   const major = parseInt(versionAt(runner) ?? '');
-  if (major < OLDEST) {
-    const message = `The project has Jest ${versionAt(runner)}, and wheelpack runs ${OLDEST} or later.`;
+  if (major < OLDEST.jest) {
+    const message = `The project has Jest ${versionAt(runner)}, and wheelpack runs ${OLDEST.jest} or later.`;
     throw new WheelpackError('test', { package: suite.owner.name, message, hint: 'Upgrade it, or pass --no-test.' });
   }
 
@@ -32,7 +32,7 @@ export const launchJest: Launcher = async (suite, inputs) => {
     configuration === undefined || `${environment}${readBytes(configuration)?.toString()}`.includes('jsdom');
   const name = 'jest-environment-jsdom';
   const dom =
-    major > OLDEST && mayUseDom && !findTool(name, npm.folders)
+    major > OLDEST.jest && mayUseDom && !findTool(name, npm.folders)
       ? [await cachedTool(name, pinned(major), 'A DOM for Jest', context)]
       : [];
   const plugins = await cachedTool(COMMON_JS, PINNED_TOOLS[COMMON_JS], 'Jest', context);

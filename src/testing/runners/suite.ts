@@ -68,6 +68,7 @@ export function refuseImpossible({ runner, owner, isInstalled }: Suite, settings
 
 export const runSuite: Runner<SuiteWork> = async (work, listener, { settings }) => {
   const { suite, inputs, coverage, shipped, choose, note, onStart, signal } = work;
+  if (suite.runner === 'script') return (await import('./own-script.js')).runOwnScript(work, listener, inputs.context);
   const launch = await LAUNCHERS[suite.runner](suite, inputs);
   settings.setup.forEach(checkSetupFile);
   const modules = new Modules(inputs, await prepareExtraModules(inputs, []), shipped);

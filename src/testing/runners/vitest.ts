@@ -4,15 +4,14 @@ import { provideTool } from '../../npm/tool-cache.js';
 import { WheelpackError } from '../../support/errors.js';
 import { isFolder } from '../../support/files.js';
 import { modulesAround, ownFile, requireTool, versionAt } from '../../support/tools.js';
+import { OLDEST } from '../suites.js';
 import { configurationOf, flagIn, type Launcher } from './launch.js';
-
-const OLDEST = 3;
 
 export const launchVitest: Launcher = async (suite, inputs) => {
   const { npm, context } = inputs;
   const runner = await provideTool('vitest', 'This suite', npm.folders, context);
-  if (parseInt(versionAt(runner) ?? '') < OLDEST) {
-    const message = `The project has Vitest ${versionAt(runner)}, and wheelpack runs ${OLDEST} or later.`;
+  if (parseInt(versionAt(runner) ?? '') < OLDEST.vitest) {
+    const message = `The project has Vitest ${versionAt(runner)}, and wheelpack runs ${OLDEST.vitest} or later.`;
     throw new WheelpackError('test', { package: suite.owner.name, message, hint: 'Upgrade it, or pass --no-test.' });
   }
   // Vitest's workers import the DOM from where Vitest lies.

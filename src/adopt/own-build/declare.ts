@@ -1,0 +1,73 @@
+// Writes `own-build`, and what the project's tests need beside it.
+import path from 'node:path';
+import { nativeKind } from '../../catalog/native/listing.js';
+import { Tree } from '../../own-build/tree.js';
+import { tomlString } from '../../python/pyproject.js';
+import type { PyprojectText } from '../../python/pyproject-edits.js';
+import { readLoosely } from '../../python/site.js';
+import { displayPath } from '../../support/errors.js';
+import { commonFolder, relativePosix } from '../../support/files.js';
+import { dig, peekJson } from '../../support/json.js';
+import { listedIn, testScriptOf } from '../../testing/suites.js';
+import { tableOf, type FoundBuild } from './find.js';
+
+/** Runners of unit tests, which need no browser and no server. */
+const UNIT_TESTS =
+  /(?<![\w-])(jest|vitest|react-scripts test|(ts-)?mocha|jasmine|ava|uvu|tape|qunit|node|tsx)(?![\w-])/;
+const OTHER_CHECKS =
+  /\b(playwright|cypress|karma|wtr|web-test-runner|puppeteer|nightwatch|wdio|pytest|python3?|tox)\b|--browser/;
+const TEST_FILE = /(^|\/)(tests?|spec|__tests__)\/.*\.[cm]?[jt]sx?$|(^|[/._-])(test|spec)[^/]*\.[cm]?[jt]sx?$/;
+
+/** Gives what the user should know. */
+export function declareOwnBuilds(builds: readonly FoundBuild[], root: string, pyproject: PyprojectText): string[] {
+  const notes = builds.map(({ folder, scripts, names: [name = ''] }) => {
+    return `Found the script "${name}" in ${displayPath(path.join(folder, 'package.json'))}: ${scripts.lines.get(name)}`;
+  });
+  const isSet = (key: string): boolean => dig(pyproject.value, 'tool', 'wheelpack', key) !== undefined;
+  const foreign = builds.map(foreignTests).find(Boolean);
+  const plain = builds.flatMap(plainTests).map((file) => path.dirname(file));
+  if (foreign && !isSet('test')) {
+    pyproject.addKey('tool.wheelpack', 'test', 'false');
+    notes.push(
+      `${foreign}, so test = false keeps it out of "wheelpack package". Delete that line to have it run first.`,
+    );
+  } else if (plain.length > 0 && commonFolder(plain) !== root && !isSet('sources')) {
+    pyproject.addKey('tool.wheelpack', 'sources', tomlString(relativePosix(root, commonFolder(plain))));
+  }
+  pyproject.append(builds.map(({ folder, names }) => tableOf(root, folder, names, builds.length > 1)).join('\n\n'));
+  return notes;
+}
+
+function filesIn(folder: string): string[] {
+  return [...new Tree(folder).list({ withIgnored: false }).files.keys()];
+}
+
+/** Why its tests are no gate for a wheel, if they are not. */
+function foreignTests({ folder, scripts }: FoundBuild): string | undefined {
+  const manifest = peekJson(path.join(folder, 'package.json'));
+  const [script, runner] = [testScriptOf(manifest), listedIn(folder, manifest)];
+  if (script === undefined && runner === undefined) return undefined;
+  const names = runner === undefined ? ['test'] : [...scripts.lines.keys()].filter((name) => name.includes('test'));
+  const isUnitTests = (text: string): boolean => UNIT_TESTS.test(text) && !OTHER_CHECKS.test(text);
+  const hasTests = filesIn(folder).some((name) => TEST_FILE.test(name));
+  if (runner !== undefined && (!hasTests || names.some((name) => isUnitTests(scripts.textOf([name])))))
+    return undefined;
+  if (hasTests && isUnitTests(scripts.textOf(['test']))) return undefined;
+  return script === undefined
+    ? `No script runs ${runner}`
+    : `The test script (${script}) is not known to be unit tests alone`;
+}
+
+/** Tests in mocha's words that no runner is named for, and that ours can therefore run. */
+function plainTests({ folder }: FoundBuild): string[] {
+  const manifest = peekJson(path.join(folder, 'package.json'));
+  if (testScriptOf(manifest) !== undefined || listedIn(folder, manifest) !== undefined) return [];
+  const files = filesIn(folder).filter((name) => /\.[cm]?[jt]sx?$/.test(name) && nativeKind(name) === 'test');
+  const isPlain = (text: string): boolean =>
+    /^\s*it\(/m.test(text) && !/\b(cy\.|Deno\.|\.to[A-Z])|["'](node:|bun:|@playwright)/.test(text);
+  const paths = files
+    .filter((name) => !/(^|\/)(static|vendor|docs?)\//.test(name))
+    .map((name) => path.join(folder, name));
+  const isOthers = OTHER_CHECKS.test(JSON.stringify(manifest));
+  return !isOthers && paths.every((file) => isPlain(readLoosely(file) ?? '')) ? paths : [];
+}

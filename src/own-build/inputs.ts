@@ -1,0 +1,94 @@
+// What an own build may read. A needless build costs seconds and a stale one ships, so in doubt a thing counts.
+import path from 'node:path';
+import { LOCK_NAME } from '../npm/lock-file.js';
+import { LOCK_FILES } from '../npm/project.js';
+import type { Settings } from '../run/options.js';
+import { unique } from '../support/collections.js';
+import { isFile, namesIn, readBytes, relativePosix, statOf } from '../support/files.js';
+import { lazyLibrary } from '../support/lazy.js';
+import { filesPublishedIn, MANIFEST_ENDING } from '../support/own-output.js';
+import { globsOf, isCompilerState, matcherOf, NOISE } from './file-kinds.js';
+import type { FrontEnd } from './front-end.js';
+import { git, type Listing, type Tree } from './tree.js';
+
+const glob = lazyLibrary<typeof import('tinyglobby')>('tinyglobby');
+
+/** Those that the tools themselves read, or hand on to the page. */
+const OF_TOOLS =
+  /^((VITE|REACT_APP|VUE_APP|NEXT_PUBLIC|NUXT|GATSBY|PUBLIC|PARCEL|SVELTE|TAILWIND|BROWSERSLIST|BABEL|SASS|WEBPACK|ROLLUP|NG_APP)(_.*)?|NODE_ENV|NODE_OPTIONS|GENERATE_SOURCEMAP|BUILD_PATH|INLINE_RUNTIME_CHUNK|IMAGE_INLINE_SIZE_LIMIT|SOURCE_DATE_EPOCH)$/;
+/** These differ from one terminal or caller to the next. */
+const OF_THE_CALLER = /^(PATH|PWD|OLDPWD|SHLVL|INIT_CWD|TERM|TMPDIR|PYTHONPATH|VIRTUAL_ENV|(npm|PYTEST|WHEELPACK)_.*)$/;
+const READS_VARIABLES =
+  /process\.env|\benv\b.*["'](node:)?process["']|EnvironmentPlugin|loadEnv|\b(Bun|Deno)\.env|environ\b|getenv/;
+const VARIABLE = /\b[A-Z][A-Z\d_]+\b|(?<=\benv(?:\.|\[["'])|\$\{?)[a-z]\w*/g;
+const ASKS_GIT = /\bgit\W{1,6}(describe|rev-parse|rev-list|log|show)\b|git-(revision|rev|describe)|setuptools_scm/;
+/** Stands among the variables for the commit and its tags. */
+const COMMIT = 'git describe';
+const LARGEST_SCRIPT = 200_000;
+
+/** The files that we ourselves write in a project. */
+export function ourFilesIn(tree: Tree, { files }: Listing, settings: Settings): Set<string> {
+  const manifests = [...files.keys()].filter((name) => name.endsWith(MANIFEST_ENDING)).map((name) => tree.pathOf(name));
+  const published = unique([...manifests.map((file) => path.dirname(file)), settings.out]).flatMap((folder) =>
+    filesPublishedIn(folder, namesIn(folder)).map((name) => path.join(folder, name)),
+  );
+  const others = [settings.junit, settings.stats, tree.pathOf(LOCK_NAME)].filter((file) => file !== undefined);
+  return new Set([...published, ...archivesIn(settings.out), ...others].map((file) => relativePosix(tree.root, file)));
+}
+
+export function archivesIn(out: string): string[] {
+  return namesIn(out).flatMap((name) => (/\.(whl|tar\.gz)$/.test(name) ? path.join(out, name) : []));
+}
+
+/** `earlier` are the outputs of the builds before this one. */
+export function inputsOf(
+  { build, installs }: FrontEnd,
+  tree: Tree,
+  listing: Listing,
+  earlier: readonly string[],
+  settings: Settings,
+): string[] {
+  const ours = ourFilesIn(tree, listing, settings);
+  const listed = [...listing.files].flatMap(([name, ignored]) => (ignored ? [] : name));
+  const homes = unique([build.root, build.folder, ...installs]);
+  const inHomes = (wanted: (name: string) => boolean): string[] =>
+    homes
+      .flatMap((home) => namesIn(home).flatMap((name) => (wanted(name) ? path.join(home, name) : [])))
+      .filter(isFile)
+      .map((file) => relativePosix(tree.root, file));
+  let names = [...listed, ...earlier, ...inHomes((name) => /^\.env($|\.)/.test(name))].filter(
+    (name) => !ours.has(name) && !NOISE.test(name) && !isCompilerState(name),
+  );
+  for (const pattern of build.inputs) {
+    if (pattern.startsWith('!')) {
+      const matches = matcherOf([pattern.slice(1)]);
+      names = names.filter((name) => !matches(name));
+    } else {
+      const ignore = pattern.includes('node_modules') ? [] : ['**/node_modules', '**/__pycache__', '**/.git'];
+      names = names.concat(glob().globSync(globsOf(pattern), { cwd: tree.root, dot: true, ignore }));
+    }
+  }
+  return unique([...names, ...inHomes((name) => name === 'package.json' || Object.hasOwn(LOCK_FILES, name))]);
+}
+
+/** Every name that its scripts may take from the environment, read from their text. */
+export function variablesIn({ text, manifest }: FrontEnd, tree: Tree, inputs: readonly string[]): string[] {
+  const isProgram = (name: string): boolean =>
+    /\.([cm]?[jt]sx?|vue|svelte|sh)$|(^|\/)Makefile$/.test(name) ||
+    (name.endsWith('.py') && text.includes(path.posix.basename(name, '.py')));
+  const texts = inputs
+    .filter((name) => isProgram(name) && (statOf(tree.pathOf(name))?.size ?? 0) < LARGEST_SCRIPT)
+    .map((name) => ({ name, text: readBytes(tree.pathOf(name))?.toString('latin1') ?? '' }));
+  const reading = texts.filter((one) => READS_VARIABLES.test(one.text) || /\.sh$|Makefile$/.test(one.name));
+  const names = [text, ...reading.map((one) => one.text)].flatMap((one) => one.match(VARIABLE) ?? []);
+  const asksGit = [text, manifest?.text ?? '', ...texts.map((one) => one.text)].some((one) => ASKS_GIT.test(one));
+  return [...unique(names).filter((name) => !OF_THE_CALLER.test(name)), ...(asksGit ? [COMMIT] : [])];
+}
+
+/** As parts for a fingerprint, since a value may be a secret. */
+export function valuesOf(variables: readonly string[], root: string): unknown[] {
+  const named = new Set(variables);
+  const commit = named.has(COMMIT) ? git(root, 'describe', '--tags', '--always', '--long') : undefined;
+  const set = Object.entries(process.env).filter(([name]) => named.has(name) || OF_TOOLS.test(name));
+  return [commit, set.sort()];
+}

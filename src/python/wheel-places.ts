@@ -1,0 +1,44 @@
+// Where a wheel has a file of its source tree, as far as pyproject.toml and custom say.
+import path from 'node:path';
+import { unique } from '../support/collections.js';
+import { relativePosix } from '../support/files.js';
+import { entriesAt, textAt } from '../support/json.js';
+import { findImportPackage, topPackagesIn } from './layout.js';
+import { peekPyproject } from './pyproject.js';
+
+/** Stands for the wheel's NAME-VERSION.data folder. */
+export const DATA = '{data}';
+
+export class WheelPlaces {
+  /** The import packages' folders, from the root. */
+  readonly packages: readonly string[];
+  private readonly moves: readonly (readonly [from: string, to: string])[];
+
+  constructor(root: string, name: string) {
+    const pyproject = peekPyproject(root);
+    const fromRoot = (file: string): string => relativePosix(root, path.resolve(root, file));
+    const ofHatch = (key: string, top: string): [string, string][] =>
+      [[], ['targets', 'wheel']]
+        .flatMap((keys) => entriesAt(pyproject, 'tool', 'hatch', 'build', ...keys, key))
+        .map(([from, to]) => [fromRoot(from), path.posix.join(top, String(to))]);
+    const ofFlit = [textAt(pyproject, 'tool', 'flit', 'external-data', 'directory') ?? []].flat();
+    const packages = [findImportPackage(root, name) ?? [], topPackagesIn(root)].flat();
+    this.packages = unique(packages.map((one) => fromRoot(one.path)));
+    this.moves = [
+      ...packages.map((one) => [fromRoot(one.path), one.importPath] as const),
+      ...ofHatch('force-include', '.'),
+      ...ofHatch('shared-data', `${DATA}/data`),
+      ...ofFlit.map((folder) => [fromRoot(folder), `${DATA}/data`] as const),
+    ];
+  }
+
+  /** For a name from the root. Whether the backend takes the file at all is another matter. */
+  of(name: string): string[] {
+    const found = this.moves.filter(([from]) => `${name}/`.startsWith(`${from}/`));
+    return unique(found.map(([from, to]) => path.posix.join(to, name.slice(from.length)).replace(/^\//, '')));
+  }
+
+  isInPackage(name: string): boolean {
+    return this.packages.some((folder) => name.startsWith(`${folder}/`));
+  }
+}

@@ -1,0 +1,20 @@
+import type { Artifact } from '../src/bundle/artifact.js';
+import { buildsItself } from '../src/catalog/model.js';
+import type { Run, Step } from '../src/run/run.js';
+import { registryScan } from './registry-scan.js';
+
+/** What the named projects' own scripts make. */
+export const ownBuilds: Step<readonly Artifact[]> = {
+  async run(run) {
+    const catalog = await run.need(registryScan);
+    if (catalog.named.every((one) => one.package.ownBuilds.length === 0)) return [];
+    return (await import('../src/own-build/build.js')).runOwnBuilds(catalog, run);
+  },
+};
+
+/** Whether anything is asked of our engine. */
+export async function usesEngine(run: Run): Promise<boolean> {
+  const { exportTarget, entry, split } = run.settings;
+  const { named } = await run.need(registryScan);
+  return exportTarget !== undefined || entry.length > 0 || split || !named.every((one) => buildsItself(one.package));
+}
