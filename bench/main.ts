@@ -1,4 +1,4 @@
-// `npm run bench -- [app] [runners] [bundle] [scan] [nunja] [watch] [invenio] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
+// `npm run bench -- [app] [own-build] [runners] [bundle] [scan] [nunja] [watch] [invenio] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { chromium } from '../test/support/setup.js';
@@ -8,6 +8,7 @@ import { benchBundle } from './bundle.js';
 import { benchInvenio } from './invenio.js';
 import { printTargets, type Target } from './measure.js';
 import { benchNunja } from './nunja.js';
+import { benchOwnBuild } from './own-build.js';
 import { benchRunners } from './runners.js';
 import { benchScan } from './scan.js';
 import { benchWatch } from './watch.js';
@@ -19,6 +20,7 @@ const { values, positionals } = parseArgs({
 const runs = Number(values.runs);
 const PARTS: Record<string, () => Target[] | Promise<Target[]>> = {
   app: () => benchApp(runs),
+  'own-build': () => benchOwnBuild(runs),
   runners: () => benchRunners(runs),
   bundle: () => benchBundle(runs, !values['no-calmjs']),
   scan: () => benchScan(runs),

@@ -1,4 +1,4 @@
-import { bundledAmong, type Artifact } from '../src/bundle/artifact.js';
+import { asPublished, bundledAmong, type Artifact } from '../src/bundle/artifact.js';
 import { refuseClashes } from '../src/bundle/output/name-clashes.js';
 import { displayPath } from '../src/support/errors.js';
 import type { Step, Task } from '../src/run/run.js';
@@ -43,8 +43,8 @@ export const artifact: Task<readonly Artifact[]> = {
   async run(run) {
     const { settings, log } = run;
     await run.need(clearReports);
-    refuseClashes(await run.need(build));
-    const artifacts = await run.need(tested);
+    refuseClashes(asPublished(await run.need(build), settings));
+    const artifacts = asPublished(await run.need(tested), settings);
     const [{ publish }, { describeSizes }] = await Promise.all([
       import('../src/publish/publish.js'),
       import('../src/bundle/output/download-sizes.js'),

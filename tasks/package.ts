@@ -1,3 +1,4 @@
+import { bundledAmong } from '../src/bundle/artifact.js';
 import { clashesAmong } from '../src/bundle/output/name-clashes.js';
 import { displayPath } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
@@ -32,7 +33,8 @@ export const packageTask: Task<readonly string[]> = {
         'artifact',
         `not published in ${displayPath(run.settings.out)}, as several are named ${clash.name}`,
       );
-    } else if (run.settings.publish) await run.need(artifact);
+    } else if (run.settings.publish && (artifacts.length === 0 || bundledAmong(artifacts).length > 0))
+      await run.need(artifact);
     else writeStats(artifacts, catalog, run.settings);
     const written = await ship(artifacts, catalog, run);
     run.log.stage('package', ['wrote', ...written.map(displayPath)].join('\n  '));

@@ -1,5 +1,7 @@
+import path from 'node:path';
 import type { OwnBuild } from '../catalog/model.js';
-import type { Format } from '../run/options.js';
+import type { Format, Settings } from '../run/options.js';
+import { commonFolder, isWithin, relativePosix } from '../support/files.js';
 
 export interface OutputFile {
   /** Relative to the output folder, with forward slashes. */
@@ -60,6 +62,21 @@ export interface InPlace {
 /** Those that our engine made, which are ours to put somewhere. */
 export function bundledAmong(artifacts: readonly Artifact[]): Artifact[] {
   return artifacts.filter(({ inPlace }) => !inPlace);
+}
+
+/** If `<out>` is named, it gets a copy of what own builds wrote elsewhere, from the folder that has it all. */
+export function asPublished(artifacts: readonly Artifact[], { out, given }: Settings): readonly Artifact[] {
+  const pathsOf = ({ inPlace, files }: Artifact): string[] =>
+    inPlace ? files.map(({ name }) => path.join(inPlace.build.root, name)) : [];
+  const paths = artifacts.flatMap(pathsOf);
+  if (!given.has('out') || paths.length === 0 || paths.some((file) => isWithin(file, out))) return artifacts;
+  const top = commonFolder(paths.map((file) => path.dirname(file)));
+  return artifacts.map(({ inPlace, ...artifact }) => ({
+    ...artifact,
+    files: artifact.files.map((file) =>
+      inPlace ? { ...file, name: relativePosix(top, path.join(inPlace.build.root, file.name)) } : file,
+    ),
+  }));
 }
 
 /** Whether tests can get at its modules. */

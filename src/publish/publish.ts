@@ -59,7 +59,7 @@ export function refuseUnconfirmed({ named }: Catalog): void {
 }
 
 export function writeStats(all: readonly Artifact[], catalog: Catalog, settings: Settings): void {
-  const artifacts = bundledAmong(all);
+  const artifacts = all.filter(({ format }) => format !== 'files');
   if (settings.stats !== undefined && artifacts.length > 0)
     replaceFile(settings.stats, statsFile(artifacts, catalog, settings));
 }

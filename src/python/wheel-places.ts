@@ -38,6 +38,11 @@ export class WheelPlaces {
     return unique(found.map(([from, to]) => path.posix.join(to, name.slice(from.length)).replace(/^\//, '')));
   }
 
+  /** Whether it lies in a package and is sent elsewhere too. A copy in the package is then the backend's affair. */
+  isSentElsewhere(name: string): boolean {
+    return this.isInPackage(name) && this.of(name).length > 1;
+  }
+
   isInPackage(name: string): boolean {
     return this.packages.some((folder) => name.startsWith(`${folder}/`));
   }

@@ -77,7 +77,7 @@ export function bundle(options: Options = {}): Transform {
     if (files.length === 0) {
       throw new WheelpackError('compile', {
         message: 'bundle() was given no files.',
-        hint: 'Pipe src() into it, and check what the plugins between them let through.',
+        hint: 'Pipe src() into it, and check what the plugins between them let through. An own build has no files to stream: use the task "bundle".',
       });
     }
     const { catalog, context } = await resume(files, options);

@@ -21,8 +21,9 @@ export function linesFor(own: OwnShipment, names: readonly string[]): { file: st
   const { name: backend } = backendOf(own.pyproject);
   const inPackage = names.filter((name) => own.places.isInPackage(name));
   const text = (lines: readonly string[]): string => `\n${lines.join('\n')}\n`;
-  if (/^(hatchling|scikit_build_core)/.test(backend) && names.length > 0) {
-    return { file: '.gitignore', lines: text(names.map((name) => `!/${name.replace(/[\\[\]*?]/g, '\\$&')}`)) };
+  const unmapped = names.filter((name) => !own.places.isSentElsewhere(name));
+  if (/^(hatchling|scikit_build_core)/.test(backend) && unmapped.length > 0) {
+    return { file: '.gitignore', lines: text(unmapped.map((name) => `!/${name.replace(/[\\[\]*?]/g, '\\$&')}`)) };
   }
   return backend === 'setuptools' && inPackage.length > 0
     ? { file: 'MANIFEST.in', lines: text(inPackage.map((name) => `include ${name.replace(/[\s[\]#]/g, '?')}`)) }

@@ -37,7 +37,9 @@ function placesIn(wheel: Wheel, own: OwnShipment): [place: string, name: string]
   const hasPackage = (place: string): boolean =>
     names.some((name) => name.startsWith(`${memberAt(wheel, place.split('/')[0] ?? '')}/`));
   const tops = new Map<string, boolean>();
-  return [...own.placed()].filter(([place, name]) => {
+  const stems = new Set(names.map(withoutHash));
+  const placed = own.placed((place) => stems.has(withoutHash(memberAt(wheel, place))));
+  return [...placed].filter(([place, name]) => {
     const top = place.split('/')[0] ?? '';
     if (!tops.has(top)) tops.set(top, hasPackage(place));
     return tops.get(top) || !own.places.isInPackage(name) || place.startsWith(DATA);

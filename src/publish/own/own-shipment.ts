@@ -59,13 +59,14 @@ export class OwnShipment {
   }
 
   /** Each output by its places in the wheel, but for those that pyproject.toml tells the backend to exclude. */
-  placed(): Map<string, string> {
+  placed(hasCopyAt: (place: string) => boolean = () => false): Map<string, string> {
     const ofHatch = [[], ['targets', 'wheel']].map((keys) => dig(this.pyproject, 'tool', 'hatch', 'build', ...keys));
     const rules = ignore.default({ ignorecase: false }).add(ofHatch.flatMap((table) => textsAt(table, 'exclude')));
     const ofPoetry = textsAt(this.pyproject, 'tool', 'poetry', 'exclude');
     const isForPoetry = ofPoetry.length > 0 ? matcherOf(ofPoetry) : (): boolean => false;
     const isExcluded = (name: string): boolean =>
-      this.places.isInPackage(name) && (rules.ignores(name) || isForPoetry(name));
+      (this.places.isInPackage(name) && (rules.ignores(name) || isForPoetry(name))) ||
+      (this.places.isSentElsewhere(name) && !hasCopyAt(this.places.of(name)[0] ?? ''));
     return new Map(
       [...this.outputs.keys()].flatMap((name) =>
         this.places

@@ -1,0 +1,70 @@
+import { expect } from 'chai';
+import { parse } from 'smol-toml';
+import { project } from '../support/packages.js';
+import { Workspace, type Files } from '../support/workspace.js';
+
+const shop = (toml = '') => project('shop', {}, { backend: 'hatchling', declared: false, toml });
+const front = (scripts: Record<string, string>) => ({ scripts, devDependencies: { rollup: '4' } });
+const BUILDS = front({ build: 'rollup -c' });
+
+const FOUND: Record<string, [files: Files, declared: object]> = {
+  'beside documentation and browser tests': [
+    { ...shop(), 'js/package.json': BUILDS, 'docs/package.json': BUILDS, 'ui-tests/package.json': BUILDS },
+    { folder: 'js', script: 'build' },
+  ],
+  'inside the package, below an inner pyproject.toml': [
+    { ...shop(), 'src/shop/pyproject.toml': '[project]\nname = "shop"', 'src/shop/frontend/package.json': BUILDS },
+    { folder: 'src/shop/frontend', script: 'build' },
+  ],
+  'for production': [
+    { ...shop(), 'package.json': front({ build: 'rollup -c', 'build:prod': 'rollup -c --compact' }) },
+    { script: 'build:prod' },
+  ],
+  "by a hook's build_cmd": [
+    {
+      ...shop(`[tool.hatch.build.hooks.jupyter-builder]
+        build-function = "hatch_jupyter_builder.npm_builder"
+        build-kwargs = { path = "b", build_cmd = "ship" }`),
+      'a/package.json': BUILDS,
+      'b/package.json': front({ build: 'rollup -c', ship: 'rollup -c --compact' }),
+    },
+    { folder: 'b', script: 'ship' },
+  ],
+  'of a project with only a setup.py': [
+    { 'setup.py': 'raise SystemExit("ran")', 'shop/__init__.py': '', 'package.json': BUILDS },
+    { script: 'build' },
+  ],
+};
+
+describe('init finds the build', () => {
+  for (const [where, [files, declared]] of Object.entries(FOUND)) {
+    it(`${where}, and adds no file of ours`, async () => {
+      const ws = new Workspace(files);
+      await ws.ok('init');
+      expect(parse(ws.read('pyproject.toml')).tool['wheelpack']).to.deep.equal({ 'own-build': declared });
+      expect(ws.list('.').filter((name) => !(name in files))).to.satisfy((added) =>
+        added.every((name) => ['.gitignore', 'pyproject.toml'].includes(name)),
+      );
+    });
+  }
+
+  it('or asks, with choices that can be pasted, and changes nothing', async () => {
+    const ws = new Workspace({ ...shop(), 'admin/package.json': BUILDS, 'store/package.json': BUILDS });
+    const before = ws.snapshot('.');
+    const choices = (await ws.fails('init')).match(/\[\[tool.*\n.*\n.*/g);
+    expect([choices.length, ws.snapshot('.')]).to.deep.equal([2, before]);
+    ws.write({ 'pyproject.toml': `${before['pyproject.toml']}\n${choices[1]}\n` });
+    expect((await ws.ok('init')).stdout).to.match(/Next: .*wheelpack package/);
+  });
+
+  it('and keeps tests that need a browser out of the way of the first wheel', async () => {
+    const ws = new Workspace({ ...shop(), 'package.json': front({ build: 'rollup -c', test: 'playwright test' }) });
+    expect((await ws.ok('init')).stdout).to.contain('test = false keeps it out');
+    expect(parse(ws.read('pyproject.toml'))).to.nested.include({ 'tool.wheelpack.test': false });
+  });
+
+  it('of a site, for which it recommends no wheel', async () => {
+    const ws = new Workspace({ 'manage.py': '', 'package.json': BUILDS });
+    expect((await ws.ok('init')).stdout).to.contain('Next: wheelpack artifact');
+  });
+});
