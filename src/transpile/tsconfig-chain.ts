@@ -30,6 +30,8 @@ export class TsconfigChain {
   readonly options: CompilerOptions;
   /** The file's own contents. */
   readonly own: unknown;
+  /** The folders that its `include` starts from, wherever in the chain that is. */
+  readonly included: readonly string[];
   /** The files that were read or looked for. */
   readonly read = new Set<string>();
   readonly missing: Problem[] = [];
@@ -39,7 +41,7 @@ export class TsconfigChain {
     readonly file: string,
     private readonly nodeModules: readonly string[],
   ) {
-    const { options, pathsFolder, own } = this.load(file, []);
+    const { options, pathsFolder, own, included } = this.load(file, []);
     const stated = Object.entries(options).filter(([, value]) => value !== null);
     const base = textAt(options, 'baseUrl') ?? pathsFolder ?? '';
     const paths = entriesAt(options, 'paths').map(([pattern]) => [
@@ -48,6 +50,7 @@ export class TsconfigChain {
     ]);
     this.options = Object.fromEntries(paths.length > 0 ? [...stated, ['paths', Object.fromEntries(paths)]] : stated);
     this.own = own;
+    this.included = included ?? (dig(own, 'files') ? [] : [path.dirname(file)]);
   }
 
   private absolute(folder: string, given: string): string {
@@ -60,7 +63,7 @@ export class TsconfigChain {
   private load(
     file: string,
     extending: readonly string[],
-  ): { options: Record<string, unknown>; pathsFolder?: string; own: unknown } {
+  ): { options: Record<string, unknown>; pathsFolder?: string; included?: string[]; own: unknown } {
     this.read.add(file);
     if (extending.includes(file)) throw invalid(file, 'it extends itself');
     const text = readText(file) ?? '';
@@ -69,6 +72,7 @@ export class TsconfigChain {
     const folder = path.dirname(file);
     const options: Record<string, unknown> = {};
     let pathsFolder: string | undefined;
+    let included: string[] | undefined;
     // Our own fragment is left out: it is there only after a first build, which must not differ from the second.
     const names = [textAt(own, 'extends') ?? textsAt(own, 'extends')].flat();
     for (const name of names.filter((one) => !one.endsWith(OWN_FRAGMENT))) {
@@ -79,13 +83,17 @@ export class TsconfigChain {
       }
       Object.assign(options, base?.options);
       pathsFolder = base?.pathsFolder ?? pathsFolder;
+      included = base?.included ?? included;
     }
     for (const [key, value] of entriesAt(own, 'compilerOptions')) {
       if (typeof value !== 'string') options[key] = value;
       else if (key === 'baseUrl') options[key] = this.absolute(folder, value);
       else options[key] = KEYWORD_OPTIONS.includes(key) ? value.toLowerCase() : value;
     }
-    return { options, own, pathsFolder: dig(own, 'compilerOptions', 'paths') ? folder : pathsFolder };
+    if (dig(own, 'include')) {
+      included = textsAt(own, 'include').map((pattern) => this.absolute(folder, pattern.replace(/[^/]*[*?].*/, '')));
+    }
+    return { options, own, included, pathsFolder: dig(own, 'compilerOptions', 'paths') ? folder : pathsFolder };
   }
 
   private find(name: string, folder: string): string | undefined {

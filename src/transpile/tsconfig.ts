@@ -65,16 +65,23 @@ function chainsOf(owner: CatalogPackage, nodeModules: readonly string[]): Tsconf
   const file = candidatesOf(owner).find(isFile);
   if (file === undefined) return [];
   const top = new TsconfigChain(file, nodeModules);
-  if (String(dig(top.own, 'files')) !== '' || dig(top.own, 'include')) return [top];
   const covers = (chain: TsconfigChain): boolean =>
-    textsAt(chain.own, 'include')
-      .map((pattern) => path.resolve(path.dirname(chain.file), pattern.replace(/[^/]*\*.*/, '')))
+    chain.included
       .filter(isFolder)
       .some((included) => owner.folders.some((one) => isWithin(one.path, included) || isWithin(included, one.path)));
-  const referenced = listAt(top.own, 'references')
-    .map((reference) => path.resolve(path.dirname(file), textAt(reference, 'path') ?? '.'))
-    .map((place) => new TsconfigChain(isFolder(place) ? path.join(place, 'tsconfig.json') : place, nodeModules));
-  return [top, ...referenced, referenced.find(covers) ?? top];
+  const chains = [top];
+  for (const chain of chains) {
+    const places = onlyPoints(chain) ? listAt(chain.own, 'references').map((one) => textAt(one, 'path') ?? '.') : [];
+    for (const place of places.map((one) => path.resolve(path.dirname(chain.file), one))) {
+      const next = isFolder(place) ? path.join(place, 'tsconfig.json') : place;
+      if (!chains.some((one) => one.file === next)) chains.push(new TsconfigChain(next, nodeModules));
+    }
+  }
+  return [...chains, chains.find((chain) => !onlyPoints(chain) && isFile(chain.file) && covers(chain)) ?? top];
+}
+
+function onlyPoints({ own }: TsconfigChain): boolean {
+  return String(dig(own, 'files')) === '' && textsAt(own, 'include').length === 0;
 }
 
 function toTsconfig(chain: TsconfigChain | undefined): Tsconfig | undefined {
