@@ -6,8 +6,8 @@ import { Problems, readableError, type Problem } from '../../support/errors.js';
 import { isFile } from '../../support/files.js';
 import { fingerprint } from '../../support/hash.js';
 import { importFrom } from '../../support/tools.js';
-import { PostcssProcesses } from '../styles/postcss-processes.js';
 import type { Inputs, Job } from './bundler-job.js';
+import { ConfiguredProcesses } from './configured-processes.js';
 import { Resolver } from '../resolve/resolver.js';
 import { View } from '../resolve/visible-files.js';
 
@@ -20,7 +20,7 @@ export const WARNING = 'wheelpack-warning:';
 export class Session {
   readonly resolver: Resolver;
   readonly problems = new Problems();
-  readonly postcss = new PostcssProcesses();
+  readonly processes = new ConfiguredProcesses();
   readonly started = Date.now();
   private readonly tools = new Map<ToolName, Promise<unknown>>();
   /** Where its made-up modules are written. */

@@ -11,7 +11,7 @@ import { tsconfigOf } from '../../transpile/tsconfig.js';
 import type { OutputFile } from '../artifact.js';
 import { readEntryChunks } from './chunk-graph.js';
 import { configure } from './configuration.js';
-import { explainErrors, explainWarnings } from './diagnostics.js';
+import { explainErrors, explainWarnings, sortOut } from './diagnostics.js';
 import { compileAgain, compileOnce, loadEngine } from './compilers.js';
 import { writeEntries } from './entries.js';
 import { cyclesFromEntries } from './load-order.js';
@@ -44,7 +44,7 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
 
   const read = (stats: Stats, files: readonly OutputFile[]) => {
     const { compilation } = stats;
-    const { errors = [], warnings = [] } = stats.toJson({ all: false, errors: true, warnings: true });
+    const { errors, warnings } = sortOut(stats.toJson({ all: false, errors: true, warnings: true }), session);
     // Bound, since a closure would hold on to the compilation.
     const graph = once(readGraph.bind(undefined, compilation, session));
     const finishing = once(finish.bind(undefined, files, graph, session));
@@ -76,7 +76,7 @@ export async function compile(job: Job, inputs: Inputs, keptInOrder?: readonly s
     memory.warm && settings.bundler === 'webpack'
       ? compileAgain(engine, configuration, session, key(), read)
       : compileOnce(engine, configuration(), read);
-  const { finishing, ...found } = await compiling.finally(() => session.postcss.stop());
+  const { finishing, ...found } = await compiling.finally(() => session.processes.stop());
   const skipped = settings.bundler === 'rspack' && !keptInOrder ? skippedOnTheWayToStyles(found.modules) : [];
   if (skipped.length > 0) return compile(job, inputs, skipped);
   // Only this lets go of the compilation, whose native part V8 does not see.

@@ -123,7 +123,8 @@ export function configure(session: Session, requests: readonly string[][], engin
       parser: {
         javascript: {
           importMeta: job.format !== 'esm',
-          importExportsPresence: 'error',
+          // Which of these are errors, diagnostics.ts decides.
+          importExportsPresence: 'warn',
           reexportExportsPresence: false,
           wrappedContextRegExp: NOT_A_TEST,
           ...(job.tests && { dynamicImportMode: 'eager' }),

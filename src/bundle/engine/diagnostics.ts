@@ -1,22 +1,43 @@
 // The bundlers' errors, retold for someone who has never configured one.
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import type { StatsError } from 'webpack';
+import type { StatsCompilation, StatsError } from 'webpack';
 import { extensionOf, isScript } from '../../catalog/file-types.js';
+import { groupBy } from '../../support/collections.js';
 import type { Problem } from '../../support/errors.js';
-import { isFile } from '../../support/files.js';
+import { isFile, readBytes } from '../../support/files.js';
 import { peekJson, textAt } from '../../support/json.js';
 import { didYouMean } from '../../support/suggest.js';
 import { originalPosition } from '../../transpile/source-maps.js';
 import { isCompiled } from '../../transpile/unit.js';
 import { AS_FILE } from '../resolve/requests.js';
 import { AS_OURS } from '../resolve/resolver.js';
+import { missingExportIn, weigh } from './missing-exports.js';
 import { notFound } from './missing-modules.js';
 import { REPORTED, WARNING, type Session } from './compilation-state.js';
 
 const MOST_EXPORTS_NAMED = 10;
 /** Warnings that ask for nothing: a missing module inside `try` is meant to fail at run time. */
 const EXPECTED_WARNING = /Module not found|Critical dependency|topLevelAwait|async\/await/;
+
+/** The bundler warns of each export that is missing. Some are errors, and some are meant. */
+export function sortOut(
+  { errors = [], warnings = [] }: Pick<StatsCompilation, 'errors' | 'warnings'>,
+  session: Session,
+): { errors: StatsError[]; warnings: StatsError[] } {
+  const groups = groupBy(warnings, (warning) => {
+    const absent = missingExportIn(textOf(warning));
+    if (!absent) return 'warning';
+    const file = fileOf(warning, session) ?? '';
+    const staged = session.resolver.view.at(file);
+    return weigh(absent, String(staged?.contents ?? readBytes(file) ?? ''), !staged);
+  });
+  return { errors: [...errors, ...(groups.get('error') ?? [])], warnings: groups.get('warning') ?? [] };
+}
+
+function textOf({ message }: StatsError): string {
+  return stripVTControlCharacters(message).replace(/^\s*[×⚠] |^\s*[│╰╭├·].*?▶ |^\s*│ /gm, '');
+}
 
 export function explainErrors(errors: readonly StatsError[], session: Session): Problem[] {
   return errors.flatMap((error) => explain(error, session) ?? []);
@@ -31,7 +52,7 @@ export function explainWarnings(warnings: readonly StatsError[], session: Sessio
 }
 
 function explain(error: StatsError, session: Session): Problem | undefined {
-  const text = stripVTControlCharacters(error.message).replace(/^\s*[×⚠] |^\s*[│╰╭├·].*?▶ |^\s*│ /gm, '');
+  const text = textOf(error);
   // A loader that is not installed has been reported by name.
   if (text.includes(REPORTED) || /Can't resolve (loader '|'[^']*-loader')/.test(text)) return undefined;
   const file = fileOf(error, session);
@@ -51,12 +72,13 @@ function explain(error: StatsError, session: Session): Problem | undefined {
   if (missing !== undefined) {
     return { ...where, ...notFound(missing.replace(AS_OURS, '').replace(AS_FILE, ''), file, session, text) };
   }
-  const absent = /export '(.*?)' \(.*?\) was not found in '(.*?)'(?: \((.*)\))?/.exec(text);
+  const absent = missingExportIn(text);
   if (absent) {
+    const { name, request, others } = absent;
     return {
       ...where,
-      message: `"${absent[2]}" has no export named "${absent[1]}".`,
-      hint: absent[3] && exportsHint(absent[1] ?? '', absent[3].replace('possible exports: ', '').split(', ')),
+      message: `"${request}" has no export named "${name}".`,
+      hint: others && exportsHint(name, others.replace('possible exports: ', '').split(', ')),
     };
   }
   if (/Module parse failed/.test(text) && file && !isScript(file)) {

@@ -1,5 +1,6 @@
 import { literal } from '../../support/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
+import { isCssModule } from '../styles/composes.js';
 import { decodeStylesheet } from '../styles/sheet.js';
 import { bundleStylesheet, cssExpression, deliver, deliverAsItIs, toCss } from '../styles/stylesheet.js';
 
@@ -7,12 +8,12 @@ export const raw = true;
 export default defineLoader<Buffer>(async (input, loader, session) => {
   const file = loader.resourcePath;
   const options = loader.getOptions();
-  const scoped = /\.module\.\w+$/.test(file) || 'modules' in options;
+  const scoped = isCssModule(file) || 'modules' in options;
   const language = 'less' in options ? 'less' : !('sass' in options) ? 'css' : file.endsWith('.sass') ? 'sass' : 'scss';
   const sheet = await toCss(decodeStylesheet(input, file), language, file, loader, session);
   const plain = scoped || 'inline' in options ? undefined : deliverAsItIs(sheet, loader, session);
   if (plain !== undefined) return plain;
-  const bundled = await bundleStylesheet(sheet, scoped, loader, session);
+  const bundled = await bundleStylesheet(sheet, scoped, loader, session, 'inline' in options);
   if ('inline' in options) return `module.exports = ${cssExpression(bundled)};`;
   return `${deliver([bundled], loader, session)}module.exports = ${literal(bundled.classes)};`;
 });

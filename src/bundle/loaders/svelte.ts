@@ -7,7 +7,8 @@ import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { splitInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
 import { finishComponent } from '../scripts/component.js';
-import { markReferences, type Reference } from '../styles/references.js';
+import { applySvelteConfiguration } from '../scripts/svelte-configuration.js';
+import { markReferences, REFERENCE, type Reference } from '../styles/references.js';
 import { bundleStylesheet, deliver, toCss } from '../styles/stylesheet.js';
 
 /** As much of svelte/compiler as we use. */
@@ -34,7 +35,9 @@ export default defineLoader<string>(async (input, loader, session) => {
   try {
     if (file.endsWith('.svelte')) return await compileComponent(input, filename, compiler, loader, session);
     const script = splitInlineMap(staged?.compile ? (await staged.compile()).toString() : input);
-    return await finishComponent(compiler.compileModule?.(script.code, { filename }).js ?? script, loader, session);
+    const { experimental } = (await applySvelteConfiguration('', filename, loader, session)).options;
+    const options = experimental === undefined ? { filename } : { filename, experimental };
+    return await finishComponent(compiler.compileModule?.(script.code, options).js ?? script, loader, session);
   } catch (error) {
     const { start, message = '' } = error as { start?: { line: number; column: number }; message?: string };
     if (!start) throw error;
@@ -53,7 +56,8 @@ async function compileComponent(
 ): Promise<[string, SourceMap]> {
   const file = loader.resourcePath;
   const references: Reference[] = [];
-  const source = text.replace(/\r\n?/g, '\n');
+  const written = text.replace(/\r\n?/g, '\n');
+  const { text: source, options } = await applySvelteConfiguration(written, filename, loader, session);
   // A block keeps its length where it can, so that errors below it are told on their own lines.
   const padded = (code: string, { content }: Block): Output => ({
     code: code + '\n'.repeat(Math.max(0, content.split('\n').length - code.split('\n').length)),
@@ -67,10 +71,17 @@ async function compileComponent(
     },
   };
   const { code } = await compiler.preprocess(source, steps, { filename });
-  const cssHash = (): string => `svelte-${fingerprint([filename, source]).slice(0, 8)}`;
-  const { js, css } = compiler.compile(code, { filename, css: 'external', cssHash });
+  const cssHash = (): string => String(options.cssHash ?? `svelte-${fingerprint([filename, written]).slice(0, 8)}`);
+  // Only CSS that goes through us can have the files that it names.
+  const way = options.css === 'injected' && references.length === 0 ? 'injected' : 'external';
+  const { js, css } = compiler.compile(code, { ...options, filename, css: way, cssHash });
+  // A custom element keeps its CSS to itself.
+  const script = js.code.replace(
+    new RegExp(`${REFERENCE}(\\d+)`, 'g'),
+    (mark, index: string) => references[Number(index)]?.url ?? mark,
+  );
   const sheets = css?.code ? [await bundleStylesheet({ css: css.code, references }, false, loader, session)] : [];
-  return finishComponent({ ...js, code: `${js.code}\n${deliver(sheets, loader, session)}` }, loader, session);
+  return finishComponent({ ...js, code: `${script}\n${deliver(sheets, loader, session)}` }, loader, session);
 }
 
 /** An import that only the markup uses must stay. */

@@ -1,5 +1,4 @@
 // Vue single-file components, compiled by the compiler that comes with the package's own Vue.
-import fs from 'node:fs';
 import { extensionOf } from '../../catalog/file-types.js';
 import { WheelpackError, type Problem } from '../../support/errors.js';
 import { fingerprint } from '../../support/hash.js';
@@ -7,8 +6,9 @@ import { decodeText } from '../../support/text.js';
 import { importTool } from '../../support/tools.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import { literal } from '../../support/js-literal.js';
-import { defineLoader, probe, type Loader, type Session } from '../engine/compilation-state.js';
+import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
 import { finishComponent } from '../scripts/component.js';
+import { readingTypes, type TypeReader } from '../scripts/vue-types.js';
 import { findFile, URL_TARGET } from '../styles/find-file.js';
 import { markReferences, type Reference } from '../styles/references.js';
 import { readStylesheet, type Sheet } from '../styles/sheet.js';
@@ -31,7 +31,7 @@ interface Descriptor {
   readonly styles: Block[];
 }
 type CompilerError = string | { message: string; loc?: { start?: { line: number; column: number } } };
-interface SfcCompiler {
+interface SfcCompiler extends TypeReader {
   parse(text: string, options: object): { descriptor: Descriptor; errors: CompilerError[] };
   compileScript(descriptor: Descriptor, options: object): Block;
   compileTemplate(options: object): { code: string; errors: CompilerError[] };
@@ -58,7 +58,9 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const compiler = await importTool<SfcCompiler>('vue/compiler-sfc', 'A .vue file', session.inputs.npm.folders);
   const filename = loader.resourcePath;
   const id = fingerprint([session.resolver.view.at(filename)?.source.place ?? input]).slice(0, 8);
-  const { descriptor, errors } = compiler.parse(decodeText(input, filename), { filename });
+  const { descriptor, errors } = compiler.parse(decodeText(input, filename), {
+    filename: session.originalOf(filename),
+  });
   check(errors);
   const { template, script, scriptSetup, styles } = descriptor;
   if (template?.lang && template.lang !== 'html') {
@@ -69,20 +71,14 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const common = { id, isProd: Boolean(session.job.production) };
   let compiled: Block = { content: `const ${COMPONENT} = {};` };
   try {
-    const files = {
-      fileExists: (file: string) => probe(file, loader),
-      readFile: (file: string) => (loader.addDependency(file), fs.readFileSync(file, 'utf8')),
-    };
     if (script?.src) {
       const src = literal(script.src);
       compiled = { content: `import ${COMPONENT} from ${src};\nexport * from ${src};` };
     } else if (script ?? scriptSetup) {
-      compiled = compiler.compileScript(descriptor, {
-        ...common,
-        inlineTemplate: !template?.src,
-        genDefaultAs: COMPONENT,
-        fs: files,
-      });
+      const options = { ...common, inlineTemplate: !template?.src, genDefaultAs: COMPONENT };
+      compiled = readingTypes(compiler, loader, session, (fs) =>
+        compiler.compileScript(descriptor, { ...options, fs }),
+      );
     }
   } catch (error) {
     check([error as CompilerError]);

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import type { CatalogPackage } from '../../catalog/model.js';
 import { provideTool } from '../../npm/tool-cache.js';
-import type { PostcssSetup } from './postcss-worker/protocol.js';
+import type { PostcssSetup } from '../config-worker/protocol.js';
 import { remembered } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
 import { foldersUpTo, isFile, isWithin, namesIn } from '../../support/files.js';
@@ -68,7 +68,11 @@ export async function applyPostcss(sheet: Sheet, file: string, loader: Loader, s
     modules: [...modules, stage.folder],
   };
   const from = home.isNpm ? file : session.originalOf(file);
-  const answer = await session.postcss.process(setup, { from, css: tailwind?.css ?? sheet.css, map: sheet.map });
+  const answer = await session.processes.ask('PostCSS', setup, {
+    from,
+    css: tailwind?.css ?? sheet.css,
+    map: sheet.map,
+  });
   // What a plugin scans can change in ways that the bundler's own cache would miss.
   if (answer.folders.length > 0) loader.cacheable(false);
   noteFolders(answer, home, loader, session);
@@ -91,7 +95,7 @@ export async function applyPostcss(sheet: Sheet, file: string, loader: Loader, s
 }
 
 /** An npm package's stylesheet follows the project that is being built, as it does under webpack and Vite. */
-function homeOf(file: string, { resolver, inputs, job }: Session): Home | undefined {
+export function homeOf(file: string, { resolver, inputs, job }: Session): Home | undefined {
   const source = resolver.view.at(file)?.source;
   const owner = inputs.catalog.packages.findLast(({ name }) =>
     source ? name === source.package : job.sharing.roots.has(name),

@@ -1,6 +1,6 @@
 // Tailwind looks for class names all over a project. What it reads must reach the cache and `watch`.
 import path from 'node:path';
-import type { PostcssAnswer } from './postcss-worker/protocol.js';
+import type { PostcssAnswer } from '../config-worker/protocol.js';
 import { entriesOf, isFile, isWithin, namesIn, relativePosix } from '../../support/files.js';
 import { lazyLibrary } from '../../support/lazy.js';
 import { filesPublishedIn } from '../../support/own-output.js';

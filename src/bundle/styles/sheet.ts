@@ -14,6 +14,8 @@ export interface Sheet {
   readonly rebased?: boolean;
   /** What the stand-ins in it are for, if its URLs were marked before a component's compiler ran. */
   readonly references?: readonly Reference[];
+  /** The imports that must be on the page before it. */
+  readonly needs?: readonly string[];
 }
 
 /** A stylesheet may name its own encoding. */

@@ -5,6 +5,7 @@ import path from 'node:path';
 import vm from 'node:vm';
 import type { OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import { extensionOf } from '../../catalog/file-types.js';
+import { sortedBy } from '../../support/collections.js';
 import { WheelpackError } from '../../support/errors.js';
 import { esbuild } from '../../support/esbuild.js';
 import { fingerprint } from '../../support/hash.js';
@@ -16,8 +17,10 @@ import { ASSET_FOLDER } from '../engine/configuration.js';
 import { INLINE_LIMIT } from '../engine/resource-rules.js';
 import { portableName } from '../output/source-names.js';
 import { PUBLIC_PATH, stylePieceName, withoutFileComments, withStyleMap, type Piece } from '../output/styles.js';
+import { isCssModule, requestFor, takeComposed } from './composes.js';
 import { findFile, URL_TARGET, type Dialect } from './find-file.js';
 import { compileLess } from './less.js';
+import { forEsbuild, takeExports } from './module-syntax.js';
 import { applyPostcss } from './postcss.js';
 import { ELSEWHERE, markReferences, REFERENCE, type Reference } from './references.js';
 import { compileSass } from './sass.js';
@@ -33,7 +36,7 @@ const CSS: Dialect = {
 
 export interface Stylesheet extends Sheet {
   /** For a CSS module: the scoped name of each class. */
-  readonly classes: unknown;
+  readonly classes: Readonly<Record<string, string>>;
 }
 
 /** Plain CSS, from a text in `language`, which is named as a file's ending would. */
@@ -57,25 +60,56 @@ export async function toCss(
   return applyPostcss(compiled, file, loader, session);
 }
 
+/** With `whole`, the CSS also has the rules of the modules that it composes from. */
 export async function bundleStylesheet(
+  written: Sheet,
+  scoped: boolean,
+  loader: Loader,
+  session: Session,
+  whole = false,
+): Promise<Stylesheet> {
+  const { css: rest, values } = scoped ? takeExports(written.css) : { css: written.css, values: {} };
+  const entry = { ...written, css: rest };
+  const { composes, ...sheet } = await bundle(entry, scoped, loader, session);
+  const classes = { ...sheet.classes, ...values };
+  // A runner that reads single files puts no styles on the page.
+  if (!composes || whole || session.job.mains.length === 0) return { ...sheet, classes };
+  const composed = new Map<string, string[]>();
+  const { css, map } = await bundle(entry, scoped, loader, session, composed);
+  const needs = sortedBy(composed, ([file]) => file)
+    .flatMap(([, files]) => files)
+    .filter((file) => file !== loader.resourcePath)
+    .map((file) => requestFor(file, loader.resourcePath, session));
+  return { css, map, needs, classes };
+}
+
+/** Given `composed`, it leaves out what is composed from other modules, and lists those there by who names them. */
+async function bundle(
   entry: Sheet,
   scoped: boolean,
   loader: Loader,
   session: Session,
-): Promise<Stylesheet> {
+  composed?: Map<string, string[]>,
+): Promise<Stylesheet & { readonly composes: boolean }> {
+  let composes = false;
   const { target = [], extractCss, minify } = session.job;
   const files = new Map<string, string>();
+  const locals = new Set<string>();
   const texts = new Map<string, string>();
   const references: Reference[] = [...(entry.references ?? [])];
   // esbuild scopes a class by its file's name, so the name is made unique among all packages.
-  const asSheet = (file: string): OnResolveResult => {
+  const asSheet = (file: string, local: boolean): OnResolveResult => {
     const place = session.resolver.view.at(file)?.source.place ?? file.replace(/^.*node_modules/, '');
-    const name = `${path.basename(file).replace(/\..*/, '')}-${fingerprint([place]).slice(0, 6)}.css`;
+    // A plain file may be both imported and composed from.
+    const mark = fingerprint(local ? [place] : [place, 'global']).slice(0, 6);
+    const name = `${path.basename(file).replace(/\..*/, '')}-${mark}.css`;
+    if (local) locals.add(name);
     files.set(`${SHEET}:${name}`, file);
     return { path: name, namespace: SHEET, pluginData: file };
   };
   const resolve = ({ path: request, kind, pluginData }: OnResolveArgs): OnResolveResult => {
-    if (kind === 'import-statement') return asSheet(loader.resourcePath);
+    if (kind === 'import-statement') return asSheet(loader.resourcePath, scoped);
+    composes ||= kind === 'composes-from';
     const reference = request.startsWith(REFERENCE) ? references[Number(request.slice(REFERENCE.length))] : undefined;
     const { url, writers, line } = reference ?? { url: request, writers: [pluginData as string] };
     if (ELSEWHERE.test(url)) return { external: true };
@@ -84,7 +118,8 @@ export async function bundleStylesheet(
       for (const spelling of new Set([name, safelyDecoded(name)])) {
         const file = findFile(spelling, writer, kind === 'url-token' ? URL_TARGET : CSS, loader, session);
         if (file === undefined) continue;
-        return kind === 'url-token' ? { path: file, suffix: suffix?.replace(/^[^#]*/, '') } : asSheet(file);
+        if (kind === 'url-token') return { path: file, suffix: suffix?.replace(/^[^#]*/, '') };
+        return asSheet(file, kind === 'composes-from' || isCssModule(file));
       }
     }
     const problem = session.locate({ file: writers[0], line, message: `Cannot find "${url}"` });
@@ -97,23 +132,28 @@ export async function bundleStylesheet(
     );
     return { path: url, external: true };
   };
-  const load = async (file: string): Promise<OnLoadResult> => {
+  const load = async (file: string, local: boolean): Promise<OnLoadResult> => {
     const isEntry = file === loader.resourcePath;
     const sheet = isEntry
       ? entry
       : await toCss(readStylesheet(file, session), extensionOf(file), file, loader, session);
-    const css = markReferences(sheet, file, references).replace(MAP_COMMENT, '');
+    const marked = markReferences(sheet, file, references).replace(MAP_COMMENT, '');
+    const { css, files: named } = takeComposed(
+      local ? forEsbuild(takeExports(marked).css, file) : marked,
+      (name) => composed && findFile(name, file, CSS, loader, session),
+    );
+    composed?.set(file, named);
     const sources = sheet.map?.sources.map((source) => portableName(source ?? file, session));
     if (!sheet.map) texts.set(file, sheet.css);
     return {
       contents: extractCss && sheet.map && sources ? withStyleMap(css, { ...sheet.map, sources }) : css,
-      loader: (isEntry ? scoped : /\.module\.\w+$/.test(file)) ? 'local-css' : 'css',
+      loader: local ? 'local-css' : 'css',
       pluginData: file,
     };
   };
   const setup = (build: PluginBuild): void => {
     build.onResolve({ filter: /./ }, resolve);
-    build.onLoad({ filter: /./, namespace: SHEET }, ({ pluginData }) => load(pluginData as string));
+    build.onLoad({ filter: /./, namespace: SHEET }, (one) => load(one.pluginData as string, locals.has(one.path)));
     build.onLoad({ filter: /./, namespace: 'file' }, ({ path: file }) => {
       const contents = fs.readFileSync(file);
       return { contents, loader: contents.length > INLINE_LIMIT ? 'file' : 'dataurl' };
@@ -149,6 +189,7 @@ export async function bundleStylesheet(
     }
     return {
       ...withoutFileComments({ css: main('css'), map }, SHEET),
+      composes,
       classes: scoped ? vm.runInNewContext(`${main('js')}; result.default`) : {},
     };
   } catch (error) {
@@ -186,12 +227,18 @@ export function deliverAsItIs({ css, map }: Sheet, loader: Loader, session: Sess
 
 /** The statements that get the CSS onto the page, or none once it has been put aside for a file of its own. */
 export function deliver(sheets: readonly Sheet[], loader: Loader, { job }: Session): string {
+  const imports = sheets
+    .flatMap(({ needs = [] }) => needs.map((request) => `require(${literal(request)});\n`))
+    .join('');
   if (job.extractCss) {
     const pieces = sheets.map(({ css, map }): Piece => ({ css: map ? withStyleMap(css, map) : css }));
     if (pieces.length > 0) loader.emitFile(stylePieceName(loader.resourcePath), JSON.stringify(pieces));
-    return '';
+    return imports;
   }
-  return sheets.map((sheet) => `require('@wheelpack/runtime/style.js').inject(${cssExpression(sheet)});\n`).join('');
+  return (
+    imports +
+    sheets.map((sheet) => `require('@wheelpack/runtime/style.js').inject(${cssExpression(sheet)});\n`).join('')
+  );
 }
 
 export function cssExpression({ css }: Sheet): string {

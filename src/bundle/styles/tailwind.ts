@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { cachedTool, PINNED_TOOLS } from '../../npm/tool-cache.js';
-import type { TailwindPlugin } from './postcss-worker/protocol.js';
+import type { TailwindPlugin } from '../config-worker/protocol.js';
 import { WheelpackError } from '../../support/errors.js';
 import { readBytes, realPath } from '../../support/files.js';
 import { versionAt } from '../../support/tools.js';

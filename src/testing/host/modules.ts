@@ -83,7 +83,7 @@ export class Modules {
   }
 
   close(): unknown {
-    return this.session.postcss.stop();
+    return this.session.processes.stop();
   }
 
   /** As the catalog knows a file, or would if something imported it. */

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { importDefault } from './process.js';
 import type { PostcssSetup, TailwindPlugin } from './protocol.js';
 
 type Listed = unknown[] | Record<string, unknown>;
@@ -16,11 +17,6 @@ interface Written {
 export interface Configuration {
   readonly plugins: unknown[];
   readonly options: object;
-}
-
-async function importDefault(specifier: string): Promise<unknown> {
-  const loaded = (await import(specifier)) as { default?: { default?: unknown; __esModule?: boolean } };
-  return (loaded.default?.__esModule && loaded.default.default) || (loaded.default ?? loaded);
 }
 
 async function load(request: string, from: string): Promise<unknown> {

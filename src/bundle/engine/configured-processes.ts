@@ -1,19 +1,24 @@
-// PostCSS runs in a process of its own. There a configuration finds plugins that are not beside it, has its own
-// working folder and NODE_ENV, and is read anew for each build.
+// A tool that the project configures with code runs in a process of its own. There the configuration finds packages
+// that are not beside it, has its own working folder and NODE_ENV, and is read anew for each build.
 import { fork, type ChildProcess } from 'node:child_process';
 import path from 'node:path';
-import type { PostcssAnswer, PostcssRequest, PostcssSetup } from './postcss-worker/protocol.js';
 import { WheelpackError } from '../../support/errors.js';
 import { lastLines } from '../../support/text.js';
 import { ownFile } from '../../support/tools.js';
+import type { ProcessSetup, Tools } from '../config-worker/protocol.js';
 
-class PostcssProcess {
+const PROGRAMS: Record<keyof Tools, string> = { PostCSS: 'postcss.js', Svelte: 'svelte.js' };
+
+class ConfiguredProcess {
   readonly child: ChildProcess;
   private readonly ended: Promise<never>;
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly setup: PostcssSetup) {
-    this.child = fork(ownFile('bundle/styles/postcss-worker/main.js'), {
+  constructor(
+    tool: keyof Tools,
+    private readonly setup: ProcessSetup,
+  ) {
+    this.child = fork(ownFile(`bundle/config-worker/${PROGRAMS[tool]}`), {
       cwd: setup.folder,
       env: { ...process.env, NODE_ENV: setup.mode, NODE_PATH: setup.modules.join(path.delimiter) },
       execArgv: ['--no-warnings'],
@@ -26,7 +31,7 @@ class PostcssProcess {
         reject(
           new WheelpackError('compile', {
             file: setup.configuration,
-            message: `PostCSS ended before it was done.\n${lastLines(output, 8)}`.trim(),
+            message: `${tool} ended before it was done.\n${lastLines(output, 8)}`.trim(),
             hint: 'Check the configuration and its plugins.',
           }),
         );
@@ -36,9 +41,9 @@ class PostcssProcess {
   }
 
   /** One at a time, since plugins keep state between files. */
-  ask(request: PostcssRequest): Promise<PostcssAnswer> {
+  ask(request: object): Promise<unknown> {
     const answer = this.queue.then(() => {
-      const answered = new Promise<PostcssAnswer>((resolve) => this.child.once('message', resolve));
+      const answered = new Promise((resolve) => this.child.once('message', resolve));
       this.child.send({ setup: this.setup, request });
       return Promise.race([answered, this.ended]);
     });
@@ -47,14 +52,18 @@ class PostcssProcess {
   }
 }
 
-export class PostcssProcesses {
-  private readonly running = new Map<string, PostcssProcess>();
+export class ConfiguredProcesses {
+  private readonly running = new Map<string, ConfiguredProcess>();
 
-  process(setup: PostcssSetup, request: PostcssRequest): Promise<PostcssAnswer> {
-    const key = JSON.stringify(setup);
-    const one = this.running.get(key) ?? new PostcssProcess(setup);
+  ask<Tool extends keyof Tools>(
+    tool: Tool,
+    setup: Tools[Tool]['setup'],
+    request: Tools[Tool]['request'],
+  ): Promise<Tools[Tool]['answer']> {
+    const key = JSON.stringify([tool, setup]);
+    const one = this.running.get(key) ?? new ConfiguredProcess(tool, setup);
     this.running.set(key, one);
-    return one.ask(request);
+    return one.ask(request) as Promise<Tools[Tool]['answer']>;
   }
 
   stop(): void {

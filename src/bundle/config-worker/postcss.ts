@@ -1,11 +1,11 @@
-// The process in which PostCSS runs. It answers each request in turn, and ends with its parent.
+// The process in which PostCSS runs.
 import fs from 'node:fs';
-import { createRequire, register } from 'node:module';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import type { EncodedSourceMap } from '@jridgewell/trace-mapping';
-import { readConfiguration } from './configuration.js';
+import { readConfiguration } from './postcss-configuration.js';
+import { answerWith, codeRead, modules } from './process.js';
 import type { PostcssAnswer, PostcssRequest, PostcssSetup, Remark } from './protocol.js';
 
 /** As much of PostCSS as we use. */
@@ -18,19 +18,6 @@ interface Result {
 type Postcss = (plugins: unknown[]) => { process(css: string, options: object): Promise<Result> };
 
 const require = createRequire(import.meta.url);
-const modules = process.env.NODE_PATH?.split(path.delimiter) ?? [];
-const { port1: imports, port2: loaded } = new MessageChannel();
-register('./hooks.js', import.meta.url, { data: { modules, loaded }, transferList: [loaded] });
-const imported = new Set<string>();
-
-/** The project's own code that has been loaded, and the manifest of each npm package that has. */
-function codeRead(): string[] {
-  for (let next; (next = receiveMessageOnPort(imports));) imported.add(next.message as string);
-  const files = [...imported, ...Object.keys(require.cache)].map((file) =>
-    file.replace(/^(.*[\\/]node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+[\\/]).*/, '$1package.json'),
-  );
-  return [...new Set(files)].filter((file) => !file.startsWith(path.dirname(fileURLToPath(import.meta.url))));
-}
 
 /** Before 4.3, Tailwind takes all of NODE_PATH for one folder. */
 function suitOlderTailwind(): void {
@@ -85,7 +72,4 @@ async function answer(setup: PostcssSetup, { from, css, map }: PostcssRequest): 
 }
 
 suitOlderTailwind();
-process.on('disconnect', () => process.exit());
-process.on('message', ({ setup, request }: { setup: PostcssSetup; request: PostcssRequest }) => {
-  void answer(setup, request).then((result) => process.send?.(result));
-});
+answerWith(answer);
