@@ -1,6 +1,7 @@
 // The programs that a project's script expects: Node, its package manager, Python, and the build requirements'.
 import path from 'node:path';
 import type { Environment } from '../python/environment.js';
+import { readLoosely } from '../python/site.js';
 import { inBuild } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
 import { unique } from '../support/collections.js';
@@ -49,7 +50,12 @@ export async function provideToolchain(frontEnd: FrontEnd, folder: string, conte
   const node = await provideNode(unique([build.folder, ...installs, build.root]), context);
   const manager = managerOf(folder);
   const others = installs.map((one) => [...new Scripts(peekJson(path.join(one, 'package.json'))).lines.values()]);
-  const said = [frontEnd.text, frontEnd.scripts.textOf(['test', ...frontEnd.afterInstall])];
+  const programs = (build.command ?? []).filter((word) => /\.(py|sh|[cm]?js)$/.test(word));
+  const said = [
+    frontEnd.text,
+    ...programs.map((word) => readLoosely(path.resolve(build.folder, word))),
+    frontEnd.scripts.textOf(['test', ...frontEnd.afterInstall]),
+  ];
   const text = [...said, ...(installs.length > 1 || folder !== build.folder ? others.flat() : [])].join('\n');
 
   const commands: Record<string, string[]> = {};

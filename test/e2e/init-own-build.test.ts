@@ -30,6 +30,14 @@ const FOUND: Record<string, [files: Files, declared: object]> = {
     },
     { folder: 'b', script: 'ship' },
   ],
+  'in a Python script that copies its result': [
+    {
+      ...shop(),
+      'js/package.json': BUILDS,
+      'bin/build_js.py': 'run(["npm", "run", "build"], cwd="js")\nshutil.copytree("js/dist", "src/shop/static")',
+    },
+    { command: ['python', 'bin/build_js.py'] },
+  ],
   'of a project with only a setup.py': [
     { 'setup.py': 'raise SystemExit("ran")', 'shop/__init__.py': '', 'package.json': BUILDS },
     { script: 'build' },

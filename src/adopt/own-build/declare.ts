@@ -20,7 +20,8 @@ const TEST_FILE = /(^|\/)(tests?|spec|__tests__)\/.*\.[cm]?[jt]sx?$|(^|[/._-])(t
 
 /** Gives what the user should know. */
 export function declareOwnBuilds(builds: readonly FoundBuild[], root: string, pyproject: PyprojectText): string[] {
-  const notes = builds.map(({ folder, scripts, names: [name = ''] }) => {
+  const notes = builds.map(({ folder, scripts, names: [name = ''], wrapper }) => {
+    if (wrapper) return `Found ${wrapper}, which builds in ${displayPath(folder)} and copies into the package.`;
     return `Found the script "${name}" in ${displayPath(path.join(folder, 'package.json'))}: ${scripts.lines.get(name)}`;
   });
   const isSet = (key: string): boolean => dig(pyproject.value, 'tool', 'wheelpack', key) !== undefined;
@@ -34,7 +35,12 @@ export function declareOwnBuilds(builds: readonly FoundBuild[], root: string, py
   } else if (plain.length > 0 && commonFolder(plain) !== root && !isSet('sources')) {
     pyproject.addKey('tool.wheelpack', 'sources', tomlString(relativePosix(root, commonFolder(plain))));
   }
-  pyproject.append(builds.map(({ folder, names }) => tableOf(root, folder, names, builds.length > 1)).join('\n\n'));
+  const tables = builds.map(({ folder, names, wrapper }) =>
+    wrapper
+      ? `[tool.wheelpack.own-build]\ncommand = ["python", ${tomlString(wrapper)}]`
+      : tableOf(root, folder, names, builds.length > 1),
+  );
+  pyproject.append(tables.join('\n\n'));
   return notes;
 }
 

@@ -14,12 +14,15 @@ import { foldersUpTo, isFile, namesIn, relativePosix } from '../../support/files
 import { dig, readJsonFile } from '../../support/json.js';
 import { canRun, productionScripts } from './choose-script.js';
 import { testimonyOf } from './hooks.js';
+import { copyingScript } from './python-script.js';
 
 export interface FoundBuild {
   readonly folder: string;
   readonly scripts: Scripts;
   /** Its production script, or those that may be. */
   readonly names: readonly string[];
+  /** A Python script to run in its place, from the project's folder. */
+  readonly wrapper?: string;
 }
 
 const NOT_SHIPPED =
@@ -54,6 +57,9 @@ export function findOwnBuilds(root: string, name: string, pyproject: unknown): F
   const likely = own.filter((one) => isInPackage(one) || mentions(one, places) || (one.folder !== root && isTold(one)));
   const chosen = own.length === 1 ? own : likely;
   const isClear = chosen.length === 1 || (chosen.length > 1 && chosen.every(isInPackage));
+  const [only] = own.length === 1 && told.folder === undefined ? own : [];
+  const wrapper = only && !mentions(only, places) ? copyingScript(root, only.folder, places.packages) : undefined;
+  if (only && wrapper !== undefined) return [{ ...only, wrapper }];
   if (own.length === 0 || (isClear && chosen.every(({ names }) => names.length === 1))) return chosen;
   throw question(root, isClear ? chosen : own);
 }

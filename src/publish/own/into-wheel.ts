@@ -139,7 +139,7 @@ function nowhere({ builds, places }: OwnShipment, names: readonly string[]): Whe
   return new WheelpackError('publish', {
     ...builds[0]?.placeOf(),
     message: `The build wrote ${listed(names)}, outside the Python package, and the backend does not take that into the wheel. So none was written.`,
-    hint: `Have the script write into the package, as in ${home}/static, or name a second script that copies them there. A site needs no wheel: run "wheelpack artifact".`,
+    hint: `Have the script write into the package, as in ${home}/static, or name a second script or a "command" that copies them there. A site needs no wheel: run "wheelpack artifact".`,
   });
 }
 
