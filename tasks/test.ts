@@ -4,6 +4,7 @@ import type { Run, Step, Task } from '../src/run/run.js';
 import { WheelpackError } from '../src/support/errors.js';
 import { Precondition } from '../src/testing/precondition.js';
 import type { Verdict } from '../src/testing/run-tests.js';
+import { selection } from '../src/testing/selection.js';
 import { build } from './build.js';
 import { lint } from './lint.js';
 import { ownBuilds, usesEngine } from './own-build.js';
@@ -36,6 +37,16 @@ export const clearReports: Step<void> = {
   },
 };
 
+async function listed(run: Run): Promise<Verdict> {
+  await provideTestParts(run);
+  const inputs = await run.need(transpile);
+  const { hasFailed, noTests, TestFailure } = await import('../src/testing/run-tests.js');
+  const verdict = await (await import('../src/testing/list-tests.js')).listTests(inputs);
+  if (!verdict) throw new WheelpackError('test', noTests(inputs.catalog));
+  if (hasFailed(verdict)) throw new TestFailure(verdict);
+  return verdict;
+}
+
 export const test: Task<Verdict | undefined> = {
   name: 'test',
   description: "Build, then run the named packages' tests",
@@ -50,6 +61,7 @@ export const test: Task<Verdict | undefined> = {
 
   async run(run) {
     if (forbidsTests(run.settings)) return void (await run.need(build), noteUnmeasured(run));
+    if (selection()?.mode === 'list') return listed(run);
     await run.need(clearReports);
     await provideTestParts(run);
     const { findSuites } = await import('../src/testing/suites.js');

@@ -10,6 +10,7 @@ import { prepareExtraModules, type ExtraModules } from './extra-modules.js';
 import { isUnderCi, type Scripts } from './runners/runner.js';
 import { cachedScripts, type TestScripts } from './script-cache.js';
 import { supportScripts } from './scripts.js';
+import { isSelected, selection, titlePattern } from './selection.js';
 import type { Subject } from './subjects.js';
 import { findSuites, type Suite } from './suites.js';
 import { compileTests } from './test-bundle.js';
@@ -57,7 +58,10 @@ export function sharder(shard: string | undefined): {
 } {
   const { index, count } = parseShard(shard ?? '') ?? { index: 1, count: 1 };
   let position = 0;
-  return { pick: (files) => files.filter(() => position++ % count === index - 1), seen: () => position };
+  return {
+    pick: (files) => files.filter(() => position++ % count === index - 1).filter(isSelected),
+    seen: () => position,
+  };
 }
 
 const extrasByRun = new WeakMap<Inputs['stage'], Promise<ExtraModules>>();
@@ -125,7 +129,8 @@ export async function prepareTests(
   const plan: TestPlan = {
     framework: settings.framework === 'jasmine' ? 'jasmine' : 'mocha',
     files: build.files,
-    grep: settings.grep,
+    grep: titlePattern(settings),
+    mode: selection()?.mode,
     bail: settings.bail,
     timeout: settings.timeout ?? DEFAULT_TIMEOUT_MS,
     forbidOnly: isUnderCi(),

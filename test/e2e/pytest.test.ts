@@ -1,5 +1,7 @@
 import { expect } from 'chai';
 import { buildWheel, makeEnvironment } from '../support/distribution.js';
+import { tool } from '../support/tools.js';
+import { makeWheel } from '../support/wheels.js';
 import { Workspace, type Files } from '../support/workspace.js';
 
 const PYPROJECT = `[project]
@@ -22,7 +24,9 @@ const TESTS = `describe('cart', () => {
 
 describe('pytest --js [full]', () => {
   let bin: string;
-  before(async () => void (bin = await makeEnvironment(new Workspace(), [await buildWheel(), 'pytest'])));
+  before(
+    async () => void (bin = await makeEnvironment(new Workspace(), [await buildWheel(), 'pytest', 'pytest-xdist'])),
+  );
 
   function shop(files: Files = {}) {
     const ws = new Workspace({
@@ -38,22 +42,6 @@ describe('pytest --js [full]', () => {
       return result.stdout;
     };
     return { ws, pytest };
-  }
-
-  for (const [framework, head, check] of [
-    ['jest', '', 'expect([1]).toEqual([2])'],
-    ['vitest', '', 'expect([1]).toEqual([2])'],
-    ['node', "const { it } = require('node:test');", "require('node:assert').deepEqual([1], [2])"],
-  ]) {
-    it(`reports the tests of ${framework} too`, async () => {
-      const { pytest } = shop({
-        'pyproject.toml': `${PYPROJECT}[tool.wheelpack]\nframework = "${framework}"\n`,
-        'shop/cart.test.js': `${head}it('adds', () => {});\nit('lists', () => { ${check}; });\n`,
-      });
-      expect(await pytest(1, '--js'))
-        .to.include('cart.test.js:2')
-        .and.include('1 failed, 2 passed');
-    });
   }
 
   it('reports each test with its file, line and difference', async () => {
@@ -82,13 +70,90 @@ def test_python(): assert {m for m in sys.modules if m.startswith("wheelpack.")}
     expect(await pytest(0, '-k', 'adds')).to.contain('2 passed');
   });
 
-  for (const [fault, code, said] of [
-    ['a build error', 'import "./absent.js";', 'Cannot find the module'],
-    ['a crash', "it('dies', () => process.kill(process.pid, 'SIGKILL'));", 'It ended before the tests did'],
+  it('fails on a build error, whatever -k chooses', async () => {
+    const output = await shop({ 'shop/cart.test.js': 'import "./absent.js";' }).pytest(1, '--js', '-k', 'test_python');
+    expect(output).to.contain('Cannot find the module').and.contain('1 failed, 1 passed');
+  });
+
+  it('fails on a crash', async () => {
+    const code = "it('dies', () => process.kill(process.pid, 'SIGKILL'));";
+    const output = await shop({ 'shop/cart.test.js': code }).pytest(1, '--js');
+    expect(output).to.contain('It ended before the tests did').and.contain('1 failed, 1 passed, 1 skipped');
+  });
+
+  /** Tests and a hook that note in a file that they ran. */
+  function noting(head = '', hook = 'before', check = '') {
+    const { ws, pytest } = shop();
+    const note = `(word) => require('node:fs').appendFileSync(${JSON.stringify(ws.path('ran'))}, word + ' ')`;
+    ws.write({
+      ran: '',
+      'shop/cart.test.js': `${head}const note = ${note}; describe('cart', () => {
+  it('lists (all)', () => { note('lists'); ${check} });
+  it('adds', () => note('adds'));
+  it('adds twice', () => note('twice'));
+  ${hook}(() => note('hook'));
+});`,
+    });
+    return { ws, pytest, ran: () => ws.read('ran').trim() };
+  }
+
+  const NODE = "const { before, describe, it } = require('node:test');";
+  for (const [framework, head, hook, check] of [
+    ['mocha', '', 'before', 'expect([1]).to.eql([2])'],
+    ['jasmine', '', 'beforeAll', 'expect([1]).toEqual([2])'],
+    ['jest', '', 'beforeAll', 'expect([1]).toEqual([2])'],
+    ['vitest', '', 'beforeAll', 'expect([1]).toEqual([2])'],
+    ['node', NODE, 'before', "require('node:assert').deepEqual([1], [2])"],
   ]) {
-    it(`fails on ${fault}, whatever -k chooses`, async () => {
-      const output = await shop({ 'shop/cart.test.js': code }).pytest(1, '--js', '-k', 'test_python');
-      expect(output).to.contain(said).and.contain('1 failed, 1 passed');
+    it(`collects the tests of ${framework} without running any, and then runs those that were chosen`, async () => {
+      const { ws, pytest, ran } = noting(head, hook, check);
+      ws.write({ 'pyproject.toml': `${PYPROJECT}[tool.wheelpack]\nframework = "${framework}"\nlint = false\n` });
+      expect(await pytest(1, '--js', '-k', 'not twice'))
+        .to.include('cart.test.js:2')
+        .and.include('1 failed, 2 passed, 1 deselected');
+      // node:test can only run whole files.
+      expect(ran()).to.equal(framework === 'node' ? 'hook lists adds twice' : 'hook lists adds');
     });
   }
+
+  it('runs nothing under --collect-only, and everything once under xdist', async () => {
+    const { ws, pytest, ran } = noting();
+    expect(await pytest(0, '--js', '--collect-only', '-q')).to.contain('shop/cart.test.js::cart adds twice');
+    expect(ran()).to.equal('');
+    ws.write({
+      'shop/random.test.js': 'it(`at ${Math.random()}`, () => {});',
+      'shop/late.test.js':
+        "describe('late', () => { it('is', () => {}); after(() => { throw Error('too late'); }); });",
+    });
+    expect(await pytest(1, '--js', '-n', '2'))
+      .to.contain('too late')
+      .and.contain('6 passed, 1 error');
+    expect(ran()).to.equal('hook lists adds twice');
+  });
+
+  it('does not load what pytest is told to leave out', async () => {
+    const broken = 'import "./absent.js";';
+    const { pytest } = shop({
+      'shop/cart.test.js': "it('adds', () => {});",
+      ...Object.fromEntries(['flag/a', 'b_glob', 'ini/a', 'conf/a'].map((name) => [`shop/${name}.test.js`, broken])),
+      'shop/conftest.py': 'collect_ignore = ["conf"]',
+    });
+    const flags = ['--ignore=shop/flag', '--ignore-glob=*_glob*', '-o', 'norecursedirs=ini'];
+    expect(await pytest(0, '--js', 'shop', ...flags)).to.contain(' 1 passed in');
+  });
+
+  it('finds the tests of an installed package with --pyargs', async () => {
+    const { ws, pytest } = shop();
+    await makeWheel(ws, 'kit-1-py3-none-any.whl', {
+      'kit/__init__.py': '',
+      'kit/ui/__init__.py': '',
+      'kit/ui/a.test.js': "it('is named', () => {});",
+      'kit/b.test.js': "it('is not', () => expect(1).to.equal(2));",
+      'kit-1.dist-info/METADATA': 'Metadata-Version: 2.1\nName: kit\nVersion: 1\n',
+      'kit-1.dist-info/entry_points.txt': '[wheelpack]\nkit = kit\n',
+      'kit-1.dist-info/RECORD': '',
+    });
+    await ws.exec(tool('pip'), ['--python', `${bin}/python`, 'install', 'kit-1-py3-none-any.whl']);
+    expect(await pytest(0, '--js', '-v', '--pyargs', 'kit.ui')).to.match(/a\.test\.js::is named[^]* 1 passed in/);
+  });
 });

@@ -1,46 +1,86 @@
-"""The JavaScript tests as pytest's items. Only running them tells their names, so they run during collection."""
+"""The JavaScript tests as pytest's items."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Generator, Iterator
-from functools import cached_property
+from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
 
-from wheelpack._test_run import Outcome, Result, run_tests
+from wheelpack._test_run import Result, Target
 
 
 class JavaScriptItem(pytest.Item):
-    result: Result
+    # None until it has run. What failed to load has its result from the start.
+    result: Result | None = None
     # From 0, as pytest counts.
     line = 0
+    # Its place among the tests of its file.
+    index = 0
+    # What else went wrong in the run, where that cannot be an item of its own.
+    aftermath = ""
 
     def runtest(self) -> None:
-        if self.result.state == "failed":
-            pytest.fail(self.result.explain(), pytrace=False)
+        if self.result is None or self.result.state == "failed":
+            pytest.fail(self.result.explain() if self.result else "It was not run.", pytrace=False)
+
+    def teardown(self) -> None:
+        if self.aftermath:
+            pytest.fail(self.aftermath, pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, self.line, self.name
 
+    def settle(self, result: Result) -> None:
+        self.result = result
+        if result.state == "skipped":
+            self.add_marker(pytest.mark.skip(reason=result.error.get("message", "skipped in JavaScript")))
+
 
 class JavaScriptFile(pytest.File):
-    results: list[Result]
+    target: Target
+    listed: list[Result]
 
     def collect(self) -> Iterator[JavaScriptItem]:
         text = self.path.read_text("utf-8", "replace")
         seen: Counter[str] = Counter()
-        for result in self.results:
+        for index, result in enumerate(self.listed):
             # In a node id, these would be taken for pytest's own separators.
             title = re.sub(r"\s+", " ", " ".join(result.names)).replace("::", ":").replace("[", "(").replace("]", ")")
             seen[title] += 1
             item = JavaScriptItem.from_parent(self, name=f"{title} ({seen[title]})" if seen[title] > 1 else title)
-            item.result, item.line = result, _line_of(result.names, text)
-            if result.state == "skipped":
-                item.add_marker(pytest.mark.skip(reason="skipped in JavaScript"))
+            item.index, item.line = index, _line_of(result.names, text)
+            if result.state == "failed":
+                item.settle(result)
             yield item
+
+    def match(self, results: list[Result]) -> tuple[dict[int, Result], list[Result]]:
+        """The results of the listed tests, by index, and the others: of hooks, or of tests that only a run defines."""
+        waiting: dict[tuple[str, ...], list[int]] = {}
+        for index, test in enumerate(self.listed):
+            waiting.setdefault(tuple(test.names), []).append(index)
+        matched: dict[int, Result] = {}
+        others = []
+        for result in results:
+            if indexes := waiting.get(tuple(result.names)):
+                matched[indexes.pop(0)] = result
+            else:
+                others.append(result)
+        unmatched = sorted(index for indexes in waiting.values() for index in indexes)
+        # node:test's subtests count for the test that starts them.
+        for index, test in enumerate(self.listed) if others else []:
+            inner = [one for one in others if one.names[:-1][: len(test.names)] == test.names]
+            if failed := [one for one in inner if one.state == "failed"]:
+                text = "\n\n".join(f"{one.names[-1]}: {one.explain()}" for one in failed)
+                matched[index] = Result(test.names, "failed", sum(one.seconds for one in inner), {"message": text})
+            others = [one for one in others if one not in inner]
+        unmatched = [index for index in unmatched if index not in matched]
+        # A title with a time or a random number in it is another in each run.
+        if len(unmatched) == len(others) and len(results) == len(self.listed):
+            return {**matched, **dict(zip(unmatched, others))}, []
+        return matched, others
 
 
 def _line_of(names: list[str], text: str) -> int:
@@ -52,62 +92,7 @@ def _line_of(names: list[str], text: str) -> int:
     return text.count("\n", 0, offset)
 
 
-class JavaScriptTests:
-    def __init__(self, config: pytest.Config) -> None:
-        self.config = config
-
-    @cached_property
-    def outcome(self) -> Outcome:
-        return run_tests(self._project(), self._show)
-
-    def _project(self) -> Path:
-        """pytest's root may be a folder of tests that has an ini file of its own."""
-        root = self.config.rootpath
-        marks = ("pyproject.toml", "setup.py")
-        return next((one for one in (root, *root.parents) if any((one / mark).is_file() for mark in marks)), root)
-
-    def _show(self, line: str) -> None:
-        """Downloads explain a wait. The rest, with what tests print, is shown under -s."""
-        terminal = self.config.pluginmanager.get_plugin("terminalreporter")
-        if terminal and (line.startswith("tools  ") or self.config.getoption("capture") == "no"):
-            terminal.write_line(line)
-            terminal.flush()
-
-    def _file(self, path: Path, parent: pytest.Collector) -> JavaScriptFile:
-        file = JavaScriptFile.from_parent(parent, path=path)
-        file.results = self.outcome.results.get(path.resolve(), [])
-        return file
-
-    def _named(self) -> list[Path] | None:
-        """The paths on the command line. `testpaths` is about Python's tests, and does not count."""
-        if self.config.args_source != pytest.Config.ArgsSource.ARGS:
-            return None
-        return [(self.config.invocation_params.dir / arg.partition("::")[0]).resolve() for arg in self.config.args]
-
-    def pytest_collect_file(self, file_path: Path, parent: pytest.Collector) -> JavaScriptFile | None:
-        is_named = parent.session.isinitpath(file_path) and re.fullmatch(r"\.[cm]?[jt]sx?", file_path.suffix)
-        return self._file(file_path, parent) if is_named else None
-
-    @pytest.hookimpl(hookwrapper=True, tryfirst=True)
-    def pytest_collection_modifyitems(
-        self, session: pytest.Session, items: list[pytest.Item]
-    ) -> Generator[None, None, None]:
-        named = self._named()
-        if named is not None and all(path.suffix == ".py" for path in named):
-            yield
-            return
-        for path in self.outcome.results:
-            if named is None or (path not in named and any(folder in path.parents for folder in named)):
-                items.extend(session.genitems(self._file(path, session)))
-        yield
-        # After -k and the like have chosen: the tests that they would have kept may be the ones that never ran.
-        if self.outcome.failure:
-            item = JavaScriptItem.from_parent(session, name="wheelpack", nodeid="wheelpack::test")
-            item.result = Result([], "failed", 0, {"message": self.outcome.failure})
-            items.insert(0, item)
-
-    @pytest.hookimpl(hookwrapper=True)
-    def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> Generator[None, None, None]:
-        if isinstance(item, JavaScriptItem) and call.when == "call":
-            call.duration = item.result.seconds
-        yield
+def failure_item(session: pytest.Session, failure: str) -> JavaScriptItem:
+    item = JavaScriptItem.from_parent(session, name="wheelpack", nodeid="wheelpack::test")
+    item.settle(Result([], "failed", 0, {"message": failure}))
+    return item

@@ -16,6 +16,6 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_configure(config: pytest.Config) -> None:
     flag = config.getoption("wheelpack_js")
     if config.getini("js") if flag is None else flag:
-        from wheelpack._pytest_items import JavaScriptTests
+        from wheelpack._pytest_session import JavaScriptTests
 
         config.pluginmanager.register(JavaScriptTests(config), "wheelpack-js")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import json
+import os
 import re
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal
 
 from wheelpack._launcher import command
 from wheelpack._node import NoNode
@@ -49,16 +51,40 @@ class Outcome:
     failure: str = ""
 
 
-def run_tests(root: Path, show: Callable[[str], None]) -> Outcome:
-    """`show` gets each line of wheelpack's own output as it comes."""
+@dataclass(frozen=True)
+class Target:
+    """A project's folder, or an installed distribution."""
+
+    root: Path | None
+    package: str | None = None
+
+
+@dataclass
+class Selection:
+    """As src/testing/selection.ts reads it."""
+
+    mode: Literal["list", "run"]
+    places: dict[str, bool]
+    tests: list[list[str]] | None = None
+    bail: bool = False
+
+
+def run_tests(target: Target, selection: Selection, scratch: Path, show: Callable[[str], None]) -> str:
+    """The run's JSON document. `show` gets each line of wheelpack's own output as it comes."""
+    flags = [*(["--package", target.package] if target.package else []), *(["--bail"] if selection.bail else [])]
     try:
-        line, env = command(["test", "--json", "--test", "--python", sys.executable])
+        line, env = command(["test", "--json", "--test", "--python", sys.executable, *flags])
     except NoNode as error:
-        return Outcome(failure=str(error))
+        return _as_document(str(error))
+    # An installed package is tested away from any project, whose sources and flags would take its place.
+    folder = target.root or scratch / "installed"
+    os.makedirs(folder, exist_ok=True)
     said = []
-    with tempfile.TemporaryFile() as stdout:
+    with tempfile.TemporaryDirectory() as own, tempfile.TemporaryFile() as stdout:
+        env["WHEELPACK_SELECTION"] = os.path.join(own, "selection.json")
+        Path(env["WHEELPACK_SELECTION"]).write_text(json.dumps(vars(selection)))
         with subprocess.Popen(
-            line, cwd=root, env=env, stdin=subprocess.DEVNULL, stdout=stdout, stderr=subprocess.PIPE
+            line, cwd=folder, env=env, stdin=subprocess.DEVNULL, stdout=stdout, stderr=subprocess.PIPE
         ) as process:
             try:
                 for raw in process.stderr or []:
@@ -71,14 +97,24 @@ def run_tests(root: Path, show: Callable[[str], None]) -> Outcome:
         try:
             document = json.load(stdout)
         except ValueError:
-            return Outcome(failure="\n".join([f"wheelpack ended with status {process.returncode}.", *said[-30:]]))
+            document = None
+    if document is None or (process.returncode != 0 and not document.get("failed") and not document.get("problems")):
+        return _as_document("\n".join([f"wheelpack ended with status {process.returncode}.", *said[-30:]]))
+    return json.dumps(document)
 
+
+def _as_document(failure: str) -> str:
+    return json.dumps({"problems": [{"message": failure}]})
+
+
+def read_outcome(text: str) -> Outcome:
+    document = json.loads(text)
     outcome = Outcome()
     strays = []
     for one in document.get("results", []):
         result = Result([*one["suites"], one["title"]], one["state"], one["duration"] / 1000, one.get("error") or {})
         if one["file"] in document["files"]:
-            outcome.results.setdefault(Path(document["files"][one["file"]]), []).append(result)
+            outcome.results.setdefault(Path(document["files"][one["file"]]).resolve(), []).append(result)
         elif result.state == "failed":
             strays.append(f"{' '.join(result.names)}: {result.explain()}")
     problems = document.get("problems", [])
@@ -86,8 +122,6 @@ def run_tests(root: Path, show: Callable[[str], None]) -> Outcome:
         # The first only counts the tests that failed.
         problems = problems[1:]
     outcome.failure = "\n\n".join([*strays, *map(_describe, problems)])
-    if process.returncode != 0 and not document.get("failed") and not outcome.failure:
-        outcome.failure = f"wheelpack ended with status {process.returncode}."
     return outcome
 
 

@@ -30,11 +30,12 @@ interface Jasmine {
 export class JasmineFramework implements Framework {
   private readonly env: Env;
   private readonly known = new Map<string, { file: string; suites: string[] }>();
+  private readonly wanted = new Set<string>();
   private focused = false;
   private running = '';
 
   constructor(
-    plan: TestPlan,
+    private readonly plan: TestPlan,
     private readonly emit: Emit,
   ) {
     const jasmine = globals.jasmine as Jasmine;
@@ -46,7 +47,10 @@ export class JasmineFramework implements Framework {
       random: false,
       stopOnSpecFailure: plan.bail,
 
-      specFilter: (spec: Item) => grep.test(spec.getFullName()),
+      specFilter: (spec: Item) => {
+        if (grep.test(spec.getFullName())) this.wanted.add(spec.id);
+        return this.wanted.has(spec.id) && plan.mode !== 'list';
+      },
     });
     (globals.afterAll as (hook: () => Promise<void>) => void)(settle);
     for (const name of ['fit', 'fdescribe']) {
@@ -90,7 +94,7 @@ export class JasmineFramework implements Framework {
       specStarted: started,
       specDone: (outcome: Outcome) => {
         const { id, description: title, status, duration = 0 } = outcome;
-        if (status === 'excluded') return;
+        if (status === 'excluded' && !(this.plan.mode && this.wanted.has(id))) return;
         const state = status === 'passed' || status === 'failed' ? status : 'skipped';
         this.emit({
           type: 'result',

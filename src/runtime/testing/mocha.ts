@@ -105,6 +105,7 @@ export class MochaFramework implements Framework {
       });
     };
     if (this.plan.grep !== undefined) runner.grep(new RegExp(this.plan.grep), false);
+    if (this.plan.mode === 'list') (runner as unknown as { _opts: { dryRun?: boolean } })._opts.dryRun = true;
     const follow = (runnable: Runnable): void => void (this.running = runnable);
     runner
       .on('test', follow)

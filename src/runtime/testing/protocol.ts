@@ -13,6 +13,8 @@ export interface TestPlan {
   readonly framework: 'mocha' | 'jasmine';
   readonly files: readonly string[];
   readonly grep?: string;
+  /** Under pytest: `list` runs no test and no hook, and `run` owes a result for each test that was listed. */
+  readonly mode?: 'list' | 'run';
   readonly bail: boolean;
   readonly timeout: number;
   readonly forbidOnly: boolean;
@@ -39,6 +41,9 @@ export const STRAY_ONLY = {
   title: 'has no stray .only',
   message: '.only would skip the other tests, which is refused when CI is set. Remove it.',
 };
+
+/** What stops each test of node:test, which has no way to list them. */
+export const ONLY_LISTED = 'Only the name of this test is wanted.';
 
 export interface TestError {
   readonly name?: string;

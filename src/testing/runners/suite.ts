@@ -20,6 +20,7 @@ import { checkSetupFile, prepareExtraModules } from '../extra-modules.js';
 import { Modules, unlistedFile } from '../host/modules.js';
 import { serving, type Answers } from '../host/serve.js';
 import { provideTestPackages } from '../host/test-packages.js';
+import { selection, suitePattern } from '../selection.js';
 import { RUNNER_NAMES, type OtherRunner, type Suite } from '../suites.js';
 import type { Order } from '../worker/guest/protocol.js';
 import { launchJest } from './jest.js';
@@ -170,8 +171,8 @@ export const runSuite: Runner<SuiteWork> = async (work, listener, { settings }) 
     });
     return program.ended;
   }).finally(() => (signal?.removeEventListener('abort', stop), modules.close()));
-  // With --grep, the runner's status may be for a test that was not asked for.
-  if (!state.bailed && (!state.done || (!ok && !state.failed && !grep))) {
+  // With --grep, the runner's status may be for a test that was not asked for. Listing stops each of node:test's.
+  if (!state.bailed && (!state.done || (!ok && !state.failed && !grep && !order.lists))) {
     const why = lastLines(stripVTControlCharacters(output), 12) || 'It said nothing.';
     report(
       failureOf(
@@ -221,7 +222,8 @@ function orderOf(
     setup: settings.setup,
     scratch,
     cache: settings.cache ? inBuild(settings, 'cache', 'runners') : path.join(scratch, 'cache'),
-    grep: settings.grep,
+    grep: suitePattern(settings),
+    lists: selection()?.mode === 'list',
     bail: settings.bail,
     timeout: settings.timeout,
     jobs: settings.jobs,

@@ -1,8 +1,9 @@
 // Preloaded into the process of each node:test file.
 import fs from 'node:fs';
-import { createRequire, register } from 'node:module';
+import { createRequire, register, syncBuiltinESMExports } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { ONLY_LISTED } from '../../../runtime/testing/protocol.js';
 import { refuseToExit } from '../no-exit.js';
 
 const require = createRequire(import.meta.url);
@@ -26,6 +27,15 @@ function isPlainlyCommonJs(file: string): boolean {
   return fits && !/\b(import|export)\b|^(\S.*)?\bawait\b|\0/m.test(fs.readFileSync(file, 'utf8'));
 }
 
+function stopEachTest(): void {
+  const tests = require('node:test') as typeof import('node:test');
+  tests.beforeEach(() => {
+    throw new Error(ONLY_LISTED);
+  });
+  for (const hook of ['before', 'after', 'beforeEach', 'afterEach']) Object.assign(tests, { [hook]: () => undefined });
+  syncBuiltinESMExports();
+}
+
 // The process that starts the others gets this too.
 if (process.env.NODE_TEST_CONTEXT) {
   const ask = require('./ask.cjs') as typeof import('./ask.cjs');
@@ -41,6 +51,7 @@ if (process.env.NODE_TEST_CONTEXT) {
       () => [],
     );
   }
+  if (order.lists) stopEachTest();
   require(order.globals);
   for (const file of order.setup) await import(pathToFileURL(file).href);
   if (order.coverage) {

@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { TestEvent } from 'node:test/reporters';
 import { fileURLToPath } from 'node:url';
 import { describeError, failureOf } from '../../../runtime/testing/failures.js';
-import { STRAY_ONLY } from '../../../runtime/testing/protocol.js';
+import { ONLY_LISTED, STRAY_ONLY } from '../../../runtime/testing/protocol.js';
 import ask from './ask.cjs';
 import lookup from './lookup.cjs';
 
@@ -45,14 +45,16 @@ export default async function* report(events: AsyncIterable<TestEvent>): AsyncGe
       ]);
     } else if (!isFile && (!isGroup || (failure && failure.failureType !== 'subtestsFailed'))) {
       seen.add(current);
+      const error = failure && describeError(failure.cause ?? failure);
+      const isLeftOut = error ? error.message === ONLY_LISTED : data.skip || data.todo;
       ask('results', [
         {
           file: current,
           suites: open.slice(0, data.nesting),
           title: data.name,
-          state: failure ? 'failed' : data.skip || data.todo ? 'skipped' : 'passed',
+          state: isLeftOut ? 'skipped' : failure ? 'failed' : 'passed',
           duration: Math.round(data.details.duration_ms),
-          error: failure && describeError(failure.cause ?? failure),
+          error: isLeftOut ? undefined : error,
         },
       ]);
     }

@@ -24,6 +24,8 @@ export interface Order {
   readonly scratch: string;
   readonly cache: string;
   readonly grep?: string;
+  /** Only the names of the tests are wanted. */
+  readonly lists: boolean;
   readonly bail: boolean;
   readonly timeout?: number;
   readonly jobs?: number;
