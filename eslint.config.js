@@ -37,7 +37,7 @@ export default tseslint.config(
       '**/.venv',
       '**/build',
       'examples/**/static',
-      'test/released/project',
+      'test/released/*/project',
       'test/probes',
     ],
   },

@@ -1,0 +1,2 @@
+import { total } from 'shop/cart';
+it('adds', () => expect(total([1, 2])).to.equal(3));
