@@ -41,7 +41,8 @@ async function listed(run: Run): Promise<Verdict> {
   await provideTestParts(run);
   const inputs = await run.need(transpile);
   const { hasFailed, noTests, TestFailure } = await import('../src/testing/run-tests.js');
-  const verdict = await (await import('../src/testing/list-tests.js')).listTests(inputs);
+  const { listTests } = await import('../src/testing/list-tests.js');
+  const verdict = await listTests(inputs, () => run.need(ownBuilds));
   if (!verdict) throw new WheelpackError('test', noTests(inputs.catalog));
   if (hasFailed(verdict)) throw new TestFailure(verdict);
   return verdict;

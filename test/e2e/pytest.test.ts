@@ -142,6 +142,39 @@ def test_python(): assert {m for m in sys.modules if m.startswith("wheelpack.")}
     expect(await pytest(0, '--js', 'shop', ...flags)).to.contain(' 1 passed in');
   });
 
+  /** Its build notes in a file that it ran, as its tests do. */
+  function ownBuild(folder: string, test: string, code: string) {
+    const { ws, pytest } = shop();
+    const head = `const fs = require('node:fs'); const note = (word) => fs.appendFileSync(${JSON.stringify(ws.path('../ran'))}, word + ' ');`;
+    ws.remove('shop/cart.test.js');
+    ws.write({
+      '../ran': '',
+      'pyproject.toml': `[project]\nname = "shop"\nversion = "1"\n[tool.wheelpack.own-build]\nfolder = "${folder}"\n`,
+      [`${folder}/package.json`]: { scripts: { build: 'node make.js', test } },
+      [`${folder}/make.js`]: `${head} note('build'); fs.writeFileSync(${JSON.stringify(ws.path('shop/app.js'))}, 'exports.n = 1;');`,
+      [`${folder}/a.test.js`]: `${head} ${code}`,
+    });
+    return { ws, pytest, ran: () => ws.read('../ran').trim() };
+  }
+
+  it("names a project's test script without running it or the build, and runs it by its node id", async () => {
+    const { pytest, ran } = ownBuild('../web', 'node a.test.js', "note('test'); throw Error('no good');");
+    const id = '../web/package.json::npm run test';
+    expect(await pytest(0, '--js', '--collect-only', '-q')).to.contain(id);
+    expect(ran()).to.equal('');
+    expect(await pytest(1, '--js', id)).to.match(/no good[^]* 1 failed in/);
+    expect(ran()).to.equal('build test');
+  });
+
+  it("runs a project's own build during collection only for a suite that cannot load without it", async () => {
+    const { ws, pytest, ran } = ownBuild('web', 'node --test', `${NODE} it('is', () => note('test'));`);
+    expect(await pytest(0, '--js', '--collect-only', '-q')).to.contain('web/a.test.js::is');
+    expect(ran()).to.equal('');
+    ws.write({ 'web/b.test.js': `${NODE} it('has ' + require('../shop/app.js').n, () => {});` });
+    expect(await pytest(0, '--js', '-v', 'web')).to.match(/b\.test\.js::has 1 PASSED[^]* 2 passed in/);
+    expect(ran()).to.equal('build test');
+  });
+
   it('finds the tests of an installed package with --pyargs', async () => {
     const { ws, pytest } = shop();
     await makeWheel(ws, 'kit-1-py3-none-any.whl', {

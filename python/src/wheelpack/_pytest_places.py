@@ -14,7 +14,8 @@ import pytest
 
 from wheelpack._test_run import Target
 
-SCRIPT = re.compile(r"\.[cm]?[jt]sx?$")
+# A package.json stands for its `test` script.
+SCRIPT = re.compile(r"\.[cm]?[jt]sx?$|^package\.json$")
 _LIKE_TEST = re.compile(r"test|spec")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import tempfile
 from collections.abc import Generator
@@ -41,8 +42,9 @@ class JavaScriptTests:
 
     @cached_property
     def root(self) -> Path:
-        """pytest's root may be a folder of tests that has an ini file of its own."""
-        return (project_around(self.config.rootpath) or self.config.rootpath).resolve()
+        """pytest's root may be a folder of tests with an ini file, or lie above a front end beside the project."""
+        top = self.config.rootpath
+        return (project_around(top) or project_around(self.config.invocation_params.dir) or top).resolve()
 
     @cached_property
     def named(self) -> list[Path] | None:
@@ -61,7 +63,11 @@ class JavaScriptTests:
             terminal.flush()
 
     def _file(self, path: Path, parent: pytest.Collector, target: Target, listing: Outcome) -> JavaScriptFile:
-        file = JavaScriptFile.from_parent(parent, path=path)
+        top = self.config.rootpath
+        # pytest has no id for a file that is neither below its root nor named, as in a front end beside the project.
+        is_beside = self.named is None and not path.is_relative_to(top) and path.anchor == top.anchor
+        nodeid = Path(os.path.relpath(path, top)).as_posix() if is_beside else None
+        file = JavaScriptFile.from_parent(parent, path=path, nodeid=nodeid)
         file.target, file.listed = target, listing.results.get(path.resolve(), [])
         return file
 

@@ -2,11 +2,12 @@
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { FrontEnd } from '../../own-build/front-end.js';
-import { allTools } from '../../own-build/provide.js';
+import { allTools, npmTools } from '../../own-build/provide.js';
 import { flagOf } from '../../run/options.js';
 import { usageError } from '../../support/errors.js';
 import { lastLines } from '../../support/text.js';
 import { unlistedFile } from '../host/modules.js';
+import { selection } from '../selection.js';
 import type { Runner } from './runner.js';
 import type { SuiteWork } from './suite.js';
 
@@ -27,11 +28,16 @@ export const runOwnScript: Runner<SuiteWork> = async ({ suite, inputs, choose, o
 
   await onStart();
   const frontEnd = new FrontEnd({ ...build, folder: root, scripts: ['test'], command: undefined });
-  const toolchain = await allTools(frontEnd, inputs.catalog.environment, context);
+  const lists = selection()?.mode === 'list';
+  const toolchain = await (lists
+    ? npmTools(frontEnd, context)
+    : allTools(frontEnd, inputs.catalog.environment, context));
   const { command } = toolchain.manager;
+  const [lane, test] = [{ id: root }, { file: id, suites: [], title: `${command} run test` }];
+  if (lists) return listener({ type: 'result', result: { ...test, state: 'skipped', duration: 0 } }, lane);
   const args =
     settings.runnerArgs.length > 0 && command === 'npm' ? ['--', ...settings.runnerArgs] : settings.runnerArgs;
-  const [lane, started] = [{ id: root }, Date.now()];
+  const started = Date.now();
   const { ok, output } = await toolchain.run([command, 'run', 'test', ...args], root, {
     // Without it, some runners go on to watch.
     env: { CI: process.env.CI ?? 'true' },
@@ -40,6 +46,5 @@ export const runOwnScript: Runner<SuiteWork> = async ({ suite, inputs, choose, o
   const outcome = ok
     ? { state: 'passed' as const }
     : { state: 'failed' as const, error: { message: lastLines(stripVTControlCharacters(output), 30) } };
-  const result = { file: id, suites: [], title: `${command} run test`, duration: Date.now() - started, ...outcome };
-  listener({ type: 'result', result }, lane);
+  listener({ type: 'result', result: { ...test, duration: Date.now() - started, ...outcome } }, lane);
 };
