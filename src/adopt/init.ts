@@ -61,8 +61,9 @@ function declare(root: string, pyproject: PyprojectText, edits: Edits, translate
   if (!isPython) throw cannotDeclare(root);
 
   if (declarations.some((one) => dig(one, 'confirmed') === false)) return { next: 'confirm' };
-  if (states('own-build', 'ownBuild'))
+  if (states('own-build', 'ownBuild')) {
     return { next: isSite(root, name ?? nameOfFolder(root), value) ? 'artifact' : 'package' };
+  }
   if (states('sources') || (!hasEntryPoint && states('artifacts'))) return { next: 'package' };
   const own = hasEntryPoint || translates ? [] : findOwnBuilds(root, name ?? nameOfFolder(root), value);
   if (own.length > 0) {
@@ -88,8 +89,9 @@ function declare(root: string, pyproject: PyprojectText, edits: Edits, translate
 /** A project that is run where it lies, and never made into a wheel. */
 function isSite(root: string, name: string, pyproject: unknown): boolean {
   const has = (file: string): boolean => namesIn(root).includes(file);
-  if ([dig(pyproject, 'tool', 'uv', 'package'), dig(pyproject, 'tool', 'poetry', 'package-mode')].includes(false))
+  if ([dig(pyproject, 'tool', 'uv', 'package'), dig(pyproject, 'tool', 'poetry', 'package-mode')].includes(false)) {
     return true;
+  }
   if (dig(pyproject, 'build-system') !== undefined || has('setup.py')) return false;
   return has('manage.py') || dig(pyproject, 'project') === undefined || !findImportPackage(root, name);
 }

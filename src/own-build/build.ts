@@ -72,8 +72,9 @@ class Job {
     const before = this.inputs(earlier, later, last?.inputs);
     const isCurrent = settings.cache && last !== undefined && this.isCurrent(last, before, later);
     const outcome = isCurrent ? last : await this.run(before, earlier, later);
-    if (this.context.memory.warm)
+    if (this.context.memory.warm) {
       this.catalog.reads.add(...[...outcome.outputs.keys()].map((name) => tree.pathOf(name)));
+    }
     const files = [...outcome.outputs.keys()].map((name) => ({
       name,
       contents: readBytes(tree.pathOf(name)) ?? Buffer.alloc(0),

@@ -13,8 +13,9 @@ export function removeOutputs(settings: Settings): string[] {
   const wanted = settings.packages.map((name) => normalizeName(name.replace(/\[.*/, '')));
   return allRecords(settings).flatMap(({ project, outputs }) => {
     const tree = new Tree(path.resolve(settings.buildDir, project));
-    if (wanted.length > 0 && !wanted.includes(normalizeName(statedName(tree.root) ?? nameOfFolder(tree.root))))
+    if (wanted.length > 0 && !wanted.includes(normalizeName(statedName(tree.root) ?? nameOfFolder(tree.root)))) {
       return [];
+    }
     const files = [...outputs]
       .filter(
         ([name, { disposable, digest }]) =>

@@ -110,8 +110,9 @@ export async function provideManager(
   context: Context,
 ): Promise<string[]> {
   const checkedIn = dialect === 'berry' ? textAt(readYaml(path.join(folder, YARN_SETTINGS)), 'yarnPath') : undefined;
-  if (checkedIn !== undefined && isFile(path.resolve(folder, checkedIn)))
+  if (checkedIn !== undefined && isFile(path.resolve(folder, checkedIn))) {
     return [node, path.resolve(folder, checkedIn)];
+  }
   const system = `${process.platform.replace('win32', 'windows')}-${process.arch.replace('arm64', 'aarch64')}`;
   const name = dialect === 'berry' ? '@yarnpkg/cli-dist' : dialect === 'bun' ? `@oven/bun-${system}` : dialect;
   const home = path.join(await cachedPackages({ [name]: version }, "The project's build", context), name);

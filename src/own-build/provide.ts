@@ -14,8 +14,9 @@ import { provideToolchain, pythonFolders, type Toolchain } from './toolchain.js'
 
 /** Gives the node_modules folders that its files find packages in, nearest first. */
 export async function installPackages(frontEnd: FrontEnd, context: Context): Promise<string[]> {
-  for (const folder of frontEnd.installs)
+  for (const folder of frontEnd.installs) {
     await installInPlace(await provideToolchain(frontEnd, folder, context), context);
+  }
   return [frontEnd.build.folder, ...frontEnd.installs].map((folder) => path.join(folder, 'node_modules'));
 }
 

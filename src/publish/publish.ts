@@ -60,8 +60,9 @@ export function refuseUnconfirmed({ named }: Catalog): void {
 
 export function writeStats(all: readonly Artifact[], catalog: Catalog, settings: Settings): void {
   const artifacts = all.filter(({ format }) => format !== 'files');
-  if (settings.stats !== undefined && artifacts.length > 0)
+  if (settings.stats !== undefined && artifacts.length > 0) {
     replaceFile(settings.stats, statsFile(artifacts, catalog, settings));
+  }
 }
 
 /** The files in a folder that are ours under this manifest, itself included, and that no other there lists too. */

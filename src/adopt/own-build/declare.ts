@@ -56,8 +56,9 @@ function foreignTests({ folder, scripts }: FoundBuild): string | undefined {
   const names = runner === undefined ? ['test'] : [...scripts.lines.keys()].filter((name) => name.includes('test'));
   const isUnitTests = (text: string): boolean => UNIT_TESTS.test(text) && !OTHER_CHECKS.test(text);
   const hasTests = filesIn(folder).some((name) => TEST_FILE.test(name));
-  if (runner !== undefined && (!hasTests || names.some((name) => isUnitTests(scripts.textOf([name])))))
+  if (runner !== undefined && (!hasTests || names.some((name) => isUnitTests(scripts.textOf([name]))))) {
     return undefined;
+  }
   if (hasTests && isUnitTests(scripts.textOf(['test']))) return undefined;
   return script === undefined
     ? `No script runs ${runner}`

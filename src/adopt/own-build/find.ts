@@ -88,8 +88,9 @@ function besideProject(root: string): string[] {
     !foldersUpTo(above)
       .slice(0, 2)
       .some((one) => namesIn(one).includes('.git'))
-  )
+  ) {
     return [];
+  }
   const beside = namesIn(above).filter((name) => !NOT_SHIPPED.test(`${name}/`));
   return [above, ...beside.map((name) => path.join(above, name))].filter(
     (folder) => folder !== root && isFile(path.join(folder, 'package.json')) && !isSourceTree(folder),

@@ -11,8 +11,9 @@ export function ownBuildsIn(file: DeclarationFile, root: string): OwnBuild[] {
   return [file.value[KEY] ?? []].flat().map((table) => {
     const list = (key: string): string[] => [textAt(table, key) ?? textsAt(table, key)].flat();
     const relative = (key: string, given: string): string => {
-      if (/^!?([a-z]:|[\\/])/i.test(given) || given.includes('\0'))
+      if (/^!?([a-z]:|[\\/])/i.test(given) || given.includes('\0')) {
         file.report([KEY, key], `"${given}" must be a relative path.`);
+      }
       return given.replaceAll('\\', '/');
     };
     // Patterns start at the project's folder, wherever they were written.

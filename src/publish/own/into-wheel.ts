@@ -47,8 +47,9 @@ function placesIn(wheel: Wheel, own: OwnShipment): [place: string, name: string]
 }
 
 function put(wheel: Wheel, own: OwnShipment, places: readonly (readonly [string, string])[]): void {
-  for (const [place, name] of places)
+  for (const [place, name] of places) {
     wheel.members.set(memberAt(wheel, place), { contents: own.outputs.get(name) ?? Buffer.alloc(0) });
+  }
 }
 
 /**
@@ -110,8 +111,9 @@ function outdatedIn(wheel: Wheel, own: OwnShipment): string[] {
 /** For `--check`. */
 export function faultsIn(wheel: Wheel, own: OwnShipment): string[] {
   const places = placesIn(wheel, own);
-  if (places.length === 0)
+  if (places.length === 0) {
     return shippedIn(wheel, own).size > 0 ? [] : ['none of the built files is in it as it is built now'];
+  }
   const faults = places.flatMap(([place, name]) => {
     const member = wheel.members.get(memberAt(wheel, place));
     if (!member) return OPTIONAL.test(name) ? [] : `${place} is missing`;
