@@ -29,7 +29,10 @@ const QUICK_RETRIES = { 'fetch-retry-mintimeout': 1000, 'fetch-retry-maxtimeout'
 const retryFlags = (prefix: string): string[] =>
   Object.entries(QUICK_RETRIES).map(([name, value]) => `${prefix}${name}=${value}`);
 
-export const QUIET_NPM = ['--prefix=.', '--no-audit', '--no-fund', '--loglevel=error', ...retryFlags('--')];
+/** On Windows, npm 10 takes a prefix for its global folder, and installs that folder into itself. */
+const HERE = process.platform === 'win32' ? [] : ['--prefix=.'];
+
+export const QUIET_NPM = [...HERE, '--no-audit', '--no-fund', '--loglevel=error', ...retryFlags('--')];
 
 export const MANAGERS: Record<ManagerName, PackageManager> = {
   npm: {

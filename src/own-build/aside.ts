@@ -42,7 +42,8 @@ export function setAside(files: readonly string[], settings: Settings, { copy = 
     }
   } catch (error) {
     restore();
-    throw error;
+    // The file to name is the user's, and not its place here.
+    throw Object.assign(error as Error, { dest: undefined });
   }
   return restore;
 }

@@ -20,11 +20,15 @@ const OF_TOOLS =
 const OF_THE_CALLER = /^(PATH|PWD|OLDPWD|SHLVL|INIT_CWD|TERM|TMPDIR|PYTHONPATH|VIRTUAL_ENV|(npm|PYTEST|WHEELPACK)_.*)$/;
 const READS_VARIABLES =
   /process\.env|\benv\b.*["'](node:)?process["']|EnvironmentPlugin|loadEnv|\b(Bun|Deno)\.env|environ\b|getenv/;
-const VARIABLE = /\b[A-Z][A-Z\d_]+\b|(?<=\benv(?:\.|\[["'])|\$\{?)[a-z]\w*/g;
+const VARIABLE = /\b[A-Z][A-Z\d_]+\b|(?<=\benv(?:\.|\[["'])|\$\{?)[a-z]\w*|(?<=%)[A-Za-z]\w+(?=%)/g;
 const ASKS_GIT = /\bgit\W{1,6}(describe|rev-parse|rev-list|log|show)\b|git-(revision|rev|describe)|setuptools_scm/;
 /** Stands among the variables for the commit and its tags. */
 const COMMIT = 'git describe';
 const LARGEST_SCRIPT = 200_000;
+
+/** Windows takes a variable's name in any case. */
+const spelt = (name: string): string =>
+  process.platform === 'win32' ? name.toUpperCase().replace(/^NPM_/, 'npm_') : name;
 
 /** The files that we ourselves write in a project. */
 export function ourFilesIn(tree: Tree, { files }: Listing, settings: Settings): Set<string> {
@@ -82,13 +86,13 @@ export function variablesIn({ text, manifest }: FrontEnd, tree: Tree, inputs: re
   const reading = texts.filter((one) => READS_VARIABLES.test(one.text) || /\.sh$|Makefile$/.test(one.name));
   const names = [text, ...reading.map((one) => one.text)].flatMap((one) => one.match(VARIABLE) ?? []);
   const asksGit = [text, manifest?.text ?? '', ...texts.map((one) => one.text)].some((one) => ASKS_GIT.test(one));
-  return [...unique(names).filter((name) => !OF_THE_CALLER.test(name)), ...(asksGit ? [COMMIT] : [])];
+  return [...unique(names).filter((name) => !OF_THE_CALLER.test(spelt(name))), ...(asksGit ? [COMMIT] : [])];
 }
 
 /** As parts for a fingerprint, since a value may be a secret. */
 export function valuesOf(variables: readonly string[], root: string): unknown[] {
-  const named = new Set(variables);
-  const commit = named.has(COMMIT) ? git(root, 'describe', '--tags', '--always', '--long') : undefined;
-  const set = Object.entries(process.env).filter(([name]) => named.has(name) || OF_TOOLS.test(name));
+  const named = new Set(variables.map(spelt));
+  const commit = variables.includes(COMMIT) ? git(root, 'describe', '--tags', '--always', '--long') : undefined;
+  const set = Object.entries(process.env).filter(([name]) => named.has(spelt(name)) || OF_TOOLS.test(spelt(name)));
   return [commit, set.sort()];
 }

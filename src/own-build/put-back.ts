@@ -1,6 +1,7 @@
-// Also run by keeper.ts, so it imports nothing of ours.
+// Also run by keeper.ts, so it imports little of ours.
 import fs from 'node:fs';
 import path from 'node:path';
+import { renameOver } from '../support/write.js';
 
 /** Lists where each entry of its folder came from. The entries are named by their index. */
 export const JOURNAL = 'journal.json';
@@ -8,7 +9,7 @@ export const JOURNAL = 'journal.json';
 export function move(from: string, to: string): void {
   fs.mkdirSync(path.dirname(to), { recursive: true });
   try {
-    fs.renameSync(from, to);
+    renameOver(from, to);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EXDEV') throw error;
     fs.cpSync(from, to, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true });

@@ -12,7 +12,9 @@ const OTHER_FOLDER = /(?:\bcd|\bpushd|--prefix|--cwd|--dir|\s-C)[ =]["']?([^\s"'
 /** The commands of a shell line, as words. */
 export function commandsIn(line: string): string[][] {
   const commands: string[][] = [[]];
-  for (const word of line.match(WORD) ?? []) {
+  // For cmd, a backslash parts a path, and escapes nothing but a quote.
+  const plain = process.platform === 'win32' ? line.replace(/\\(?!")/g, '/') : line;
+  for (const word of plain.match(WORD) ?? []) {
     if (/^[&|;]/.test(word)) commands.push([]);
     else {
       const unquoted = word.replace(
@@ -66,7 +68,7 @@ export function foldersEnteredBy(text: string, folder: string): string[] {
 
 /** The part of a script's text that builds the project's wheel, or has us do so. */
 export function wheelBuildIn(text: string): string | undefined {
-  return /\b(python3? -m build|pyproject-build|(uv|hatch|poetry|flit|pdm) build|pip3? (wheel|install)( -[\w-]+)* \.\.?\/?(?=[\s[]|$)|setup\.py( [\w-]+)* ([bs]dist\w*)|wheelpack (package|artifact|build|bundle))(?![\w-])/m.exec(
+  return /\b(py(thon3?)? -m build|pyproject-build|(uv|hatch|poetry|flit|pdm) build|pip3? (wheel|install)( -[\w-]+)* \.\.?\/?(?=[\s[]|$)|setup\.py( [\w-]+)* ([bs]dist\w*)|wheelpack (package|artifact|build|bundle))(?![\w-])/m.exec(
     text,
   )?.[0];
 }

@@ -7,7 +7,7 @@ import { ownFile } from './tools.js';
 export interface Outcome {
   readonly ok: boolean;
   readonly stdout: string;
-  /** Both streams, in the order they arrived. */
+  /** Both streams, in the order they arrived, with plain line ends. */
   readonly output: string;
 }
 
@@ -53,7 +53,7 @@ export function startProgram(command: string, args: readonly string[], options: 
   guard.stdin.on('error', () => undefined); // The guard has ended already, which `ended` reports.
   const ended = new Promise<Outcome>((resolve) => {
     guard.on('error', (error) => resolve({ ok: false, stdout, output: error.message }));
-    guard.on('close', (status) => resolve({ ok: status === 0, stdout, output }));
+    guard.on('close', (status) => resolve({ ok: status === 0, stdout, output: output.replaceAll('\r\n', '\n') }));
   });
   return {
     ended,

@@ -34,7 +34,7 @@ export function replaceFiles(files: Iterable<readonly [file: string, contents: C
 }
 
 /** Windows refuses while any program has the file open, as a web server or a virus scanner briefly does. */
-function renameOver(temporary: string, file: string): void {
+export function renameOver(temporary: string, file: string): void {
   for (let pause = 5; ; pause *= 2) {
     try {
       return fs.renameSync(temporary, file);

@@ -115,7 +115,7 @@ function mentions({ folder, scripts, names }: FoundBuild, { packages }: WheelPla
   const texts = [scripts.textOf(names), ...files.map((name) => readLoosely(path.join(folder, name)) ?? '')];
   return packages
     .map((one) => escapeRegExp(path.posix.basename(one)))
-    .some((name) => texts.some((text) => new RegExp(`(?<![\\w@-])${name}(/|["'], *["'])`).test(text)));
+    .some((name) => texts.some((text) => new RegExp(`(?<![\\w@-])${name}([/\\\\]|["'], *["'])`).test(text)));
 }
 
 export function tableOf(root: string, folder: string, script: readonly string[], among = false): string {

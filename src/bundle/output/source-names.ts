@@ -4,6 +4,9 @@ import { SOURCE_PREFIX } from '../../support/own-output.js';
 import { ownFile } from '../../support/tools.js';
 import type { Session } from '../engine/compilation-state.js';
 
+/** What follows the folder in the name of a computed import. Its pattern has slashes of both kinds. */
+const COMPUTED_IMPORT = /\|(sync|eager|lazy|lazy-once|weak|async-weak)\|.*/s;
+
 /** What a source map calls a file, which is the same on every machine. */
 export function portableName(source: string, session: Session): string {
   return SOURCE_PREFIX + nameOfSource(source, session);
@@ -11,7 +14,9 @@ export function portableName(source: string, session: Session): string {
 
 function nameOfSource(source: string, { resolver, folder }: Session): string {
   const whole = source.replace(/\0|\u200b/g, '').replace(/^webpack:\/\/[^/]*\/|\*+$/g, '');
-  const file = whole.replace(/[?|][^/\\]*$/, '');
+  const given = whole.replace(COMPUTED_IMPORT, '').replace(/[?|][^/\\]*$/, '');
+  // On Windows, rspack writes C:/folder/file.
+  const file = path.isAbsolute(given) ? path.normalize(given) : given;
   const staged = resolver.view.at(file);
   if (staged) return staged.source.place;
   if (isWithin(file, ownFile('runtime'))) return `(wheelpack)/${relativePosix(ownFile('runtime'), file)}`;

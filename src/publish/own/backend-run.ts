@@ -1,7 +1,7 @@
 // Runs the backend of a project that builds its own front end. Its hooks may do more than build, so they run too.
 import fs from 'node:fs';
 import path from 'node:path';
-import { setAside } from '../../own-build/aside.js';
+import { setAside, type Restore } from '../../own-build/aside.js';
 import { FrontEnd } from '../../own-build/front-end.js';
 import { npmTools } from '../../own-build/provide.js';
 import { backendOf } from '../../python/backends.js';
@@ -9,7 +9,7 @@ import { hatchHooksOf, hookFilesOf, jupyterHookOf } from '../../python/hooks.js'
 import { readLoosely } from '../../python/site.js';
 import type { Context } from '../../run/step-context.js';
 import { listed } from '../../support/collections.js';
-import { displayPath, WheelpackError, type Problem } from '../../support/errors.js';
+import { displayPath, errorCode, WheelpackError, type Problem } from '../../support/errors.js';
 import { filesBelow, isFile, isFolder, isWithin, namesIn, realPath, relativePosix } from '../../support/files.js';
 import { textAt, textsAt } from '../../support/json.js';
 import { ownFile } from '../../support/tools.js';
@@ -59,7 +59,14 @@ export class BackendRun {
     const isMovable = (folder: string): boolean =>
       isFolder(folder) && fs.statSync(folder).dev === fs.statSync(settings.buildDir).dev;
     const modules = this.own.modulesInTheWay().filter(isMovable);
-    const restore = setAside(modules, settings);
+    let restore: Restore;
+    try {
+      restore = setAside(modules, settings);
+    } catch (error) {
+      // Windows moves no folder in which an editor has a file open, and the walk only costs time.
+      if (errorCode(error) !== 'EBUSY') throw error;
+      return build();
+    }
     try {
       return await build().finally(restore);
     } catch (error) {

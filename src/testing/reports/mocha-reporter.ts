@@ -1,6 +1,7 @@
 // Results may come from other processes and from browsers. They are replayed here, so any mocha reporter shows them.
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import Mocha from 'mocha';
 import { usageError } from '../../support/errors.js';
 import type { Settings } from '../../run/options.js';
@@ -9,6 +10,10 @@ import { didYouMean } from '../../support/suggest.js';
 
 /** For a run that is not shown. No user can give this name. */
 export const NO_REPORTER = '';
+
+// On Windows, mocha colours these two even for a file or a pipe.
+const { symbols, useColors } = Mocha.reporters.Base;
+for (const name of useColors ? [] : (['ok', 'err'] as const)) symbols[name] = stripVTControlCharacters(symbols[name]);
 
 function findReporter({ reporter: name, workingDir }: Settings): Mocha.ReporterConstructor {
   if (name === NO_REPORTER) return Mocha.reporters.Base;

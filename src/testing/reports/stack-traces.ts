@@ -8,8 +8,8 @@ import { SOURCE_PREFIX } from '../../support/own-output.js';
 import { ownFile } from '../../support/tools.js';
 import type { Scripts } from '../runners/runner.js';
 
-/** A frame as V8 writes it, or as Firefox does. */
-const FRAME = /^\s*(?:at (?:async )?(?:(.*?) \()?|(.*?)@)(.*):(\d+):(\d+)\)?$/;
+/** A frame as V8 writes it, or as Firefox does. A path may have brackets, as "Program Files (x86)" does. */
+const FRAME = /^\s*(?:at (?:async )?(?:(.*?) \((?=.*\)$))?|(.*?)@)(.*):(\d+):(\d+)\)?$/;
 const MOST_FRAMES = 10;
 
 function withFrames(error: TestError, frames: readonly string[]): TestError {
