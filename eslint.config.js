@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import noImportCircle from './scripts/no-import-circle.js';
 
 /** Data moves one way: each folder of src/ may import those before it, and none after. */
 const LAYERS = [
@@ -54,7 +55,8 @@ export default tseslint.config(
   },
   {
     files: ['src/**/*.ts', 'tasks/**/*.ts'],
-    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
+    plugins: { ours: { rules: { 'no-import-circle': noImportCircle } } },
+    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error', 'ours/no-import-circle': 'error' },
   },
   ...LAYERS.map((layer, index) =>
     forbid(
@@ -69,6 +71,12 @@ export default tseslint.config(
     '^(node:|\\.\\./\\.\\./)',
     'src/runtime runs in browsers, so it imports nothing from Node or the rest of src.',
   ),
+  {
+    files: ['tasks/*.ts'],
+    rules: {
+      'no-restricted-syntax': ['error', { selector: 'ImportExpression', message: 'List it in steps/on-demand.ts.' }],
+    },
+  },
   // This code goes into artifacts, and keeps to ES5.
   { files: ['src/runtime/artifact/**'], rules: { 'no-var': 'off', 'prefer-spread': 'off', 'prefer-const': 'off' } },
   {

@@ -1,10 +1,12 @@
 import { asPublished, bundledAmong, type Artifact } from '../src/bundle/artifact.js';
 import { refuseClashes } from '../src/bundle/output/name-clashes.js';
-import { displayPath } from '../src/support/errors.js';
 import type { Step, Task } from '../src/run/run.js';
+import { displayPath } from '../src/support/errors.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
-import { clearReports, noteUnmeasured, test } from './test.js';
+import { describeSizes, findSuites, gate, publish, sizesOf } from './steps/on-demand.js';
+import { clearReports, noteUnmeasured } from './steps/test-reports.js';
+import { test } from './test.js';
 import { transpile } from './transpile.js';
 
 /** The artifacts, once the tests have let them through. */
@@ -13,20 +15,11 @@ export const tested: Step<readonly Artifact[]> = {
     const artifacts = await run.need(build);
     if (!run.settings.test) return (noteUnmeasured(run), artifacts);
     const catalog = await run.need(registryScan);
-    const { suites, bundled } = (await import('../src/testing/suites.js')).findSuites(
-      catalog.gating,
-      catalog,
-      run.settings,
-    );
-    const mayHaveTests = suites.length + bundled.length > 0;
-    if (
-      !mayHaveTests ||
-      !(await (await import('../src/testing/run-tests.js')).gate(await run.need(transpile), artifacts))
-    ) {
-      run.log.stage(
-        'test',
-        `no tests are declared by ${catalog.gating.map(({ name }) => name).join(', ')}, so none were run`,
-      );
+    const { suites, bundled } = await findSuites(catalog.gating, catalog, run.settings);
+    const ran = suites.length + bundled.length > 0 && (await gate(await run.need(transpile), artifacts));
+    if (!ran) {
+      const names = catalog.gating.map(({ name }) => name).join(', ');
+      run.log.stage('test', `no tests are declared by ${names}, so none were run`);
       noteUnmeasured(run);
     }
     return artifacts;
@@ -45,18 +38,11 @@ export const artifact: Task<readonly Artifact[]> = {
     await run.need(clearReports);
     refuseClashes(asPublished(await run.need(build), settings));
     const artifacts = asPublished(await run.need(tested), settings);
-    const [{ publish }, { describeSizes }] = await Promise.all([
-      import('../src/publish/publish.js'),
-      import('../src/bundle/output/download-sizes.js'),
-    ]);
-    publish(artifacts, await run.need(registryScan), settings);
+    await publish(artifacts, await run.need(registryScan), settings);
     const where =
       bundledAmong(artifacts).length > 0 ? `published in ${displayPath(settings.out)}` : 'left where they were built';
-    log.stage('artifact', `${where}\n${describeSizes(artifacts, settings.out)}`);
+    log.stage('artifact', `${where}\n${await describeSizes(artifacts, settings.out)}`);
     return artifacts;
   },
-  document: async (artifacts, { settings }) => ({
-    ok: true,
-    artifacts: (await import('../src/bundle/output/download-sizes.js')).sizesOf(artifacts, settings.out),
-  }),
+  document: async (artifacts, { settings }) => ({ ok: true, artifacts: await sizesOf(artifacts, settings.out) }),
 };

@@ -1,8 +1,14 @@
 import type { Artifact } from '../src/bundle/artifact.js';
-import type { Task } from '../src/run/run.js';
+import type { Step, Task } from '../src/run/run.js';
 import { bundle } from './bundle.js';
 import { lint } from './lint.js';
-import { usesEngine } from './own-build.js';
+import { usesEngine } from './steps/own-builds.js';
+
+export const lintIfWanted: Step<void> = {
+  async run(run) {
+    if (run.settings.lint && (await usesEngine(run))) await run.need(lint);
+  },
+};
 
 export const build: Task<readonly Artifact[]> = {
   name: 'build',
@@ -12,7 +18,7 @@ export const build: Task<readonly Artifact[]> = {
   example: 'build --package example.package',
 
   async run(run) {
-    if (run.settings.lint && (await usesEngine(run))) await run.need(lint);
+    await run.need(lintIfWanted);
     return run.need(bundle);
   },
   document: bundle.document,

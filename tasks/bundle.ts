@@ -1,12 +1,12 @@
-import { inBuild } from '../src/run/build-folder.js';
 import type { Artifact } from '../src/bundle/artifact.js';
-import type { Built } from '../src/bundle/build.js';
-import { BundleCache } from '../src/bundle/cache.js';
 import { keptApart } from '../src/bundle/output/name-clashes.js';
+import { inBuild } from '../src/run/build-folder.js';
 import type { Task } from '../src/run/run.js';
-import { ownBuilds, usesEngine } from './own-build.js';
-import { registryScan } from './registry-scan.js';
-import { prepareCompiler, presumedNpm, transpile, typecheck } from './transpile.js';
+import { unlessUpToDate } from './steps/last-build.js';
+import { buildArtifacts, sizesOf } from './steps/on-demand.js';
+import { ownBuilds, usesEngine } from './steps/own-builds.js';
+import { whileEngineLoads } from './steps/side-by-side.js';
+import { transpile, typecheck } from './transpile.js';
 
 const MOST_NAMED = 12;
 
@@ -35,35 +35,22 @@ export const bundle: Task<readonly Artifact[]> = {
   async run(run) {
     const own = await run.need(ownBuilds);
     if (!(await usesEngine(run))) return own;
-    const [catalog, presumed] = [await run.need(registryScan), await presumedNpm(run)];
-    const last = new BundleCache(catalog, presumed, run);
-    const cached = last.read();
-    const build = async (): Promise<Built> => {
-      const npm = await run.need(prepareCompiler);
-      const cache = npm === presumed ? last : new BundleCache(catalog, npm, run);
-      // In this order the bundler loads while esbuild's process compiles.
-      await import('../src/streams/transpile.js');
-      const loading = import('../src/bundle/build.js').then(
-        async (loaded) => (await loaded.preloadEngine({ npm, context: run }), loaded),
-      );
-      const [inputs, { buildArtifacts }] = await Promise.all([run.need(transpile), loading]);
-      const built = await buildArtifacts(inputs);
-      cache.write(built);
-      return built;
-    };
-    const built = cached ?? (await build());
+    const { artifacts, warnings, upToDate } = await unlessUpToDate(run, async () => {
+      const staged = await whileEngineLoads(run, transpile);
+      return buildArtifacts(staged);
+    });
     await run.need(typecheck);
-    for (const warning of built.warnings) run.log.warn(warning);
-    const names = built.artifacts.map(({ main }) => main);
-    const listed = names.length > MOST_NAMED ? `${names.length} artifacts` : names.join(', ') || 'nothing to bundle';
-    run.log.stage('bundle', `${listed}${cached ? ', up to date' : ''}`);
-    return [...own, ...built.artifacts];
+    for (const warning of warnings) run.log.warn(warning);
+    run.log.stage('bundle', `${describe(artifacts)}${upToDate ? ', up to date' : ''}`);
+    return [...own, ...artifacts];
   },
   document: async (artifacts, { settings }) => ({
     ok: true,
-    artifacts: (await import('../src/bundle/output/download-sizes.js')).sizesOf(
-      keptApart(artifacts),
-      inBuild(settings, 'bundle'),
-    ),
+    artifacts: await sizesOf(keptApart(artifacts), inBuild(settings, 'bundle')),
   }),
 };
+
+function describe(artifacts: readonly Artifact[]): string {
+  if (artifacts.length > MOST_NAMED) return `${artifacts.length} artifacts`;
+  return artifacts.map(({ main }) => main).join(', ') || 'nothing to bundle';
+}

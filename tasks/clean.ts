@@ -1,6 +1,7 @@
 import { listed } from '../src/support/collections.js';
 import { displayPath } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
+import { removeOurFiles } from './steps/on-demand.js';
 
 export const clean: Task<readonly string[]> = {
   name: 'clean',
@@ -10,7 +11,7 @@ export const clean: Task<readonly string[]> = {
 
   async run(run) {
     await run.release(this);
-    const removed = await (await import('../src/publish/clean.js')).clean(run);
+    const removed = await removeOurFiles(run);
     run.log.stage(
       'clean',
       removed.length > 0 ? `removed ${listed(removed.map(displayPath), 20)}` : 'nothing to remove',

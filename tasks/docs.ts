@@ -1,8 +1,10 @@
 import { displayPath } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
-import { installNpm, npmManifest } from './npm-manifest.js';
+import { npmManifest } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';
+import { installNpm } from './steps/npm.js';
 import { typecheck } from './transpile.js';
+import { buildApiDocs } from './steps/on-demand.js';
 
 export const docs: Task<string> = {
   name: 'docs',
@@ -14,7 +16,6 @@ export const docs: Task<string> = {
   async run(run) {
     const [catalog, npm] = [await run.need(registryScan), await run.need(installNpm)];
     await run.need(typecheck);
-    const { buildApiDocs } = await import('../src/publish/api-docs.js');
     const index = await run.log.progress('building the pages', () => buildApiDocs(catalog, npm, run));
     run.log.stage('docs', displayPath(index));
     return index;

@@ -1,5 +1,6 @@
 import type { Task } from '../src/run/run.js';
 import { registryScan } from './registry-scan.js';
+import { explainName } from './steps/on-demand.js';
 
 export const explain: Task<string> = {
   name: 'explain',
@@ -11,7 +12,7 @@ export const explain: Task<string> = {
 
   async run(run) {
     const catalog = await run.need(registryScan);
-    return (await import('../src/npm/explain.js')).explain(catalog, run.settings);
+    return explainName(catalog, run.settings);
   },
   show: (text) => text,
   document: (text) => ({ ok: true, text }),

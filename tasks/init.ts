@@ -1,4 +1,5 @@
 import type { Task } from '../src/run/run.js';
+import { initProject, ownRequirement } from './steps/on-demand.js';
 
 export const init: Task<readonly string[]> = {
   name: 'init',
@@ -7,10 +8,8 @@ export const init: Task<readonly string[]> = {
   example: 'init --dry-run',
 
   async run(run) {
-    const requirement = run.settings.buildHook
-      ? await (await import('../src/adopt/own-requirement.js')).ownRequirement()
-      : undefined;
-    return (await import('../src/adopt/init.js')).init(run, requirement);
+    const requirement = run.settings.buildHook ? await ownRequirement() : undefined;
+    return initProject(run, requirement);
   },
   document: (changed) => ({ ok: true, changed }),
 };

@@ -4,6 +4,7 @@ import type { Task } from '../src/run/run.js';
 import { count } from '../src/support/collections.js';
 import { WheelpackError } from '../src/support/errors.js';
 import { registryScan } from './registry-scan.js';
+import { lintCatalog } from './steps/on-demand.js';
 
 export const lint: Task<LintOutcome> = {
   name: 'lint',
@@ -15,7 +16,6 @@ export const lint: Task<LintOutcome> = {
   async run(run) {
     const catalog = await run.need(registryScan);
     await provideParts(['lint'], run);
-    const { lintCatalog } = await import('../src/lint/lint.js');
     await run.claimBuildFolder();
     const outcome = await run.log.progress('linting', () => lintCatalog(catalog, run));
     run.log.stage(

@@ -2,6 +2,7 @@ import { provideParts } from '../src/npm/own-parts.js';
 import { WheelpackError } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
 import { registryScan } from './registry-scan.js';
+import { clearCoverageReports, mergeReports, reportCoverage } from './steps/on-demand.js';
 
 export const mergeCoverage: Task<void> = {
   name: 'merge-coverage',
@@ -12,14 +13,11 @@ export const mergeCoverage: Task<void> = {
   example: 'merge-coverage shard-1/ shard-2/ --cover-threshold 80',
 
   async run(run) {
-    if (run.settings.from.length > 0) {
-      (await import('../src/testing/reports/report-files.js')).clearCoverageReports(run.settings);
-    }
+    if (run.settings.from.length > 0) await clearCoverageReports(run.settings);
     const catalog = await run.need(registryScan);
     await provideParts(['coverage'], run);
-    const reports = await import('../src/testing/reports/coverage-reports.js');
     await run.claimBuildFolder();
-    const shortfall = reports.reportCoverage(reports.mergeCoverage(catalog, run), run, {
+    const shortfall = await reportCoverage(await mergeReports(catalog, run), run, {
       message: 'No coverage was measured: these reports are all empty.',
       hint: 'The run of each shard says why.',
     });

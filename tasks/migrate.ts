@@ -1,4 +1,5 @@
 import type { Task } from '../src/run/run.js';
+import { migrateDeclaration } from './steps/on-demand.js';
 
 export const migrate: Task<readonly string[]> = {
   name: 'migrate',
@@ -6,8 +7,6 @@ export const migrate: Task<readonly string[]> = {
   flags: ['dryRun', 'project', 'sourceRegistry', 'testRegistry'],
   example: 'migrate --package example.package --dry-run',
 
-  async run(run) {
-    return (await import('../src/adopt/migrate.js')).migrate(run);
-  },
+  run: migrateDeclaration,
   document: (changed) => ({ ok: true, changed }),
 };

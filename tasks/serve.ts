@@ -2,6 +2,7 @@ import { provideParts } from '../src/npm/own-parts.js';
 import type { Task } from '../src/run/run.js';
 import { test } from './test.js';
 import { CASCADE } from './watch.js';
+import { serveLive } from './steps/on-demand.js';
 
 export const serve: Task<void> = {
   name: 'serve',
@@ -13,6 +14,6 @@ export const serve: Task<void> = {
 
   async run(run) {
     await provideParts(['test'], run);
-    await (await import('../src/dev/serve.js')).serve(run, CASCADE);
+    await serveLive(run, CASCADE);
   },
 };

@@ -1,39 +1,12 @@
 import type { Inputs } from '../src/bundle/engine/bundler-job.js';
-import type { Npm } from '../src/npm/install.js';
-import type { Run, Step, Task } from '../src/run/run.js';
+import type { Step, Task } from '../src/run/run.js';
 import { count } from '../src/support/collections.js';
-import { readTsconfigs } from '../src/transpile/tsconfig.js';
 import { checkTypes, writeEditorConfig } from '../src/transpile/types.js';
-import { installNpm, npmManifest, presumeNpm } from './npm-manifest.js';
-import { usesEngine } from './own-build.js';
+import { npmManifest } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';
-
-async function withSettingsFrom(npm: Npm, run: Run): Promise<Npm> {
-  const catalog = await run.need(registryScan);
-  catalog.reads.add(...npm.read);
-  readTsconfigs(catalog, npm.folders, run);
-  return npm;
-}
-
-/** What compiling needs beside the catalog: the npm packages, and the settings that may come from them. */
-export const prepareCompiler: Step<Npm> = {
-  async run(run) {
-    const presumed = run.has(presumeCompiler) ? await run.need(presumeCompiler) : undefined;
-    const npm = await run.need(installNpm);
-    return npm === presumed ? npm : withSettingsFrom(npm, run);
-  },
-};
-
-/** The same, where the npm packages may be damaged, and undefined if that gets in the way. */
-const presumeCompiler: Step<Npm | undefined> = {
-  run: async (run) => withSettingsFrom((await run.need(presumeNpm)).npm, run).catch(() => undefined),
-};
-
-/** For work that reads no npm package. */
-export async function presumedNpm(run: Run): Promise<Npm> {
-  const isKnown = run.has(prepareCompiler) || run.has(installNpm);
-  return (isKnown ? undefined : await run.need(presumeCompiler)) ?? run.need(prepareCompiler);
-}
+import { prepareCompiler, presumedNpm } from './steps/npm.js';
+import { transpileCatalog } from './steps/on-demand.js';
+import { usesEngine } from './steps/own-builds.js';
 
 export const typecheck: Step<void> = {
   async run(run) {
@@ -55,7 +28,6 @@ export const transpile: Task<Inputs> = {
 
   async run(run) {
     const [catalog, npm] = [await run.need(registryScan), await run.need(prepareCompiler)];
-    const { transpileCatalog } = await import('../src/streams/transpile.js');
     const stage = await run.log.progress('transpiling', () => transpileCatalog(catalog, run));
     run.onRelease(() => stage.putTestsAway());
     if (await usesEngine(run)) run.log.stage('transpile', count(catalog.files.length, 'file'));

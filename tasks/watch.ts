@@ -5,6 +5,7 @@ import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
 import { test } from './test.js';
 import { transpile } from './transpile.js';
+import { watchEdits } from './steps/on-demand.js';
 
 export const CASCADE: Cascade = { scan: registryScan, transpile, build };
 
@@ -18,6 +19,6 @@ export const watch: Task<void> = {
 
   async run(run) {
     await provideTestParts(run);
-    await (await import('../src/dev/watch.js')).watch(run, CASCADE);
+    await watchEdits(run, CASCADE);
   },
 };

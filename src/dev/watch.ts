@@ -8,7 +8,7 @@ import { summaryOf, totalsOf } from '../runtime/testing/totals.js';
 import { count } from '../support/collections.js';
 import type { Coverage } from '../testing/coverage.js';
 import { executeTests, type Execution } from '../testing/execute.js';
-import { warmUp } from '../testing/runners/mocha.js';
+import { startSpareProcess } from '../testing/runners/mocha.js';
 import { prepareTests, testsOf } from '../testing/prepare.js';
 import { wantsBrowser } from '../testing/runners/runner.js';
 import { EditLoop, untilQuit, type Cascade, type Change, type Listener, type Round } from './loop.js';
@@ -81,7 +81,7 @@ class TestWatcher implements Listener {
   }
 
   idle(catalog: Catalog, context: Context): void {
-    if (context.settings.test && catalog.files.some(({ kind }) => kind === 'test')) warmUp(catalog, context);
+    if (context.settings.test && catalog.files.some(({ kind }) => kind === 'test')) startSpareProcess(catalog, context);
   }
 
   private async write(artifacts: readonly Artifact[], inputs: Inputs): Promise<void> {

@@ -12,11 +12,20 @@ import { notLocked, placesOfNpm } from './locked-versions.js';
 import { wantedBy, type InstallManifest } from './manifest.js';
 import { departures, fromSelectors, parseOverrides, ruleFor, type Rule } from './overrides.js';
 import type { ProjectCopy } from './project-copy.js';
-import type { ProjectInstall } from './project-install.js';
-import { selectorsOf } from './project.js';
+import { selectorsOf, type Project, type ProjectLock } from './project.js';
 import { isCheckable, isMetBy } from './ranges.js';
 import type { Checks } from './stamp.js';
-import { PNPM_WORKSPACE, readYaml } from './workspaces.js';
+import { PNPM_WORKSPACE, readYaml, type Workspaces } from './workspaces.js';
+
+export interface ProjectInstall {
+  readonly project: Project;
+  readonly lock: ProjectLock;
+  readonly workspaces: Workspaces;
+  /** Where to install. */
+  readonly folder: string;
+  readonly npmrc: string;
+  readonly putOff: Checks | undefined;
+}
 
 /** For a locked project. The look at each file is added to `putOff`, where that is given. */
 export function holdsLock(job: ProjectInstall, copy: ProjectCopy, settings: Settings, putOff?: Checks): boolean {

@@ -7,25 +7,13 @@ import { WheelpackError } from '../support/errors.js';
 import { foldersUpTo, isFolder } from '../support/files.js';
 import { fingerprint } from '../support/hash.js';
 import { copiesFolders, installCopy } from './copy-install.js';
-import { departuresFromLock, holdsLock } from './found-modules.js';
+import { departuresFromLock, holdsLock, type ProjectInstall } from './found-modules.js';
 import { copiesAmong, InstalledTree, linkFolder, type Edge } from './installed-tree.js';
 import { MANAGERS } from './managers.js';
 import { foundIn, type Provided } from './own-install.js';
 import { applyPatches } from './patch-package.js';
 import { ProjectCopy } from './project-copy.js';
-import type { Project, ProjectLock } from './project.js';
-import { Stamp, type Checks } from './stamp.js';
-import type { Workspaces } from './workspaces.js';
-
-export interface ProjectInstall {
-  readonly project: Project;
-  readonly lock: ProjectLock;
-  readonly workspaces: Workspaces;
-  /** Where to install. */
-  readonly folder: string;
-  readonly npmrc: string;
-  readonly putOff: Checks | undefined;
-}
+import { Stamp } from './stamp.js';
 
 export interface ProvidedProject extends Pick<Provided, 'how'> {
   /** The node_modules folders that the project's imports are found in, nearest first. */

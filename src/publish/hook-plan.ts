@@ -1,5 +1,4 @@
-// What wheelpack.backend must do to the archives that a project's own backend makes, as data that Python can follow.
-// An sdist keeps it, with digests of its inputs, and so can be built with no Node. python/src/wheelpack/_plan.py reads it.
+// Works out the plan that wheelpack.backend follows.
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import type { Members } from '../python/archive.js';
@@ -15,46 +14,14 @@ import { neededSources, withoutNodeModules } from './completeness.js';
 import { filesRead, inProject, readForSdist } from './files-read.js';
 import { addToWheel } from './into-archive.js';
 import { withOwnBuilds } from './own/into-plan.js';
-import { pinsOf, type Pins } from './pins.js';
+import { pinsOf } from './pins.js';
+import type { Changes, HookPlan, Source } from './plan-format.js';
 import type { Shipment } from './shipment.js';
 
 /** Stands for the wheel's metadata folder, whose name only the backend knows. */
 const DIST_INFO = '{dist-info}';
 /** In these an sdist gets lines of ours after the project's own. */
 const APPENDED = ['MANIFEST.in', '.gitignore'];
-
-type Source = { readonly file: string } | { readonly base64: string };
-
-interface Changes {
-  readonly add: Readonly<Record<string, Source>>;
-  /** Regular expressions, which must mean the same in Python. */
-  readonly remove: readonly string[];
-}
-
-/** Paths start at the project's folder. */
-export interface HookPlan {
-  readonly version: 1;
-  readonly root: string;
-  /** The files whose contents, or absence, the artifacts follow from, and the artifacts themselves. */
-  readonly inputs: readonly string[];
-  /** Folders in which a new file, at any depth, may change the artifacts. */
-  readonly folders: readonly string[];
-  readonly pins: Pins;
-  /** What to say if the wheel holds a node_modules. */
-  readonly withoutNodeModules: string;
-  readonly wheel: Changes;
-  /** What the sdist has already stays as its backend wrote it. */
-  readonly sdist: Changes & { readonly append: Readonly<Record<string, string>> };
-  /** For a project that builds with its own tools. */
-  readonly own?: {
-    /** For a wheel that has none of them: its backend was never told of them. */
-    readonly unlessAny: Changes['add'];
-    readonly outputs: readonly string[];
-    readonly runsJupyterHook: boolean;
-  };
-  /** What is to be out of the backend's way, and the folder for it, as `setAside` has it. */
-  readonly aside?: { readonly folder: string; readonly places: readonly string[] };
-}
 
 /** The artifacts must be in the package's folder by now. */
 export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, context: Context): HookPlan {

@@ -18,3 +18,18 @@ export function once<T>(compute: () => T): () => T {
   let state: { value: T } | (() => T) = compute;
   return () => (typeof state === 'function' ? (state = { value: state() }) : state).value;
 }
+
+type OnDemand<Module> = {
+  readonly [Name in keyof Module]: Module[Name] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Promise<Awaited<Result>>
+    : never;
+};
+
+/** A module's functions. It is loaded when the first of them is called. */
+export function onDemand<Module extends object>(load: () => Promise<Module>): OnDemand<Module> {
+  const get =
+    (_target: object, name: string | symbol) =>
+    async (...args: unknown[]): Promise<unknown> =>
+      (Reflect.get(await load(), name) as (...given: unknown[]) => unknown)(...args);
+  return new Proxy({}, { get }) as OnDemand<Module>;
+}

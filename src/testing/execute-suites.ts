@@ -9,7 +9,8 @@ import { Precondition } from './precondition.js';
 import type { Reporter } from './reports/mocha-reporter.js';
 import { withOwnFrames } from './reports/stack-traces.js';
 import type { Listener } from './runners/runner.js';
-import { refuseImpossible, runSuite, type SuiteWork } from './runners/suite.js';
+import { refuseImpossible, runSuite } from './runners/suite.js';
+import type { SuiteWork } from './runners/suite-work.js';
 import { describeSteps } from './shipped.js';
 import { RUNNER_NAMES, type Suite } from './suites.js';
 

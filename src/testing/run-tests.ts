@@ -52,6 +52,13 @@ export function noTests(catalog: Catalog): Problem {
   };
 }
 
+/** Fails unless there were tests, and all passed. */
+export function requirePassed(verdict: Verdict | undefined, catalog: Catalog): Verdict {
+  if (!verdict) throw new WheelpackError('test', noTests(catalog));
+  if (hasFailed(verdict)) throw new TestFailure(verdict);
+  return verdict;
+}
+
 /**
  * Runs the tests: on `built` artifacts where those offer their modules, else on `--artifact` files, else on the
  * sources, minified and lowered as `built` are. Coverage is of the sources, so with it they are run as well. Undefined if there is no test file.

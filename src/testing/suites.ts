@@ -10,7 +10,7 @@ import { foldersUpTo, isFile, isWithin, namesIn } from '../support/files.js';
 import { dig, entriesAt, peekJson, textAt } from '../support/json.js';
 import { oncePer } from '../support/lazy.js';
 import { decodeLoosely } from '../support/text.js';
-import { flagIn } from './runners/launch.js';
+import { flagIn } from './flag-in.js';
 
 export type OtherRunner = 'jest' | 'vitest' | 'node';
 

@@ -2,7 +2,7 @@
 // have an ending that no runner takes. Renaming keeps their times, by which a watching bundler knows them.
 import fs from 'node:fs';
 import { isFile } from '../support/files.js';
-import type { StagedFile } from './stage.js';
+import type { StagedFile } from './staged-file.js';
 
 /** No staged file has it, since a `%` in a name is escaped. */
 const AWAY = '%away';

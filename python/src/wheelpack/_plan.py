@@ -1,4 +1,4 @@
-"""The plan that src/publish/hook-plan.ts writes, and the copy of it by which an sdist proves its artifacts current."""
+"""The plan of src/publish/plan-format.ts, and the copy of it by which an sdist proves its artifacts current."""
 
 from __future__ import annotations
 

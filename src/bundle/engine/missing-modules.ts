@@ -6,7 +6,7 @@ import type { Problem } from '../../support/errors.js';
 import { isFile, isFolder, isWithin, namesIn } from '../../support/files.js';
 import { didYouMean } from '../../support/suggest.js';
 import { npmNameOf } from '../../support/tools.js';
-import type { StagedFile } from '../../transpile/stage.js';
+import type { StagedFile } from '../../transpile/staged-file.js';
 import { isRelative } from '../resolve/resolver.js';
 import type { Session } from './compilation-state.js';
 

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { requestsIn } from '../../catalog/requests-in-text.js';
 import { reachable } from '../../support/collections.js';
-import type { StagedFile } from '../../transpile/stage.js';
+import type { StagedFile } from '../../transpile/staged-file.js';
 import { isCompiled } from '../../transpile/unit.js';
 import type { Resolver } from '../resolve/resolver.js';
 

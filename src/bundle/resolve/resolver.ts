@@ -10,7 +10,7 @@ import type { Catalog, CatalogPackage } from '../../catalog/model.js';
 import { pathOfPlace } from '../../catalog/native/places.js';
 import { isFile, isFolder, isWithin, relativePosix } from '../../support/files.js';
 import { npmNameOf } from '../../support/tools.js';
-import type { StagedFile } from '../../transpile/stage.js';
+import type { StagedFile } from '../../transpile/staged-file.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import { isCompiled } from '../../transpile/unit.js';
 import type { External, Sharing } from '../plan/sharing.js';

@@ -1,7 +1,8 @@
 import path from 'node:path';
 import { withoutExtension } from '../../catalog/file-types.js';
 import type { Catalog } from '../../catalog/model.js';
-import type { Stage, StagedFile } from '../../transpile/stage.js';
+import type { Stage } from '../../transpile/stage.js';
+import type { StagedFile } from '../../transpile/staged-file.js';
 import { isCompiled } from '../../transpile/unit.js';
 import type { Sharing } from '../plan/sharing.js';
 

@@ -6,7 +6,7 @@ import type { Problem } from '../../support/errors.js';
 import { oncePer } from '../../support/lazy.js';
 import { positionAt } from '../../support/text.js';
 import { originalPosition } from '../../transpile/source-maps.js';
-import type { StagedFile } from '../../transpile/stage.js';
+import type { StagedFile } from '../../transpile/staged-file.js';
 import { isCompiled } from '../../transpile/unit.js';
 import type { Resolver } from '../resolve/resolver.js';
 import { parseScript, rangeOf, textOf } from './syntax.js';

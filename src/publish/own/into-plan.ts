@@ -5,7 +5,7 @@ import type { Settings } from '../../run/options.js';
 import { sortedObject, unique } from '../../support/collections.js';
 import { escapeRegExp } from '../../support/escape.js';
 import { isWithin, readBytes, relativePosix } from '../../support/files.js';
-import type { HookPlan } from '../hook-plan.js';
+import type { HookPlan } from '../plan-format.js';
 import { mustSkipJupyterHook } from './backend-run.js';
 import { linesFor } from './into-sdist.js';
 import type { OwnShipment } from './own-shipment.js';

@@ -17,7 +17,7 @@ import { ownBuild } from '../../support/tools.js';
 import { replaceFile } from '../../support/write.js';
 import { privateNamesIn } from '../../transpile/free-names.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
-import type { StagedFile } from '../../transpile/stage.js';
+import type { StagedFile } from '../../transpile/staged-file.js';
 import type { ExtraModules } from '../extra-modules.js';
 import { sharingOfTests } from '../test-bundle.js';
 import type { Compiled, Dialect, Resolved } from '../worker/guest/protocol.js';

@@ -5,7 +5,8 @@ import { readBytes } from '../../support/files.js';
 import { dig } from '../../support/json.js';
 import { findTool, modulesAround, ownBuild, ownFile, versionAt } from '../../support/tools.js';
 import { OLDEST } from '../suites.js';
-import { configurationOf, flagIn, type Launcher } from './launch.js';
+import { flagIn } from '../flag-in.js';
+import { configurationOf, type Launcher } from './launch.js';
 
 /** For a package that lists a Jest which is not installed, as one in an environment does. */
 const VERSIONS: Readonly<Record<number, string>> = { 27: '27.5.1', 28: '28.1.3', 29: '29.7.0', 30: PINNED_TOOLS.jest };

@@ -2,6 +2,7 @@
 import path from 'node:path';
 import type { Inputs } from '../../bundle/engine/bundler-job.js';
 import { isFile, namesIn, realPath, statOf } from '../../support/files.js';
+import { flagIn } from '../flag-in.js';
 import type { Suite } from '../suites.js';
 import type { Order } from '../worker/guest/protocol.js';
 
@@ -14,12 +15,6 @@ export interface Launch extends Pick<Order, 'runner' | 'toolModules' | 'extra'> 
 }
 
 export type Launcher = (suite: Suite, inputs: Inputs) => Promise<Launch>;
-
-/** The value that the project's npm script, or else our command line, gives one of these flags. */
-export function flagIn(words: readonly string[], ...flags: string[]): string | undefined {
-  const index = words.findLastIndex((word) => flags.includes(word.split('=')[0] ?? ''));
-  return index < 0 ? undefined : (/=(.*)/.exec(words[index] ?? '')?.[1] ?? words[index + 1]);
-}
 
 /** The files and folders to which the npm script limits the run. */
 export function pathsIn({ root, script }: Suite): string[] {

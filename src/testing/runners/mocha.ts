@@ -152,24 +152,15 @@ export const runInNode: Runner = async ({ plans, scripts, nodeModules, signal },
 };
 
 /** Starts a process now, so that the next run waits neither for Node and mocha nor, if a test plainly uses it, the DOM. */
-export function warmUp(catalog: Catalog, { memory, settings }: Context): void {
+export function startSpareProcess(catalog: Catalog, { memory, settings }: Context): void {
   const spare = memory.get(SPARE);
   if (spare.length > 0 || wantsBrowser(settings)) return;
   const { bundled } = findSuites(catalog.tested, catalog, settings);
   if (bundled.length > 0) spare.push(new TestProcess(bundled.some((file) => contentsOf(file).includes('document.'))));
 }
 
-/** Does `work` with a test process starting beside it, on another core, and ends that process if no test took it. */
-export async function whileWarmingUp<T>(catalog: Catalog, context: Context, work: () => Promise<T>): Promise<T> {
-  warmUp(catalog, context);
-  try {
-    return await work();
-  } finally {
-    await Promise.all(
-      context.memory
-        .get(SPARE)
-        .splice(0)
-        .map((one) => one.stop()),
-    );
-  }
+/** Ends the process that `startSpareProcess` began, if no test took it. */
+export async function endSpareProcess({ memory }: Context): Promise<void> {
+  const spare = memory.get(SPARE).splice(0);
+  await Promise.all(spare.map((one) => one.stop()));
 }

@@ -7,7 +7,8 @@ import { contentsOf } from '../../catalog/contents.js';
 import { isScript } from '../../catalog/file-types.js';
 import { isFolder } from '../../support/files.js';
 import { ownFile } from '../../support/tools.js';
-import { flagIn, type Launcher } from './launch.js';
+import { flagIn } from '../flag-in.js';
+import { type Launcher } from './launch.js';
 
 /** Node's own. */
 const PATTERNS = ['**/*[.\\-_]test.?(c|m)[jt]s', '**/test?(-*).?(c|m)[jt]s', '**/test/**/*.?(c|m)[jt]s'];

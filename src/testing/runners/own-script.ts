@@ -9,7 +9,7 @@ import { lastLines } from '../../support/text.js';
 import { unlistedFile } from '../host/modules.js';
 import { selection } from '../selection.js';
 import type { Runner } from './runner.js';
-import type { SuiteWork } from './suite.js';
+import type { SuiteWork } from './suite-work.js';
 
 const IMPOSSIBLE = ['grep', 'coverage', 'setup', 'fixture'] as const;
 

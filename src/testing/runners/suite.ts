@@ -2,7 +2,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import type { Inputs, Shipped } from '../../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../../catalog/model.js';
 import { inBuild } from '../../run/build-folder.js';
 import { flagOf, type Settings } from '../../run/options.js';
@@ -15,18 +14,19 @@ import { fingerprint } from '../../support/hash.js';
 import { startProgram, type Program } from '../../support/programs.js';
 import { lastLines } from '../../support/text.js';
 import { splitInlineMap, withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
-import type { Coverage } from '../coverage.js';
 import { checkSetupFile, prepareExtraModules } from '../extra-modules.js';
 import { Modules, unlistedFile } from '../host/modules.js';
 import { serving, type Answers } from '../host/serve.js';
 import { provideTestPackages } from '../host/test-packages.js';
+import type { Inputs, Shipped } from '../../bundle/engine/bundler-job.js';
 import { selection, suitePattern } from '../selection.js';
 import { RUNNER_NAMES, type OtherRunner, type Suite } from '../suites.js';
 import type { Order } from '../worker/guest/protocol.js';
 import { launchJest } from './jest.js';
 import { pathsIn, type Launcher } from './launch.js';
 import { launchNodeTest } from './node-test.js';
-import { isUnderCi, type Runner, type Work } from './runner.js';
+import { isUnderCi, type Runner } from './runner.js';
+import type { SuiteWork } from './suite-work.js';
 import { launchVitest } from './vitest.js';
 
 const LAUNCHERS: Record<OtherRunner, Launcher> = { jest: launchJest, vitest: launchVitest, node: launchNodeTest };
@@ -40,18 +40,6 @@ const IMPOSSIBLE = [
   'coverArtifact',
 ] as const;
 const UPDATES = /^(-u|--update(-?snapshot)?|--test-update-snapshots)(=|$)/i;
-
-export interface SuiteWork extends Pick<Work, 'signal'> {
-  readonly suite: Suite;
-  readonly inputs: Inputs;
-  readonly coverage?: Coverage;
-  readonly shipped?: Shipped;
-  /** Picks the files to run from those that the runner has found. */
-  choose(found: readonly SourceFile[]): readonly SourceFile[];
-  note(text: string): void;
-  /** Called once the runner's process is on its way. No result is reported before it is done. */
-  onStart(): Promise<void>;
-}
 
 export function refuseImpossible({ runner, owner, isInstalled }: Suite, settings: Settings): void {
   const flag = IMPOSSIBLE.find((name) => [settings[name] || []].flat().length > 0);

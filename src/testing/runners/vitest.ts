@@ -5,7 +5,8 @@ import { WheelpackError } from '../../support/errors.js';
 import { isFolder } from '../../support/files.js';
 import { modulesAround, ownFile, requireTool, versionAt } from '../../support/tools.js';
 import { OLDEST } from '../suites.js';
-import { configurationOf, flagIn, type Launcher } from './launch.js';
+import { flagIn } from '../flag-in.js';
+import { configurationOf, type Launcher } from './launch.js';
 
 export const launchVitest: Launcher = async (suite, inputs) => {
   const { npm, context } = inputs;

@@ -1,14 +1,15 @@
-import type { Artifact } from '../src/bundle/artifact.js';
-import { buildsItself } from '../src/catalog/model.js';
-import type { Run, Step } from '../src/run/run.js';
-import { registryScan } from './registry-scan.js';
+import type { Artifact } from '../../src/bundle/artifact.js';
+import { buildsItself } from '../../src/catalog/model.js';
+import type { Run, Step } from '../../src/run/run.js';
+import { registryScan } from '../registry-scan.js';
+import { runOwnBuilds } from './on-demand.js';
 
 /** What the named projects' own scripts make. */
 export const ownBuilds: Step<readonly Artifact[]> = {
   async run(run) {
     const catalog = await run.need(registryScan);
     if (catalog.named.every((one) => one.package.ownBuilds.length === 0)) return [];
-    return (await import('../src/own-build/build.js')).runOwnBuilds(catalog, run);
+    return runOwnBuilds(catalog, run);
   },
 };
 
