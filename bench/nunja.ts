@@ -1,6 +1,6 @@
 import assert from 'node:assert';
 import fs from 'node:fs';
-import { findProgram } from '../src/support/programs.js';
+import { findProgram } from '../src/support/processes/programs.js';
 import { CLI, environment } from '../test/support/tools.js';
 import { Workspace } from '../test/support/workspace.js';
 import { measure, type Target } from './measure.js';

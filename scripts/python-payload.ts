@@ -3,9 +3,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
-import { lockOfPart, PARTS } from '../src/npm/own-parts.js';
-import { filesBelow } from '../src/support/files.js';
-import { fingerprint } from '../src/support/hash.js';
+import { lockOfPart, PARTS } from '../src/npm/tools/own-parts.js';
+import { filesBelow } from '../src/support/disk/files.js';
+import { fingerprint } from '../src/support/values/hash.js';
 
 interface Locked {
   name?: string;
@@ -67,7 +67,10 @@ for (const part of Object.keys(PARTS)) {
 }
 
 // These two run before anything is installed, so they hold what they import.
-const STANDALONE = { 'src/command/launch.ts': 'launch.js', 'src/support/guard.ts': 'lib/src/support/guard.js' };
+const STANDALONE = {
+  'src/command/launch.ts': 'launch.js',
+  'src/support/processes/guard.ts': 'lib/src/support/processes/guard.js',
+};
 for (const [source, name] of Object.entries(STANDALONE)) {
   const options = { bundle: true, platform: 'node', format: 'esm', write: false, metafile: true } as const;
   const { outputFiles, metafile } = await build({ ...options, entryPoints: [source] });

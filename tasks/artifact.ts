@@ -1,7 +1,7 @@
 import { asPublished, bundledAmong, type Artifact } from '../src/bundle/artifact.js';
 import { refuseClashes } from '../src/bundle/output/name-clashes.js';
 import type { Step, Task } from '../src/run/run.js';
-import { displayPath } from '../src/support/errors.js';
+import { displayPath } from '../src/support/messages/errors.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
 import { describeSizes, findSuites, gate, publish, sizesOf } from './steps/on-demand.js';

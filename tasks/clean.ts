@@ -1,6 +1,6 @@
-import { listed } from '../src/support/collections.js';
-import { displayPath } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
+import { displayPath } from '../src/support/messages/errors.js';
+import { listed } from '../src/support/values/collections.js';
 import { removeOurFiles } from './steps/on-demand.js';
 
 export const clean: Task<readonly string[]> = {

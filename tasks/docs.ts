@@ -1,10 +1,10 @@
-import { displayPath } from '../src/support/errors.js';
 import type { Task } from '../src/run/run.js';
+import { displayPath } from '../src/support/messages/errors.js';
 import { npmManifest } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';
 import { installNpm } from './steps/npm.js';
-import { typecheck } from './transpile.js';
 import { buildApiDocs } from './steps/on-demand.js';
+import { typecheck } from './transpile.js';
 
 export const docs: Task<string> = {
   name: 'docs',

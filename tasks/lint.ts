@@ -1,8 +1,8 @@
-import { provideParts } from '../src/npm/own-parts.js';
 import type { LintOutcome } from '../src/lint/lint.js';
+import { provideParts } from '../src/npm/tools/own-parts.js';
 import type { Task } from '../src/run/run.js';
-import { count } from '../src/support/collections.js';
-import { WheelpackError } from '../src/support/errors.js';
+import { WheelpackError } from '../src/support/messages/errors.js';
+import { count } from '../src/support/values/collections.js';
 import { registryScan } from './registry-scan.js';
 import { lintCatalog } from './steps/on-demand.js';
 

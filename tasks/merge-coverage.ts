@@ -1,6 +1,6 @@
-import { provideParts } from '../src/npm/own-parts.js';
-import { WheelpackError } from '../src/support/errors.js';
+import { provideParts } from '../src/npm/tools/own-parts.js';
 import type { Task } from '../src/run/run.js';
+import { WheelpackError } from '../src/support/messages/errors.js';
 import { registryScan } from './registry-scan.js';
 import { clearCoverageReports, mergeReports, reportCoverage } from './steps/on-demand.js';
 

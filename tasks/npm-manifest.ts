@@ -1,7 +1,7 @@
-import { formatManifest, viewManifest } from '../src/npm/manifest.js';
-import { mergeNpm } from '../src/npm/merge.js';
+import { formatManifest, viewManifest } from '../src/npm/merging/manifest.js';
+import { mergeNpm } from '../src/npm/merging/merge.js';
 import type { Task } from '../src/run/run.js';
-import type { JsonObject } from '../src/support/json.js';
+import type { JsonObject } from '../src/support/values/json.js';
 import { registryScan } from './registry-scan.js';
 import { installNpm } from './steps/npm.js';
 import { writeProjectManifest } from './steps/on-demand.js';

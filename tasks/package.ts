@@ -1,7 +1,7 @@
 import { bundledAmong, type Artifact } from '../src/bundle/artifact.js';
 import { clashesAmong } from '../src/bundle/output/name-clashes.js';
 import type { Run, Task } from '../src/run/run.js';
-import { displayPath } from '../src/support/errors.js';
+import { displayPath } from '../src/support/messages/errors.js';
 import { artifact, tested } from './artifact.js';
 import { bundle } from './bundle.js';
 import { registryScan } from './registry-scan.js';

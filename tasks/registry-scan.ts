@@ -2,7 +2,7 @@ import { catalogDocument, countFiles, describeCatalog, describeOverrides } from 
 import type { Catalog } from '../src/catalog/model.js';
 import { scanCatalog } from '../src/catalog/scan.js';
 import type { Task } from '../src/run/run.js';
-import { count } from '../src/support/collections.js';
+import { count } from '../src/support/values/collections.js';
 
 export const registryScan: Task<Catalog> = {
   name: 'registry-scan',

@@ -1,8 +1,8 @@
-import { provideParts } from '../src/npm/own-parts.js';
+import { provideParts } from '../src/npm/tools/own-parts.js';
 import type { Task } from '../src/run/run.js';
+import { serveLive } from './steps/on-demand.js';
 import { test } from './test.js';
 import { CASCADE } from './watch.js';
-import { serveLive } from './steps/on-demand.js';
 
 export const serve: Task<void> = {
   name: 'serve',

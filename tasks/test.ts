@@ -1,4 +1,4 @@
-import { provideTestParts } from '../src/npm/own-parts.js';
+import { provideTestParts } from '../src/npm/tools/own-parts.js';
 import type { Run, Task } from '../src/run/run.js';
 import type { Verdict } from '../src/testing/run-tests.js';
 import { selection } from '../src/testing/selection.js';

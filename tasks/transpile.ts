@@ -1,6 +1,6 @@
 import type { Inputs } from '../src/bundle/engine/bundler-job.js';
 import type { Step, Task } from '../src/run/run.js';
-import { count } from '../src/support/collections.js';
+import { count } from '../src/support/values/collections.js';
 import { checkTypes, writeEditorConfig } from '../src/transpile/types.js';
 import { npmManifest } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';

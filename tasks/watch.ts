@@ -1,11 +1,11 @@
-import { provideTestParts } from '../src/npm/own-parts.js';
 import type { Cascade } from '../src/dev/loop.js';
+import { provideTestParts } from '../src/npm/tools/own-parts.js';
 import type { Task } from '../src/run/run.js';
 import { build } from './build.js';
 import { registryScan } from './registry-scan.js';
+import { watchEdits } from './steps/on-demand.js';
 import { test } from './test.js';
 import { transpile } from './transpile.js';
-import { watchEdits } from './steps/on-demand.js';
 
 export const CASCADE: Cascade = { scan: registryScan, transpile, build };
 

@@ -7,7 +7,7 @@ import { composeAfter } from '../src/bundle/output/compose-maps.js';
 
 describe('composing source maps', () => {
   it('leads each place where tracing through both maps leads', () => {
-    const source = fs.readFileSync(new URL('../src/npm/own-install.ts', import.meta.url));
+    const source = fs.readFileSync(new URL('../src/npm/unlocked/own-install.ts', import.meta.url));
     const compiled = transformSync(source, { loader: 'ts', format: 'cjs', sourcemap: 'external', sourcefile: 'a.ts' });
     const { map } = minifySync('a.js', compiled.code, { sourcemap: true });
     const [first, composed] = [new TraceMap(compiled.map), new TraceMap(composeAfter(JSON.parse(compiled.map))(map))];

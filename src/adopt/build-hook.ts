@@ -1,9 +1,9 @@
 // `init --build-hook`: puts wheelpack.backend in front of the project's own backend.
-import { hasBuildHook, OUR_BACKEND } from '../python/backends.js';
-import { NAME, normalizeName } from '../python/names.js';
-import type { PyprojectText } from '../python/pyproject-edits.js';
-import { tomlString } from '../python/pyproject.js';
-import { dig, textAt, textsAt } from '../support/json.js';
+import { hasBuildHook, OUR_BACKEND } from '../python/source-trees/backends.js';
+import { tomlString } from '../python/source-trees/pyproject.js';
+import type { PyprojectText } from '../python/source-trees/pyproject-edits.js';
+import { NAME, normalizeName } from '../python/standards/names.js';
+import { dig, textAt, textsAt } from '../support/values/json.js';
 import { testimonyOf } from './own-build/hooks.js';
 
 const TABLE = 'build-system';

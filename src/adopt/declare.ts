@@ -1,17 +1,17 @@
 import path from 'node:path';
 import { DEFAULT_LOADERS, SCRIPT_EXTENSIONS } from '../catalog/file-types.js';
 import { NATIVE_GROUP } from '../catalog/native/modules.js';
-import { backendOf } from '../python/backends.js';
 import type { PackageFolder } from '../python/distribution.js';
-import { tomlString } from '../python/pyproject.js';
-import { unique } from '../support/collections.js';
-import { namesIn, relativePosix } from '../support/files.js';
-import { dig, entriesAt } from '../support/json.js';
-import { MANIFEST_ENDING } from '../support/own-output.js';
-import { withParagraph } from '../support/text.js';
-import type { NextStep } from './next-step.js';
+import { backendOf } from '../python/source-trees/backends.js';
+import { tomlString } from '../python/source-trees/pyproject.js';
+import type { PyprojectText } from '../python/source-trees/pyproject-edits.js';
+import { namesIn, relativePosix } from '../support/disk/files.js';
+import { MANIFEST_ENDING } from '../support/disk/own-output.js';
+import { unique } from '../support/values/collections.js';
+import { dig, entriesAt } from '../support/values/json.js';
+import { withParagraph } from '../support/values/text.js';
 import type { Edits } from './edits.js';
-import type { PyprojectText } from '../python/pyproject-edits.js';
+import type { NextStep } from './next-step.js';
 
 /** What became of declaring a project, for the user. */
 export interface Adoption {

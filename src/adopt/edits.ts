@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { Context } from '../run/step-context.js';
-import { displayPath } from '../support/errors.js';
-import { describeChange } from '../support/diff.js';
-import { isFile, readBytes, realPath } from '../support/files.js';
-import { readText } from '../support/text.js';
-import { replaceFiles } from '../support/write.js';
+import { isFile, readBytes, realPath } from '../support/disk/files.js';
+import { replaceFiles } from '../support/disk/write.js';
+import { describeChange } from '../support/messages/diff.js';
+import { displayPath } from '../support/messages/errors.js';
+import { readText } from '../support/values/text.js';
 import { ignoredByGit } from './ignored.js';
 
 /** Changes to a user's project, gathered first so that all or none are made, and so that --dry-run can show them. */

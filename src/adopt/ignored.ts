@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
-import { displayPath, type Problem } from '../support/errors.js';
-import { foldersUpTo, isFolder } from '../support/files.js';
-import { findProgram } from '../support/programs.js';
+import { foldersUpTo, isFolder } from '../support/disk/files.js';
+import { displayPath, type Problem } from '../support/messages/errors.js';
+import { findProgram } from '../support/processes/programs.js';
 
 /** A warning if git would leave this file out of a commit. None where there is no git, or no repository. */
 export function ignoredByGit(file: string): Problem | undefined {

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { manifestsIn } from '../catalog/native/find-declarations.js';
-import { findImportPackage } from '../python/layout.js';
-import { PyprojectText } from '../python/pyproject-edits.js';
-import { isSourceTree, nameOfFolder, statedName } from '../python/source-tree.js';
+import { findImportPackage } from '../python/source-trees/layout.js';
+import { PyprojectText } from '../python/source-trees/pyproject-edits.js';
+import { isSourceTree, nameOfFolder, statedName } from '../python/source-trees/source-tree.js';
 import type { Context } from '../run/step-context.js';
-import { WheelpackError } from '../support/errors.js';
-import { namesIn } from '../support/files.js';
-import { dig, peekJson, textsAt } from '../support/json.js';
+import { namesIn } from '../support/disk/files.js';
+import { WheelpackError } from '../support/messages/errors.js';
+import { dig, peekJson, textsAt } from '../support/values/json.js';
 import { addBuildHook, describeBuildHook } from './build-hook.js';
 import { addIgnoreLines, entryPointTable, type Adoption } from './declare.js';
 import { Edits } from './edits.js';

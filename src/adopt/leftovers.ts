@@ -3,10 +3,10 @@ import { KEYWORDS, SetupKeywords, type Keyword } from '../catalog/calmjs/keyword
 import { chooseRegistries, chooseScssRegistries } from '../catalog/calmjs/registries.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
 import type { Distribution } from '../python/distribution.js';
-import type { EntryPoint } from '../python/entry-points.js';
 import type { Graph, GraphNode } from '../python/graph.js';
+import type { EntryPoint } from '../python/standards/entry-points.js';
 import type { Settings } from '../run/options.js';
-import { unique } from '../support/collections.js';
+import { unique } from '../support/values/collections.js';
 
 const STANDARD_GROUP = /^calmjs\.((py\.)?module|scss)(\.|$)/;
 

@@ -1,5 +1,5 @@
 import { openEnvironment } from '../catalog/scan.js';
-import { findBuildFrontend } from '../python/build-frontend.js';
+import { findBuildFrontend } from '../python/archives/build-frontend.js';
 import type { Context } from '../run/step-context.js';
 
 export type NextStep = 'test' | 'test and package' | 'package' | 'package --in-place' | 'artifact' | 'confirm';

@@ -2,15 +2,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { localOrigin } from '../python/editable.js';
-import { formatWheel } from '../python/wheel.js';
-import { WheelpackError } from '../support/errors.js';
-import { filesBelow, isFile, namesIn } from '../support/files.js';
-import { fingerprint } from '../support/hash.js';
-import { peekJson, textAt } from '../support/json.js';
+import { formatWheel } from '../python/archives/wheel.js';
+import { localOrigin } from '../python/environments/editable.js';
+import { filesBelow, isFile, namesIn } from '../support/disk/files.js';
+import { userCache } from '../support/disk/user-cache.js';
+import { replaceFile } from '../support/disk/write.js';
+import { WheelpackError } from '../support/messages/errors.js';
 import { ownRoot } from '../support/tools.js';
-import { userCache } from '../support/user-cache.js';
-import { replaceFile } from '../support/write.js';
+import { fingerprint } from '../support/values/hash.js';
+import { peekJson, textAt } from '../support/values/json.js';
 
 export async function ownRequirement(): Promise<string> {
   const launcher = process.env.WHEELPACK_LAUNCHER;

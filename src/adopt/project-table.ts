@@ -1,13 +1,13 @@
 // A [project] table for a project that has only setup.py, since that is where an entry point is declared.
 import path from 'node:path';
 import type { Distribution } from '../python/distribution.js';
-import type { EntryPoint } from '../python/entry-points.js';
-import { headersFileOf } from '../python/installed.js';
-import { parseHeaders } from '../python/metadata.js';
-import { normalizeName } from '../python/names.js';
-import { tomlString } from '../python/pyproject.js';
-import { readLoosely } from '../python/site.js';
-import { groupBy, unique } from '../support/collections.js';
+import { headersFileOf } from '../python/environments/installed.js';
+import { readLoosely } from '../python/environments/site.js';
+import { tomlString } from '../python/source-trees/pyproject.js';
+import type { EntryPoint } from '../python/standards/entry-points.js';
+import { parseHeaders } from '../python/standards/metadata.js';
+import { normalizeName } from '../python/standards/names.js';
+import { groupBy, unique } from '../support/values/collections.js';
 
 /** setuptools drops what setup.py says unless the table calls it dynamic, and fails if it is called so but not said. */
 const DYNAMIC_BY_HEADER = {

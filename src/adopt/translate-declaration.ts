@@ -3,13 +3,13 @@ import path from 'node:path';
 import { extensionOf, isScript, loaderFor, withoutExtension } from '../catalog/file-types.js';
 import type { CatalogPackage, DeclaredArtifact, SourceFile } from '../catalog/model.js';
 import { nativeKind } from '../catalog/native/listing.js';
-import { localPathOf } from '../npm/ranges.js';
+import { localPathOf } from '../npm/merging/ranges.js';
 import type { PackageFolder } from '../python/distribution.js';
-import { groupBy, sortedObject, unique } from '../support/collections.js';
-import { Problems } from '../support/errors.js';
-import { filesBelow, relativePosix } from '../support/files.js';
-import { entriesAt, type JsonObject } from '../support/json.js';
-import { escapeGlob } from '../support/escape.js';
+import { filesBelow, relativePosix } from '../support/disk/files.js';
+import { Problems } from '../support/messages/errors.js';
+import { groupBy, sortedObject, unique } from '../support/values/collections.js';
+import { escapeGlob } from '../support/values/escape.js';
+import { entriesAt, type JsonObject } from '../support/values/json.js';
 
 /**
  * The `wheelpack` key for the package.json of `folder`, which is in the source tree. `files` are all that calmjs's

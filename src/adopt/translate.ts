@@ -1,10 +1,10 @@
 // A project's build, declared anew for our engine.
-import { importPathInTree } from '../python/layout.js';
-import type { PyprojectText } from '../python/pyproject-edits.js';
+import { importPathInTree } from '../python/source-trees/layout.js';
+import type { PyprojectText } from '../python/source-trees/pyproject-edits.js';
 import path from 'node:path';
 import type { Settings } from '../run/options.js';
-import { displayPath, WheelpackError } from '../support/errors.js';
-import { textAt } from '../support/json.js';
+import { displayPath, WheelpackError } from '../support/messages/errors.js';
+import { textAt } from '../support/values/json.js';
 import { carryOver } from './carry-over.js';
 import type { Adoption } from './declare.js';
 import type { Edits } from './edits.js';

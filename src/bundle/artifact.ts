@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { OwnBuild } from '../catalog/model.js';
 import type { Format, Settings } from '../run/options.js';
-import { commonFolder, isWithin, relativePosix } from '../support/files.js';
+import { commonFolder, isWithin, relativePosix } from '../support/disk/files.js';
 
 export interface OutputFile {
   /** Relative to the output folder, with forward slashes. */

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
-import { groupBy } from '../support/collections.js';
-import { Problems, type Problem } from '../support/errors.js';
+import { Problems, type Problem } from '../support/messages/errors.js';
+import { groupBy } from '../support/values/collections.js';
 import type { Artifact } from './artifact.js';
 import type { Inputs } from './engine/bundler-job.js';
 import { compile, type Compiled } from './engine/compile.js';

@@ -1,20 +1,20 @@
 // The bundle folder, and the record that lets a run with the same inputs skip the bundler altogether.
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild } from '../run/build-folder.js';
 import { allContents, declarationsOf } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
 import { ARTIFACT_OPTIONS } from '../catalog/native/schema.js';
-import type { Context } from '../run/step-context.js';
-import type { Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
+import { inBuild } from '../run/build-folder.js';
 import type { OptionName, Settings } from '../run/options.js';
-import { readBytes, staysInside } from '../support/files.js';
-import { fingerprint } from '../support/hash.js';
-import { dig, entriesAt, peekJson } from '../support/json.js';
-import { areUnchanged, type Reads } from '../support/reads.js';
+import type { Context } from '../run/step-context.js';
+import { readBytes, staysInside } from '../support/disk/files.js';
+import { areUnchanged, type Reads } from '../support/disk/reads.js';
+import { removeFile, replaceFile, replaceFiles } from '../support/disk/write.js';
+import type { Problem } from '../support/messages/errors.js';
 import { findTool, ownBuild, ownRoot, versionAt } from '../support/tools.js';
-import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
+import { fingerprint } from '../support/values/hash.js';
+import { dig, entriesAt, peekJson } from '../support/values/json.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
 import { filesOf, type Artifact } from './artifact.js';
 import type { Built } from './build.js';

@@ -1,6 +1,6 @@
-import { Problems, WheelpackError } from '../support/errors.js';
-import { LIMITS } from '../support/limits.js';
-import { readBytes } from '../support/files.js';
+import { readBytes } from '../support/disk/files.js';
+import { Problems, WheelpackError } from '../support/messages/errors.js';
+import { LIMITS } from '../support/messages/limits.js';
 import type { Catalog, SourceFile } from './model.js';
 
 export class FileWentAway extends WheelpackError {

@@ -1,7 +1,7 @@
-import type { Problem } from '../support/errors.js';
-import type { Settings } from '../run/options.js';
 import type { Graph, GraphNode } from '../python/graph.js';
-import type { Reads } from '../support/reads.js';
+import type { Settings } from '../run/options.js';
+import type { Reads } from '../support/disk/reads.js';
+import type { Problem } from '../support/messages/errors.js';
 import type { SetupKeywords } from './calmjs/keywords.js';
 import type { Registries } from './calmjs/registries.js';
 import type { Contribution, Site } from './model.js';

@@ -1,4 +1,4 @@
-import { count } from '../support/collections.js';
+import { count } from '../support/values/collections.js';
 import type { Catalog, SourceFile } from './model.js';
 
 const SECTIONS = [['modules', 'module'], ['resources', 'resource'], ['tests', 'test']] as const; // prettier-ignore

@@ -1,11 +1,10 @@
-import type { Problem } from '../support/errors.js';
-import type { Format, Options } from '../run/options.js';
 import type { PackageFolder } from '../python/distribution.js';
-import type { Environment } from '../python/environment.js';
+import type { Environment } from '../python/environments/environment.js';
 import type { GraphNode } from '../python/graph.js';
-import type { JsonFile } from '../support/json.js';
-import type { Reads } from '../support/reads.js';
-import type { Declaration } from './native/declaration.js';
+import type { Format, Options } from '../run/options.js';
+import type { Reads } from '../support/disk/reads.js';
+import type { Problem } from '../support/messages/errors.js';
+import type { JsonFile } from '../support/values/json.js';
 
 export interface SourceFile {
   readonly id: string;
@@ -83,6 +82,31 @@ export interface OwnBuild {
   readonly outputs: readonly string[];
   readonly inputs: readonly string[];
   placeOf(key?: string): Pick<Problem, 'file' | 'line'>;
+}
+
+/** Patterns of files, and the folder that they start at. */
+export interface Patterns {
+  readonly folder: string;
+  readonly patterns: readonly string[];
+}
+
+/** One of ours. In `aliases`, `provide` and the artifacts' entries, an absolute path is a file, and anything else an id. */
+export interface Declaration {
+  readonly tests: readonly string[];
+  readonly outDir?: string;
+  readonly artifacts: readonly DeclaredArtifact[];
+  readonly share?: boolean;
+  readonly define: ReadonlyMap<string, string>;
+  readonly provide: ReadonlyMap<string, readonly string[]>;
+  readonly copy: readonly Copy[];
+  readonly aliases: ReadonlyMap<string, string | null>;
+  readonly loaders: ReadonlyMap<string, string>;
+  readonly exclude: Patterns;
+  readonly ids: ReadonlyMap<string, string>;
+  /** Present if the code was written for calmjs. */
+  readonly calmjs?: { readonly tests: Patterns; readonly scssAliases: ReadonlyMap<string, string | null> };
+  /** The flags. */
+  readonly options: Options;
 }
 
 /** Where a package's files are. */

@@ -1,18 +1,25 @@
 import path from 'node:path';
-import type { Context } from '../run/step-context.js';
-import { Problems } from '../support/errors.js';
-import { Environment } from '../python/environment.js';
+import { Environment } from '../python/environments/environment.js';
+import {
+  interpreterCandidates,
+  isStoreStub,
+  probeInterpreter,
+  type Interpreter,
+} from '../python/environments/interpreter.js';
 import { prevailing, type GraphNode } from '../python/graph.js';
-import { interpreterCandidates, isStoreStub, probeInterpreter, type Interpreter } from '../python/interpreter.js';
-import { normalizeName } from '../python/names.js';
 import { parseNamed, Selection } from '../python/selection.js';
-import { groupBy, sortedBy } from '../support/collections.js';
-import type { Slot } from '../support/cross-run-memory.js';
-import { Reads } from '../support/reads.js';
-import { calmjs } from './calmjs/modules.js';
+import { normalizeName } from '../python/standards/names.js';
+import type { Context } from '../run/step-context.js';
+import { Reads } from '../support/disk/reads.js';
+import { Problems } from '../support/messages/errors.js';
+import { groupBy, sortedBy } from '../support/values/collections.js';
+import type { Slot } from '../support/values/cross-run-memory.js';
 import { unknownAdvice } from './calmjs/advice.js';
 import { SetupKeywords } from './calmjs/keywords.js';
+import { calmjs } from './calmjs/modules.js';
+import { nunja } from './calmjs/nunja.js';
 import { chooseRegistries, chooseScssRegistries } from './calmjs/registries.js';
+import { scss } from './calmjs/scss.js';
 import type { Convention, Scan, Subject } from './convention.js';
 import {
   buildsItself,
@@ -22,10 +29,8 @@ import {
   type NamedPackage,
   type SourceFile,
 } from './model.js';
-import { unappliedOptions } from './native/project-settings.js';
 import { native } from './native/modules.js';
-import { nunja } from './calmjs/nunja.js';
-import { scss } from './calmjs/scss.js';
+import { unappliedOptions } from './native/project-settings.js';
 import { Walker } from './walk.js';
 
 const CONVENTIONS: readonly Convention[] = [calmjs, scss, nunja, native];

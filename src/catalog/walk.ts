@@ -1,12 +1,12 @@
 import path from 'node:path';
-import { WheelpackError, type Problem } from '../support/errors.js';
-import { LIMITS } from '../support/limits.js';
 import type { Distribution, PackageFolder } from '../python/distribution.js';
-import type { EntryPoint } from '../python/entry-points.js';
-import { importPathOf } from '../python/names.js';
-import { sortedBy } from '../support/collections.js';
-import { entriesOf, realPath, statOf } from '../support/files.js';
-import { BUILD_MARK, bundlesIn, filesPublishedIn } from '../support/own-output.js';
+import type { EntryPoint } from '../python/standards/entry-points.js';
+import { importPathOf } from '../python/standards/names.js';
+import { entriesOf, realPath, statOf } from '../support/disk/files.js';
+import { BUILD_MARK, bundlesIn, filesPublishedIn } from '../support/disk/own-output.js';
+import { WheelpackError, type Problem } from '../support/messages/errors.js';
+import { LIMITS } from '../support/messages/limits.js';
+import { sortedBy } from '../support/values/collections.js';
 import type { SourceFile } from './model.js';
 
 export interface FoundFile {

@@ -7,7 +7,7 @@ import { registryScan } from '../../tasks/registry-scan.js';
 import { offersModules } from '../bundle/artifact.js';
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import { settingsWithProject } from '../catalog/native/project-settings.js';
-import { LockFile } from '../npm/lock-file.js';
+import { LockFile } from '../npm/unlocked/lock-file.js';
 import { Snapshot, type Undone } from '../publish/clean-checkout.js';
 import { readOutside } from '../publish/files-read.js';
 import { afterUndoing, hookPlan } from '../publish/hook-plan.js';
@@ -19,10 +19,10 @@ import { filesUnder, isRemovable, writeStats } from '../publish/publish.js';
 import { shipmentsOf, type Shipment } from '../publish/shipment.js';
 import type { Settings } from '../run/options.js';
 import { Run } from '../run/run.js';
-import { Memory } from '../support/cross-run-memory.js';
-import { usageError, WheelpackError, type Problem } from '../support/errors.js';
-import { namesIn, realPath } from '../support/files.js';
-import { Log } from '../support/log.js';
+import { namesIn, realPath } from '../support/disk/files.js';
+import { usageError, WheelpackError, type Problem } from '../support/messages/errors.js';
+import { Log } from '../support/messages/log.js';
+import { Memory } from '../support/values/cross-run-memory.js';
 
 const MISSING_HINT =
   'Their JavaScript would be left out. Add them to "requires" of [build-system]; or, without build isolation, install them first.';

@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
-import type { Problem } from '../support/errors.js';
 import { flagOf, OPTION_NAMES, specOf, spellingsOf, type OptionName, type Options } from '../run/options.js';
-import { didYouMean } from '../support/suggest.js';
+import type { Problem } from '../support/messages/errors.js';
+import { didYouMean } from '../support/messages/suggest.js';
 
 /** Flags that belong to whoever hosts the tasks, in the form that `parseArgs` takes. */
 export type HostFlags = Record<string, { type: 'boolean' | 'string'; short?: string }>;

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { registryScan, TASKS } from '../../tasks/index.js';
-import { readableError, usageError, WheelpackError } from '../support/errors.js';
-import { helpOf, parseFlags, usageOf, type CommandLine, type HostFlags } from './flags.js';
-import { flagsOf } from './help.js';
+import { settingsWithProject } from '../catalog/native/project-settings.js';
 import type { Options } from '../run/options.js';
 import type { Task } from '../run/run.js';
-import { settingsWithProject } from '../catalog/native/project-settings.js';
+import { readableError, usageError, WheelpackError } from '../support/messages/errors.js';
+import { reserveStdout } from '../support/messages/log.js';
+import { helpOf, parseFlags, usageOf, type CommandLine, type HostFlags } from './flags.js';
+import { flagsOf } from './help.js';
 import { Suite } from './suite.js';
-import { reserveStdout } from '../support/log.js';
 
 export interface WheelpackOptions extends Options {
   /** Put before each task's name, so that several suites and your own tasks can share a gulpfile. */

@@ -1,7 +1,7 @@
-import { helpOf, usageOf } from './flags.js';
 import { OPTION_NAMES, type OptionName } from '../run/options.js';
 import type { Task } from '../run/run.js';
-import { reachable } from '../support/collections.js';
+import { reachable } from '../support/values/collections.js';
+import { helpOf, usageOf } from './flags.js';
 
 const EVERYWHERE: readonly OptionName[] = ['packages', 'python', 'project', 'workingDir', 'json', 'quiet', 'debug'];
 const COLUMN = 30;

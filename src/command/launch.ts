@@ -3,16 +3,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { complete, isWhole, takeInventory } from '../npm/inventory.js';
-import { provideParts } from '../npm/own-parts.js';
+import { complete, isWhole, takeInventory } from '../npm/tools/inventory.js';
+import { provideParts } from '../npm/tools/own-parts.js';
 import { resolveSettings } from '../run/settings.js';
-import { readableError } from '../support/errors.js';
-import { filesBelow } from '../support/files.js';
-import { peekJson, textAt } from '../support/json.js';
-import { Log } from '../support/log.js';
+import { filesBelow } from '../support/disk/files.js';
+import { cacheError, userCache } from '../support/disk/user-cache.js';
+import { replaceFile } from '../support/disk/write.js';
+import { readableError } from '../support/messages/errors.js';
+import { Log } from '../support/messages/log.js';
 import { ownRoot } from '../support/tools.js';
-import { cacheError, userCache } from '../support/user-cache.js';
-import { replaceFile } from '../support/write.js';
+import { peekJson, textAt } from '../support/values/json.js';
 
 const INVENTORY = 'inventory.json';
 const COMMANDS = { node: undefined, npm: 'npm-cli.js', npx: 'npx-cli.js' };

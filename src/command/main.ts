@@ -1,15 +1,15 @@
 // The `wheelpack` command: the same tasks, with no gulpfile.
 import { registryScan, TASKS } from '../../tasks/index.js';
-import { readableError, usageError, WheelpackError } from '../support/errors.js';
-import { parseFlags } from './flags.js';
-import { generalHelp, taskHelp } from './help.js';
+import { settingsWithProject } from '../catalog/native/project-settings.js';
 import type { Options, Settings } from '../run/options.js';
 import type { Task } from '../run/run.js';
-import { settingsWithProject } from '../catalog/native/project-settings.js';
-import { Suite } from './suite.js';
-import { Log, reserveStdout } from '../support/log.js';
-import { didYouMean } from '../support/suggest.js';
+import { readableError, usageError, WheelpackError } from '../support/messages/errors.js';
+import { Log, reserveStdout } from '../support/messages/log.js';
+import { didYouMean } from '../support/messages/suggest.js';
 import { ownRoot, versionAt } from '../support/tools.js';
+import { parseFlags } from './flags.js';
+import { generalHelp, taskHelp } from './help.js';
+import { Suite } from './suite.js';
 
 const OWN_FLAGS = { help: { type: 'boolean', short: 'h' }, version: { type: 'boolean', short: 'V' } } as const;
 

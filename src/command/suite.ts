@@ -1,12 +1,12 @@
 import { allContents, declarationsOf } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
 import { scanCatalog } from '../catalog/scan.js';
-import { readableError } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
 import { Run, type Step, type Task } from '../run/run.js';
-import { fingerprint } from '../support/hash.js';
-import { Log } from '../support/log.js';
-import { Memory } from '../support/cross-run-memory.js';
+import { readableError } from '../support/messages/errors.js';
+import { Log } from '../support/messages/log.js';
+import { Memory } from '../support/values/cross-run-memory.js';
+import { fingerprint } from '../support/values/hash.js';
 
 /**
  * Runs tasks for one set of options. Tasks that follow each other share a run, so each step happens once.

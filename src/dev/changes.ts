@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errorCode } from '../support/errors.js';
-import { namesIn, statOf } from '../support/files.js';
+import { namesIn, statOf } from '../support/disk/files.js';
+import { errorCode } from '../support/messages/errors.js';
 import type { Watched } from './watched-folders.js';
 
 const SETTLE_MS = 15;

@@ -3,16 +3,16 @@ import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { contentsOf, declarationsOf, extraFiles, FileWentAway } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
 import { scanCatalog } from '../catalog/scan.js';
-import type { Context } from '../run/step-context.js';
-import { messageOf, readableError, type WheelpackError } from '../support/errors.js';
 import { Run, type Step } from '../run/run.js';
-import { isWithin } from '../support/files.js';
-import { fingerprint } from '../support/hash.js';
-import { Log } from '../support/log.js';
-import { Memory } from '../support/cross-run-memory.js';
-import { Reads } from '../support/reads.js';
+import type { Context } from '../run/step-context.js';
+import { isWithin } from '../support/disk/files.js';
+import { Reads } from '../support/disk/reads.js';
+import { messageOf, readableError, type WheelpackError } from '../support/messages/errors.js';
+import { Log } from '../support/messages/log.js';
+import { collectGarbageIfGrown } from '../support/processes/garbage.js';
+import { Memory } from '../support/values/cross-run-memory.js';
+import { fingerprint } from '../support/values/hash.js';
 import { FolderWatcher } from './changes.js';
-import { collectGarbageIfGrown } from '../support/garbage.js';
 import { foldersToWatch } from './watched-folders.js';
 
 /** The steps that each round runs. */

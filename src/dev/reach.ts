@@ -4,8 +4,8 @@ import type { BuiltModule } from '../bundle/engine/module-graph.js';
 import { reachedFrom } from '../bundle/plan/needed-files.js';
 import { isScript, withoutExtension } from '../catalog/file-types.js';
 import type { Catalog, SourceFile } from '../catalog/model.js';
-import { reachable } from '../support/collections.js';
 import { ownFile } from '../support/tools.js';
+import { reachable } from '../support/values/collections.js';
 import type { Change } from './loop.js';
 
 interface Reach {

@@ -1,22 +1,22 @@
 import fs from 'node:fs';
 import { bundledAmong, filesOf } from '../bundle/artifact.js';
 import { keptApart } from '../bundle/output/name-clashes.js';
+import { measure } from '../bundle/output/source-sizes.js';
 import type { Run } from '../run/run.js';
 import type { Context } from '../run/step-context.js';
-import type { WheelpackError } from '../support/errors.js';
 import type { SizedArtifact, Status } from '../runtime/page/messages.js';
 import type { TestError } from '../runtime/testing/protocol.js';
-import { count } from '../support/collections.js';
-import { fingerprint } from '../support/hash.js';
+import type { WheelpackError } from '../support/messages/errors.js';
 import { ownFile } from '../support/tools.js';
+import { count } from '../support/values/collections.js';
+import { fingerprint } from '../support/values/hash.js';
 import { prepareTests, testsOf } from '../testing/prepare.js';
-import { RUNNER_NAMES } from '../testing/suites.js';
-import { bundleRuntime } from '../testing/scripts.js';
 import { StackMapper } from '../testing/reports/stack-traces.js';
+import { bundleRuntime } from '../testing/scripts.js';
+import { RUNNER_NAMES } from '../testing/suites.js';
 import { EditLoop, untilQuit, type Cascade, type Listener, type Round } from './loop.js';
 import { Reaches } from './reach.js';
 import { DevServer } from './server.js';
-import { measure } from '../bundle/output/source-sizes.js';
 import { describeChange } from './watch.js';
 
 /** Keeps the latest tests and artifacts in memory, and tells open pages about them. */

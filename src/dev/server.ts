@@ -1,7 +1,7 @@
 import http, { type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { errorCode, WheelpackError } from '../support/errors.js';
-import { sendFile } from '../support/http.js';
+import { errorCode, WheelpackError } from '../support/messages/errors.js';
+import { sendFile } from '../support/processes/http.js';
 
 const USUAL_PORT = 8787;
 const MOST_REQUEST_BYTES = 1_000_000;

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { extraFiles } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
-import { entriesOf, foldersUpTo, isFolder, isWithin, realPath } from '../support/files.js';
-import { LISTING, type Reads } from '../support/reads.js';
+import { entriesOf, foldersUpTo, isFolder, isWithin, realPath } from '../support/disk/files.js';
+import { LISTING, type Reads } from '../support/disk/reads.js';
 
 /** Folders, each with the names in it that matter. Undefined: all do. */
 export type Watched = ReadonlyMap<string, ReadonlySet<string> | undefined>;

@@ -4,7 +4,7 @@ import { Linter as BareLinter } from 'eslint/universal';
 import globals from 'globals';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { SourceFile } from '../catalog/model.js';
-import { escapeRegExp } from '../support/escape.js';
+import { escapeRegExp } from '../support/values/escape.js';
 import { originalPosition } from '../transpile/source-maps.js';
 
 // prettier-ignore

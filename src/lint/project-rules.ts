@@ -2,9 +2,9 @@ import path from 'node:path';
 import { ESLint } from 'eslint';
 import { withoutExtension } from '../catalog/file-types.js';
 import type { CatalogPackage, SourceFile } from '../catalog/model.js';
-import { messageOf, WheelpackError } from '../support/errors.js';
-import { isWithin } from '../support/files.js';
-import type { Log } from '../support/log.js';
+import { isWithin } from '../support/disk/files.js';
+import { messageOf, WheelpackError } from '../support/messages/errors.js';
+import type { Log } from '../support/messages/log.js';
 import type { Message } from './default-rules.js';
 
 /** A project's own ESLint configuration. */

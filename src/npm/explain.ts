@@ -5,17 +5,17 @@ import { isScript, withoutExtension } from '../catalog/file-types.js';
 import { countFiles, describeOverrides } from '../catalog/listing.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
 import { requestsIn } from '../catalog/requests-in-text.js';
-import { displayPath, WheelpackError } from '../support/errors.js';
+import { normalizeName } from '../python/standards/names.js';
 import type { Settings } from '../run/options.js';
-import { normalizeName } from '../python/names.js';
-import { unique } from '../support/collections.js';
-import { entriesAt, textAt } from '../support/json.js';
-import { didYouMean } from '../support/suggest.js';
-import { decodeLoosely } from '../support/text.js';
+import { displayPath, WheelpackError } from '../support/messages/errors.js';
+import { didYouMean } from '../support/messages/suggest.js';
 import { npmNameOf } from '../support/tools.js';
-import { describeClaims } from './claims.js';
-import { LockFile } from './lock-file.js';
-import { mergeNpm, SECTIONS, type Merged } from './merge.js';
+import { unique } from '../support/values/collections.js';
+import { entriesAt, textAt } from '../support/values/json.js';
+import { decodeLoosely } from '../support/values/text.js';
+import { describeClaims } from './merging/claims.js';
+import { mergeNpm, SECTIONS, type Merged } from './merging/merge.js';
+import { LockFile } from './unlocked/lock-file.js';
 
 const TABLES = [...SECTIONS, 'overrides', 'aliases'] as const;
 

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { WheelpackError } from '../support/errors.js';
 import type { Settings } from '../run/options.js';
-import { describeChange } from '../support/diff.js';
-import { entriesAt, readJsonFile, type JsonObject } from '../support/json.js';
-import { replaceFile } from '../support/write.js';
-import { formatManifest } from './manifest.js';
-import { SECTIONS } from './merge.js';
+import { replaceFile } from '../support/disk/write.js';
+import { describeChange } from '../support/messages/diff.js';
+import { WheelpackError } from '../support/messages/errors.js';
+import { entriesAt, readJsonFile, type JsonObject } from '../support/values/json.js';
+import { formatManifest } from './merging/manifest.js';
+import { SECTIONS } from './merging/merge.js';
 
 /** `npm-manifest --init`: writes ./package.json, and says what it did. */
 export function writeProjectManifest(generated: JsonObject, { workingDir, merge, overwrite }: Settings): string {

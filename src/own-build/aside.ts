@@ -4,9 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { inBuild } from '../run/build-folder.js';
 import type { Settings } from '../run/options.js';
-import { namesIn } from '../support/files.js';
+import { namesIn } from '../support/disk/files.js';
+import { replaceFile } from '../support/disk/write.js';
 import { ownFile } from '../support/tools.js';
-import { replaceFile } from '../support/write.js';
 import { JOURNAL, move, putBack } from './put-back.js';
 
 const PREFIX = 'aside-';

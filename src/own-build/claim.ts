@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import type { Catalog } from '../catalog/model.js';
 import type { Run } from '../run/run.js';
-import { realPath } from '../support/files.js';
-import { entriesAt, parseLoosely } from '../support/json.js';
+import { realPath } from '../support/disk/files.js';
+import { entriesAt, parseLoosely } from '../support/values/json.js';
 import { recoverAside } from './aside.js';
 import { FrontEnd } from './front-end.js';
 

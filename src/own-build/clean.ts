@@ -1,8 +1,8 @@
 import path from 'node:path';
-import { normalizeName } from '../python/names.js';
-import { nameOfFolder, statedName } from '../python/source-tree.js';
+import { nameOfFolder, statedName } from '../python/source-trees/source-tree.js';
+import { normalizeName } from '../python/standards/names.js';
 import type { Settings } from '../run/options.js';
-import { removeFile } from '../support/write.js';
+import { removeFile } from '../support/disk/write.js';
 import { recoverAside } from './aside.js';
 import { allRecords, stateOf } from './record.js';
 import { Tree } from './tree.js';

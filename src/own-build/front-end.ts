@@ -1,14 +1,14 @@
 // What the files of an own build's folder say, with nothing run.
 import path from 'node:path';
 import type { OwnBuild } from '../catalog/model.js';
-import { declaredBy } from '../npm/project.js';
-import { localPathOf } from '../npm/ranges.js';
-import { Workspaces } from '../npm/workspaces.js';
-import { unique } from '../support/collections.js';
-import { WheelpackError } from '../support/errors.js';
-import { isFile, isFolder } from '../support/files.js';
-import { readJsonFile, type JsonFile } from '../support/json.js';
-import { didYouMean } from '../support/suggest.js';
+import { localPathOf } from '../npm/merging/ranges.js';
+import { declaredBy } from '../npm/project/project.js';
+import { Workspaces } from '../npm/project/workspaces.js';
+import { isFile, isFolder } from '../support/disk/files.js';
+import { WheelpackError } from '../support/messages/errors.js';
+import { didYouMean } from '../support/messages/suggest.js';
+import { unique } from '../support/values/collections.js';
+import { readJsonFile, type JsonFile } from '../support/values/json.js';
 import { foldersEnteredBy, Scripts, wheelBuildIn } from './scripts.js';
 
 /** What a package manager would run for the project itself after installing. */

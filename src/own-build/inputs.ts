@@ -1,12 +1,12 @@
 // What an own build may read. A needless build costs seconds and a stale one ships, so in doubt a thing counts.
 import path from 'node:path';
-import { LOCK_NAME } from '../npm/lock-file.js';
-import { LOCK_FILES } from '../npm/project.js';
+import { LOCK_FILES } from '../npm/project/project.js';
+import { LOCK_NAME } from '../npm/unlocked/lock-file.js';
 import type { Settings } from '../run/options.js';
-import { unique } from '../support/collections.js';
-import { isFile, namesIn, readBytes, relativePosix, statOf } from '../support/files.js';
+import { isFile, namesIn, readBytes, relativePosix, statOf } from '../support/disk/files.js';
+import { filesPublishedIn, MANIFEST_ENDING } from '../support/disk/own-output.js';
 import { lazyLibrary } from '../support/lazy.js';
-import { filesPublishedIn, MANIFEST_ENDING } from '../support/own-output.js';
+import { unique } from '../support/values/collections.js';
 import { globsOf, isCompilerState, matcherOf, NOISE } from './file-kinds.js';
 import type { FrontEnd } from './front-end.js';
 import { git, type Listing, type Tree } from './tree.js';

@@ -1,13 +1,13 @@
 // Which package manager a folder is for, and how that is told to install there without changing the project's files.
 import path from 'node:path';
-import { QUIET_NPM } from '../npm/managers.js';
-import { lockIn, type ProjectLock } from '../npm/project.js';
-import { cachedPackages } from '../npm/tool-cache.js';
-import { PNPM_WORKSPACE, readYaml, YARN_SETTINGS } from '../npm/workspaces.js';
+import { QUIET_NPM } from '../npm/managers/managers.js';
+import { lockIn, type ProjectLock } from '../npm/project/project.js';
+import { PNPM_WORKSPACE, readYaml, YARN_SETTINGS } from '../npm/project/workspaces.js';
+import { cachedPackages } from '../npm/tools/tool-cache.js';
 import type { Context } from '../run/step-context.js';
-import { isFile, isFolder } from '../support/files.js';
-import { readJsonFile, textAt } from '../support/json.js';
+import { isFile, isFolder } from '../support/disk/files.js';
 import { binOf } from '../support/tools.js';
+import { readJsonFile, textAt } from '../support/values/json.js';
 
 export type Dialect = 'npm' | 'pnpm' | 'yarn' | 'berry' | 'bun';
 

@@ -1,12 +1,12 @@
 // The Node that a project asks for, where that is newer than ours.
 import path from 'node:path';
 import semver from 'semver';
-import { cachedPackages } from '../npm/tool-cache.js';
+import { cachedPackages } from '../npm/tools/tool-cache.js';
 import type { Context } from '../run/step-context.js';
-import { displayPath, readableError, WheelpackError } from '../support/errors.js';
-import { readBytes } from '../support/files.js';
-import { peekJson, textAt } from '../support/json.js';
-import { decodeLoosely } from '../support/text.js';
+import { readBytes } from '../support/disk/files.js';
+import { displayPath, readableError, WheelpackError } from '../support/messages/errors.js';
+import { peekJson, textAt } from '../support/values/json.js';
+import { decodeLoosely } from '../support/values/text.js';
 
 interface Wish {
   readonly range: string;

@@ -3,14 +3,14 @@
 // other by looking, so such files are out of the way while the script runs, and what it does not write anew comes back.
 import path from 'node:path';
 import type { OwnBuild } from '../catalog/model.js';
-import type { WheelPlaces } from '../python/wheel-places.js';
+import type { WheelPlaces } from '../python/source-trees/wheel-places.js';
 import type { Context } from '../run/step-context.js';
-import { count, listed, unique } from '../support/collections.js';
-import { WheelpackError } from '../support/errors.js';
-import { isFile, relativePosix } from '../support/files.js';
-import { looksBuilt } from '../support/looks-built.js';
-import { signatureOf } from '../support/reads.js';
-import { removeFile } from '../support/write.js';
+import { isFile, relativePosix } from '../support/disk/files.js';
+import { looksBuilt } from '../support/disk/looks-built.js';
+import { signatureOf } from '../support/disk/reads.js';
+import { removeFile } from '../support/disk/write.js';
+import { WheelpackError } from '../support/messages/errors.js';
+import { count, listed, unique } from '../support/values/collections.js';
 import { setAside } from './aside.js';
 import { isCompilerState, isForAPage, isHashed, liesLikeOutput, matcherOf, NOISE, withoutHash } from './file-kinds.js';
 import { archivesIn, ourFilesIn } from './inputs.js';

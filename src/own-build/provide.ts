@@ -1,11 +1,11 @@
 // Brings together all that an own build's script, or its tests, need in order to run.
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
+import type { Environment } from '../python/environments/environment.js';
 import type { Run } from '../run/run.js';
-import type { Environment } from '../python/environment.js';
 import type { Context } from '../run/step-context.js';
-import { unique } from '../support/collections.js';
-import { isFolder, isWithin } from '../support/files.js';
+import { isFolder, isWithin } from '../support/disk/files.js';
+import { unique } from '../support/values/collections.js';
 import { claimFor } from './claim.js';
 import { FrontEnd } from './front-end.js';
 import { installInPlace } from './install.js';

@@ -1,7 +1,7 @@
 // Also run by keeper.ts, so it imports little of ours.
 import fs from 'node:fs';
 import path from 'node:path';
-import { renameOver } from '../support/write.js';
+import { renameOver } from '../support/disk/rename.js';
 
 /** Lists where each entry of its folder came from. The entries are named by their index. */
 export const JOURNAL = 'journal.json';

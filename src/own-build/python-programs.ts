@@ -1,19 +1,19 @@
 // The programs of a project's build requirements, such as jupyter-labextension and pybabel, for its script to call.
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Environment } from '../python/environment.js';
-import { hatchHooksOf } from '../python/hooks.js';
-import { NAME, normalizeName } from '../python/names.js';
-import { peekPyproject } from '../python/pyproject.js';
-import { parseRequirement } from '../python/requirement.js';
-import { meetsSpecifier } from '../python/versions.js';
+import type { Environment } from '../python/environments/environment.js';
+import { hatchHooksOf } from '../python/source-trees/hooks.js';
+import { peekPyproject } from '../python/source-trees/pyproject.js';
+import { NAME, normalizeName } from '../python/standards/names.js';
+import { parseRequirement } from '../python/standards/requirement.js';
+import { meetsSpecifier } from '../python/standards/versions.js';
 import { inBuild } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
-import { fingerprint } from '../support/hash.js';
-import { textsAt } from '../support/json.js';
-import { findProgram, runProgram } from '../support/programs.js';
-import { lastLines } from '../support/text.js';
-import { holds } from '../support/write.js';
+import { holds } from '../support/disk/write.js';
+import { findProgram, runProgram } from '../support/processes/programs.js';
+import { fingerprint } from '../support/values/hash.js';
+import { textsAt } from '../support/values/json.js';
+import { lastLines } from '../support/values/text.js';
 
 /** Backends and their plugins, which no script calls. An environment for these alone would only cost time. */
 const ONLY_FOR_THE_BACKEND =

@@ -3,10 +3,10 @@ import path from 'node:path';
 import type { OwnBuild } from '../catalog/model.js';
 import { inBuild } from '../run/build-folder.js';
 import type { Settings } from '../run/options.js';
-import { namesIn, readBytes, relativePosix, statOf } from '../support/files.js';
-import { fingerprint } from '../support/hash.js';
-import { signatureOf } from '../support/reads.js';
-import { readStored, store } from '../support/stored.js';
+import { namesIn, readBytes, relativePosix, statOf } from '../support/disk/files.js';
+import { signatureOf } from '../support/disk/reads.js';
+import { readStored, store } from '../support/disk/stored.js';
+import { fingerprint } from '../support/values/hash.js';
 
 const FORMAT = 'own-build 1';
 const LARGEST_READ = 16 * 2 ** 20;

@@ -1,9 +1,9 @@
 // The scripts of a package.json, read as text.
 import path from 'node:path';
-import { reachable } from '../support/collections.js';
-import { escapeRegExp } from '../support/escape.js';
-import { isFile } from '../support/files.js';
-import { entriesAt } from '../support/json.js';
+import { isFile } from '../support/disk/files.js';
+import { reachable } from '../support/values/collections.js';
+import { escapeRegExp } from '../support/values/escape.js';
+import { entriesAt } from '../support/values/json.js';
 
 const WORD = /&&|\|\|?|[&;]|(?:"(?:\\.|[^"\\])*"|'[^']*'|\\.|[^\s"'\\&|;])+/g;
 const STARTS_SCRIPTS = /\b(npm|pnpm|yarn|jlpm|bun|run-[sp]|npm-run-all2?|concurrently|node --run)\b/;

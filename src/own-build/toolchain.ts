@@ -1,14 +1,14 @@
 // The programs that a project's script expects: Node, its package manager, Python, and the build requirements'.
 import path from 'node:path';
-import type { Environment } from '../python/environment.js';
-import { readLoosely } from '../python/site.js';
+import type { Environment } from '../python/environments/environment.js';
+import { readLoosely } from '../python/environments/site.js';
 import { inBuild } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
-import { unique } from '../support/collections.js';
-import { writeCommands } from '../support/commands.js';
-import { fingerprint } from '../support/hash.js';
-import { peekJson } from '../support/json.js';
-import { findProgram, runProgram, type Outcome } from '../support/programs.js';
+import { writeCommands } from '../support/processes/commands.js';
+import { findProgram, runProgram, type Outcome } from '../support/processes/programs.js';
+import { unique } from '../support/values/collections.js';
+import { fingerprint } from '../support/values/hash.js';
+import { peekJson } from '../support/values/json.js';
 import type { FrontEnd } from './front-end.js';
 import { managerOf, provideManager, USUAL_VERSIONS, variablesFor, type Manager } from './manager.js';
 import { provideNode } from './node.js';

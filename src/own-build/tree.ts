@@ -3,10 +3,10 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Ignore } from 'ignore';
-import { entriesOf, isWithin, readBytes, realPath, relativePosix, statOf } from '../support/files.js';
+import { entriesOf, isWithin, readBytes, realPath, relativePosix, statOf } from '../support/disk/files.js';
+import { BUILD_MARK } from '../support/disk/own-output.js';
 import { lazyLibrary, once } from '../support/lazy.js';
-import { BUILD_MARK } from '../support/own-output.js';
-import { decodeLoosely } from '../support/text.js';
+import { decodeLoosely } from '../support/values/text.js';
 
 const ignore = lazyLibrary<typeof import('ignore').default>('ignore');
 

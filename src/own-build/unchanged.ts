@@ -1,7 +1,7 @@
 // `package --check` must change nothing, and a script can only be run where it is.
-import { relativePosix, isFile } from '../support/files.js';
 import type { Context } from '../run/step-context.js';
-import { removeFile } from '../support/write.js';
+import { relativePosix, isFile } from '../support/disk/files.js';
+import { removeFile } from '../support/disk/write.js';
 import { setAside } from './aside.js';
 import { isForAPage, liesLikeOutput } from './file-kinds.js';
 import type { Tree } from './tree.js';

@@ -1,21 +1,21 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { scratchFolder } from '../run/build-folder.js';
 import { isTypeScript } from '../catalog/file-types.js';
 import type { Catalog, SourceFile } from '../catalog/model.js';
-import { WheelpackError } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
+import { provideTool } from '../npm/tools/tool-cache.js';
+import { scratchFolder } from '../run/build-folder.js';
 import type { Settings } from '../run/options.js';
-import { unique } from '../support/collections.js';
-import { filesBelow } from '../support/files.js';
-import { formatJson } from '../support/json.js';
-import { GENERATOR, MANIFEST_ENDING } from '../support/own-output.js';
-import { runProgram } from '../support/programs.js';
-import { escapeGlob } from '../support/escape.js';
-import { lastLines } from '../support/text.js';
-import { binOf, findTool } from '../support/tools.js';
-import { provideTool } from '../npm/tool-cache.js';
 import type { Context } from '../run/step-context.js';
+import { filesBelow } from '../support/disk/files.js';
+import { GENERATOR, MANIFEST_ENDING } from '../support/disk/own-output.js';
+import { WheelpackError } from '../support/messages/errors.js';
+import { runProgram } from '../support/processes/programs.js';
+import { binOf, findTool } from '../support/tools.js';
+import { unique } from '../support/values/collections.js';
+import { escapeGlob } from '../support/values/escape.js';
+import { formatJson } from '../support/values/json.js';
+import { lastLines } from '../support/values/text.js';
 import { replaceOurFiles } from './publish.js';
 
 interface Job {

@@ -1,9 +1,9 @@
 // An installer's build leaves `git status` as it was. A version that is taken from git would otherwise say "dirty".
 import fs from 'node:fs';
 import path from 'node:path';
-import { foldersUpTo, isWithin, readBytes, relativePosix, statOf } from '../support/files.js';
-import { findProgram, runProgram } from '../support/programs.js';
-import { replaceFile } from '../support/write.js';
+import { foldersUpTo, isWithin, readBytes, relativePosix, statOf } from '../support/disk/files.js';
+import { replaceFile } from '../support/disk/write.js';
+import { findProgram, runProgram } from '../support/processes/programs.js';
 
 /** What wheelpack.backend must know of the files that were put back. Paths start at the project's folder. */
 export interface Undone {

@@ -1,14 +1,14 @@
 import path from 'node:path';
 import { deleteAsync } from 'del';
+import { removeOutputs } from '../own-build/clean.js';
+import { normalizeName } from '../python/standards/names.js';
 import { BUILD_ENTRIES, claimBuildFolder, inBuild, isOurBuildFolder, refuseIfPrecious } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
-import { normalizeName } from '../python/names.js';
-import { isFolder, namesIn, readBytes } from '../support/files.js';
-import { integrityOf } from '../support/hash.js';
-import { peekJson, textAt } from '../support/json.js';
-import { BUILD_MARK, filesListedIn, MANIFEST_ENDING, PENDING_ENDING } from '../support/own-output.js';
-import { removeFile, removeIfEmpty } from '../support/write.js';
-import { removeOutputs } from '../own-build/clean.js';
+import { isFolder, namesIn, readBytes } from '../support/disk/files.js';
+import { BUILD_MARK, filesListedIn, MANIFEST_ENDING, PENDING_ENDING } from '../support/disk/own-output.js';
+import { removeFile, removeIfEmpty } from '../support/disk/write.js';
+import { integrityOf } from '../support/values/hash.js';
+import { peekJson, textAt } from '../support/values/json.js';
 import { isRemovable } from './publish.js';
 
 /** Removes what we put in the build folder, and the files that our manifests list in `<out>`. Gives their paths. */

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
-import { LOCK_NAME } from '../npm/lock-file.js';
-import { LOCK_FILES } from '../npm/project.js';
-import { backendOf } from '../python/backends.js';
-import { readPyproject } from '../python/pyproject.js';
-import type { Sdist } from '../python/sdist.js';
+import { LOCK_FILES } from '../npm/project/project.js';
+import { LOCK_NAME } from '../npm/unlocked/lock-file.js';
+import type { Sdist } from '../python/archives/sdist.js';
+import { backendOf } from '../python/source-trees/backends.js';
+import { readPyproject } from '../python/source-trees/pyproject.js';
 import type { Context } from '../run/step-context.js';
-import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/files.js';
+import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/disk/files.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
 import { readForSdist } from './files-read.js';
 import { replaceMembers } from './into-archive.js';

@@ -2,15 +2,15 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import { NATIVE_GROUP } from '../catalog/native/modules.js';
-import { WheelpackError, type Problem } from '../support/errors.js';
-import { backendOf } from '../python/backends.js';
-import { adviceFor } from '../python/pyproject-edits.js';
-import { parseEntryPoints } from '../python/entry-points.js';
-import { readPyproject } from '../python/pyproject.js';
-import { installedMember, type Wheel } from '../python/wheel.js';
-import { count, unique } from '../support/collections.js';
-import { isFile, isWithin, relativePosix } from '../support/files.js';
-import { decodeLoosely } from '../support/text.js';
+import { installedMember, type Wheel } from '../python/archives/wheel.js';
+import { backendOf } from '../python/source-trees/backends.js';
+import { readPyproject } from '../python/source-trees/pyproject.js';
+import { adviceFor } from '../python/source-trees/pyproject-edits.js';
+import { parseEntryPoints } from '../python/standards/entry-points.js';
+import { isFile, isWithin, relativePosix } from '../support/disk/files.js';
+import { WheelpackError, type Problem } from '../support/messages/errors.js';
+import { count, unique } from '../support/values/collections.js';
+import { decodeLoosely } from '../support/values/text.js';
 import type { Shipment } from './shipment.js';
 
 const MOST_NAMED = 8;

@@ -2,11 +2,11 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
-import { unique } from '../support/collections.js';
-import type { Problem } from '../support/errors.js';
-import { isFile, isWithin, realPath, relativePosix } from '../support/files.js';
-import { LISTING } from '../support/reads.js';
+import { isFile, isWithin, realPath, relativePosix } from '../support/disk/files.js';
+import { LISTING } from '../support/disk/reads.js';
+import type { Problem } from '../support/messages/errors.js';
 import { ownRoot } from '../support/tools.js';
+import { unique } from '../support/values/collections.js';
 import type { Shipment } from './shipment.js';
 
 const INSTALLED = /(^|\/)(node_modules|(site|dist)-packages|\.git|[^/]+\.(egg|dist)-info)(\/|$)/;

@@ -1,13 +1,13 @@
 // Works out the plan that wheelpack.backend follows.
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
-import type { Members } from '../python/archive.js';
+import type { Members } from '../python/archives/archive.js';
 import type { Context } from '../run/step-context.js';
-import { sortedObject, unique } from '../support/collections.js';
-import { filesBelow, isWithin, readBytes, realPath, relativePosix } from '../support/files.js';
-import { fingerprint } from '../support/hash.js';
-import { LISTING } from '../support/reads.js';
-import { escapeRegExp } from '../support/escape.js';
+import { filesBelow, isWithin, readBytes, realPath, relativePosix } from '../support/disk/files.js';
+import { LISTING } from '../support/disk/reads.js';
+import { sortedObject, unique } from '../support/values/collections.js';
+import { escapeRegExp } from '../support/values/escape.js';
+import { fingerprint } from '../support/values/hash.js';
 import type { Undone } from './clean-checkout.js';
 import { completeSdist } from './complete-sdist.js';
 import { neededSources, withoutNodeModules } from './completeness.js';
@@ -15,7 +15,7 @@ import { filesRead, inProject, readForSdist } from './files-read.js';
 import { addToWheel } from './into-archive.js';
 import { withOwnBuilds } from './own/into-plan.js';
 import { pinsOf } from './pins.js';
-import type { Changes, HookPlan, Source } from './plan-format.js';
+import type { Changes, HookPlan } from './plan-format.js';
 import type { Shipment } from './shipment.js';
 
 /** Stands for the wheel's metadata folder, whose name only the backend knows. */

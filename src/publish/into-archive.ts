@@ -1,17 +1,17 @@
 import type { OutputFile } from '../bundle/artifact.js';
 import { isScript } from '../catalog/file-types.js';
 import type { Catalog, Project } from '../catalog/model.js';
-import { isWithin, relativePosix } from '../support/files.js';
-import { WheelpackError } from '../support/errors.js';
+import type { Members } from '../python/archives/archive.js';
+import { nameInWheel, type Wheel } from '../python/archives/wheel.js';
+import { normalizeName } from '../python/standards/names.js';
+import { isSameVersion } from '../python/standards/versions.js';
 import type { Settings } from '../run/options.js';
-import type { Members } from '../python/archive.js';
-import { normalizeName } from '../python/names.js';
-import { isSameVersion } from '../python/versions.js';
-import { nameInWheel, type Wheel } from '../python/wheel.js';
+import { isWithin, relativePosix } from '../support/disk/files.js';
+import { WheelpackError } from '../support/messages/errors.js';
 import { libraryFiles } from './library-files.js';
 import { pinned, pinsOf } from './pins.js';
-import { statsFile } from './stats.js';
 import { CALMJS_FOLDER, CALMJS_RECORD, calmjsRecord, foldersInWheel, ourMembers, type Shipment } from './shipment.js';
+import { statsFile } from './stats.js';
 
 /** Makes `files` the only files of ours in an archive's folder. */
 export function replaceMembers(members: Members, folder: string, files: readonly OutputFile[]): void {

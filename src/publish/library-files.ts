@@ -7,11 +7,11 @@ import type { Catalog, CatalogPackage, Project } from '../catalog/model.js';
 import { isConfiguration } from '../catalog/native/listing.js';
 import { pathOfPlace } from '../catalog/native/places.js';
 import { ARTIFACT_OPTIONS } from '../catalog/native/schema.js';
-import { sortedObject, unique } from '../support/collections.js';
-import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/files.js';
-import { formatJson } from '../support/json.js';
-import { GENERATOR } from '../support/own-output.js';
-import { escapeGlob } from '../support/escape.js';
+import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/disk/files.js';
+import { GENERATOR } from '../support/disk/own-output.js';
+import { sortedObject, unique } from '../support/values/collections.js';
+import { escapeGlob } from '../support/values/escape.js';
+import { formatJson } from '../support/values/json.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
 import type { Shipment } from './shipment.js';
 

@@ -1,9 +1,9 @@
 import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
-import { WheelpackError } from '../support/errors.js';
-import { sortedObject, unique } from '../support/collections.js';
-import { integrityOf } from '../support/hash.js';
-import { dig, formatJson, isObject } from '../support/json.js';
-import { GENERATOR, MANIFEST_ENDING } from '../support/own-output.js';
+import { GENERATOR, MANIFEST_ENDING } from '../support/disk/own-output.js';
+import { WheelpackError } from '../support/messages/errors.js';
+import { sortedObject, unique } from '../support/values/collections.js';
+import { integrityOf } from '../support/values/hash.js';
+import { dig, formatJson, isObject } from '../support/values/json.js';
 
 const MANIFEST_VERSION = 1;
 

@@ -1,12 +1,12 @@
 // The files that publishing must leave alone: other packages', and those that people wrote.
 import path from 'node:path';
 import type { OutputFile } from '../bundle/artifact.js';
-import { Problems } from '../support/errors.js';
-import { foldersUpTo, isFile, namesIn } from '../support/files.js';
-import { peekJson, textAt } from '../support/json.js';
-import { looksBuilt } from '../support/looks-built.js';
-import { filesListedIn, MANIFEST_ENDING } from '../support/own-output.js';
-import { holds } from '../support/write.js';
+import { foldersUpTo, isFile, namesIn } from '../support/disk/files.js';
+import { looksBuilt } from '../support/disk/looks-built.js';
+import { filesListedIn, MANIFEST_ENDING } from '../support/disk/own-output.js';
+import { holds } from '../support/disk/write.js';
+import { Problems } from '../support/messages/errors.js';
+import { peekJson, textAt } from '../support/values/json.js';
 
 function replaced(folder: string, files: readonly OutputFile[]): string[] {
   return files

@@ -3,20 +3,20 @@ import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import { buildsItself, type Catalog } from '../catalog/model.js';
-import type { Context } from '../run/step-context.js';
-import { usageError, WheelpackError, type Problem } from '../support/errors.js';
+import { formatWheel, readWheel } from '../python/archives/wheel.js';
 import type { Settings } from '../run/options.js';
-import { formatWheel, readWheel } from '../python/wheel.js';
-import { isFile, namesIn, readBytes, realPath } from '../support/files.js';
-import { filesPublishedIn } from '../support/own-output.js';
-import { replaceFile } from '../support/write.js';
+import type { Context } from '../run/step-context.js';
+import { isFile, namesIn, readBytes, realPath } from '../support/disk/files.js';
+import { filesPublishedIn } from '../support/disk/own-output.js';
+import { replaceFile } from '../support/disk/write.js';
+import { usageError, WheelpackError, type Problem } from '../support/messages/errors.js';
 import { buildArchives } from './build-archives.js';
 import { refuseNodeModules, wheelProblems } from './completeness.js';
 import { addToWheel, shipmentFor } from './into-archive.js';
 import { manifestName } from './manifest.js';
 import { refuseHandWritten } from './not-ours.js';
-import { announcePins } from './pins.js';
 import { faultsIn, updateWheel } from './own/into-wheel.js';
+import { announcePins } from './pins.js';
 import { filesUnder, refuseUnconfirmed, replaceOurFiles, writeStats } from './publish.js';
 import {
   CALMJS_FOLDER,

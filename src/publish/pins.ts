@@ -1,12 +1,12 @@
 // A bundle holds one version of a Python dependency's JavaScript, so its wheel requires that version and no other.
 // python/src/wheelpack/_requirements.py does the same to the archives of wheelpack.backend.
 import { closureOf } from '../python/graph.js';
-import { parseHeaders } from '../python/metadata.js';
-import { NAME, normalizeName } from '../python/names.js';
-import { markerOf } from '../python/requirement.js';
+import { parseHeaders } from '../python/standards/metadata.js';
+import { NAME, normalizeName } from '../python/standards/names.js';
+import { markerOf } from '../python/standards/requirement.js';
 import type { Settings } from '../run/options.js';
 import type { Context } from '../run/step-context.js';
-import { sortedObject, unique } from '../support/collections.js';
+import { sortedObject, unique } from '../support/values/collections.js';
 import type { Shipment } from './shipment.js';
 
 export type Pins = Readonly<Record<string, string>>;

@@ -4,12 +4,12 @@ import { bundledAmong, filesOf, type Artifact, type OutputFile } from '../bundle
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
-import { groupBy } from '../support/collections.js';
-import { WheelpackError } from '../support/errors.js';
-import { isFile, isWithin, namesIn, realPath } from '../support/files.js';
-import { peekJson } from '../support/json.js';
-import { filesListedIn, filesPublishedIn, GENERATOR, PENDING_ENDING } from '../support/own-output.js';
-import { removeFile, replaceFile, replaceFiles } from '../support/write.js';
+import { isFile, isWithin, namesIn, realPath } from '../support/disk/files.js';
+import { filesListedIn, filesPublishedIn, GENERATOR, PENDING_ENDING } from '../support/disk/own-output.js';
+import { removeFile, replaceFile, replaceFiles } from '../support/disk/write.js';
+import { WheelpackError } from '../support/messages/errors.js';
+import { groupBy } from '../support/values/collections.js';
+import { peekJson } from '../support/values/json.js';
 import { asManifest, makeManifest, manifestFile, manifestName } from './manifest.js';
 import { refuseHandWritten, refuseOthersFiles } from './not-ours.js';
 import { statsFile } from './stats.js';

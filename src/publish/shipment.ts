@@ -1,17 +1,17 @@
 import path from 'node:path';
 import { bundledAmong, filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
-import { usageError } from '../support/errors.js';
-import type { Settings } from '../run/options.js';
+import { PINNED_TOOLS } from '../npm/tools/tool-cache.js';
+import { nameInWheel, type Wheel } from '../python/archives/wheel.js';
 import { closureOf } from '../python/graph.js';
-import { hasComputedVersion } from '../python/source-tree.js';
-import { nameInWheel, type Wheel } from '../python/wheel.js';
-import { sortedObject } from '../support/collections.js';
-import { staysInside } from '../support/files.js';
-import { entriesAt, parseLoosely, textAt } from '../support/json.js';
-import { GENERATOR, MANIFEST_ENDING } from '../support/own-output.js';
-import { PINNED_TOOLS } from '../npm/tool-cache.js';
+import { hasComputedVersion } from '../python/source-trees/source-tree.js';
+import type { Settings } from '../run/options.js';
+import { staysInside } from '../support/disk/files.js';
+import { GENERATOR, MANIFEST_ENDING } from '../support/disk/own-output.js';
+import { usageError } from '../support/messages/errors.js';
 import { findTool, ownRoot, versionAt } from '../support/tools.js';
+import { sortedObject } from '../support/values/collections.js';
+import { entriesAt, parseLoosely, textAt } from '../support/values/json.js';
 import { makeManifest, manifestFile } from './manifest.js';
 import { OwnShipment } from './own/own-shipment.js';
 

@@ -3,9 +3,9 @@ import { filesOf, type Artifact } from '../bundle/artifact.js';
 import { withoutExtension } from '../catalog/file-types.js';
 import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
-import { groupBy, sortedObject, unique } from '../support/collections.js';
-import { integrityOf } from '../support/hash.js';
-import { formatJson } from '../support/json.js';
+import { groupBy, sortedObject, unique } from '../support/values/collections.js';
+import { integrityOf } from '../support/values/hash.js';
+import { formatJson } from '../support/values/json.js';
 import { fullLoadOrder } from './manifest.js';
 
 export function statsFile(artifacts: readonly Artifact[], catalog: Catalog, { publicPath }: Settings): string {

@@ -1,5 +1,5 @@
-import type { EntryPoint } from './entry-points.js';
-import type { Field } from './metadata.js';
+import type { EntryPoint } from './standards/entry-points.js';
+import type { Field } from './standards/metadata.js';
 
 /** A folder on disk, and the path by which Python imports it. */
 export interface PackageFolder {

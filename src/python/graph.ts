@@ -1,12 +1,12 @@
-import { messageOf, Problems, WheelpackError, type Problem } from '../support/errors.js';
-import { LIMITS } from '../support/limits.js';
-import { groupBy, reachable, unique } from '../support/collections.js';
+import { messageOf, Problems, WheelpackError, type Problem } from '../support/messages/errors.js';
+import { LIMITS } from '../support/messages/limits.js';
+import { groupBy, reachable, unique } from '../support/values/collections.js';
 import type { Distribution } from './distribution.js';
-import type { MarkerValues } from './interpreter.js';
-import { evaluateMarker } from './marker.js';
-import { normalizeName } from './names.js';
-import { parseRequirement, type Requirement } from './requirement.js';
-import { meetsSpecifier } from './versions.js';
+import type { MarkerValues } from './environments/interpreter.js';
+import { evaluateMarker } from './standards/marker.js';
+import { normalizeName } from './standards/names.js';
+import { parseRequirement, type Requirement } from './standards/requirement.js';
+import { meetsSpecifier } from './standards/versions.js';
 
 export interface GraphNode {
   readonly distribution: Distribution;

@@ -1,13 +1,13 @@
-import { messageOf, Problems, usageError, WheelpackError, type Problem } from '../support/errors.js';
-import { didYouMean } from '../support/suggest.js';
+import { messageOf, Problems, usageError, WheelpackError, type Problem } from '../support/messages/errors.js';
+import { didYouMean } from '../support/messages/suggest.js';
 import type { Distribution } from './distribution.js';
-import type { Environment } from './environment.js';
+import type { Environment } from './environments/environment.js';
+import { assumedMarkers } from './environments/interpreter.js';
 import { resolveGraph, type Graph } from './graph.js';
-import { assumedMarkers } from './interpreter.js';
-import { locateInTree } from './layout.js';
-import { normalizeName } from './names.js';
-import { parseRequirement, type Requirement } from './requirement.js';
-import { isSourceTree, readSourceTree, type TreeReading } from './source-tree.js';
+import { locateInTree } from './source-trees/layout.js';
+import { isSourceTree, readSourceTree, type TreeReading } from './source-trees/source-tree.js';
+import { normalizeName } from './standards/names.js';
+import { parseRequirement, type Requirement } from './standards/requirement.js';
 
 export interface Request {
   readonly packages: readonly string[];

@@ -2,13 +2,13 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import type { Context } from './step-context.js';
-import { displayPath, WheelpackError } from '../support/errors.js';
+import { entriesOf, isWithin, namesIn, readBytes, realPath } from '../support/disk/files.js';
+import { takeLock } from '../support/disk/lock.js';
+import { BUILD_MARK } from '../support/disk/own-output.js';
+import { replaceFile } from '../support/disk/write.js';
+import { displayPath, WheelpackError } from '../support/messages/errors.js';
 import type { Settings } from './options.js';
-import { entriesOf, isWithin, namesIn, readBytes, realPath } from '../support/files.js';
-import { takeLock } from '../support/lock.js';
-import { BUILD_MARK } from '../support/own-output.js';
-import { replaceFile } from '../support/write.js';
+import type { Context } from './step-context.js';
 
 /** All that we put at the top of a build folder. */
 // prettier-ignore

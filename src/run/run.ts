@@ -1,8 +1,8 @@
+import type { Log } from '../support/messages/log.js';
+import type { Memory } from '../support/values/cross-run-memory.js';
 import { claimBuildFolder, type Claim } from './build-folder.js';
-import type { Context } from './step-context.js';
 import type { OptionName, Settings } from './options.js';
-import type { Log } from '../support/log.js';
-import type { Memory } from '../support/cross-run-memory.js';
+import type { Context } from './step-context.js';
 
 /** A piece of work that a run does at most once. */
 export interface Step<T = unknown> {

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { Problems, usageError } from '../support/errors.js';
+import { isFolder, realPath } from '../support/disk/files.js';
+import { plainPath } from '../support/disk/plain-path.js';
+import { Problems, usageError } from '../support/messages/errors.js';
+import { didYouMean } from '../support/messages/suggest.js';
 import { flagOf, OPTION_NAMES, specOf, type OptionName, type Options, type Settings } from './options.js';
-import { isFolder, realPath } from '../support/files.js';
-import { plainPath } from '../support/plain-path.js';
-import { didYouMean } from '../support/suggest.js';
 
 const FUNCTION_OPTIONS = ['webpack', 'karma'];
 

@@ -1,6 +1,6 @@
+import type { Log } from '../support/messages/log.js';
+import type { Memory } from '../support/values/cross-run-memory.js';
 import type { Settings } from './options.js';
-import type { Log } from '../support/log.js';
-import type { Memory } from '../support/cross-run-memory.js';
 
 /** What every stage is given. */
 export interface Context {

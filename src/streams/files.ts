@@ -3,9 +3,9 @@ import Vinyl from 'vinyl';
 import { contentsOf } from '../catalog/contents.js';
 import { isScript, withoutExtension } from '../catalog/file-types.js';
 import type { Catalog, SourceFile } from '../catalog/model.js';
-import { WheelpackError } from '../support/errors.js';
 import type { Options } from '../run/options.js';
-import { relativePosix } from '../support/files.js';
+import { relativePosix } from '../support/disk/files.js';
+import { WheelpackError } from '../support/messages/errors.js';
 import type { Unit } from '../transpile/unit.js';
 
 /** Where a file in the stream came from. */

@@ -2,7 +2,7 @@ import type Vinyl from 'vinyl';
 import { neededFiles } from '../bundle/plan/needed-files.js';
 import type { Catalog } from '../catalog/model.js';
 import type { Context } from '../run/step-context.js';
-import { Problems } from '../support/errors.js';
+import { Problems } from '../support/messages/errors.js';
 import { withInlineMap } from '../transpile/source-maps.js';
 import { Stage } from '../transpile/stage.js';
 import { transpileUnit, withStoredResults } from '../transpile/transpile.js';

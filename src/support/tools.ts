@@ -1,11 +1,11 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { WheelpackError } from './errors.js';
-import { foldersUpTo, isFile, realPath, statOf } from './files.js';
-import { peekJson, textAt } from './json.js';
+import { foldersUpTo, isFile, realPath, statOf } from './disk/files.js';
+import { plainPath } from './disk/plain-path.js';
 import { once } from './lazy.js';
-import { plainPath } from './plain-path.js';
+import { WheelpackError } from './messages/errors.js';
+import { peekJson, textAt } from './values/json.js';
 
 const HERE = path.dirname(fileURLToPath(import.meta.url));
 

@@ -1,8 +1,8 @@
 // Finds the step of a build that makes tests fail, by running them without it.
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
-import type { Problem } from '../support/errors.js';
-import { unique } from '../support/collections.js';
+import type { Problem } from '../support/messages/errors.js';
+import { unique } from '../support/values/collections.js';
 import { Stage } from '../transpile/stage.js';
 import { NO_REPORTER } from './reports/mocha-reporter.js';
 import { describeSteps, isFinished, testedScripts } from './shipped.js';

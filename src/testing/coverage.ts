@@ -3,9 +3,9 @@ import libCoverage, { type CoverageMap, type CoverageMapData, type FileCoverageD
 import { createInstrumenter } from 'istanbul-lib-instrument';
 import { createSourceMapStore } from 'istanbul-lib-source-maps';
 import type { Inputs, Instrumenter } from '../bundle/engine/bundler-job.js';
-import { valuesOf } from '../npm/merge.js';
-import { remembered } from '../support/collections.js';
-import { isFile, realPath } from '../support/files.js';
+import { valuesOf } from '../npm/merging/merge.js';
+import { isFile, realPath } from '../support/disk/files.js';
+import { remembered } from '../support/values/collections.js';
 import { splitInlineMap, type SourceMap } from '../transpile/source-maps.js';
 import { isCompiled } from '../transpile/unit.js';
 import { servedScripts } from './served-scripts.js';

@@ -1,8 +1,8 @@
 import type { Inputs, Shipped } from '../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../catalog/model.js';
 import type { TestResult } from '../runtime/testing/protocol.js';
-import { count } from '../support/collections.js';
 import { once } from '../support/lazy.js';
+import { count } from '../support/values/collections.js';
 import type { Coverage } from './coverage.js';
 import type { Execution } from './execute.js';
 import { Precondition } from './precondition.js';

@@ -2,9 +2,9 @@ import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { TestEvent, TestPlan, TestResult } from '../runtime/testing/protocol.js';
 import { Precondition } from './precondition.js';
 import type { Prepared } from './prepare.js';
-import { wantsBrowser, type Listener } from './runners/runner.js';
 import { withBrowserHint } from './reports/browser-hint.js';
 import { StackMapper } from './reports/stack-traces.js';
+import { wantsBrowser, type Listener } from './runners/runner.js';
 
 export interface Execution {
   readonly results: readonly TestResult[];

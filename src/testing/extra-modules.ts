@@ -1,17 +1,17 @@
 // Modules that only tests have: `--setup` scripts, and the results of `--fixture` functions.
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild, scratchFolder } from '../run/build-folder.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
-import { literal } from '../support/js-literal.js';
-import { usageError, WheelpackError } from '../support/errors.js';
-import { esbuild } from '../support/esbuild.js';
-import { unique } from '../support/collections.js';
-import { isFile, realPath } from '../support/files.js';
-import { runProgram } from '../support/programs.js';
-import { lastLines } from '../support/text.js';
+import { inBuild, scratchFolder } from '../run/build-folder.js';
+import { isFile, realPath } from '../support/disk/files.js';
+import { replaceFile } from '../support/disk/write.js';
+import { usageError, WheelpackError } from '../support/messages/errors.js';
+import { esbuild } from '../support/processes/esbuild.js';
+import { runProgram } from '../support/processes/programs.js';
 import { ownFile } from '../support/tools.js';
-import { replaceFile } from '../support/write.js';
+import { unique } from '../support/values/collections.js';
+import { literal } from '../support/values/js-literal.js';
+import { lastLines } from '../support/values/text.js';
 import { esbuildProblems } from '../transpile/esbuild-problems.js';
 
 export interface ExtraModules {

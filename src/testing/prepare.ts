@@ -1,10 +1,10 @@
-import type { Compiled } from '../bundle/engine/compile.js';
 import type { Inputs, Shipped } from '../bundle/engine/bundler-job.js';
+import type { Compiled } from '../bundle/engine/compile.js';
 import type { SourceFile } from '../catalog/model.js';
-import { SCRIPTS, type TestPlan } from '../runtime/testing/protocol.js';
 import { parseShard } from '../run/settings.js';
-import { sortedBy } from '../support/collections.js';
-import { readBytes } from '../support/files.js';
+import { SCRIPTS, type TestPlan } from '../runtime/testing/protocol.js';
+import { readBytes } from '../support/disk/files.js';
+import { sortedBy } from '../support/values/collections.js';
 import type { Coverage } from './coverage.js';
 import { prepareExtraModules, type ExtraModules } from './extra-modules.js';
 import { isUnderCi, type Scripts } from './runners/runner.js';

@@ -1,12 +1,12 @@
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import type { Catalog, SourceFile } from '../catalog/model.js';
-import { provideTestParts } from '../npm/own-parts.js';
-import { displayPath, usageError, WheelpackError, type Problem } from '../support/errors.js';
+import { provideTestParts } from '../npm/tools/own-parts.js';
 import { fullTitle, type TestResult } from '../runtime/testing/protocol.js';
 import { summaryOf, totalsOf, type Totals } from '../runtime/testing/totals.js';
-import { count } from '../support/collections.js';
-import { replaceFile } from '../support/write.js';
+import { replaceFile } from '../support/disk/write.js';
+import { displayPath, usageError, WheelpackError, type Problem } from '../support/messages/errors.js';
+import { count } from '../support/values/collections.js';
 import type { Coverage } from './coverage.js';
 import { executeTests, type Execution } from './execute.js';
 import { Precondition } from './precondition.js';

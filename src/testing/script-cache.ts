@@ -2,10 +2,10 @@
 import { keyOfInputs } from '../bundle/cache.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { inBuild } from '../run/build-folder.js';
-import type { Problem } from '../support/errors.js';
-import { fingerprint } from '../support/hash.js';
-import { areUnchanged } from '../support/reads.js';
-import { readStored, store } from '../support/stored.js';
+import { areUnchanged } from '../support/disk/reads.js';
+import { readStored, store } from '../support/disk/stored.js';
+import type { Problem } from '../support/messages/errors.js';
+import { fingerprint } from '../support/values/hash.js';
 import type { Scripts } from './runners/runner.js';
 
 export interface TestScripts {

@@ -3,9 +3,9 @@
 import fs from 'node:fs';
 import type { SourceFile } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
-import { escapeRegExp } from '../support/escape.js';
-import { foldersUpTo, realPath } from '../support/files.js';
+import { foldersUpTo, realPath } from '../support/disk/files.js';
 import { once } from '../support/lazy.js';
+import { escapeRegExp } from '../support/values/escape.js';
 
 /** A runner may get the pattern on its command line. Beyond this, whole files are run. */
 const LONGEST_PATTERN = 8000;

@@ -8,8 +8,8 @@ import type { CatalogPackage } from '../catalog/model.js';
 import { isConfiguration, nativeKind } from '../catalog/native/listing.js';
 import { setupFilesAround } from '../catalog/native/setup-files.js';
 import { isVendored } from '../catalog/vendored.js';
-import { findImportPackage } from '../python/layout.js';
-import { isFile, isWithin, readBytes, realPath, relativePosix } from '../support/files.js';
+import { findImportPackage } from '../python/source-trees/layout.js';
+import { isFile, isWithin, readBytes, realPath, relativePosix } from '../support/disk/files.js';
 
 const NOT_THE_PRODUCT = /(^|\/)(\.|(node_modules|site-packages|test|specs?|e2e)\/)|\.min\.js$/;
 

@@ -1,7 +1,7 @@
 // Tests cannot see into every artifact. They then run on its modules, minified and lowered as it is.
 import type { Artifact } from '../bundle/artifact.js';
 import type { Shipped } from '../bundle/engine/bundler-job.js';
-import { groupBy, unique } from '../support/collections.js';
+import { groupBy, unique } from '../support/values/collections.js';
 import { isSubject, subjectsOf, type Subject } from './subjects.js';
 
 /** One run of the tests. */

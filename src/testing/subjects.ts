@@ -2,9 +2,9 @@
 import path from 'node:path';
 import vm from 'node:vm';
 import { offersModules, type Artifact, type OutputFile } from '../bundle/artifact.js';
-import { WheelpackError } from '../support/errors.js';
 import type { Format } from '../run/options.js';
-import { filesBelow, namesIn, readBytes } from '../support/files.js';
+import { filesBelow, namesIn, readBytes } from '../support/disk/files.js';
+import { WheelpackError } from '../support/messages/errors.js';
 
 export interface Subject {
   readonly main: string;

@@ -3,13 +3,13 @@ import path from 'node:path';
 import { contentsOf } from '../catalog/contents.js';
 import { buildsItself, type Catalog, type CatalogPackage, type SourceFile } from '../catalog/model.js';
 import { RUNNER_CONFIGURATION } from '../catalog/native/setup-files.js';
-import { declaredBy } from '../npm/project.js';
+import { declaredBy } from '../npm/project/project.js';
 import type { Settings } from '../run/options.js';
-import { groupBy, remembered, unique } from '../support/collections.js';
-import { foldersUpTo, isFile, isWithin, namesIn } from '../support/files.js';
-import { dig, entriesAt, peekJson, textAt } from '../support/json.js';
+import { foldersUpTo, isFile, isWithin, namesIn } from '../support/disk/files.js';
 import { oncePer } from '../support/lazy.js';
-import { decodeLoosely } from '../support/text.js';
+import { groupBy, remembered, unique } from '../support/values/collections.js';
+import { dig, entriesAt, peekJson, textAt } from '../support/values/json.js';
+import { decodeLoosely } from '../support/values/text.js';
 import { flagIn } from './flag-in.js';
 
 export type OtherRunner = 'jest' | 'vitest' | 'node';
@@ -52,7 +52,7 @@ const RUNNERS = Object.keys(SIGNS) as OtherRunner[];
 /** What mocha and chai would not run. */
 const NOT_MOCHA = /\)\s*\.\s*((not|resolves|rejects)\.)*to[A-Z]\w*\(|^\s*test(\.\w+)*\(|\bvi\.\w+\(/m;
 
-interface Found {
+export interface Found {
   readonly suites: Suite[];
   /** The files that are left for mocha or Jasmine. */
   readonly bundled: SourceFile[];

@@ -1,13 +1,13 @@
 import { builtinModules } from 'node:module';
 import path from 'node:path';
-import { compile, type Compiled } from '../bundle/engine/compile.js';
 import type { Inputs, Instrumenter, Shipped } from '../bundle/engine/bundler-job.js';
-import { literal } from '../support/js-literal.js';
+import { compile, type Compiled } from '../bundle/engine/compile.js';
 import { externalsFromFlags, shareAmong, type Sharing } from '../bundle/plan/sharing.js';
 import { SCRIPTS } from '../runtime/testing/protocol.js';
-import { unique } from '../support/collections.js';
-import { isFolder } from '../support/files.js';
+import { isFolder } from '../support/disk/files.js';
 import { npmNameOf, ownFile } from '../support/tools.js';
+import { unique } from '../support/values/collections.js';
+import { literal } from '../support/values/js-literal.js';
 import type { ExtraModules } from './extra-modules.js';
 
 const TESTING_MODULE = 'gulp-wheelpack/testing';

@@ -1,12 +1,12 @@
 import path from 'node:path';
 import type { CatalogPackage, SourceFile } from '../catalog/model.js';
-import { messageOf, WheelpackError } from '../support/errors.js';
-import { provideTool } from '../npm/tool-cache.js';
+import { provideTool } from '../npm/tools/tool-cache.js';
 import type { Context } from '../run/step-context.js';
-import { namesIn } from '../support/files.js';
-import { dig, peekJson } from '../support/json.js';
-import type { Reads } from '../support/reads.js';
+import { namesIn } from '../support/disk/files.js';
+import type { Reads } from '../support/disk/reads.js';
+import { messageOf, WheelpackError } from '../support/messages/errors.js';
 import { importFrom } from '../support/tools.js';
+import { dig, peekJson } from '../support/values/json.js';
 import { withInlineMap } from './source-maps.js';
 
 const CONFIGURATIONS = [

@@ -1,5 +1,5 @@
 import type { Message } from 'esbuild';
-import { messageOf, usageError, type Problem } from '../support/errors.js';
+import { messageOf, usageError, type Problem } from '../support/messages/errors.js';
 
 /** The problems in an esbuild failure. Any other error is thrown again. */
 export function esbuildProblems(error: unknown): Problem[] {

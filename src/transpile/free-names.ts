@@ -1,7 +1,7 @@
 // A package's `define` and `provide` hold for its own modules in whichever artifact they go into. So there its names
 // become ones that no other package uses, which the bundler then fills in.
 import type { CatalogPackage } from '../catalog/model.js';
-import { fingerprint } from '../support/hash.js';
+import { fingerprint } from '../support/values/hash.js';
 
 export function privateName(meaning: string | readonly string[]): string {
   return `__wheelpack_${fingerprint([typeof meaning, meaning]).slice(0, 10)}__`;

@@ -1,17 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild } from '../run/build-folder.js';
 import { contentsOf, extraFiles } from '../catalog/contents.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
 import { reachedFile } from '../catalog/native/places.js';
+import { inBuild } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
-import { WheelpackError } from '../support/errors.js';
-import { filesBelow, isFile, isWithin, namesIn, staysInside } from '../support/files.js';
+import { filesBelow, isFile, isWithin, namesIn, staysInside } from '../support/disk/files.js';
+import { holds, removeFile } from '../support/disk/write.js';
 import { once } from '../support/lazy.js';
-import { holds, removeFile } from '../support/write.js';
+import { WheelpackError } from '../support/messages/errors.js';
 import { hasInlineMap } from './source-maps.js';
-import { broughtBack, putTestsAway } from './test-copies.js';
 import type { StagedFile } from './staged-file.js';
+import { broughtBack, putTestsAway } from './test-copies.js';
 import { transpileUnit } from './transpile.js';
 import { isCompiled, stagedName, type Unit } from './unit.js';
 

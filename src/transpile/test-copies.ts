@@ -1,7 +1,7 @@
 // A project's own Jest or Vitest looks in every folder, and would run our copies of its tests. So between runs those
 // have an ending that no runner takes. Renaming keeps their times, by which a watching bundler knows them.
 import fs from 'node:fs';
-import { isFile } from '../support/files.js';
+import { isFile } from '../support/disk/files.js';
 import type { StagedFile } from './staged-file.js';
 
 /** No staged file has it, since a `%` in a name is escaped. */

@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { TsConfigJson } from 'get-tsconfig';
 import type { ParseError } from 'jsonc-parser';
-import { WheelpackError, type Problem } from '../support/errors.js';
-import { isFile, realPath } from '../support/files.js';
-import { dig, entriesAt, peekJson, textAt, textsAt } from '../support/json.js';
+import { isFile, realPath } from '../support/disk/files.js';
 import { lazyLibrary } from '../support/lazy.js';
-import { lineOf, positionAt, readText } from '../support/text.js';
+import { WheelpackError, type Problem } from '../support/messages/errors.js';
+import { dig, entriesAt, peekJson, textAt, textsAt } from '../support/values/json.js';
+import { lineOf, positionAt, readText } from '../support/values/text.js';
 
 const jsonc = lazyLibrary<typeof import('jsonc-parser')>('jsonc-parser');
 const resolving = lazyLibrary<typeof import('enhanced-resolve')>('enhanced-resolve');

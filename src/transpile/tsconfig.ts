@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
 import type { Context } from '../run/step-context.js';
-import { messageOf, Problems } from '../support/errors.js';
-import { foldersUpTo, isFile, isFolder, isWithin } from '../support/files.js';
-import { dig, listAt, textAt, textsAt } from '../support/json.js';
+import { foldersUpTo, isFile, isFolder, isWithin } from '../support/disk/files.js';
 import { lazyLibrary } from '../support/lazy.js';
+import { messageOf, Problems } from '../support/messages/errors.js';
+import { dig, listAt, textAt, textsAt } from '../support/values/json.js';
 import { invalid, TsconfigChain, type CompilerOptions } from './tsconfig-chain.js';
 
 const getTsconfig = lazyLibrary<typeof import('get-tsconfig')>('get-tsconfig');

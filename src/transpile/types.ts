@@ -1,7 +1,6 @@
 // What TypeScript needs in order to follow module ids, in editors and for --typecheck.
 import fs from 'node:fs';
 import path from 'node:path';
-import { inBuild, scratchFolder } from '../run/build-folder.js';
 import {
   DEFAULT_LOADERS,
   MEDIA_EXTENSIONS,
@@ -10,18 +9,19 @@ import {
   withoutExtension,
 } from '../catalog/file-types.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
-import { WheelpackError, type Problem } from '../support/errors.js';
 import type { Npm } from '../npm/install.js';
+import { provideTool } from '../npm/tools/tool-cache.js';
+import { inBuild, scratchFolder } from '../run/build-folder.js';
 import type { Settings } from '../run/options.js';
-import { groupBy, unique } from '../support/collections.js';
-import { isFolder, namesIn, ownFilesBelow } from '../support/files.js';
-import { formatJson } from '../support/json.js';
-import { runProgram } from '../support/programs.js';
-import { lastLines } from '../support/text.js';
-import { binOf, ownFile } from '../support/tools.js';
-import { provideTool } from '../npm/tool-cache.js';
 import type { Context } from '../run/step-context.js';
-import { replaceFiles } from '../support/write.js';
+import { isFolder, namesIn, ownFilesBelow } from '../support/disk/files.js';
+import { replaceFiles } from '../support/disk/write.js';
+import { WheelpackError, type Problem } from '../support/messages/errors.js';
+import { runProgram } from '../support/processes/programs.js';
+import { binOf, ownFile } from '../support/tools.js';
+import { groupBy, unique } from '../support/values/collections.js';
+import { formatJson } from '../support/values/json.js';
+import { lastLines } from '../support/values/text.js';
 import { tsconfigOf } from './tsconfig.js';
 
 /** Lenient where a package says nothing, since the bundler is. */

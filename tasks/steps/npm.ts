@@ -1,9 +1,9 @@
 // The npm packages, for those who read them and for those who only ask whether a build is up to date.
 // To look at each installed file takes longer than such a run, so that is put off until a file is to be read.
 import { provideNpm, type Npm } from '../../src/npm/install.js';
-import type { Checks } from '../../src/npm/stamp.js';
+import type { Checks } from '../../src/npm/managers/stamp.js';
 import type { Run, Step } from '../../src/run/run.js';
-import { unique } from '../../src/support/collections.js';
+import { unique } from '../../src/support/values/collections.js';
 import { readTsconfigs } from '../../src/transpile/tsconfig.js';
 import { registryScan } from '../registry-scan.js';
 import { installForTests } from './on-demand.js';

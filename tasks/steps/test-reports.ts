@@ -1,7 +1,7 @@
 // What every task that tests owes to the reports, whether or not a test then runs.
 import type { Settings } from '../../src/run/options.js';
 import type { Run, Step } from '../../src/run/run.js';
-import { WheelpackError } from '../../src/support/errors.js';
+import { WheelpackError } from '../../src/support/messages/errors.js';
 import { clearTestReports } from './on-demand.js';
 
 /** A declared `test = false` takes the tests out of other tasks, not out of this one. */

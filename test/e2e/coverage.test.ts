@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { expect } from 'chai';
 import { describeForEachBundler } from '../support/bundlers.js';
-import { wheel } from '../support/packages.js';
 import { linesHit } from '../support/lcov.js';
+import { wheel } from '../support/packages.js';
 import { Workspace } from '../support/workspace.js';
 
 const PACKAGES = [

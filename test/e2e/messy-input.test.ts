@@ -1,9 +1,9 @@
 import { expect } from 'chai';
-import { describeForEachBundler } from '../support/bundlers.js';
 import { showPage } from '../support/browser.js';
+import { describeForEachBundler } from '../support/bundlers.js';
 import { calmjsWheel, project, wheel } from '../support/packages.js';
-import { makeWheel } from '../support/wheels.js';
 import { PYTHON } from '../support/tools.js';
+import { makeWheel } from '../support/wheels.js';
 import { within, Workspace, type Files } from '../support/workspace.js';
 
 describe('files as people save them [full]', () => {

@@ -1,6 +1,6 @@
 // A project's own package.json and lock file decide its versions.
 import { expect } from 'chai';
-import { Installer } from '../../src/npm/installer.js';
+import { Installer } from '../../src/npm/managers/installer.js';
 import { resolveSettings } from '../../src/run/settings.js';
 import { built, lockWith, pack, type Manager } from '../support/npm.js';
 import { project, wheel } from '../support/packages.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect } from 'chai';
-import { isStoreStub } from '../../src/python/interpreter.js';
-import { replaceFile } from '../../src/support/write.js';
+import { isStoreStub } from '../../src/python/environments/interpreter.js';
+import { replaceFile } from '../../src/support/disk/write.js';
 import { describeForEachBundler } from '../support/bundlers.js';
 import { project, wheel } from '../support/packages.js';
 import { PYTHON, tool } from '../support/tools.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import net from 'node:net';
 import { expect } from 'chai';
-import { findProgram } from '../../src/support/programs.js';
+import { findProgram } from '../../src/support/processes/programs.js';
 import { calmjsWheel, PASSING_TEST, project } from '../support/packages.js';
 import { need, PYTHON } from '../support/tools.js';
 import { processesWith, until, Workspace, type Files } from '../support/workspace.js';

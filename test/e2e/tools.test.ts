@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { expect } from 'chai';
-import { PINNED_TOOLS } from '../../src/npm/tool-cache.js';
-import { ROOT } from '../support/tools.js';
+import { PINNED_TOOLS } from '../../src/npm/tools/tool-cache.js';
 import { project } from '../support/packages.js';
+import { ROOT } from '../support/tools.js';
 import { until, Workspace } from '../support/workspace.js';
 
 function withEmptyCache(files = {}) {

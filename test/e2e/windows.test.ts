@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { PINNED_TOOLS } from '../../src/npm/tool-cache.js';
-import { findProgram } from '../../src/support/programs.js';
+import { PINNED_TOOLS } from '../../src/npm/tools/tool-cache.js';
+import { findProgram } from '../../src/support/processes/programs.js';
 import { buildWheel } from '../support/distribution.js';
 import { binary, project } from '../support/packages.js';
 import { need } from '../support/tools.js';

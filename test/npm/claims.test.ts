@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import semver from 'semver';
-import { settle } from '../../src/npm/claims.js';
-import { narrow } from '../../src/npm/ranges.js';
+import { settle } from '../../src/npm/merging/claims.js';
+import { narrow } from '../../src/npm/merging/ranges.js';
 import { edgeLists, graphOf, reaches } from '../support/graphs.js';
 
 describe('settling the claims on an npm package', () => {

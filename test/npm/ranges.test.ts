@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import semver from 'semver';
-import { isMetBy, localPathOf, narrow } from '../../src/npm/ranges.js';
+import { isMetBy, localPathOf, narrow } from '../../src/npm/merging/ranges.js';
 
 describe('narrowing two npm specs', () => {
   const cases = [

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { parseEntryPoints } from '../../src/python/entry-points.js';
-import { parseHeaders, parseRequiresTxt } from '../../src/python/metadata.js';
-import { formatRecord, parseRecord } from '../../src/python/record.js';
-import { pythonStringsIn } from '../../src/python/site.js';
+import { formatRecord, parseRecord } from '../../src/python/archives/record.js';
+import { pythonStringsIn } from '../../src/python/environments/site.js';
+import { parseEntryPoints } from '../../src/python/standards/entry-points.js';
+import { parseHeaders, parseRequiresTxt } from '../../src/python/standards/metadata.js';
 import { PYTHON, sh } from '../support/tools.js';
 
 const SEEDED = { seed: 7, numRuns: 300 };

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { adviceFor, PyprojectText } from '../../src/python/pyproject-edits.js';
+import { adviceFor, PyprojectText } from '../../src/python/source-trees/pyproject-edits.js';
 
 const SETTING = { table: 'tool.hatch.build', key: 'artifacts', items: ['"new"'] };
 

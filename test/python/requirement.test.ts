@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { evaluateMarker } from '../../src/python/marker.js';
-import { parseRequirement } from '../../src/python/requirement.js';
+import { evaluateMarker } from '../../src/python/standards/marker.js';
+import { parseRequirement } from '../../src/python/standards/requirement.js';
 import { sh, tool } from '../support/tools.js';
 
 const LINUX = {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect } from 'chai';
-import { readSetupCall } from '../../src/python/setup-call.js';
+import { readSetupCall } from '../../src/python/source-trees/setup-call.js';
 import { PYTHON, pythons, sh } from '../support/tools.js';
 import { Workspace } from '../support/workspace.js';
 

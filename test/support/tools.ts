@@ -4,8 +4,8 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { realPath } from '../../src/support/files.js';
-import { findProgram } from '../../src/support/programs.js';
+import { realPath } from '../../src/support/disk/files.js';
+import { findProgram } from '../../src/support/processes/programs.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).replace(/[\\/]$/, '');
 export const CLI = path.join(ROOT, 'lib/src/cli.js');

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import vm from 'node:vm';
 import { expect } from 'chai';
-import { filesBelow } from '../../src/support/files.js';
+import { filesBelow } from '../../src/support/disk/files.js';
 import { CACHE, CLI, PYTHON, ROOT, sh } from './tools.js';
 
 export type Files = Record<string, string | Buffer | object>;

@@ -55,7 +55,7 @@ class Project:
 
     @property
     def builds_alone(self) -> bool:
-        """Whether its own build makes all that it ships. src/python/source-tree.ts has the same rule."""
+        """Whether its own build makes all that it ships. src/python/source-trees/source-tree.ts has the same rule."""
         declared = table(self._pyproject, "tool", "wheelpack").keys()
         groups = [
             *table(self._pyproject, "project", "entry-points"),

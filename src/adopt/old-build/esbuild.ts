@@ -3,7 +3,7 @@ import path from 'node:path';
 import { globSync } from 'tinyglobby';
 import { DEFAULT_LOADERS, withoutExtension } from '../../catalog/file-types.js';
 import { FORMATS } from '../../run/options.js';
-import { commonFolder, relativePosix } from '../../support/files.js';
+import { commonFolder, relativePosix } from '../../support/disk/files.js';
 import type { OldBuild } from './old-build.js';
 import { at, isTable, plainText } from './plain-values.js';
 

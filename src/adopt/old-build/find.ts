@@ -2,8 +2,8 @@
 import path from 'node:path';
 import { manifestsIn } from '../../catalog/native/find-declarations.js';
 import { commandsIn } from '../../own-build/scripts.js';
-import { isFile, namesIn } from '../../support/files.js';
-import { entriesAt, peekJson } from '../../support/json.js';
+import { isFile, namesIn } from '../../support/disk/files.js';
+import { entriesAt, peekJson } from '../../support/values/json.js';
 import { esbuildOptions, readEsbuild } from './esbuild.js';
 import { OldBuild } from './old-build.js';
 import { at, Closure, isTable, merged, plainText } from './plain-values.js';

@@ -1,9 +1,9 @@
 // For a front end whose build we cannot read, or that has none: the folder and the entry that custom suggests.
 import path from 'node:path';
 import { isScript, scriptSpellings } from '../../catalog/file-types.js';
-import { findImportPackage } from '../../python/layout.js';
-import { displayPath, WheelpackError } from '../../support/errors.js';
-import { filesBelow, isFile, isWithin } from '../../support/files.js';
+import { findImportPackage } from '../../python/source-trees/layout.js';
+import { filesBelow, isFile, isWithin } from '../../support/disk/files.js';
+import { displayPath, WheelpackError } from '../../support/messages/errors.js';
 import { OldBuild } from './old-build.js';
 
 const USUAL_FOLDERS = ['frontend', 'client', 'assets', 'js', 'javascript', 'ts', 'ui', 'web', 'static_src', 'src'];

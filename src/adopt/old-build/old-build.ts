@@ -2,8 +2,8 @@
 import path from 'node:path';
 import { isScript, scriptSpellings } from '../../catalog/file-types.js';
 import type { Format } from '../../run/options.js';
-import { displayPath } from '../../support/errors.js';
-import { isFile } from '../../support/files.js';
+import { isFile } from '../../support/disk/files.js';
+import { displayPath } from '../../support/messages/errors.js';
 import { isPlain, isTable, Opaque } from './plain-values.js';
 
 export interface OldOutput {

@@ -1,7 +1,7 @@
 // The values in a configuration file that are plain to read, and what the few calls that we know make of them.
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isObject } from '../../support/json.js';
+import { isObject } from '../../support/values/json.js';
 
 /** A value that only running the file could tell. `name` is how it was reached, such as `esbuild.build`. */
 export class Opaque {

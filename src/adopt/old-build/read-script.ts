@@ -5,9 +5,9 @@ import { parse } from 'acorn';
 import { transformSync } from 'esbuild';
 import type { CallExpression, Function as FunctionNode, Node, Pattern, Program, Property } from 'estree';
 import { scriptSpellings } from '../../catalog/file-types.js';
-import { isFile } from '../../support/files.js';
-import { peekJson } from '../../support/json.js';
-import { readText } from '../../support/text.js';
+import { isFile } from '../../support/disk/files.js';
+import { peekJson } from '../../support/values/json.js';
+import { readText } from '../../support/values/text.js';
 import { at, Closure, isPlain, isTable, knownCall, knownMethod, Opaque } from './plain-values.js';
 
 type Scope = Record<string, unknown>;

@@ -2,9 +2,9 @@
 import path from 'node:path';
 import { withoutExtension } from '../../catalog/file-types.js';
 import type { Format } from '../../run/options.js';
-import { isFolder } from '../../support/files.js';
-import { peekJson, textAt } from '../../support/json.js';
-import { readText } from '../../support/text.js';
+import { isFolder } from '../../support/disk/files.js';
+import { peekJson, textAt } from '../../support/values/json.js';
+import { readText } from '../../support/values/text.js';
 import type { OldBuild } from './old-build.js';
 import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
 

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { DEFAULT_LOADERS, isScript, withoutExtension } from '../../catalog/file-types.js';
 import type { Format } from '../../run/options.js';
-import { entriesOf, isFile, statOf } from '../../support/files.js';
+import { entriesOf, isFile, statOf } from '../../support/disk/files.js';
 import type { OldBuild } from './old-build.js';
 import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
 

@@ -2,12 +2,12 @@
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { requestsIn } from '../../catalog/requests-in-text.js';
-import { declaredBy, LOCK_FILES } from '../../npm/project.js';
+import { declaredBy, LOCK_FILES } from '../../npm/project/project.js';
 import { commandsIn, wheelBuildIn, type Scripts } from '../../own-build/scripts.js';
-import { readLoosely } from '../../python/site.js';
-import { foldersUpTo, isFile } from '../../support/files.js';
-import { peekJson } from '../../support/json.js';
+import { readLoosely } from '../../python/environments/site.js';
+import { foldersUpTo, isFile } from '../../support/disk/files.js';
 import { npmNameOf } from '../../support/tools.js';
+import { peekJson } from '../../support/values/json.js';
 
 /** The best first. */
 const RANKS = [

@@ -2,12 +2,12 @@
 import path from 'node:path';
 import { nativeKind } from '../../catalog/native/listing.js';
 import { Tree } from '../../own-build/tree.js';
-import { tomlString } from '../../python/pyproject.js';
-import type { PyprojectText } from '../../python/pyproject-edits.js';
-import { readLoosely } from '../../python/site.js';
-import { displayPath } from '../../support/errors.js';
-import { commonFolder, relativePosix } from '../../support/files.js';
-import { dig, peekJson } from '../../support/json.js';
+import { readLoosely } from '../../python/environments/site.js';
+import { tomlString } from '../../python/source-trees/pyproject.js';
+import type { PyprojectText } from '../../python/source-trees/pyproject-edits.js';
+import { commonFolder, relativePosix } from '../../support/disk/files.js';
+import { displayPath } from '../../support/messages/errors.js';
+import { dig, peekJson } from '../../support/values/json.js';
 import { listedIn, testScriptOf } from '../../testing/suites.js';
 import { tableOf, type FoundBuild } from './find.js';
 

@@ -1,17 +1,17 @@
 // Finds the builds that a project's release runs, with nothing run. Where that is not clear, it asks.
 import path from 'node:path';
-import { Workspaces } from '../../npm/workspaces.js';
-import { LOCK_FILES } from '../../npm/project.js';
+import { LOCK_FILES } from '../../npm/project/project.js';
+import { Workspaces } from '../../npm/project/workspaces.js';
 import { foldersEnteredBy, Scripts } from '../../own-build/scripts.js';
 import { Tree } from '../../own-build/tree.js';
-import { tomlString } from '../../python/pyproject.js';
-import { readLoosely } from '../../python/site.js';
-import { isSourceTree } from '../../python/source-tree.js';
-import { WheelPlaces } from '../../python/wheel-places.js';
-import { WheelpackError } from '../../support/errors.js';
-import { escapeRegExp } from '../../support/escape.js';
-import { foldersUpTo, isFile, namesIn, relativePosix } from '../../support/files.js';
-import { dig, readJsonFile } from '../../support/json.js';
+import { readLoosely } from '../../python/environments/site.js';
+import { tomlString } from '../../python/source-trees/pyproject.js';
+import { isSourceTree } from '../../python/source-trees/source-tree.js';
+import { WheelPlaces } from '../../python/source-trees/wheel-places.js';
+import { foldersUpTo, isFile, namesIn, relativePosix } from '../../support/disk/files.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { escapeRegExp } from '../../support/values/escape.js';
+import { dig, readJsonFile } from '../../support/values/json.js';
 import { canRun, productionScripts } from './choose-script.js';
 import { testimonyOf } from './hooks.js';
 import { copyingScript } from './python-script.js';

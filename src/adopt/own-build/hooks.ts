@@ -1,8 +1,8 @@
 // What a project's packaging says of its front end: which script it runs for a release, and where.
 import path from 'node:path';
-import { readLoosely } from '../../python/site.js';
-import { hookFilesOf, jupyterHookOf } from '../../python/hooks.js';
-import { dig, textAt } from '../../support/json.js';
+import { readLoosely } from '../../python/environments/site.js';
+import { hookFilesOf, jupyterHookOf } from '../../python/source-trees/hooks.js';
+import { dig, textAt } from '../../support/values/json.js';
 
 export interface Testimony {
   readonly folder?: string;

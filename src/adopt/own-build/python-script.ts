@@ -1,7 +1,7 @@
 // Some projects build in the front end's folder, and have a Python script that runs that and copies the result.
 import path from 'node:path';
-import { readLoosely } from '../../python/site.js';
-import { namesIn } from '../../support/files.js';
+import { readLoosely } from '../../python/environments/site.js';
+import { namesIn } from '../../support/disk/files.js';
 
 const FOLDERS = ['.', 'bin', 'scripts', 'tools'];
 const NAMED_FOR_IT = /^(build|bundle|compile|make)[_-]\w*(js|front|asset|static|bundle|ui|web|client)\w*\.py$/;

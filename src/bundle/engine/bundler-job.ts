@@ -1,8 +1,8 @@
 import type { Catalog } from '../../catalog/model.js';
-import type { Context } from '../../run/step-context.js';
 import type { Npm } from '../../npm/install.js';
 import type { Format } from '../../run/options.js';
-import type { Problem } from '../../support/errors.js';
+import type { Context } from '../../run/step-context.js';
+import type { Problem } from '../../support/messages/errors.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Stage } from '../../transpile/stage.js';
 import type { Sharing } from '../plan/sharing.js';

@@ -1,5 +1,5 @@
 import type { ChunkGroup, Compilation, Module } from 'webpack';
-import { reachable, unique } from '../../support/collections.js';
+import { reachable, unique } from '../../support/values/collections.js';
 import type { Job } from './bundler-job.js';
 import { entryName } from './entry-points.js';
 import type { BuiltModule } from './module-graph.js';

@@ -1,15 +1,15 @@
 import path from 'node:path';
 import type { LoaderContext } from 'webpack';
-import { provideTool, type ToolName } from '../../npm/tool-cache.js';
+import { provideTool, type ToolName } from '../../npm/tools/tool-cache.js';
 import { inBuild } from '../../run/build-folder.js';
-import { Problems, readableError, type Problem } from '../../support/errors.js';
-import { isFile } from '../../support/files.js';
-import { fingerprint } from '../../support/hash.js';
+import { isFile } from '../../support/disk/files.js';
+import { Problems, readableError, type Problem } from '../../support/messages/errors.js';
 import { importFrom } from '../../support/tools.js';
-import type { Inputs, Job } from './bundler-job.js';
-import { ConfiguredProcesses } from './configured-processes.js';
+import { fingerprint } from '../../support/values/hash.js';
 import { Resolver } from '../resolve/resolver.js';
 import { View } from '../resolve/visible-files.js';
+import type { Inputs, Job } from './bundler-job.js';
+import { ConfiguredProcesses } from './configured-processes.js';
 
 /** Marks a bundler error whose readable form a loader has already put in the session. */
 export const REPORTED = 'wheelpack-reported';

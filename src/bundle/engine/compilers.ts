@@ -4,16 +4,16 @@ import path from 'node:path';
 import type { Readable } from 'node:stream';
 import type Vinyl from 'vinyl';
 import type { Compiler, Configuration, Stats } from 'webpack';
-import { isMetBy } from '../../npm/ranges.js';
-import { PINNED_TOOLS, provideTool } from '../../npm/tool-cache.js';
-import { messageOf, WheelpackError } from '../../support/errors.js';
-import { relativePosix } from '../../support/files.js';
-import type { Slot } from '../../support/cross-run-memory.js';
+import { isMetBy } from '../../npm/merging/ranges.js';
+import { PINNED_TOOLS, provideTool } from '../../npm/tools/tool-cache.js';
+import { relativePosix } from '../../support/disk/files.js';
+import { messageOf, WheelpackError } from '../../support/messages/errors.js';
 import { importFrom, versionAt } from '../../support/tools.js';
+import type { Slot } from '../../support/values/cross-run-memory.js';
 import type { OutputFile } from '../artifact.js';
-import type { Engine } from './configuration.js';
 import type { Inputs } from './bundler-job.js';
 import { sessions, type Session } from './compilation-state.js';
+import type { Engine } from './configuration.js';
 
 const require = createRequire(import.meta.url);
 

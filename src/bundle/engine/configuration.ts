@@ -1,22 +1,22 @@
 import path from 'node:path';
 import type { Compiler, Configuration, Resolver, WebpackPluginInstance } from 'webpack';
-import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
-import { usesPlainPaths } from '../../support/plain-path.js';
+import { usesPlainPaths } from '../../support/disk/plain-path.js';
+import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/processes/garbage.js';
 import { findTool, ownFile } from '../../support/tools.js';
-import { offersAll } from './bundler-job.js';
-import { entryPoints, scriptElementOf } from './entry-points.js';
-import { definedNames, environmentNames, providedNames } from './free-names.js';
-import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { LOADER_ALIASES } from '../loaders/chain.js';
-import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/run-time-calls.js';
 import { isMinifiedByEngine } from '../output/minify.js';
 import { leavesAnything } from '../plan/sharing.js';
 import { redirectFolder } from '../resolve/folders.js';
+import { hostRequestOf, redirect, type ResolveData } from '../resolve/requests.js';
+import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/run-time-calls.js';
+import { offersAll } from './bundler-job.js';
+import { sessions, type Session } from './compilation-state.js';
+import { entryPoints, scriptElementOf } from './entry-points.js';
+import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
+import { definedNames, environmentNames, providedNames } from './free-names.js';
 import { resourceRules } from './resource-rules.js';
 import { shippedChunk } from './shipped-chunk.js';
 import { keepStyleOrder } from './style-order.js';
-import { hostRequestOf, redirect, type ResolveData } from '../resolve/requests.js';
-import { sessions, type Session } from './compilation-state.js';
 
 export type Engine = typeof import('webpack');
 

@@ -2,9 +2,9 @@
 // that are not beside it, has its own working folder and NODE_ENV, and is read anew for each build.
 import { fork, type ChildProcess } from 'node:child_process';
 import path from 'node:path';
-import { WheelpackError } from '../../support/errors.js';
-import { lastLines } from '../../support/text.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 import { ownFile } from '../../support/tools.js';
+import { lastLines } from '../../support/values/text.js';
 import type { ProcessSetup, Tools } from '../config-worker/protocol.js';
 
 const PROGRAMS: Record<keyof Tools, string> = { PostCSS: 'postcss.js', Svelte: 'svelte.js' };

@@ -3,18 +3,18 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import type { StatsCompilation, StatsError } from 'webpack';
 import { extensionOf, isScript } from '../../catalog/file-types.js';
-import { groupBy } from '../../support/collections.js';
-import type { Problem } from '../../support/errors.js';
-import { isFile, readBytes } from '../../support/files.js';
-import { peekJson, textAt } from '../../support/json.js';
-import { didYouMean } from '../../support/suggest.js';
+import { isFile, readBytes } from '../../support/disk/files.js';
+import type { Problem } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
+import { groupBy } from '../../support/values/collections.js';
+import { peekJson, textAt } from '../../support/values/json.js';
 import { originalPosition } from '../../transpile/source-maps.js';
 import { isCompiled } from '../../transpile/unit.js';
 import { AS_FILE } from '../resolve/requests.js';
 import { AS_OURS } from '../resolve/resolver.js';
+import { REPORTED, WARNING, type Session } from './compilation-state.js';
 import { missingExportIn, weigh } from './missing-exports.js';
 import { notFound } from './missing-modules.js';
-import { REPORTED, WARNING, type Session } from './compilation-state.js';
 
 const MOST_EXPORTS_NAMED = 10;
 /** Warnings that ask for nothing: a missing module inside `try` is meant to fail at run time. */

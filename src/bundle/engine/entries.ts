@@ -1,18 +1,18 @@
 import path from 'node:path';
 import type { Row } from '../../runtime/artifact/internals.js';
-import { WheelpackError } from '../../support/errors.js';
-import { sortedBy } from '../../support/collections.js';
-import { isFile, isFolder } from '../../support/files.js';
-import { didYouMean } from '../../support/suggest.js';
+import { isFile, isFolder } from '../../support/disk/files.js';
+import { replaceFile } from '../../support/disk/write.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
 import { npmNameOf } from '../../support/tools.js';
-import { replaceFile } from '../../support/write.js';
+import { sortedBy } from '../../support/values/collections.js';
+import { literal } from '../../support/values/js-literal.js';
 import { neededFiles } from '../plan/needed-files.js';
 import { scriptsOffThePage } from '../plan/off-page.js';
 import { offersAll } from './bundler-job.js';
+import type { Session } from './compilation-state.js';
 import { FORMAT_RULES } from './formats.js';
 import { soundOrder } from './load-order.js';
-import { literal } from '../../support/js-literal.js';
-import type { Session } from './compilation-state.js';
 
 type Listed = readonly [id: string, offered: Row[2]];
 

@@ -1,9 +1,9 @@
 // The part of a configuration that differs between one main script and several that share.
 import path from 'node:path';
 import type { Configuration } from 'webpack';
-import { escapeRegExp } from '../../support/escape.js';
-import { fingerprint } from '../../support/hash.js';
-import { literal } from '../../support/js-literal.js';
+import { escapeRegExp } from '../../support/values/escape.js';
+import { fingerprint } from '../../support/values/hash.js';
+import { literal } from '../../support/values/js-literal.js';
 import type { Job } from './bundler-job.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 

@@ -1,8 +1,8 @@
 import type { Configuration } from 'webpack';
 import type { Format } from '../../run/options.js';
-import type { Main } from './bundler-job.js';
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
 import { REGISTRY_GLOBAL } from '../plan/wishes.js';
+import type { Main } from './bundler-job.js';
 
 /** What differs from one module format to the next. */
 export interface FormatRules {

@@ -1,6 +1,6 @@
 // What `define` and `provide` ask of the bundler.
 import type { Project } from '../../catalog/model.js';
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
 import { privateName } from '../../transpile/free-names.js';
 import { AS_OURS } from '../resolve/resolver.js';
 import type { Session } from './compilation-state.js';

@@ -1,5 +1,5 @@
 // What import cycles mean for the order in which an artifact runs its modules.
-import { WheelpackError, type Problem } from '../../support/errors.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { cycleFinder } from '../scripts/cycles.js';
 import type { Session } from './compilation-state.js';
 

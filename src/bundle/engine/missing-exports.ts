@@ -1,5 +1,5 @@
 // An import of a name that is not exported. Code that suits several versions of a library asks before it uses one.
-import { escapeRegExp } from '../../support/escape.js';
+import { escapeRegExp } from '../../support/values/escape.js';
 import { isRelative } from '../resolve/resolver.js';
 
 const NOTHING = String.raw`\b(?:null|undefined|void 0)\b`;

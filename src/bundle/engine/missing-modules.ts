@@ -2,9 +2,9 @@
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { isScript, isTypeDeclaration, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
-import type { Problem } from '../../support/errors.js';
-import { isFile, isFolder, isWithin, namesIn } from '../../support/files.js';
-import { didYouMean } from '../../support/suggest.js';
+import { isFile, isFolder, isWithin, namesIn } from '../../support/disk/files.js';
+import type { Problem } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
 import { npmNameOf } from '../../support/tools.js';
 import type { StagedFile } from '../../transpile/staged-file.js';
 import { isRelative } from '../resolve/resolver.js';

@@ -1,6 +1,6 @@
 import type { Compilation, Module, NormalModule } from 'webpack';
-import { decodeExternal } from '../resolve/requests.js';
 import type { External } from '../plan/sharing.js';
+import { decodeExternal } from '../resolve/requests.js';
 
 /** A module of a finished compilation, in terms that both bundlers share. */
 export interface BuiltModule {

@@ -1,6 +1,6 @@
 import type { Compiler, NormalModule } from 'webpack';
-import { reachable, unique } from '../../support/collections.js';
 import { oncePer } from '../../support/lazy.js';
+import { reachable, unique } from '../../support/values/collections.js';
 import type { BuiltModule } from './module-graph.js';
 
 const HAS_STYLES = /\.([sp]?css|sass|less|vue|svelte)$/;

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isFolder } from '../../support/files.js';
+import { isFolder } from '../../support/disk/files.js';
 import { ownFile, versionAt } from '../../support/tools.js';
 
 const OWN_LOADERS = ['script', 'external', 'text', 'json', 'css', 'sass', 'vue', 'svelte', 'nunjucks-precompile'];

@@ -1,4 +1,4 @@
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
 import { isCssModule } from '../styles/composes.js';
 import { decodeStylesheet } from '../styles/sheet.js';

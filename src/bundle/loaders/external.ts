@@ -1,7 +1,7 @@
 // Makes the stand-in for a module that the page supplies.
-import { literal } from '../../support/js-literal.js';
-import { decodeExternal } from '../resolve/requests.js';
+import { literal } from '../../support/values/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
+import { decodeExternal } from '../resolve/requests.js';
 
 export default defineLoader<string>((_input, { resourceQuery }) => {
   const { id, owner, global } = decodeExternal(resourceQuery) ?? {};

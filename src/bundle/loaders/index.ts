@@ -1,9 +1,9 @@
 // Stands in for a large index file, with only the names in its query, each from the module that has it.
 import path from 'node:path';
-import { remembered } from '../../support/collections.js';
-import { isFile, readBytes } from '../../support/files.js';
-import { literal } from '../../support/js-literal.js';
+import { isFile, readBytes } from '../../support/disk/files.js';
 import { oncePer } from '../../support/lazy.js';
+import { remembered } from '../../support/values/collections.js';
+import { literal } from '../../support/values/js-literal.js';
 import { defineLoader, type Session } from '../engine/compilation-state.js';
 
 /** A smaller one is left whole: it costs little, and may decide the order of styles. */

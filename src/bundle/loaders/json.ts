@@ -1,6 +1,6 @@
-import { parseJson } from '../../support/json.js';
-import { decodeText } from '../../support/text.js';
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
+import { parseJson } from '../../support/values/json.js';
+import { decodeText } from '../../support/values/text.js';
 import { defineLoader } from '../engine/compilation-state.js';
 
 export const raw = true;

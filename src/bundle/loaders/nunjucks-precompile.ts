@@ -1,8 +1,8 @@
 // Precompiles a template with the nunjucks that the package installs, whose runtime will render it.
-import { messageOf, WheelpackError } from '../../support/errors.js';
-import { decodeText } from '../../support/text.js';
+import { messageOf, WheelpackError } from '../../support/messages/errors.js';
 import { importTool } from '../../support/tools.js';
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
+import { decodeText } from '../../support/values/text.js';
 import { defineLoader } from '../engine/compilation-state.js';
 
 interface Nunjucks {

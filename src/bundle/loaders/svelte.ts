@@ -1,14 +1,15 @@
 // Svelte's components, and its modules with runes, compiled by the package's own Svelte.
-import { fingerprint } from '../../support/hash.js';
-import { esbuild } from '../../support/esbuild.js';
-import { WheelpackError } from '../../support/errors.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { esbuild } from '../../support/processes/esbuild.js';
 import { importTool } from '../../support/tools.js';
+import { fingerprint } from '../../support/values/hash.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { splitInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
 import { finishComponent } from '../scripts/component.js';
 import { applySvelteConfiguration } from '../scripts/svelte-configuration.js';
-import { markReferences, REFERENCE, type Reference } from '../styles/references.js';
+import { markReferences, REFERENCE } from '../styles/references.js';
+import type { Reference } from '../styles/sheet.js';
 import { bundleStylesheet, deliver, toCss } from '../styles/stylesheet.js';
 
 /** As much of svelte/compiler as we use. */

@@ -1,6 +1,6 @@
 import { contentsOf } from '../../catalog/contents.js';
-import { decodeText } from '../../support/text.js';
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
+import { decodeText } from '../../support/values/text.js';
 import { isCompiled } from '../../transpile/unit.js';
 import { defineLoader } from '../engine/compilation-state.js';
 

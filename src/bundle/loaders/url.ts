@@ -1,7 +1,7 @@
 // Gives the URL of a file. A loader, since a query on the request would not pass a package's `exports`.
 import path from 'node:path';
-import { fingerprint } from '../../support/hash.js';
-import { literal } from '../../support/js-literal.js';
+import { fingerprint } from '../../support/values/hash.js';
+import { literal } from '../../support/values/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
 import { ASSET_FOLDER } from '../engine/configuration.js';
 

@@ -1,17 +1,17 @@
 // Vue single-file components, compiled by the compiler that comes with the package's own Vue.
 import { extensionOf } from '../../catalog/file-types.js';
-import { WheelpackError, type Problem } from '../../support/errors.js';
-import { fingerprint } from '../../support/hash.js';
-import { decodeText } from '../../support/text.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { importTool } from '../../support/tools.js';
+import { fingerprint } from '../../support/values/hash.js';
+import { literal } from '../../support/values/js-literal.js';
+import { decodeText } from '../../support/values/text.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
-import { literal } from '../../support/js-literal.js';
 import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
 import { finishComponent } from '../scripts/component.js';
 import { readingTypes, type TypeReader } from '../scripts/vue-types.js';
 import { findFile, URL_TARGET } from '../styles/find-file.js';
-import { markReferences, type Reference } from '../styles/references.js';
-import { readStylesheet, type Sheet } from '../styles/sheet.js';
+import { markReferences } from '../styles/references.js';
+import { readStylesheet, type Reference, type Sheet } from '../styles/sheet.js';
 import { bundleStylesheet, deliver, toCss } from '../styles/stylesheet.js';
 
 /** As much of vue/compiler-sfc as we use. */

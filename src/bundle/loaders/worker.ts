@@ -1,6 +1,6 @@
 // Vite's `?worker` and `?sharedworker`: a constructor that starts the script.
 import path from 'node:path';
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
 
 export default defineLoader<string>((_input, loader, session) => {

@@ -1,10 +1,10 @@
 // The `copy` key: files that a page fetches by name, which no import leads to.
 import path from 'node:path';
 import type { Copy } from '../../catalog/model.js';
-import { Problems, WheelpackError } from '../../support/errors.js';
-import { isFolder, namesIn, readBytes, realPath, statOf } from '../../support/files.js';
-import { LIMITS } from '../../support/limits.js';
-import { LISTING, type Reads } from '../../support/reads.js';
+import { isFolder, namesIn, readBytes, realPath, statOf } from '../../support/disk/files.js';
+import { LISTING, type Reads } from '../../support/disk/reads.js';
+import { Problems, WheelpackError } from '../../support/messages/errors.js';
+import { LIMITS } from '../../support/messages/limits.js';
 import type { OutputFile } from '../artifact.js';
 import type { Inputs } from '../engine/bundler-job.js';
 import type { Plan } from '../plan/artifact-plans.js';

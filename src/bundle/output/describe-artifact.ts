@@ -1,7 +1,7 @@
-import { groupBy, sortedBy, sortedObject, unique } from '../../support/collections.js';
-import { WheelpackError } from '../../support/errors.js';
-import { isFile } from '../../support/files.js';
+import { isFile } from '../../support/disk/files.js';
 import { oncePer } from '../../support/lazy.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { groupBy, sortedBy, sortedObject, unique } from '../../support/values/collections.js';
 import type { Artifact } from '../artifact.js';
 import type { Inputs } from '../engine/bundler-job.js';
 import type { Compiled } from '../engine/compile.js';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { displayPath } from '../../support/messages/errors.js';
 import { filesOf, type Artifact, type OutputFile } from '../artifact.js';
-import { displayPath } from '../../support/errors.js';
 
 const MOST_LISTED = 50;
 

@@ -1,23 +1,23 @@
 // What follows the bundler: facts, lowering and minifying, file names, and source maps free of this machine's paths.
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { mapAtMost } from '../../support/collections.js';
-import { WheelpackError } from '../../support/errors.js';
-import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/garbage.js';
-import { fingerprint } from '../../support/hash.js';
 import { once } from '../../support/lazy.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/processes/garbage.js';
+import { mapAtMost } from '../../support/values/collections.js';
+import { fingerprint } from '../../support/values/hash.js';
+import { literal } from '../../support/values/js-literal.js';
 import { withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
 import type { Main } from '../engine/bundler-job.js';
 import type { EntryChunks } from '../engine/chunk-graph.js';
-import { runOnce, withoutSelfImport } from '../engine/entry-points.js';
+import type { Session } from '../engine/compilation-state.js';
 import { ASSET_FOLDER } from '../engine/configuration.js';
-import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
-import { literal } from '../../support/js-literal.js';
+import { runOnce, withoutSelfImport } from '../engine/entry-points.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { withInfix } from '../plan/wishes.js';
-import type { Session } from '../engine/compilation-state.js';
 import { finishScript, isMinifiedByEngine } from './minify.js';
+import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
 import { portableName } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 

@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { remembered, sortedBy } from '../../support/collections.js';
-import { namesIn, readBytes } from '../../support/files.js';
-import { peekJson, textAt } from '../../support/json.js';
+import { namesIn, readBytes } from '../../support/disk/files.js';
+import { LISTING, type Reads } from '../../support/disk/reads.js';
 import { oncePer } from '../../support/lazy.js';
-import { LISTING, type Reads } from '../../support/reads.js';
-import { decodeLoosely } from '../../support/text.js';
+import { remembered, sortedBy } from '../../support/values/collections.js';
+import { peekJson, textAt } from '../../support/values/json.js';
+import { decodeLoosely } from '../../support/values/text.js';
 
 export interface NpmPackage {
   readonly name: string;

@@ -1,8 +1,8 @@
 // One pass over each whole script, so that npm code and the bundler's own are lowered and minified too.
-import { unique } from '../../support/collections.js';
-import { WheelpackError } from '../../support/errors.js';
-import { esbuild } from '../../support/esbuild.js';
 import { lazyLibrary } from '../../support/lazy.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { esbuild } from '../../support/processes/esbuild.js';
+import { unique } from '../../support/values/collections.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import type { Finishing, Job } from '../engine/bundler-job.js';

@@ -1,6 +1,6 @@
 // Packages name their artifacts without knowing of each other, which matters only where they share a folder.
-import { groupBy, unique } from '../../support/collections.js';
-import { WheelpackError } from '../../support/errors.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { groupBy, unique } from '../../support/values/collections.js';
 import { bundledAmong, type Artifact } from '../artifact.js';
 
 /** The file names that the artifacts would fill differently. Letter case does not tell files apart on every system. */

@@ -1,10 +1,10 @@
 import type { Facts, ModuleKey } from '../../runtime/artifact/internals.js';
-import { reachable, sortedBy, unique } from '../../support/collections.js';
 import { ownFile } from '../../support/tools.js';
+import { reachable, sortedBy, unique } from '../../support/values/collections.js';
 import { offersAll } from '../engine/bundler-job.js';
+import type { Session } from '../engine/compilation-state.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { isRelative } from '../resolve/resolver.js';
-import type { Session } from '../engine/compilation-state.js';
 
 /** Unless a minifier has moved it, it is told from the same word in a string by where it stands. */
 export const FACTS_PLACEHOLDER = {

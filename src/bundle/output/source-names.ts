@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { isWithin, relativePosix } from '../../support/files.js';
-import { SOURCE_PREFIX } from '../../support/own-output.js';
+import { isWithin, relativePosix } from '../../support/disk/files.js';
+import { SOURCE_PREFIX } from '../../support/disk/own-output.js';
 import { ownFile } from '../../support/tools.js';
 import type { Session } from '../engine/compilation-state.js';
 

@@ -1,9 +1,9 @@
 import { eachMapping, TraceMap } from '@jridgewell/trace-mapping';
-import type { Artifact } from '../artifact.js';
 import type { Catalog } from '../../catalog/model.js';
 import type { SizedArtifact, SizedFile } from '../../runtime/page/messages.js';
-import { SOURCE_PREFIX } from '../../support/own-output.js';
+import { SOURCE_PREFIX } from '../../support/disk/own-output.js';
 import { npmNameOf } from '../../support/tools.js';
+import type { Artifact } from '../artifact.js';
 
 const OVERHEAD = { group: 'wheelpack', kind: 'other', name: 'module wrappers and runtime' } as const;
 

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { PluginBuild } from 'esbuild';
-import { fingerprint } from '../../support/hash.js';
-import { esbuild } from '../../support/esbuild.js';
+import { esbuild } from '../../support/processes/esbuild.js';
+import { fingerprint } from '../../support/values/hash.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
-import type { BuiltModule } from '../engine/module-graph.js';
 import type { Session } from '../engine/compilation-state.js';
+import type { BuiltModule } from '../engine/module-graph.js';
 import type { Sheet } from '../styles/sheet.js';
 
 const PIECES = '.styles/';

@@ -1,10 +1,10 @@
 // From plans to runs of the bundler: one for each artifact, or one for all the entries that share.
 import path from 'node:path';
-import { groupBy, unique } from '../../support/collections.js';
-import { WheelpackError, type Problem } from '../../support/errors.js';
-import { commonFolder } from '../../support/files.js';
-import { fingerprint } from '../../support/hash.js';
-import { literal } from '../../support/js-literal.js';
+import { commonFolder } from '../../support/disk/files.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
+import { groupBy, unique } from '../../support/values/collections.js';
+import { fingerprint } from '../../support/values/hash.js';
+import { literal } from '../../support/values/js-literal.js';
 import type { Inputs, Job, Main } from '../engine/bundler-job.js';
 import type { Plan } from './artifact-plans.js';
 

@@ -7,10 +7,10 @@ import type { Catalog, SourceFile } from '../../catalog/model.js';
 import { reachedFile } from '../../catalog/native/places.js';
 import { requestsIn } from '../../catalog/requests-in-text.js';
 import type { Settings } from '../../run/options.js';
-import { reachable, remembered } from '../../support/collections.js';
-import { isFile, isWithin } from '../../support/files.js';
+import { isFile, isWithin } from '../../support/disk/files.js';
 import { oncePer } from '../../support/lazy.js';
-import { decodeLoosely } from '../../support/text.js';
+import { reachable, remembered } from '../../support/values/collections.js';
+import { decodeLoosely } from '../../support/values/text.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import { wishesOf } from './wishes.js';
 

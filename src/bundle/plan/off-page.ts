@@ -1,7 +1,7 @@
 // An artifact with no entry runs every module, but a worker's code must run only in the worker.
 import path from 'node:path';
 import { requestsIn } from '../../catalog/requests-in-text.js';
-import { reachable } from '../../support/collections.js';
+import { reachable } from '../../support/values/collections.js';
 import type { StagedFile } from '../../transpile/staged-file.js';
 import { isCompiled } from '../../transpile/unit.js';
 import type { Resolver } from '../resolve/resolver.js';

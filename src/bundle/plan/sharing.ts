@@ -1,5 +1,5 @@
 import type { CatalogPackage } from '../../catalog/model.js';
-import { aliasesAmong, type Merged } from '../../npm/merge.js';
+import { aliasesAmong, type Merged } from '../../npm/merging/merge.js';
 import type { Settings } from '../../run/options.js';
 
 /** Something that an artifact leaves to the page. */

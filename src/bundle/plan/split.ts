@@ -1,11 +1,11 @@
 import type { CatalogPackage } from '../../catalog/model.js';
 import { closureOf } from '../../python/graph.js';
-import { reachable, unique } from '../../support/collections.js';
-import { compile } from '../engine/compile.js';
-import { isBare, isFromNpm } from '../output/runtime-facts.js';
+import { reachable, unique } from '../../support/values/collections.js';
 import type { Inputs } from '../engine/bundler-job.js';
-import { npmFolderOf } from '../output/licences.js';
+import { compile } from '../engine/compile.js';
 import type { BuiltModule } from '../engine/module-graph.js';
+import { npmFolderOf } from '../output/licences.js';
+import { isBare, isFromNpm } from '../output/runtime-facts.js';
 import { scopeOf, specOf, type Plan } from './artifact-plans.js';
 import { shareAmong, type External, type Sharing } from './sharing.js';
 import { settingsFor, variantsOf } from './wishes.js';

@@ -10,8 +10,8 @@ import {
 import { ARTIFACT_OPTIONS } from '../../catalog/native/schema.js';
 import type { Settings } from '../../run/options.js';
 import { resolveSettings } from '../../run/settings.js';
-import { usageError } from '../../support/errors.js';
-import { isWithin, relativePosix } from '../../support/files.js';
+import { isWithin, relativePosix } from '../../support/disk/files.js';
+import { usageError } from '../../support/messages/errors.js';
 import type { ArtifactSpec } from '../artifact.js';
 
 export const REGISTRY_GLOBAL = '__calmjs__';

@@ -1,9 +1,9 @@
 // An npm package's index may pass on hundreds of modules, which a bundler reads only to leave them out.
 import path from 'node:path';
-import { remembered } from '../../support/collections.js';
-import { dig, peekJson } from '../../support/json.js';
 import { oncePer } from '../../support/lazy.js';
 import { npmNameOf } from '../../support/tools.js';
+import { remembered } from '../../support/values/collections.js';
+import { dig, peekJson } from '../../support/values/json.js';
 import { offersAll } from '../engine/bundler-job.js';
 import type { Session } from '../engine/compilation-state.js';
 

@@ -1,14 +1,14 @@
 import path from 'node:path';
 import { defaultLoaderFor } from '../../catalog/file-types.js';
-import { isFolder, realPath, relativePosix } from '../../support/files.js';
+import { isFolder, realPath, relativePosix } from '../../support/disk/files.js';
 import { npmNameOf } from '../../support/tools.js';
+import type { Session } from '../engine/compilation-state.js';
 import { FORMAT_RULES } from '../engine/formats.js';
 import { expandChain } from '../loaders/chain.js';
+import type { External } from '../plan/sharing.js';
 import { namesTakenFrom } from './index-files.js';
 import { chainForQuery } from './queries.js';
 import type { Target } from './resolver.js';
-import type { Session } from '../engine/compilation-state.js';
-import type { External } from '../plan/sharing.js';
 
 /** What a bundler shows of an import before it resolves it. Both fields can be changed. */
 export interface ResolveData {

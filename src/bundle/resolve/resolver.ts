@@ -8,7 +8,7 @@ import {
 } from '../../catalog/file-types.js';
 import type { Catalog, CatalogPackage } from '../../catalog/model.js';
 import { pathOfPlace } from '../../catalog/native/places.js';
-import { isFile, isFolder, isWithin, relativePosix } from '../../support/files.js';
+import { isFile, isFolder, isWithin, relativePosix } from '../../support/disk/files.js';
 import { npmNameOf } from '../../support/tools.js';
 import type { StagedFile } from '../../transpile/staged-file.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';

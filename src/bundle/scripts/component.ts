@@ -1,6 +1,6 @@
 // What Vue's and Svelte's components have in common once their own compiler has run.
-import { WheelpackError } from '../../support/errors.js';
-import { esbuild } from '../../support/esbuild.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { esbuild } from '../../support/processes/esbuild.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { privateNamesIn } from '../../transpile/free-names.js';
 import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';

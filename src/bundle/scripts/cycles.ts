@@ -2,9 +2,9 @@
 // constant of one that has not run yet.
 import path from 'node:path';
 import type { Node } from 'estree';
-import type { Problem } from '../../support/errors.js';
 import { oncePer } from '../../support/lazy.js';
-import { positionAt } from '../../support/text.js';
+import type { Problem } from '../../support/messages/errors.js';
+import { positionAt } from '../../support/values/text.js';
 import { originalPosition } from '../../transpile/source-maps.js';
 import type { StagedFile } from '../../transpile/staged-file.js';
 import { isCompiled } from '../../transpile/unit.js';

@@ -2,7 +2,7 @@
 import type { Node } from 'estree';
 import type { SourceFile } from '../../catalog/model.js';
 import { definedNames, environmentNames, providedNames } from '../engine/free-names.js';
-import type { Script } from './rewrite.js';
+import type { Script } from './script.js';
 import { dottedName, keyOf, rangeOf, type Edit } from './syntax.js';
 
 const NODE_ONLY: Readonly<Record<string, string>> = {

@@ -1,13 +1,13 @@
 // `new URL(…, import.meta.url)` and Vite's `import.meta.glob`, put in terms that both bundlers read alike.
 import path from 'node:path';
 import type { CallExpression, NewExpression, Node } from 'estree';
-import { WheelpackError } from '../../support/errors.js';
-import { literal } from '../../support/js-literal.js';
-import { escapeGlob } from '../../support/escape.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { escapeGlob } from '../../support/values/escape.js';
+import { literal } from '../../support/values/js-literal.js';
 import { filesMatching } from '../resolve/folders.js';
 import { AS_FILE } from '../resolve/requests.js';
 import { isRelative } from '../resolve/resolver.js';
-import type { Script } from './rewrite.js';
+import type { Script } from './script.js';
 import { dottedName, keyOf, rangeOf, textOf, type Edit } from './syntax.js';
 
 /** The calls for which a bundler makes a script of its own. */

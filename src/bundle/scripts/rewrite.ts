@@ -1,8 +1,8 @@
 // What is done to a compiled script of ours before the bundler reads it.
 import path from 'node:path';
 import type { Node } from 'estree';
-import { WheelpackError, type Problem } from '../../support/errors.js';
-import { positionAt } from '../../support/text.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
+import { positionAt } from '../../support/values/text.js';
 import { mayNeedRewriting } from '../../transpile/notable-forms.js';
 import { originalPosition, withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
@@ -11,14 +11,7 @@ import { checkEnvironment } from './environment.js';
 import { findFileUses } from './file-uses.js';
 import { findRunTimeCalls, findRunTimeImports } from './run-time-calls.js';
 import { findStagedEndings } from './staged-endings.js';
-import { applyEdits, parseScript, rangeOf, type Syntax } from './syntax.js';
-
-export interface Script extends Syntax {
-  readonly code: string;
-  readonly loader: Loader;
-  readonly session: Session;
-  placeOf(node: Node): Pick<Problem, 'file' | 'line' | 'column'>;
-}
+import { applyEdits, parseScript, rangeOf } from './syntax.js';
 
 export async function rewriteScript(
   code: string,

@@ -1,10 +1,10 @@
 // A project's svelte.config.js, as it bears on one file.
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { WheelpackError } from '../../support/errors.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 import { requireTool } from '../../support/tools.js';
 import { probe, type Loader, type Session } from '../engine/compilation-state.js';
-import { homeOf } from '../styles/postcss.js';
+import { homeOf } from '../styles/home.js';
 
 const NAMES = ['js', 'mjs', 'cjs', 'ts', 'mts'].map((ending) => `svelte.config.${ending}`);
 /** These are for the build to decide. */

@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { FileSystem } from 'enhanced-resolve';
-import { isFile } from '../../support/files.js';
+import { isFile } from '../../support/disk/files.js';
 import { lazyLibrary } from '../../support/lazy.js';
-import { readText } from '../../support/text.js';
+import { readText } from '../../support/values/text.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import { probe, type Loader, type Session } from '../engine/compilation-state.js';
 

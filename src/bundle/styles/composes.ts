@@ -1,7 +1,7 @@
 // A CSS module that others compose from is imported by them, and not copied into each: a later copy would override
 // the rules of the earlier ones.
 import path from 'node:path';
-import { relativePosix } from '../../support/files.js';
+import { relativePosix } from '../../support/disk/files.js';
 import type { Session } from '../engine/compilation-state.js';
 
 const COMPOSES = /\/\*[^]*?\*\/|\bcomposes\s*:[^;{}"']*\bfrom\s*(["'])(.*?)\1\s*;?/g;

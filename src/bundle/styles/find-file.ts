@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { ResolveOptions, Resolver as Finder } from 'enhanced-resolve';
-import { valuesOf } from '../../npm/merge.js';
-import { remembered } from '../../support/collections.js';
-import { isFile } from '../../support/files.js';
+import { valuesOf } from '../../npm/merging/merge.js';
+import { isFile } from '../../support/disk/files.js';
+import { usesPlainPaths } from '../../support/disk/plain-path.js';
 import { lazyLibrary, oncePer } from '../../support/lazy.js';
-import { usesPlainPaths } from '../../support/plain-path.js';
+import { remembered } from '../../support/values/collections.js';
 import { probe, type Loader, type Session } from '../engine/compilation-state.js';
 import { isRelative } from '../resolve/resolver.js';
 import { withoutNpmPrefix } from './sheet.js';

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { MessageChannel, Worker } from 'node:worker_threads';
-import { provideTool } from '../../npm/tool-cache.js';
-import { remembered } from '../../support/collections.js';
-import { WheelpackError } from '../../support/errors.js';
+import { provideTool } from '../../npm/tools/tool-cache.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 import { ownFile } from '../../support/tools.js';
+import { remembered } from '../../support/values/collections.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
 import { findFile, type Dialect } from './find-file.js';

@@ -1,5 +1,5 @@
 // The syntax of CSS modules that esbuild does not know, and would pass over in silence.
-import { WheelpackError } from '../../support/errors.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 
 /** Comments and strings are matched only to be passed over. */
 const OPAQUE = String.raw`/\*[^]*?\*/|"(?:[^"\\\n]|\\[^])*"|'(?:[^'\\\n]|\\[^])*'`;

@@ -1,14 +1,14 @@
 // The project's PostCSS configuration, and Tailwind where a stylesheet is written for it.
 import path from 'node:path';
-import type { CatalogPackage } from '../../catalog/model.js';
-import { provideTool } from '../../npm/tool-cache.js';
-import type { PostcssSetup } from '../config-worker/protocol.js';
-import { remembered } from '../../support/collections.js';
-import { WheelpackError } from '../../support/errors.js';
-import { foldersUpTo, isFile, isWithin, namesIn } from '../../support/files.js';
-import { dig, peekJson } from '../../support/json.js';
+import { provideTool } from '../../npm/tools/tool-cache.js';
+import { isFile, namesIn } from '../../support/disk/files.js';
 import { oncePer } from '../../support/lazy.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { remembered } from '../../support/values/collections.js';
+import { dig, peekJson } from '../../support/values/json.js';
+import type { PostcssSetup } from '../config-worker/protocol.js';
 import { probe, type Loader, type Session } from '../engine/compilation-state.js';
+import { homeOf } from './home.js';
 import { noteFolders } from './scanned-files.js';
 import type { Sheet } from './sheet.js';
 import { prepareTailwind } from './tailwind.js';
@@ -21,14 +21,6 @@ const CONFIGURATIONS = [
 ];
 /** Plugins read these without saying so. */
 const BROWSER_LISTS = ['.browserslistrc', 'browserslist', 'package.json'];
-
-/** The package whose rules a stylesheet follows, and the folders where its configuration may be, nearest first. */
-export interface Home {
-  readonly owner: CatalogPackage;
-  readonly root: string;
-  readonly folders: readonly string[];
-  readonly isNpm: boolean;
-}
 
 interface Candidate {
   readonly file: string;
@@ -92,17 +84,4 @@ export async function applyPostcss(sheet: Sheet, file: string, loader: Loader, s
     (source && session.resolver.inProject(source, path.dirname(file), file)?.file) ?? source;
   const map = answer.map && { ...answer.map, sources: answer.map.sources.map(staged) };
   return { css: answer.css, map, writers: sheet.writers, rebased: tailwind?.rebases && !sheet.map };
-}
-
-/** An npm package's stylesheet follows the project that is being built, as it does under webpack and Vite. */
-export function homeOf(file: string, { resolver, inputs, job }: Session): Home | undefined {
-  const source = resolver.view.at(file)?.source;
-  const owner = inputs.catalog.packages.findLast(({ name }) =>
-    source ? name === source.package : job.sharing.roots.has(name),
-  );
-  const root = owner?.project?.root;
-  if (!owner || root === undefined) return undefined;
-  const starts = [...(source ? [path.dirname(source.path)] : []), ...owner.folders.slice(0, 1).map((one) => one.path)];
-  const folders = starts.filter((start) => isWithin(start, root)).flatMap((start) => foldersUpTo(start, root));
-  return { owner, root, folders: [...new Set(folders)], isNpm: !source };
 }

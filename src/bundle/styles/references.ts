@@ -1,6 +1,6 @@
 // A tool joins many files into one text, yet each url() and @import in it is relative to the file that wrote it.
 import { lazyLibrary } from '../../support/lazy.js';
-import type { Sheet } from './sheet.js';
+import type { Reference, Sheet } from './sheet.js';
 
 const tracing = lazyLibrary<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping');
 
@@ -14,14 +14,6 @@ const TOKENS = new RegExp(
   String.raw`/\*[^]*?\*/|(?<![\w-])url\(\s*(${STRING}|(?:[^\s"'()\\]|\\.)*)\s*\)|(?=["'])(?<=@import\s*|(image-set)\((?:[^;{}]*,)?\s*)(${STRING})|${STRING}`,
   'gi',
 );
-
-export interface Reference {
-  readonly url: string;
-  /** The files that it may be relative to, the likeliest first. */
-  readonly writers: readonly string[];
-  /** Where it stands in the first of them. */
-  readonly line?: number;
-}
 
 /** Puts a numbered stand-in for each relative URL, and adds what it stands for to `references`. */
 export function markReferences(

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { Exception, Importer, Syntax } from 'sass';
-import { WheelpackError } from '../../support/errors.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
 import { findFile, type Dialect } from './find-file.js';

@@ -1,12 +1,12 @@
 // Tailwind looks for class names all over a project. What it reads must reach the cache and `watch`.
 import path from 'node:path';
-import type { PostcssAnswer } from '../config-worker/protocol.js';
-import { entriesOf, isFile, isWithin, namesIn, relativePosix } from '../../support/files.js';
+import { entriesOf, isFile, isWithin, namesIn, relativePosix } from '../../support/disk/files.js';
+import { filesPublishedIn } from '../../support/disk/own-output.js';
+import { LISTING } from '../../support/disk/reads.js';
 import { lazyLibrary } from '../../support/lazy.js';
-import { filesPublishedIn } from '../../support/own-output.js';
-import { LISTING } from '../../support/reads.js';
+import type { PostcssAnswer } from '../config-worker/protocol.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
-import type { Home } from './postcss.js';
+import type { Home } from './home.js';
 
 const picomatch = lazyLibrary<typeof import('picomatch')>('picomatch');
 

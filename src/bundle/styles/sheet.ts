@@ -1,8 +1,15 @@
 import fs from 'node:fs';
-import { decodeText } from '../../support/text.js';
+import { decodeText } from '../../support/values/text.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Session } from '../engine/compilation-state.js';
-import type { Reference } from './references.js';
+
+export interface Reference {
+  readonly url: string;
+  /** The files that it may be relative to, the likeliest first. */
+  readonly writers: readonly string[];
+  /** Where it stands in the first of them. */
+  readonly line?: number;
+}
 
 /** CSS on its way through the tools. The sources of its map are absolute paths. */
 export interface Sheet {

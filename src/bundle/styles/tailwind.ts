@@ -1,11 +1,11 @@
 import path from 'node:path';
-import { cachedTool, PINNED_TOOLS } from '../../npm/tool-cache.js';
-import type { TailwindPlugin } from '../config-worker/protocol.js';
-import { WheelpackError } from '../../support/errors.js';
-import { readBytes, realPath } from '../../support/files.js';
+import { cachedTool, PINNED_TOOLS } from '../../npm/tools/tool-cache.js';
+import { readBytes, realPath } from '../../support/disk/files.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 import { versionAt } from '../../support/tools.js';
+import type { TailwindPlugin } from '../config-worker/protocol.js';
 import { probe, type Loader, type Session } from '../engine/compilation-state.js';
-import type { Home } from './postcss.js';
+import type { Home } from './home.js';
 import { outputsOf } from './scanned-files.js';
 import { withoutNpmPrefix } from './sheet.js';
 

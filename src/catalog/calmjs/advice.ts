@@ -1,8 +1,8 @@
-import type { Problem } from '../../support/errors.js';
-import type { Settings } from '../../run/options.js';
 import type { Graph } from '../../python/graph.js';
-import { normalizeName } from '../../python/names.js';
 import { parseNamed } from '../../python/selection.js';
+import { normalizeName } from '../../python/standards/names.js';
+import type { Settings } from '../../run/options.js';
+import type { Problem } from '../../support/messages/errors.js';
 
 interface Advice {
   readonly extras: readonly string[];

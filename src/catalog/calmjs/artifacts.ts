@@ -1,6 +1,6 @@
-import { WheelpackError } from '../../support/errors.js';
 import type { Distribution } from '../../python/distribution.js';
-import { staysInside } from '../../support/files.js';
+import { staysInside } from '../../support/disk/files.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 import type { DeclaredArtifact } from '../model.js';
 
 const BUILDERS = new Map<string, Pick<DeclaredArtifact, 'format' | 'minify'>>([

@@ -2,18 +2,18 @@
 // and pip builds in an environment of its own. So they are also read from setup.py, where that can be found.
 import path from 'node:path';
 import type { Distribution } from '../../python/distribution.js';
-import { localOrigin } from '../../python/editable.js';
-import { normalizeName } from '../../python/names.js';
-import { readPyproject } from '../../python/pyproject.js';
-import { readSetupCall, type SetupCall } from '../../python/setup-call.js';
-import { readLoosely } from '../../python/site.js';
-import { isSourceTree, nameInPyproject } from '../../python/source-tree.js';
+import { localOrigin } from '../../python/environments/editable.js';
+import { readLoosely } from '../../python/environments/site.js';
+import { readPyproject } from '../../python/source-trees/pyproject.js';
+import { readSetupCall, type SetupCall } from '../../python/source-trees/setup-call.js';
+import { isSourceTree, nameInPyproject } from '../../python/source-trees/source-tree.js';
+import { normalizeName } from '../../python/standards/names.js';
 import { inBuild, isOurBuildFolder } from '../../run/build-folder.js';
 import type { Settings } from '../../run/options.js';
-import { displayPath, WheelpackError, type Problem } from '../../support/errors.js';
-import { isFile, isFolder } from '../../support/files.js';
-import { isObject, parseJson, readJsonFile, textAt, type JsonFile } from '../../support/json.js';
-import { lineOf, readText } from '../../support/text.js';
+import { isFile, isFolder } from '../../support/disk/files.js';
+import { displayPath, WheelpackError, type Problem } from '../../support/messages/errors.js';
+import { isObject, parseJson, readJsonFile, textAt, type JsonFile } from '../../support/values/json.js';
+import { lineOf, readText } from '../../support/values/text.js';
 
 /** Each keyword, and the file that calmjs makes of it. */
 const FILES = {

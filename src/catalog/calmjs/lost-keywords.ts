@@ -1,6 +1,6 @@
 // A calmjs package names its npm dependencies in setup.py, so the usual advice for a missing one would mislead.
 import { closureOf } from '../../python/graph.js';
-import { WheelpackError, type Problem } from '../../support/errors.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import type { Catalog } from '../model.js';
 import { isForCalmjs } from './keywords.js';
 

@@ -1,16 +1,16 @@
 // Packages written for calmjs: module and loader registries, package.json, extras and artifacts.
-import { WheelpackError } from '../../support/errors.js';
 import type { Distribution, PackageFolder } from '../../python/distribution.js';
-import { staysInside } from '../../support/files.js';
-import { entriesAt } from '../../support/json.js';
-import { lineOf } from '../../support/text.js';
-import { declaredArtifacts } from './artifacts.js';
-import { isCalmjsItself, type Keyword } from './keywords.js';
-import { LOADER_ENDING, type Registry } from './registries.js';
+import { staysInside } from '../../support/disk/files.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { entriesAt } from '../../support/values/json.js';
+import { lineOf } from '../../support/values/text.js';
 import type { Convention, Scan } from '../convention.js';
 import { DEFAULT_LOADERS, extensionOf, withoutExtension } from '../file-types.js';
 import type { Alias, Contribution, SourceFile } from '../model.js';
 import { importable, PACKAGE_DATA_HINT } from '../walk.js';
+import { declaredArtifacts } from './artifacts.js';
+import { isCalmjsItself, type Keyword } from './keywords.js';
+import { LOADER_ENDING, type Registry } from './registries.js';
 
 export const calmjs: Convention = {
   read({ distribution }, scan): Contribution {

@@ -1,16 +1,16 @@
 // nunja's molds: folders of templates and scripts, and the advice that precompiles the templates.
 import path from 'node:path';
-import { WheelpackError } from '../../support/errors.js';
 import type { Distribution } from '../../python/distribution.js';
-import type { EntryPoint } from '../../python/entry-points.js';
-import { normalizeName } from '../../python/names.js';
-import { groupBy } from '../../support/collections.js';
-import { staysInside } from '../../support/files.js';
-import { scriptKind } from './modules.js';
-import { requestedAdvice } from './advice.js';
+import type { EntryPoint } from '../../python/standards/entry-points.js';
+import { normalizeName } from '../../python/standards/names.js';
+import { staysInside } from '../../support/disk/files.js';
+import { WheelpackError } from '../../support/messages/errors.js';
+import { groupBy } from '../../support/values/collections.js';
 import type { Convention, Scan } from '../convention.js';
 import { withoutExtension } from '../file-types.js';
 import type { Contribution, SourceFile } from '../model.js';
+import { requestedAdvice } from './advice.js';
+import { scriptKind } from './modules.js';
 
 export const nunja: Convention = {
   read({ distribution }, scan): Contribution {

@@ -1,8 +1,8 @@
-import { usageError, type Problem } from '../../support/errors.js';
-import type { Settings } from '../../run/options.js';
 import type { Graph } from '../../python/graph.js';
-import { unique } from '../../support/collections.js';
-import { didYouMean } from '../../support/suggest.js';
+import type { Settings } from '../../run/options.js';
+import { usageError, type Problem } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
+import { unique } from '../../support/values/collections.js';
 import type { Keyword, SetupKeywords } from './keywords.js';
 
 type Lists = Pick<SetupKeywords, 'names'>;

@@ -1,8 +1,8 @@
 // calmjs.sassy: `[calmjs.scss] any = a.b` offers a/b/x.scss as `@import "a/b/x"`.
-import { foldersIn, readExtras, resourcesNear } from './modules.js';
 import type { Convention } from '../convention.js';
 import type { Contribution } from '../model.js';
 import { importable } from '../walk.js';
+import { foldersIn, readExtras, resourcesNear } from './modules.js';
 
 export const scss: Convention = {
   read({ distribution }, scan): Contribution {

@@ -1,7 +1,7 @@
 // Copy rules. Their paths start in <instance>/assets/build, a folder that we never make.
 import path from 'node:path';
-import { Problems } from '../../support/errors.js';
-import { isFolder, isWithin, relativePosix, statOf } from '../../support/files.js';
+import { isFolder, isWithin, relativePosix, statOf } from '../../support/disk/files.js';
+import { Problems } from '../../support/messages/errors.js';
 import type { Scan } from '../convention.js';
 import type { Copy } from '../model.js';
 import type { Bundle } from './bundles.js';

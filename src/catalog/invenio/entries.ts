@@ -1,11 +1,11 @@
 // The entries and aliases of bundles, whose paths start in the folder that all share.
 import path from 'node:path';
 import type { Distribution } from '../../python/distribution.js';
-import { groupBy } from '../../support/collections.js';
-import { displayPath, Problems, type Problem } from '../../support/errors.js';
-import { isFile, staysInside } from '../../support/files.js';
-import { literal } from '../../support/js-literal.js';
-import { lineOf, readText } from '../../support/text.js';
+import { isFile, staysInside } from '../../support/disk/files.js';
+import { displayPath, Problems, type Problem } from '../../support/messages/errors.js';
+import { groupBy } from '../../support/values/collections.js';
+import { literal } from '../../support/values/js-literal.js';
+import { lineOf, readText } from '../../support/values/text.js';
 import type { Scan } from '../convention.js';
 import { isScript, scriptSpellings, withoutExtension } from '../file-types.js';
 import type { Alias, Contribution, DeclaredArtifact, SourceFile } from '../model.js';

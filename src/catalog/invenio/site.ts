@@ -1,25 +1,25 @@
 // An Invenio site: every installed bundle, laid over the others in one folder, with the site's own files on top.
 import path from 'node:path';
 import type { Distribution } from '../../python/distribution.js';
-import type { Environment } from '../../python/environment.js';
+import type { Environment } from '../../python/environments/environment.js';
+import { assumedMarkers } from '../../python/environments/interpreter.js';
 import { resolveGraph } from '../../python/graph.js';
-import { assumedMarkers } from '../../python/interpreter.js';
-import { normalizeName } from '../../python/names.js';
 import { parseNamed } from '../../python/selection.js';
+import { normalizeName } from '../../python/standards/names.js';
 import type { Settings } from '../../run/options.js';
-import { groupBy } from '../../support/collections.js';
-import { usageError } from '../../support/errors.js';
-import { isFolder } from '../../support/files.js';
-import { readJsonFile } from '../../support/json.js';
-import type { Reads } from '../../support/reads.js';
-import { didYouMean } from '../../support/suggest.js';
+import { isFolder } from '../../support/disk/files.js';
+import type { Reads } from '../../support/disk/reads.js';
+import { usageError } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
+import { groupBy } from '../../support/values/collections.js';
+import { readJsonFile } from '../../support/values/json.js';
 import type { Convention, Scan, Subject } from '../convention.js';
 import type { Contribution, NpmDeclaration } from '../model.js';
 import { loadBundles, type Bundle } from './bundles.js';
 import { copiesOf } from './copies.js';
 import { aliasesOf, entriesOf, DIST } from './entries.js';
-import { jquery, POLYFILLS, toolsOf, TOOLING } from './tooling.js';
 import { ASSETS, sourcesIn } from './sources.js';
+import { jquery, POLYFILLS, toolsOf, TOOLING } from './tooling.js';
 
 const SITE_NAME = 'site';
 

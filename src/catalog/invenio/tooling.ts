@@ -1,9 +1,9 @@
 // What Invenio's own build set-up adds to the bundles, in terms of our general features.
 import path from 'node:path';
 import type { Distribution } from '../../python/distribution.js';
-import { namesIn } from '../../support/files.js';
-import { dig, entriesAt, readJsonFile } from '../../support/json.js';
-import { LISTING } from '../../support/reads.js';
+import { namesIn } from '../../support/disk/files.js';
+import { LISTING } from '../../support/disk/reads.js';
+import { dig, entriesAt, readJsonFile } from '../../support/values/json.js';
 import type { Scan } from '../convention.js';
 import type { Alias, Contribution, Project, SourceFile } from '../model.js';
 import type { Bundle } from './bundles.js';

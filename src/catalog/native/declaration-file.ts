@@ -1,10 +1,10 @@
 // One file's declaration, checked against the schema, with its keys in camel case.
 import path from 'node:path';
+import { lineOfKey } from '../../python/source-trees/pyproject.js';
 import { kebabCase } from '../../run/options.js';
-import { lineOfKey } from '../../python/pyproject.js';
-import type { Problem, Problems } from '../../support/errors.js';
-import { dig, isObject, lineOfProperty, type JsonFile, type JsonObject } from '../../support/json.js';
-import { didYouMean } from '../../support/suggest.js';
+import type { Problem, Problems } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
+import { dig, isObject, lineOfProperty, type JsonFile, type JsonObject } from '../../support/values/json.js';
 import { DECLARATION, namesOfKey, type JsonType, type Shape } from './schema.js';
 
 type Keys = readonly string[];

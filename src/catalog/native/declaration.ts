@@ -2,38 +2,13 @@
 import path from 'node:path';
 import vm from 'node:vm';
 import { specOf, type Options } from '../../run/options.js';
-import { isFile, isWithin, statOf, staysInside } from '../../support/files.js';
-import { dig, entriesAt, textAt, textsAt } from '../../support/json.js';
-import type { Reads } from '../../support/reads.js';
+import { isFile, isWithin, statOf, staysInside } from '../../support/disk/files.js';
+import type { Reads } from '../../support/disk/reads.js';
+import { dig, entriesAt, textAt, textsAt } from '../../support/values/json.js';
 import { scriptSpellings } from '../file-types.js';
-import type { Copy, DeclaredArtifact } from '../model.js';
+import type { Copy, Declaration, DeclaredArtifact } from '../model.js';
 import type { DeclarationFile } from './declaration-file.js';
 import { DECLARABLE_OPTIONS } from './schema.js';
-
-/** Patterns of files, and the folder that they start at. */
-export interface Patterns {
-  readonly folder: string;
-  readonly patterns: readonly string[];
-}
-
-/** In `aliases`, `provide` and the artifacts' entries, an absolute path is a file, and anything else an id. */
-export interface Declaration {
-  readonly tests: readonly string[];
-  readonly outDir?: string;
-  readonly artifacts: readonly DeclaredArtifact[];
-  readonly share?: boolean;
-  readonly define: ReadonlyMap<string, string>;
-  readonly provide: ReadonlyMap<string, readonly string[]>;
-  readonly copy: readonly Copy[];
-  readonly aliases: ReadonlyMap<string, string | null>;
-  readonly loaders: ReadonlyMap<string, string>;
-  readonly exclude: Patterns;
-  readonly ids: ReadonlyMap<string, string>;
-  /** Present if the code was written for calmjs. */
-  readonly calmjs?: { readonly tests: Patterns; readonly scssAliases: ReadonlyMap<string, string | null> };
-  /** The flags. */
-  readonly options: Options;
-}
 
 type Keys = readonly string[];
 

@@ -1,15 +1,23 @@
 // Which files declare a package's JavaScript, and where its sources are.
 import path from 'node:path';
 import type { PackageFolder } from '../../python/distribution.js';
-import { readPyproject } from '../../python/pyproject.js';
-import { displayPath, type Problem, type Problems } from '../../support/errors.js';
-import { commonFolder, entriesOf, foldersUpTo, isFile, isFolder, isWithin, readBytes } from '../../support/files.js';
-import { dig, entriesAt, lineOfProperty, peekJson, readJsonFile, textAt } from '../../support/json.js';
-import { GENERATOR } from '../../support/own-output.js';
-import type { Reads } from '../../support/reads.js';
-import { decodeLoosely } from '../../support/text.js';
-import { DeclarationFile } from './declaration-file.js';
+import { readPyproject } from '../../python/source-trees/pyproject.js';
+import {
+  commonFolder,
+  entriesOf,
+  foldersUpTo,
+  isFile,
+  isFolder,
+  isWithin,
+  readBytes,
+} from '../../support/disk/files.js';
+import { GENERATOR } from '../../support/disk/own-output.js';
+import type { Reads } from '../../support/disk/reads.js';
+import { displayPath, type Problem, type Problems } from '../../support/messages/errors.js';
+import { dig, entriesAt, lineOfProperty, peekJson, readJsonFile, textAt } from '../../support/values/json.js';
+import { decodeLoosely } from '../../support/values/text.js';
 import { pathIn } from './declaration.js';
+import { DeclarationFile } from './declaration-file.js';
 
 export interface Search {
   /** The source tree. An installed package has none, and its declarations lie in its own folders. */

@@ -1,9 +1,9 @@
 // The modules, resources and tests below a declared folder.
 import path from 'node:path';
 import type { Distribution, PackageFolder } from '../../python/distribution.js';
-import { groupBy } from '../../support/collections.js';
-import { isWithin, relativePosix } from '../../support/files.js';
+import { isWithin, relativePosix } from '../../support/disk/files.js';
 import { lazyLibrary } from '../../support/lazy.js';
+import { groupBy } from '../../support/values/collections.js';
 import { scriptKind } from '../calmjs/modules.js';
 import type { Scan } from '../convention.js';
 import {
@@ -16,9 +16,8 @@ import {
   takesAsData,
   withoutExtension,
 } from '../file-types.js';
-import type { SourceFile } from '../model.js';
+import type { Declaration, Patterns, SourceFile } from '../model.js';
 import type { FoundFile } from '../walk.js';
-import type { Declaration, Patterns } from './declaration.js';
 import { setupFilesAround } from './setup-files.js';
 
 const picomatch = lazyLibrary<typeof import('picomatch')>('picomatch');

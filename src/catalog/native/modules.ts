@@ -1,15 +1,15 @@
 // Our own convention: a library marks its folder with the `wheelpack` entry point, an application only declares.
 import path from 'node:path';
 import type { Distribution, PackageFolder } from '../../python/distribution.js';
-import { findImportPackage, importPathInTree } from '../../python/layout.js';
-import { normalizeName } from '../../python/names.js';
-import { unique } from '../../support/collections.js';
-import { Problems, type Problem } from '../../support/errors.js';
-import { isFolder, isWithin, relativePosix } from '../../support/files.js';
+import { findImportPackage, importPathInTree } from '../../python/source-trees/layout.js';
+import { normalizeName } from '../../python/standards/names.js';
+import { isFolder, isWithin, relativePosix } from '../../support/disk/files.js';
+import { Problems, type Problem } from '../../support/messages/errors.js';
+import { unique } from '../../support/values/collections.js';
 import type { Convention, Scan } from '../convention.js';
-import type { Alias, Contribution, DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
+import type { Alias, Contribution, Declaration, DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
 import { PACKAGE_DATA_HINT } from '../walk.js';
-import { readDeclaration, type Declaration } from './declaration.js';
+import { readDeclaration } from './declaration.js';
 import { findDeclarations, manifestsIn, unreadKeys, type Found } from './find-declarations.js';
 import { listFolder, withoutTwins } from './listing.js';
 import { ownBuildsIn } from './own-builds.js';

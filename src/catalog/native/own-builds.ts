@@ -1,7 +1,7 @@
 // What `own-build` declares.
 import path from 'node:path';
-import { isFolder } from '../../support/files.js';
-import { dig, textAt, textsAt } from '../../support/json.js';
+import { isFolder } from '../../support/disk/files.js';
+import { dig, textAt, textsAt } from '../../support/values/json.js';
 import type { OwnBuild } from '../model.js';
 import type { DeclarationFile } from './declaration-file.js';
 

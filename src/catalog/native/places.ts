@@ -1,6 +1,6 @@
 // Between a file's path on disk and its place among Python's packages, for files anywhere in a project.
 import path from 'node:path';
-import { isWithin, relativePosix } from '../../support/files.js';
+import { isWithin, relativePosix } from '../../support/disk/files.js';
 import { isScript, withoutExtension } from '../file-types.js';
 import type { ProjectTree, SourceFile } from '../model.js';
 

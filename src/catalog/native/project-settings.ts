@@ -1,14 +1,14 @@
 // The flags that a project declares, as the lowest layer of a run's settings.
-import { locateInTree } from '../../python/layout.js';
-import { importPathOf, normalizeName, NAME } from '../../python/names.js';
-import { peekPyproject } from '../../python/pyproject.js';
-import { isSourceTree, statedName } from '../../python/source-tree.js';
+import { locateInTree } from '../../python/source-trees/layout.js';
+import { peekPyproject } from '../../python/source-trees/pyproject.js';
+import { isSourceTree, statedName } from '../../python/source-trees/source-tree.js';
+import { importPathOf, normalizeName, NAME } from '../../python/standards/names.js';
 import { flagOf, type OptionName, type Options, type Settings } from '../../run/options.js';
 import { resolveSettings } from '../../run/settings.js';
-import { displayPath, Problems, WheelpackError, type Problem } from '../../support/errors.js';
-import { realPath } from '../../support/files.js';
-import { entriesAt, textsAt } from '../../support/json.js';
-import { Reads } from '../../support/reads.js';
+import { realPath } from '../../support/disk/files.js';
+import { Reads } from '../../support/disk/reads.js';
+import { displayPath, Problems, WheelpackError, type Problem } from '../../support/messages/errors.js';
+import { entriesAt, textsAt } from '../../support/values/json.js';
 import type { NamedPackage } from '../model.js';
 import { optionsIn } from './declaration.js';
 import { findDeclarations } from './find-declarations.js';

@@ -1,6 +1,6 @@
 // The keys of `[tool.wheelpack]` and of a package.json's `wheelpack`. Checking, and schema.json, both follow from this.
 import { FORMATS, kebabCase, OPTION_NAMES, specOf, spellingsOf, type OptionName } from '../../run/options.js';
-import { remembered } from '../../support/collections.js';
+import { remembered } from '../../support/values/collections.js';
 
 export type JsonType = 'string' | 'number' | 'boolean' | 'null' | 'array' | 'object';
 

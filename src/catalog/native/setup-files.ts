@@ -1,8 +1,8 @@
 // The scripts that a Jest or Vitest configuration runs around the tests. They belong to the tests, whatever their names.
 import path from 'node:path';
-import { foldersUpTo, isWithin, namesIn, readBytes } from '../../support/files.js';
-import type { Reads } from '../../support/reads.js';
-import { decodeLoosely } from '../../support/text.js';
+import { foldersUpTo, isWithin, namesIn, readBytes } from '../../support/disk/files.js';
+import type { Reads } from '../../support/disk/reads.js';
+import { decodeLoosely } from '../../support/values/text.js';
 import { isScript, withoutExtension } from '../file-types.js';
 
 export const RUNNER_CONFIGURATION = /^(jest|vitest|vite)\.config\.([cm]?[jt]s|json)$/;

@@ -2,15 +2,15 @@
 import path from 'node:path';
 import type { Catalog } from '../../catalog/model.js';
 import { scanCatalog } from '../../catalog/scan.js';
-import { readableError, usageError, WheelpackError } from '../../support/errors.js';
-import { parseFlags } from '../flags.js';
 import { CALMJS_FOLDER } from '../../publish/shipment.js';
 import { resolveSettings } from '../../run/settings.js';
-import { isFile } from '../../support/files.js';
-import { Log } from '../../support/log.js';
-import { Memory } from '../../support/cross-run-memory.js';
-import { findProgram, runProgram } from '../../support/programs.js';
-import { lastLines } from '../../support/text.js';
+import { isFile } from '../../support/disk/files.js';
+import { readableError, usageError, WheelpackError } from '../../support/messages/errors.js';
+import { Log } from '../../support/messages/log.js';
+import { findProgram, runProgram } from '../../support/processes/programs.js';
+import { Memory } from '../../support/values/cross-run-memory.js';
+import { lastLines } from '../../support/values/text.js';
+import { parseFlags } from '../flags.js';
 import { COMMAND_NAMES, readCalmjsLine, type CalmjsLine } from './line.js';
 
 type Words = readonly string[];

@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
-import { usageError } from '../../support/errors.js';
 import { flagOf, OPTION_NAMES, specOf } from '../../run/options.js';
-import { didYouMean } from '../../support/suggest.js';
+import { usageError } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
 import { CALMJS_FLAGS, type CalmjsFlag } from './flags.js';
 
 const COMMANDS = new Map(

@@ -2,9 +2,9 @@
 import path from 'node:path';
 import { inBuild } from '../../run/build-folder.js';
 import type { Settings } from '../../run/options.js';
-import { sortedObject, unique } from '../../support/collections.js';
-import { escapeRegExp } from '../../support/escape.js';
-import { isWithin, readBytes, relativePosix } from '../../support/files.js';
+import { isWithin, readBytes, relativePosix } from '../../support/disk/files.js';
+import { sortedObject, unique } from '../../support/values/collections.js';
+import { escapeRegExp } from '../../support/values/escape.js';
 import type { HookPlan } from '../plan-format.js';
 import { mustSkipJupyterHook } from './backend-run.js';
 import { linesFor } from './into-sdist.js';

@@ -1,9 +1,9 @@
 // An sdist with an own build's outputs in it, from which the project's backend makes the wheel with no Node.
 import path from 'node:path';
-import type { Members } from '../../python/archive.js';
-import { backendOf } from '../../python/backends.js';
+import type { Members } from '../../python/archives/archive.js';
+import { backendOf } from '../../python/source-trees/backends.js';
 import type { Settings } from '../../run/options.js';
-import { readBytes, relativePosix, statOf } from '../../support/files.js';
+import { readBytes, relativePosix, statOf } from '../../support/disk/files.js';
 import { OPTIONAL, type OwnShipment } from './own-shipment.js';
 
 /** Whether a name in an sdist is of our work, or of an older build's. */

@@ -1,16 +1,16 @@
 // Sees to it that a wheel has an own build's outputs, and nothing that an older build left.
 import path from 'node:path';
 import { isForAPage, isHashed, withoutHash } from '../../own-build/file-kinds.js';
-import type { Members } from '../../python/archive.js';
-import { backendOf } from '../../python/backends.js';
-import { readPyproject } from '../../python/pyproject.js';
-import { adviceFor } from '../../python/pyproject-edits.js';
-import { nameInWheel, type Wheel } from '../../python/wheel.js';
-import { DATA } from '../../python/wheel-places.js';
-import { listed, unique } from '../../support/collections.js';
-import { WheelpackError, type Problem } from '../../support/errors.js';
-import { fingerprint } from '../../support/hash.js';
-import { dig } from '../../support/json.js';
+import type { Members } from '../../python/archives/archive.js';
+import { nameInWheel, type Wheel } from '../../python/archives/wheel.js';
+import { backendOf } from '../../python/source-trees/backends.js';
+import { readPyproject } from '../../python/source-trees/pyproject.js';
+import { adviceFor } from '../../python/source-trees/pyproject-edits.js';
+import { DATA } from '../../python/source-trees/wheel-places.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
+import { listed, unique } from '../../support/values/collections.js';
+import { fingerprint } from '../../support/values/hash.js';
+import { dig } from '../../support/values/json.js';
 import { OPTIONAL, type OwnShipment } from './own-shipment.js';
 
 export function memberAt({ members, distInfo }: Wheel, place: string): string {

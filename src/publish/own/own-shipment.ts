@@ -5,12 +5,12 @@ import type { Artifact, InPlace } from '../../bundle/artifact.js';
 import type { CatalogPackage, OwnBuild } from '../../catalog/model.js';
 import { isEditable, isForAPage, matcherOf } from '../../own-build/file-kinds.js';
 import { Tree } from '../../own-build/tree.js';
-import { backendOf } from '../../python/backends.js';
-import { readPyproject } from '../../python/pyproject.js';
-import { WheelPlaces } from '../../python/wheel-places.js';
-import { unique } from '../../support/collections.js';
-import { isWithin, relativePosix } from '../../support/files.js';
-import { dig, textsAt } from '../../support/json.js';
+import { backendOf } from '../../python/source-trees/backends.js';
+import { readPyproject } from '../../python/source-trees/pyproject.js';
+import { WheelPlaces } from '../../python/source-trees/wheel-places.js';
+import { isWithin, relativePosix } from '../../support/disk/files.js';
+import { unique } from '../../support/values/collections.js';
+import { dig, textsAt } from '../../support/values/json.js';
 
 /** No page needs these, and many projects leave them out on purpose. */
 export const OPTIONAL = /\.(map|d\.[cm]?ts|(LICENSE|LEGAL)\.txt)$/;

@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import vm from 'node:vm';
-import { compile } from '../../bundle/engine/compile.js';
 import { sessions, type Session } from '../../bundle/engine/compilation-state.js';
+import { compile } from '../../bundle/engine/compile.js';
 import { expandChain, LOADER_ALIASES } from '../../bundle/loaders/chain.js';
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
 
 type Done = (error: Error | null, code?: string) => void;
 type OwnLoader = { raw?: boolean; default(this: object, input: Buffer | string): void };

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import type { TransformOptions } from 'esbuild';
 import type { Inputs } from '../../bundle/engine/bundler-job.js';
 import type { SourceFile } from '../../catalog/model.js';
-import { literal } from '../../support/js-literal.js';
+import { literal } from '../../support/values/js-literal.js';
 import { transpileForRunner } from '../../transpile/transpile.js';
 import type { Compiled, Dialect } from '../worker/guest/protocol.js';
 

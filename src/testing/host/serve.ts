@@ -1,7 +1,7 @@
 // Runs a runner's program, and answers what its processes ask.
 import net from 'node:net';
 import readline from 'node:readline';
-import { readableError } from '../../support/errors.js';
+import { readableError } from '../../support/messages/errors.js';
 import { socketAddress } from '../runners/socket-folder.js';
 import type { Host } from '../worker/guest/protocol.js';
 

@@ -5,13 +5,13 @@ import { contentsOf, extraFiles } from '../../catalog/contents.js';
 import { isScript } from '../../catalog/file-types.js';
 import { RUNNER_CONFIGURATION } from '../../catalog/native/setup-files.js';
 import { requestsIn } from '../../catalog/requests-in-text.js';
-import { declaredBy } from '../../npm/project.js';
-import { isCheckable } from '../../npm/ranges.js';
-import { cachedPackages } from '../../npm/tool-cache.js';
-import { sortedObject } from '../../support/collections.js';
-import { isFolder, isWithin } from '../../support/files.js';
-import { decodeLoosely } from '../../support/text.js';
+import { isCheckable } from '../../npm/merging/ranges.js';
+import { declaredBy } from '../../npm/project/project.js';
+import { cachedPackages } from '../../npm/tools/tool-cache.js';
+import { isFolder, isWithin } from '../../support/disk/files.js';
 import { npmNameOf } from '../../support/tools.js';
+import { sortedObject } from '../../support/values/collections.js';
+import { decodeLoosely } from '../../support/values/text.js';
 import type { Suite } from '../suites.js';
 
 /** Their node_modules, if any are missing. */

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { fullTitle, type TestResult } from '../../runtime/testing/protocol.js';
 import { totalsOf } from '../../runtime/testing/totals.js';
-import { groupBy } from '../../support/collections.js';
+import { groupBy } from '../../support/values/collections.js';
 
 const ENTITIES = new Map([['<', '&lt;'], ['>', '&gt;'], ['&', '&amp;'], ['"', '&quot;']]); // prettier-ignore
 

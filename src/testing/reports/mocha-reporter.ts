@@ -3,10 +3,10 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import Mocha from 'mocha';
-import { usageError } from '../../support/errors.js';
 import type { Settings } from '../../run/options.js';
 import type { TestResult } from '../../runtime/testing/protocol.js';
-import { didYouMean } from '../../support/suggest.js';
+import { usageError } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
 
 /** For a run that is not shown. No user can give this name. */
 export const NO_REPORTER = '';

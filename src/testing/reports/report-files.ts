@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { ReportType } from 'istanbul-reports';
 import type { Settings } from '../../run/options.js';
-import { filesBelow, isFile, readBytes, realPath } from '../../support/files.js';
+import { filesBelow, isFile, readBytes, realPath } from '../../support/disk/files.js';
 
 export const JSON_NAME = 'coverage.json';
 

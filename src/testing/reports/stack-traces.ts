@@ -2,9 +2,9 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import type { Catalog } from '../../catalog/model.js';
-import { displayPath } from '../../support/errors.js';
 import { SCRIPTS, type TestError } from '../../runtime/testing/protocol.js';
-import { SOURCE_PREFIX } from '../../support/own-output.js';
+import { SOURCE_PREFIX } from '../../support/disk/own-output.js';
+import { displayPath } from '../../support/messages/errors.js';
 import { ownFile } from '../../support/tools.js';
 import type { Scripts } from '../runners/runner.js';
 

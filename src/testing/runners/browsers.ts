@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { usageError, WheelpackError } from '../../support/errors.js';
-import { findProgram, startProgram } from '../../support/programs.js';
-import { didYouMean } from '../../support/suggest.js';
-import { lastLines } from '../../support/text.js';
+import { usageError, WheelpackError } from '../../support/messages/errors.js';
+import { didYouMean } from '../../support/messages/suggest.js';
+import { findProgram, startProgram } from '../../support/processes/programs.js';
+import { lastLines } from '../../support/values/text.js';
 import { socketFolder } from './socket-folder.js';
 
 /** A browser that has been told to open a page. */

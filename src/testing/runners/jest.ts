@@ -1,11 +1,11 @@
-import { declaredBy } from '../../npm/project.js';
-import { cachedTool, PINNED_TOOLS } from '../../npm/tool-cache.js';
-import { WheelpackError } from '../../support/errors.js';
-import { readBytes } from '../../support/files.js';
-import { dig } from '../../support/json.js';
+import { declaredBy } from '../../npm/project/project.js';
+import { cachedTool, PINNED_TOOLS } from '../../npm/tools/tool-cache.js';
+import { readBytes } from '../../support/disk/files.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 import { findTool, modulesAround, ownBuild, ownFile, versionAt } from '../../support/tools.js';
-import { OLDEST } from '../suites.js';
+import { dig } from '../../support/values/json.js';
 import { flagIn } from '../flag-in.js';
+import { OLDEST } from '../suites.js';
 import { configurationOf, type Launcher } from './launch.js';
 
 /** For a package that lists a Jest which is not installed, as one in an environment does. */

@@ -1,7 +1,7 @@
 // What differs between the runners that read the packages' own files.
 import path from 'node:path';
 import type { Inputs } from '../../bundle/engine/bundler-job.js';
-import { isFile, namesIn, realPath, statOf } from '../../support/files.js';
+import { isFile, namesIn, realPath, statOf } from '../../support/disk/files.js';
 import { flagIn } from '../flag-in.js';
 import type { Suite } from '../suites.js';
 import type { Order } from '../worker/guest/protocol.js';

@@ -7,21 +7,21 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import gulpMocha from 'gulp-mocha';
 import Vinyl from 'vinyl';
-import { scratchFolder } from '../../run/build-folder.js';
 import { contentsOf } from '../../catalog/contents.js';
 import type { Catalog } from '../../catalog/model.js';
+import { provideTool } from '../../npm/tools/tool-cache.js';
+import { scratchFolder } from '../../run/build-folder.js';
 import type { Context } from '../../run/step-context.js';
-import { messageOf } from '../../support/errors.js';
 import { failureOf } from '../../runtime/testing/failures.js';
 import type { Emit, TestEvent } from '../../runtime/testing/protocol.js';
-import type { Slot } from '../../support/cross-run-memory.js';
-import { provideTool } from '../../npm/tool-cache.js';
+import { isRunning, replaceFiles } from '../../support/disk/write.js';
+import { messageOf } from '../../support/messages/errors.js';
 import { ownFile } from '../../support/tools.js';
-import { isRunning, replaceFiles } from '../../support/write.js';
-import { wantsBrowser, type Runner } from './runner.js';
-import { socketAddress } from './socket-folder.js';
+import type { Slot } from '../../support/values/cross-run-memory.js';
 import { findSuites } from '../suites.js';
 import type { Order } from '../worker/main.js';
+import { wantsBrowser, type Runner } from './runner.js';
+import { socketAddress } from './socket-folder.js';
 
 /** A mocha process that waits to be told what to run, so that it can be started ahead of need. */
 class TestProcess {

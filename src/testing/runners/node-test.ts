@@ -5,7 +5,7 @@ import { glob } from 'tinyglobby';
 import { reachedFrom } from '../../bundle/plan/needed-files.js';
 import { contentsOf } from '../../catalog/contents.js';
 import { isScript } from '../../catalog/file-types.js';
-import { isFolder } from '../../support/files.js';
+import { isFolder } from '../../support/disk/files.js';
 import { ownFile } from '../../support/tools.js';
 import { flagIn } from '../flag-in.js';
 import { type Launcher } from './launch.js';

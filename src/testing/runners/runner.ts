@@ -1,5 +1,5 @@
-import type { Context } from '../../run/step-context.js';
 import type { Settings } from '../../run/options.js';
+import type { Context } from '../../run/step-context.js';
 import type { TestEvent, TestPlan } from '../../runtime/testing/protocol.js';
 
 /** The scripts that plans name. */

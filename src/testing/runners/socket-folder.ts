@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { WheelpackError } from '../../support/errors.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 
 /** The path of a socket is cut at about 104 bytes, and Chromium adds 46 to its temporary folder. */
 const LONGEST = 56;

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { provideTool } from '../../npm/tool-cache.js';
-import { WheelpackError } from '../../support/errors.js';
-import { isFolder } from '../../support/files.js';
+import { provideTool } from '../../npm/tools/tool-cache.js';
+import { isFolder } from '../../support/disk/files.js';
+import { WheelpackError } from '../../support/messages/errors.js';
 import { modulesAround, ownFile, requireTool, versionAt } from '../../support/tools.js';
-import { OLDEST } from '../suites.js';
 import { flagIn } from '../flag-in.js';
+import { OLDEST } from '../suites.js';
 import { configurationOf, type Launcher } from './launch.js';
 
 export const launchVitest: Launcher = async (suite, inputs) => {

@@ -1,6 +1,6 @@
 // The three requests of the WebDriver protocol that it takes to show a page: https://www.w3.org/TR/webdriver2/
-import { messageOf } from '../../support/errors.js';
-import { dig, textAt } from '../../support/json.js';
+import { messageOf } from '../../support/messages/errors.js';
+import { dig, textAt } from '../../support/values/json.js';
 import { describeBrowser, type OpenBrowser } from './browsers.js';
 
 const REQUEST_TIMEOUT_MS = 300_000;

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { escapeGlob, escapeRegExp } from '../../../support/escape.js';
+import { escapeGlob, escapeRegExp } from '../../../support/values/escape.js';
 import lookup from './lookup.cjs';
 
 export type Configuration = Record<string, unknown>;

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { failureOf } from '../../../runtime/testing/failures.js';
 import type { TestError, TestResult } from '../../../runtime/testing/protocol.js';
-import { escapeGlob } from '../../../support/escape.js';
+import { escapeGlob } from '../../../support/values/escape.js';
 import ask from './ask.cjs';
 import lookup from './lookup.cjs';
 import './npm-fallback.js';
