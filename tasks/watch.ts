@@ -12,7 +12,7 @@ export const CASCADE: Cascade = { scan: registryScan, transpile, build };
 export const watch: Task<void> = {
   name: 'watch',
   description: 'After each edit, rerun the tests that it reaches',
-  flags: ['poll', 'inPlace', 'stats', 'publicPath', 'ignoreErrors'],
+  flags: ['poll', 'inPlace', 'stats', 'publicPath', 'ignoreErrors', 'invenio', 'overlay'],
   follows: [test],
   endless: true,
   example: 'watch --package example.package --coverage',

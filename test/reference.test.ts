@@ -13,6 +13,7 @@ import { ROOT } from './support/tools.js';
 const read = (name: string) => fs.readFileSync(path.join(ROOT, name), 'utf8');
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...fs
     .readdirSync(path.join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
@@ -58,6 +59,11 @@ describe('--help', () => {
       expect(problems).to.deep.equal([]);
       resolveSettings(options);
     }
+  });
+
+  it('shows --invenio for the tasks that the guide uses it with', () => {
+    const tasks = TASKS.filter(({ name }) => ['artifact', 'watch', 'clean'].includes(name));
+    expect(tasks.map((task) => taskHelp(task).includes('--invenio INSTANCE'))).to.deep.equal([true, true, true]);
   });
 });
 
