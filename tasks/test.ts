@@ -46,7 +46,7 @@ async function dependenceOfTests(run: Run): Promise<{ onEngine: boolean; onOwnBu
   const { suites } = await findSuites(catalog.tested, catalog, run.settings);
   // A site's tests are of its packages, and say nothing of its long build. Scripts that are served as they are have none.
   const isServed = suites.length > 0 && !catalog.files.some(({ kind }) => kind === 'module');
-  const onEngine = run.settings.artifact.length === 0 && !catalog.site && !isServed;
+  const onEngine = run.settings.artifact.length === 0 && catalog.treatment.tests === 'named' && !isServed;
   return { onEngine, onOwnBuilds: onEngine || isServed };
 }
 

@@ -4,7 +4,7 @@ import { groupBy } from '../support/values/collections.js';
 import type { Artifact } from './artifact.js';
 import type { Inputs } from './engine/bundler-job.js';
 import { compile, type Compiled } from './engine/compile.js';
-import { loadEngine } from './engine/compilers.js';
+import { engineOf } from './engine/engine.js';
 import { copiesOf } from './output/copies.js';
 import { describeArtifact } from './output/describe-artifact.js';
 import { clashesAmong } from './output/name-clashes.js';
@@ -23,9 +23,9 @@ export interface Built {
 export async function preloadEngine(inputs: Pick<Inputs, 'npm' | 'context'>): Promise<void> {
   // Inlining makes V8's optimizer take more of the processor than it gives back within a build.
   setFlagsFromString('--no-turbo-inlining');
-  const engine = await loadEngine(inputs).catch(() => undefined);
-  // webpack loads each of its parts when that is first named, and this one names most of the others.
-  if (inputs.context.settings.bundler === 'webpack') void engine?.WebpackOptionsApply;
+  const engine = await engineOf(inputs.context.settings);
+  const library = await engine.load(inputs).catch(() => undefined);
+  if (library) engine.warmUp?.(library);
 }
 
 /** Builds every artifact, and fails once for all that cannot be built. */

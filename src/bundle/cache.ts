@@ -6,7 +6,7 @@ import type { Catalog } from '../catalog/model.js';
 import { ARTIFACT_OPTIONS } from '../catalog/native/schema.js';
 import type { Npm } from '../npm/install.js';
 import { inBuild } from '../run/build-folder.js';
-import type { OptionName, Settings } from '../run/options.js';
+import { BUNDLERS, type OptionName, type Settings } from '../run/options.js';
 import type { Context } from '../run/step-context.js';
 import { readBytes, staysInside } from '../support/disk/files.js';
 import { areUnchanged, type Reads } from '../support/disk/reads.js';
@@ -27,7 +27,7 @@ const WITHOUT_EFFECT: ReadonlySet<string> = new Set<OptionName>([
   'jobs', 'shard', 'junit', 'coverage', 'ignoreErrors', 'check', 'wheel', 'inPlace', 'stats', 'typecheck', 'frozen',
   'pin', 'publish', 'runnerArgs', 'coverThreshold', 'coverReportDir', 'coverReportType',
 ]);
-const TOOLS = ['webpack', 'esbuild', '@rspack/core', 'sass', 'less', 'postcss', 'vue', 'svelte', 'nunjucks'];
+const TOOLS = [...Object.values(BUNDLERS), 'esbuild', 'sass', 'less', 'postcss', 'vue', 'svelte', 'nunjucks'];
 
 interface Entry {
   readonly key: string | undefined;

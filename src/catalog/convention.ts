@@ -4,7 +4,7 @@ import type { Reads } from '../support/disk/reads.js';
 import type { Problem } from '../support/messages/errors.js';
 import type { SetupKeywords } from './calmjs/keywords.js';
 import type { Registries } from './calmjs/registries.js';
-import type { Contribution, Site } from './model.js';
+import type { Contribution } from './model.js';
 import type { Walker } from './walk.js';
 
 /** What a convention may know of the scan that it is part of. */
@@ -26,7 +26,6 @@ export interface Subject {
   readonly labels: readonly string[];
   /** Within one package, a later one wins. */
   readonly conventions: readonly Convention[];
-  readonly site?: Site;
 }
 
 /** A way for Python packages to declare JavaScript. */

@@ -5,6 +5,7 @@ import type { Format, Options } from '../run/options.js';
 import type { Reads } from '../support/disk/reads.js';
 import type { Problem } from '../support/messages/errors.js';
 import type { JsonFile } from '../support/values/json.js';
+import type { Treatment } from './treatment.js';
 
 export interface SourceFile {
   readonly id: string;
@@ -169,6 +170,8 @@ export interface Contribution {
   readonly lostKeywords?: Problem;
   /** Why its declaration is not to be shipped from yet. */
   readonly unconfirmed?: Problem;
+  /** Counts where the package is named. */
+  readonly treatment?: Partial<Treatment>;
 }
 
 export interface CatalogPackage extends Required<
@@ -190,17 +193,6 @@ export interface NamedPackage {
   readonly label: string;
 }
 
-/**
- * The packages are built into a site's static folder, and not for a wheel. They were not written with each other in
- * mind, so of their npm ranges the highest within a major version wins.
- */
-export interface Site {
-  /** The stats file that its templates read, in that folder. */
-  readonly manifest: string;
-  /** The URL of that folder. */
-  readonly publicPath: string;
-}
-
 /** What the packages declare. */
 export interface Catalog {
   readonly environment: Environment;
@@ -211,7 +203,8 @@ export interface Catalog {
   readonly tested: readonly CatalogPackage[];
   /** Those of them whose tests must pass before anything is published. */
   readonly gating: readonly CatalogPackage[];
-  readonly site?: Site;
+  /** What the named packages' conventions want. */
+  readonly treatment: Treatment;
   /** One file for each id. */
   readonly files: readonly SourceFile[];
   readonly neighbours: readonly SourceFile[];
@@ -224,4 +217,8 @@ export interface Catalog {
 /** Whether its own builds make all of its artifacts, and leave our engine nothing to do. */
 export function buildsItself({ ownBuilds, outFolder, artifacts }: CatalogPackage): boolean {
   return ownBuilds.length > 0 && outFolder === undefined && artifacts.length === 0;
+}
+
+export function isForCalmjs({ convention }: SourceFile): boolean {
+  return ['calmjs', 'nunja', 'scss'].includes(convention);
 }

@@ -31,6 +31,7 @@ import {
 } from './model.js';
 import { native } from './native/modules.js';
 import { unappliedOptions } from './native/project-settings.js';
+import { USUAL_TREATMENT, type Treatment } from './treatment.js';
 import { Walker } from './walk.js';
 
 const CONVENTIONS: readonly Convention[] = [calmjs, scss, nunja, native];
@@ -68,7 +69,7 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
     const labels = selection.named.map(({ name }) => name);
     return { graph: selection.graphOf([...testers, ...selection.named]), labels, conventions: CONVENTIONS };
   };
-  const { graph, labels, conventions, site } =
+  const { graph, labels, conventions } =
     settings.invenio === undefined
       ? select()
       : await (await import('./invenio/site.js')).openSite(environment, settings, reads);
@@ -100,12 +101,14 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
   const named = labels.flatMap((name) =>
     [byName.get(normalizeName(name)) ?? []].flat().map((one) => ({ package: one, label: name })),
   );
+  const treatment = named.reduce((all, one) => ({ ...all, ...one.package.treatment }), USUAL_TREATMENT);
   const chosen = testers.flatMap(({ name }) => byName.get(normalizeName(name)) ?? []);
-  const tested = testers.length > 0 ? chosen : site ? packages : named.map((one) => one.package);
+  const testsAll = treatment.tests === 'every-package' && testers.length === 0;
+  const tested = testers.length > 0 ? chosen : testsAll ? packages : named.map((one) => one.package);
   // A site answers for its own code and for what is installed as editable, not for others' releases.
   const isOwn = (one: CatalogPackage): boolean =>
     one.project !== undefined || one.node.distribution.sourceRoot !== undefined;
-  const gating = site && testers.length === 0 ? tested.filter(isOwn) : tested;
+  const gating = testsAll ? tested.filter(isOwn) : tested;
 
   // A version that does not fit matters to us only if it changes the JavaScript.
   for (const { node, problem } of graph.mismatches) {
@@ -131,7 +134,7 @@ export async function scanCatalog(context: Context, { installedOnly = false } = 
   const neighbours = [...new Map(collect('neighbours').map((file) => [file.place, file])).values()].filter(
     (file) => !taken.has(file.place),
   );
-  return { environment, packages, named, tested, gating, site, files, neighbours, overridden, reads };
+  return { environment, packages, named, tested, gating, treatment, files, neighbours, overridden, reads };
 }
 
 function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPackage {
@@ -150,6 +153,7 @@ function toPackage(node: GraphNode, parts: readonly Contribution[]): CatalogPack
     ],
     ownBuilds: parts.flatMap((part) => part.ownBuilds ?? []),
     unconfirmed: parts.find((part) => part.unconfirmed)?.unconfirmed,
+    treatment: parts.reduce<Partial<Treatment>>((all, part) => ({ ...all, ...part.treatment }), {}),
     outFolder: parts.findLast((part) => part.outFolder)?.outFolder,
     project: parts.findLast((part) => part.project)?.project,
     lostKeywords: parts.find((part) => part.lostKeywords)?.lostKeywords,

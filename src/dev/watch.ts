@@ -34,7 +34,7 @@ class TestWatcher implements Listener {
     const { log } = this.context;
     const { bundled: all, suites } = testsOf(inputs, settings.test ? inputs.catalog.gating : []);
     // After an edit the tests' result comes first, unless it is to say that files were written.
-    const writes = settings.inPlace || inputs.catalog.site !== undefined;
+    const writes = settings.inPlace || inputs.catalog.treatment.noWheel !== undefined;
     const hasOwnBuild = inputs.catalog.named.some((one) => one.package.ownBuilds.length > 0);
     if (writes || hasOwnBuild || change.everything || all.length + suites.length === 0) await build();
     const affected = this.reaches.affected(all, change);
@@ -86,7 +86,7 @@ class TestWatcher implements Listener {
 
   private async write(artifacts: readonly Artifact[], inputs: Inputs): Promise<void> {
     const { catalog, context } = inputs;
-    if (catalog.site) {
+    if (catalog.treatment.noWheel) {
       (await import('../publish/publish.js')).publish(artifacts, catalog, context.settings);
       return this.context.log.stage('artifact', `published in ${displayPath(context.settings.out)}`);
     }

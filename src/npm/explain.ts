@@ -25,9 +25,11 @@ export function explain(catalog: Catalog, settings: Settings): string {
   const { name } = settings;
   if (name === undefined) return [...tree(catalog, merged), ...describeOverrides(catalog)].join('\n');
 
-  // Invenio's own paths start one folder further down than our ids.
+  // Paths inside layered folders start one folder further down than our ids.
   const isMeant = ({ id, place, path: file, generated }: SourceFile): boolean =>
-    [id, place].some((one) => one === name || (catalog.site && one.slice(one.indexOf('/') + 1) === name)) ||
+    [id, place].some(
+      (one) => one === name || (catalog.treatment.layered && one.slice(one.indexOf('/') + 1) === name),
+    ) ||
     (!generated && file === path.resolve(settings.workingDir, name));
   const found = [
     ...catalog.files.filter(isMeant).map((file) => aboutFile(file, catalog)),

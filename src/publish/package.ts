@@ -31,7 +31,8 @@ import {
 
 /** Refuses, before any work is done, what could not be finished. */
 export function checkDestination(catalog: Catalog, { wheel, inPlace, check }: Settings): void {
-  if (catalog.site) throw usageError('A site goes into no wheel.', 'With --invenio, run "wheelpack artifact".');
+  const { noWheel } = catalog.treatment;
+  if (noWheel) throw usageError(noWheel.message, noWheel.hint);
   if (!check) refuseUnconfirmed(catalog);
   for (const { name, outFolder } of catalog.named.map((one) => one.package)) {
     if (outFolder?.importPath !== '' || (wheel === undefined && (inPlace || check))) continue;

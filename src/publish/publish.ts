@@ -19,17 +19,18 @@ export const PACKAGE_PENDING = `.package${PENDING_ENDING}`;
 /** Puts artifacts in `<out>`. Other packages' files stay, and so do other `--export-target`s. */
 export function publish(all: readonly Artifact[], catalog: Catalog, settings: Settings): void {
   const { out, exportTarget } = settings;
+  const { ownsOut, stats } = catalog.treatment;
   if (all.length === 0) throw nothingToBundle(catalog);
   refuseUnconfirmed(catalog);
   const artifacts = bundledAmong(all);
   const byOwner = groupBy(artifacts, (artifact) => artifact.owner);
   for (const [owner, own] of byOwner) refuseOthersFiles(out, filesOf(own), path.join(out, manifestName(owner)));
-  // To name a file with --export-target is to ask for it to be replaced. A site's static folder has only copies.
-  if (exportTarget === undefined && !catalog.site) {
+  // To name a file with --export-target is to ask for it to be replaced.
+  if (exportTarget === undefined && !ownsOut) {
     refuseHandWritten(out, filesOf(artifacts), filesPublishedIn(out, namesIn(out)));
   }
-  const forTemplates = catalog.site
-    ? [{ name: catalog.site.manifest, contents: Buffer.from(statsFile(artifacts, catalog, settings)) }]
+  const forTemplates = stats
+    ? [{ name: stats.name, contents: Buffer.from(statsFile(artifacts, catalog, settings)) }]
     : [];
   for (const [owner, own] of byOwner) {
     const file = path.join(out, manifestName(owner));

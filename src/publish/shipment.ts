@@ -5,7 +5,7 @@ import { PINNED_TOOLS } from '../npm/tools/tool-cache.js';
 import { nameInWheel, type Wheel } from '../python/archives/wheel.js';
 import { closureOf } from '../python/graph.js';
 import { hasComputedVersion } from '../python/source-trees/source-tree.js';
-import type { Settings } from '../run/options.js';
+import { BUNDLERS, type Settings } from '../run/options.js';
 import { staysInside } from '../support/disk/files.js';
 import { GENERATOR, MANIFEST_ENDING } from '../support/disk/own-output.js';
 import { usageError } from '../support/messages/errors.js';
@@ -107,14 +107,12 @@ export function calmjsRecord(
   exists: (name: string) => boolean,
   { bundler }: Settings,
 ): Buffer {
+  const tool = BUNDLERS[bundler];
   const toolchain = {
     toolchain_bases: [
       { 'gulp-wheelpack:Wheelpack': { project_name: 'gulp-wheelpack', version: versionAt(ownRoot()) } },
     ],
-    toolchain_bin: [
-      bundler,
-      versionAt(findTool(bundler === 'rspack' ? '@rspack/core' : bundler) ?? '/') ?? PINNED_TOOLS['@rspack/core'],
-    ],
+    toolchain_bin: [bundler, versionAt(findTool(tool) ?? '/') ?? textAt(PINNED_TOOLS, tool)],
   };
   const entries = [
     ...entriesAt(parseLoosely(earlier), 'calmjs_artifacts').filter(([name]) => exists(name)),

@@ -13,7 +13,7 @@ export function statsFile(artifacts: readonly Artifact[], catalog: Catalog, { pu
   const prefixOf = (owner: string): string => {
     const named = catalog.named.find(({ label }) => label === owner)?.package;
     const usual = /\/static(\/.*)?$/.exec(named?.outFolder?.importPath ?? '')?.[0] ?? `/static/${named?.name}`;
-    return (publicPath ?? catalog.site?.publicPath ?? usual).replace(/\/?$/, '/');
+    return (publicPath ?? catalog.treatment.stats?.publicPath ?? usual).replace(/\/?$/, '/');
   };
   const chunks = [...groupBy(artifacts, ({ name, key }) => key ?? withoutExtension(name))].map(
     ([name, same]) => [name, unique(same.flatMap((one) => fullLoadOrder(one, artifacts)))] as const,

@@ -20,6 +20,9 @@ export interface OptionSpec {
 
 const METHODS = ['all', 'explicit', 'none'] as const;
 export const FORMATS = ['umd', 'amd', 'esm', 'cjs', 'iife'] as const;
+/** The engines, with their npm packages. Each has a file of its name in bundle/engine/engines. */
+export const BUNDLERS = { webpack: 'webpack', rspack: '@rspack/core' } as const;
+const BUNDLER_NAMES = Object.keys(BUNDLERS) as (keyof typeof BUNDLERS)[];
 
 /** Every flag and API option. Parsing, types, `--help`, `gulp --tasks` and the reference all follow this table. */
 // prettier-ignore
@@ -74,7 +77,7 @@ export const OPTIONS = {
   bundlepathMethod: { type: 'string', choices: [...METHODS, 'empty'], default: 'all', help: 'Whose npm modules go in' },
   split: { type: 'boolean', help: 'One artifact per Python package' },
   disableCalmjsCompat: { type: 'boolean', help: 'Name the global after the file, not __calmjs__' },
-  bundler: { type: 'string', choices: ['webpack', 'rspack'], default: 'webpack', help: 'The engine' },
+  bundler: { type: 'string', choices: BUNDLER_NAMES, default: 'webpack', help: 'The engine' },
 
   test: { type: 'boolean', default: true, help: 'Skip the test step' },
   grep: { type: 'string', value: 'PATTERN', help: 'Run the tests whose names match' },

@@ -1,6 +1,6 @@
 import type { Inputs, Shipped } from '../bundle/engine/bundler-job.js';
 import type { Compiled } from '../bundle/engine/compile.js';
-import type { SourceFile } from '../catalog/model.js';
+import { isForCalmjs, type SourceFile } from '../catalog/model.js';
 import { parseShard } from '../run/settings.js';
 import { SCRIPTS, type TestPlan } from '../runtime/testing/protocol.js';
 import { readBytes } from '../support/disk/files.js';
@@ -76,9 +76,7 @@ export async function prepareTests(
       ? subjects.some(({ format }) => format === 'amd') ||
         (settings.artifact.length > 0 && settings.format[0] === 'amd')
       : settings.format[0] === 'amd';
-  const legacy = inputs.stage.files.some(
-    ({ source }) => source.kind === 'test' && !['native', 'invenio'].includes(source.convention),
-  );
+  const legacy = inputs.stage.files.some(({ source }) => source.kind === 'test' && isForCalmjs(source));
   const extras = extrasByRun.get(inputs.stage) ?? prepareExtraModules(inputs);
   extrasByRun.set(inputs.stage, extras);
 

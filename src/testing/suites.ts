@@ -1,7 +1,7 @@
 // Which runner each test is for. Jest, Vitest and node:test each run a suite: the tests around one package.json.
 import path from 'node:path';
 import { contentsOf } from '../catalog/contents.js';
-import { buildsItself, type Catalog, type CatalogPackage, type SourceFile } from '../catalog/model.js';
+import { buildsItself, isForCalmjs, type Catalog, type CatalogPackage, type SourceFile } from '../catalog/model.js';
 import { RUNNER_CONFIGURATION } from '../catalog/native/setup-files.js';
 import { declaredBy } from '../npm/project/project.js';
 import type { Settings } from '../run/options.js';
@@ -67,7 +67,7 @@ const foundIn = oncePer<Catalog, Map<CatalogPackage, Found>>(() => new Map());
 
 function suitesOf(owner: CatalogPackage, catalog: Catalog, settings: Settings): Found {
   const [suites, bundled]: [Suite[], SourceFile[]] = [[], []];
-  const tree = owner.node.distribution.sourceRoot ?? (catalog.site && owner.project?.folders[0] && owner.project.root);
+  const tree = owner.node.distribution.sourceRoot ?? owner.treatment.suiteRoot;
   const [known, listing] = [new Map<string, string>(), new Map<string, boolean>()];
   const namesRunner = (folder: string): boolean =>
     remembered(listing, folder, () => listedIn(folder, peekJson(path.join(folder, 'package.json'))) !== undefined);
@@ -193,7 +193,7 @@ function runnerOf(
     .find((runner) => texts.some((text) => SIGNS[runner].imported.test(text)));
   // Version 0.1 ran a library's tests with mocha, whatever its package.json listed.
   const isOfFirstRelease =
-    files.some(({ convention }) => convention !== 'invenio') &&
+    files.some((file) => file.convention === 'native' || isForCalmjs(file)) &&
     (!project || (project.isLibrary && !project.declaredIn.some((file) => file.endsWith('.toml'))));
   if (isOfFirstRelease && !imported && !texts.some((text) => NOT_MOCHA.test(text))) return undefined;
   return listed ?? imported;

@@ -7,6 +7,8 @@ import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Stage } from '../../transpile/stage.js';
 import type { Sharing } from '../plan/sharing.js';
 
+export const ASSET_FOLDER = 'assets';
+
 /** All that a compilation starts from. */
 export interface Inputs {
   readonly catalog: Catalog;
@@ -82,4 +84,13 @@ export interface Job extends Finishing {
 
 export function offersAll({ mains }: Job): boolean {
   return mains.some(({ entry }) => entry === undefined);
+}
+
+/** Where every module is offered, every export must stay, for the page, for add-ons and for tests. */
+export function isShaken(job: Job): boolean {
+  return !offersAll(job) && !job.tests && job.format !== 'amd';
+}
+
+export function isShrunk(job: Job): boolean {
+  return isShaken(job) && Boolean(job.minify);
 }

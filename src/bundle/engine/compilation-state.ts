@@ -25,15 +25,20 @@ export class Session {
   private readonly tools = new Map<ToolName, Promise<unknown>>();
   /** Where its made-up modules are written. */
   readonly folder: string;
+  /** npm files that count as having side effects, whatever their package says. */
+  readonly keptInOrder: readonly string[];
+  readonly isMinifiedByEngine: boolean;
   /** A loader that is not ours may read anything, so its result is not ours to cache. */
   usesForeignLoaders = false;
 
   constructor(
     readonly job: Job,
     readonly inputs: Inputs,
-    /** npm files that count as having side effects, whatever their package says. */
-    readonly keptInOrder: readonly string[] = [],
+    { keptInOrder = [], hasMinifier = false }: { keptInOrder?: readonly string[]; hasMinifier?: boolean } = {},
   ) {
+    const isPlain = job.minify === true && !job.keepNames && !job.tests && !job.target?.length;
+    this.isMinifiedByEngine = hasMinifier && isPlain && inputs.catalog.treatment.scripts === 'smallest';
+    this.keptInOrder = keptInOrder;
     const entries = inBuild(inputs.context.settings, 'entries');
     this.folder = path.join(entries, fingerprint([job.name, Boolean(job.tests)]).slice(0, 12));
     const view = new View(inputs.stage, inputs.catalog, job.sharing, job.tests !== undefined);

@@ -1,36 +1,16 @@
-import { once } from 'node:events';
-import { createRequire } from 'node:module';
+// The ways to run a compiler, which engines choose from.
 import path from 'node:path';
-import type { Readable } from 'node:stream';
-import type Vinyl from 'vinyl';
 import type { Compiler, Configuration, Stats } from 'webpack';
-import { isMetBy } from '../../npm/merging/ranges.js';
-import { PINNED_TOOLS, provideTool } from '../../npm/tools/tool-cache.js';
-import { relativePosix } from '../../support/disk/files.js';
 import { messageOf, WheelpackError } from '../../support/messages/errors.js';
-import { importFrom, versionAt } from '../../support/tools.js';
 import type { Slot } from '../../support/values/cross-run-memory.js';
-import type { OutputFile } from '../artifact.js';
-import type { Inputs } from './bundler-job.js';
-import { sessions, type Session } from './compilation-state.js';
-import type { Engine } from './configuration.js';
+import { sessions } from './compilation-state.js';
+import type { Library, Work } from './engine.js';
 
-const require = createRequire(import.meta.url);
+export const NO_RESULT = 'The bundler ended with no result.';
 
-export async function loadEngine({ context, npm }: Pick<Inputs, 'context' | 'npm'>): Promise<Engine> {
-  if (context.settings.bundler === 'webpack') return require('webpack') as Engine;
-  // A project may list an older rspack for a build of its own.
-  const name = '@rspack/core';
-  const range = `^${PINNED_TOOLS[name]}`;
-  const fits = (folder: string): boolean => isMetBy(range, { name, version: versionAt(path.join(folder, name)) }, name);
-  const folder = await provideTool(name, '--bundler rspack', npm.folders.filter(fits), context);
-  const loaded = await importFrom<Engine & { rspack?: Engine }>(folder, name);
-  return loaded.rspack ?? loaded;
-}
-
-function createCompiler(engine: Engine, configuration: Configuration): Compiler {
+function createCompiler(library: Library, configuration: Configuration): Compiler {
   try {
-    return engine(configuration);
+    return library(configuration);
   } catch (error) {
     const hint = 'If you pass the "webpack" option, check the configuration that it makes.';
     throw new WheelpackError(
@@ -45,43 +25,22 @@ function close(compiler: Compiler): Promise<void> {
   return new Promise((resolve) => compiler.close(() => resolve()));
 }
 
-/** Takes what it needs from a compilation while that is still open. */
-export type Reader<T> = (stats: Stats, files: readonly OutputFile[]) => T;
+/** Runs a compiler and reads its result. */
+type Driver = <T>(compiler: Compiler, work: Work<T>, configuration: Configuration) => Promise<T>;
 
-const NO_RESULT = 'The bundler ended with no result.';
-
-/** Compiles once, and closes the compiler, which webpack-stream never does. */
-export async function compileOnce<T>(engine: Engine, configuration: Configuration, read: Reader<T>): Promise<T> {
-  const compiler = createCompiler(engine, configuration);
+/** Compiles once, and closes the compiler. */
+export async function compileOnce<T>(work: Work<T>, drive: Driver = runWithoutEmitting): Promise<T> {
+  const configuration = work.configuration();
+  const compiler = createCompiler(work.library, configuration);
   try {
-    // webpack-stream loads much of webpack, which would cost rspack a fifth of its time.
-    return await ('rspackVersion' in engine
-      ? runDirectly(withoutEmitting(compiler), read)
-      : runThroughStream(compiler, configuration, read));
+    return await drive(compiler, work, configuration);
   } finally {
     await close(compiler);
   }
 }
 
-async function runThroughStream<T>(compiler: Compiler, { entry }: Configuration, read: Reader<T>): Promise<T> {
-  const run = compiler.run.bind(compiler);
-  let stats: Stats | undefined;
-  // webpack-stream would ask for the full stats, which is slow, and report errors in webpack's words. It gets none.
-  compiler.run = (done): void =>
-    run((error, result) => {
-      stats = result;
-      done(error);
-    });
-
-  const webpackStream = require('webpack-stream') as (options: object, engine: () => Compiler) => Readable;
-  const files: OutputFile[] = [];
-  const stream = webpackStream({ config: { entry }, quiet: true }, () => compiler);
-  stream.on('data', (file: Vinyl) =>
-    files.push({ name: relativePosix(compiler.outputPath, file.path), contents: file.contents as Buffer }),
-  );
-  await once(stream, 'end');
-  if (!stats) throw new Error(NO_RESULT);
-  return read(stats, files);
+function runWithoutEmitting<T>(compiler: Compiler, work: Work<T>): Promise<T> {
+  return runDirectly(withoutEmitting(compiler), work);
 }
 
 function withoutEmitting(compiler: Compiler): Compiler {
@@ -89,7 +48,7 @@ function withoutEmitting(compiler: Compiler): Compiler {
   return compiler;
 }
 
-async function runDirectly<T>(compiler: Compiler, read: Reader<T>): Promise<T> {
+async function runDirectly<T>(compiler: Compiler, { read }: Work<T>): Promise<T> {
   const stats = await new Promise<Stats>((resolve, reject) =>
     compiler.run((error, result) => (result ? resolve(result) : reject(error ?? new Error(NO_RESULT)))),
   );
@@ -106,26 +65,18 @@ const KEPT: Slot<Map<string, { readonly key: string; readonly compiler: Compiler
   dispose: async (kept) => void (await Promise.all([...kept.values()].map(({ compiler }) => close(compiler)))),
 };
 
-/** Compiles with the webpack of the last round, if `key` says that it still fits, so that only changes cost time. */
-export async function compileAgain<T>(
-  engine: Engine,
-  configure: () => Configuration,
-  session: Session,
-  key: string,
-  read: Reader<T>,
-): Promise<T> {
+/** Compiles with the compiler of the last round if that still fits, so that only changes cost time. */
+export async function compileAgain<T>(work: Work<T>, withCache: (given: Configuration) => Configuration): Promise<T> {
+  const { session } = work;
   const kept = session.inputs.context.memory.get(KEPT);
+  const key = work.key();
   let entry = kept.get(session.folder);
   if (entry?.key !== key) {
     if (entry) await close(entry.compiler);
-    const keeping: Configuration = { cache: { type: 'memory', maxGenerations: 20 }, snapshot: { managedPaths: [] } };
-    const configuration = configure();
-    // Otherwise it takes npm packages for unchanging, and does not tell how it found their files.
-    const module = { ...configuration.module, unsafeCache: false };
-    entry = { key, compiler: withoutEmitting(createCompiler(engine, { ...configuration, ...keeping, module })) };
+    entry = { key, compiler: withoutEmitting(createCompiler(work.library, withCache(work.configuration()))) };
     kept.set(session.folder, entry);
   }
   sessions.set(entry.compiler, session);
   entry.compiler.purgeInputFileSystem();
-  return runDirectly(entry.compiler, read);
+  return runDirectly(entry.compiler, work);
 }

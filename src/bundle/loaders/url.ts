@@ -3,7 +3,7 @@ import path from 'node:path';
 import { fingerprint } from '../../support/values/hash.js';
 import { literal } from '../../support/values/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
-import { ASSET_FOLDER } from '../engine/configuration.js';
+import { ASSET_FOLDER } from '../engine/bundler-job.js';
 
 export const raw = true;
 export default defineLoader<Buffer>(async (input, loader, { resolver }) => {

@@ -9,14 +9,13 @@ import { fingerprint } from '../../support/values/hash.js';
 import { literal } from '../../support/values/js-literal.js';
 import { withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
-import type { Main } from '../engine/bundler-job.js';
+import { ASSET_FOLDER, type Main } from '../engine/bundler-job.js';
 import type { EntryChunks } from '../engine/chunk-graph.js';
 import type { Session } from '../engine/compilation-state.js';
-import { ASSET_FOLDER } from '../engine/configuration.js';
 import { runOnce, withoutSelfImport } from '../engine/entry-points.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { withInfix } from '../plan/wishes.js';
-import { finishScript, isMinifiedByEngine } from './minify.js';
+import { finishScript } from './minify.js';
 import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
 import { portableName } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
@@ -58,7 +57,7 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
   const isScript = (name: string): boolean =>
     !name.startsWith(`${ASSET_FOLDER}/`) &&
     (/\.[cm]?js$/.test(name) || (!/\.(map|css)$/.test(name) && mainOf(name) !== undefined));
-  const placeholder = FACTS_PLACEHOLDER[isMinifiedByEngine(session) ? 'minified' : 'plain'];
+  const placeholder = FACTS_PLACEHOLDER[session.isMinifiedByEngine ? 'minified' : 'plain'];
   const notices = new Set<string>();
   const finalNames = new Map<string, string>();
 

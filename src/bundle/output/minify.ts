@@ -46,12 +46,6 @@ const DISGUISE = {
 };
 const LIKE_MAP_COMMENT = /^[ \t]*\/[/*][#@][ \t]*sourceMappingURL=/m;
 
-/** rspack's own minifier takes five times as long as oxc, for 3% fewer bytes and less memory. At a site's size, that pays. */
-export function isMinifiedByEngine({ job, inputs }: Session): boolean {
-  const isPlain = job.minify === true && !job.keepNames && !job.tests && !job.target?.length;
-  return isPlain && inputs.catalog.site !== undefined && inputs.context.settings.bundler === 'rspack';
-}
-
 /** A script as a page will get it. */
 export async function finishScript(bundled: Bundled, name: string, session: Session): Promise<Script> {
   const { job } = session;
@@ -60,7 +54,7 @@ export async function finishScript(bundled: Bundled, name: string, session: Sess
     const steps = name === `${entryName(0)}.js` ? undefined : job.tests.shipped;
     return lowerAndMinify(bundled, { ...steps, name, format: job.format });
   }
-  let script = isMinifiedByEngine(session) ? asItIs(bundled) : await lowerAndMinify(bundled, job);
+  let script = session.isMinifiedByEngine ? asItIs(bundled) : await lowerAndMinify(bundled, job);
   // Minifiers write a string's line breaks out, in a template. Tools that look for the comment go by lines.
   if (script.code.includes('sourceMappingURL') && LIKE_MAP_COMMENT.test(script.code)) {
     script = { ...script, ...(await withEsbuild(script, job, { 'template-literal': false })) };

@@ -72,8 +72,7 @@ export async function gatherStyles(
     outdir: folder,
     sourcemap: 'external',
     minifyWhitespace: job.minify,
-    // A site's theme is compared with, and overridden by, rules as its packages wrote them.
-    minifySyntax: job.minify && !inputs.catalog.site,
+    minifySyntax: job.minify && inputs.catalog.treatment.styleRules === 'shortened',
     target: job.target?.length ? [...job.target] : undefined,
     legalComments: job.minify ? 'eof' : 'inline',
     logLevel: 'silent',

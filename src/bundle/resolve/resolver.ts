@@ -170,7 +170,7 @@ export class Resolver {
   /** Whether a place is a folder of one of the projects, and no module. */
   isOwnFolder(place: string): boolean {
     const folders = this.catalog.packages.flatMap(({ project }) => (project && pathOfPlace(place, project)) ?? []);
-    const isLayered = this.catalog.site !== undefined && this.isAmongSources(place);
+    const isLayered = this.catalog.treatment.layered && this.isAmongSources(place);
     return (isLayered || folders.some(isFolder)) && !this.findPlace(place);
   }
 

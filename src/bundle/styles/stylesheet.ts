@@ -13,7 +13,7 @@ import { literal } from '../../support/values/js-literal.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
-import { ASSET_FOLDER } from '../engine/configuration.js';
+import { ASSET_FOLDER } from '../engine/bundler-job.js';
 import { INLINE_LIMIT } from '../engine/resource-rules.js';
 import { portableName } from '../output/source-names.js';
 import { PUBLIC_PATH, stylePieceName, withoutFileComments, withStyleMap, type Piece } from '../output/styles.js';

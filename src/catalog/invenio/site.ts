@@ -15,6 +15,7 @@ import { groupBy } from '../../support/values/collections.js';
 import { readJsonFile } from '../../support/values/json.js';
 import type { Convention, Scan, Subject } from '../convention.js';
 import type { Contribution, NpmDeclaration } from '../model.js';
+import type { Treatment } from '../treatment.js';
 import { loadBundles, type Bundle } from './bundles.js';
 import { copiesOf } from './copies.js';
 import { aliasesOf, entriesOf, DIST } from './entries.js';
@@ -22,6 +23,21 @@ import { ASSETS, sourcesIn } from './sources.js';
 import { jquery, POLYFILLS, toolsOf, TOOLING } from './tooling.js';
 
 const SITE_NAME = 'site';
+
+const TREATMENT: Treatment = {
+  layered: true,
+  // The packages were not written with each other in mind.
+  ranges: 'highest',
+  // At a site's size, that pays.
+  scripts: 'smallest',
+  // A theme is compared with, and overridden by, rules as its packages wrote them.
+  styleRules: 'as-written',
+  tests: 'every-package',
+  // The static folder has only copies.
+  ownsOut: true,
+  stats: { name: `${DIST}/manifest.json`, publicPath: '/static/' },
+  noWheel: { message: 'A site goes into no wheel.', hint: 'With --invenio, run "wheelpack artifact".' },
+};
 
 /** The site as one package that requires those with bundles. Their own requirements play no part. */
 export async function openSite(environment: Environment, settings: Settings, reads: Reads): Promise<Subject> {
@@ -60,7 +76,6 @@ export async function openSite(environment: Environment, settings: Settings, rea
     graph: resolveGraph([parseNamed(SITE_NAME)], (name) => members.get(normalizeName(name)), assumedMarkers()),
     labels: [SITE_NAME],
     conventions: [{ read }],
-    site: { manifest: `${DIST}/manifest.json`, publicPath: '/static/' },
   };
 }
 
@@ -97,6 +112,7 @@ function ofSite(site: Distribution, bundles: readonly Bundle[], scan: Scan): Con
     patches: neighbours.filter(({ place }) => place.startsWith(`${ASSETS}/patches/`)).map((file) => file.path),
     aliases: new Map([...POLYFILLS, ...shim.aliases]),
     artifacts: entries.artifacts,
+    treatment: { ...TREATMENT, suiteRoot: overlay },
     project: {
       root: overlay ?? home.path,
       folders,

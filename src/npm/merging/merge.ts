@@ -31,7 +31,7 @@ export function mergeNpm(catalog: Catalog, settings: Settings, workspaces = new 
   const named = catalog.named.map((one) => one.package);
   const packages = settings.explicit ? named : catalog.packages;
   const problems = new Problems();
-  const combine = catalog.site ? highest : narrow;
+  const combine = catalog.treatment.ranges === 'highest' ? highest : narrow;
   const table = <T>(
     subject: string,
     wishes: (one: CatalogPackage) => [string, T | null][],
