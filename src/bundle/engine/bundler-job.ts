@@ -63,7 +63,7 @@ export interface Job extends Finishing {
   readonly sharing: Sharing;
   /** Several share their chunks and their runtime. */
   readonly mains: readonly Main[];
-  /** False keeps what `import()` loads in the main script. */
+  /** False keeps all that the script loads inside it: what `import()` names, workers, WebAssembly and assets. */
   readonly chunks?: boolean;
   /** Makes libraries drop their development checks. */
   readonly production?: boolean;
@@ -80,6 +80,10 @@ export interface Job extends Finishing {
     readonly instrumenter?: Instrumenter;
     readonly shipped?: Shipped;
   };
+}
+
+export function isOneFile({ chunks }: Job): boolean {
+  return chunks === false;
 }
 
 export function offersAll({ mains }: Job): boolean {

@@ -33,7 +33,8 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
 
   const { finishing, session, warnings, ...found } = result;
   const [finished, cycles] = await Promise.all([finishing(), cyclesFromEntries(session)]);
-  return { ...found, ...finished, warnings: [...warnings, ...cycles], cacheable: !session.usesForeignLoaders, session };
+  const all = [...warnings, ...cycles, ...finished.warnings];
+  return { ...found, ...finished, warnings: all, cacheable: !session.usesForeignLoaders, session };
 }
 
 async function runEngine(

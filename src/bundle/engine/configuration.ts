@@ -9,7 +9,7 @@ import { leavesAnything } from '../plan/sharing.js';
 import { redirectFolder } from '../resolve/folders.js';
 import { hostRequestOf, redirect, type ResolveData } from '../resolve/requests.js';
 import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/run-time-calls.js';
-import { ASSET_FOLDER, isShaken, isShrunk, type Job } from './bundler-job.js';
+import { ASSET_FOLDER, isOneFile, isShaken, isShrunk, type Job } from './bundler-job.js';
 import { sessions, type Session } from './compilation-state.js';
 import type { Engine, Library } from './engine.js';
 import { entryPoints, scriptElementOf } from './entry-points.js';
@@ -17,6 +17,7 @@ import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { definedNames, environmentNames, providedNames } from './free-names.js';
 import { resourceRules } from './resource-rules.js';
 import { shippedChunk } from './shipped-chunk.js';
+import { workersPlugin } from './workers.js';
 
 /** What an `import()` with a computed path may reach. */
 const NOT_A_TEST = /(?!.*(?:\.(?:test|spec)\b|(?:^|\/)(?:tests\/|__mocks__\/|test_))).*/;
@@ -37,6 +38,7 @@ export function configure(
   const { job, folder } = session;
   const { entry, output, optimization } = entryPoints(job, requests);
   const { plugin, current } = hooksFor(session);
+  const startsWorkers = !job.tests && (job.format !== 'cjs' || isOneFile(job));
   const common: Configuration = {
     mode: 'none',
     context: folder,
@@ -57,7 +59,7 @@ export function configure(
     amd: {},
     performance: false,
     infrastructureLogging: { level: 'none' },
-    plugins: [...freeNamePlugins(session, library), plugin],
+    plugins: [...freeNamePlugins(session, library), plugin, ...(startsWorkers ? [workersPlugin(job)] : [])],
   };
   return engine.adapt(common, current, library);
 }
@@ -151,6 +153,7 @@ function moduleRulesOf({ job, inputs, folder, keptInOrder }: Session): Configura
       {
         include: [inputs.stage.folder, path.dirname(folder)],
         test: /\.js$/,
+        dependency: { not: ['url'] },
         type: 'javascript/auto',
         resolve: { modules: [...inputs.npm.folders], fullySpecified: false },
       },
@@ -160,7 +163,7 @@ function moduleRulesOf({ job, inputs, folder, keptInOrder }: Session): Configura
       // A stylesheet is imported for its effect, even where it has been extracted or its package claims to have none.
       { test: /\.([sp]?css|postcss|sass|less|styl|vue|svelte)$/, sideEffects: true },
       ...(keptInOrder.length > 0 ? [{ include: [...keptInOrder], sideEffects: true }] : []),
-      resourceRules(inputs.stage.folder),
+      resourceRules(job, inputs.stage.folder),
     ],
   };
 }

@@ -4,14 +4,21 @@ import type { Configuration } from 'webpack';
 import { escapeRegExp } from '../../support/values/escape.js';
 import { fingerprint } from '../../support/values/hash.js';
 import { literal } from '../../support/values/js-literal.js';
-import type { Job } from './bundler-job.js';
+import { isOneFile, type Job } from './bundler-job.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 
 const FEW_ENTRIES = 8;
+/** Code that loads chunks works out the script's folder as it starts, which throws under a blob: URL. */
+const NOTHING_BESIDE = { asyncChunks: false, chunkLoading: false, workerChunkLoading: false, publicPath: '' } as const;
 
 /** The bundler's name for a main script. It gets its real one afterwards, since a real one may read as a template. */
 export function entryName(index: number): string {
   return index === 0 ? 'main' : `main${index}`;
+}
+
+/** The number in the name of a chunk. NaN for a main script. */
+export function chunkIdOf(name: string): number {
+  return Number(/\.(\d+)\.\w+(\.min)?\.c?js$/.exec(name)?.[1]);
 }
 
 /** Two packages' app.js may share a page, and must not take each other's chunks. */
@@ -60,9 +67,9 @@ export function entryPoints(
   const [first = { name: job.name }] = job.mains;
   const output = {
     chunkFilename,
-    asyncChunks: job.chunks !== false,
     uniqueName: uniqueNameOf(job),
     ...FORMAT_RULES[job.format].output(first),
+    ...(isOneFile(job) && NOTHING_BESIDE),
   };
   if (job.mains.length === 1) {
     return {

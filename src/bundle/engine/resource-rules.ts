@@ -1,13 +1,23 @@
 import type { RuleSetRule } from 'webpack';
 import { DEFAULT_LOADERS, MEDIA_EXTENSIONS } from '../../catalog/file-types.js';
 import { expandChain } from '../loaders/chain.js';
+import { isOneFile, type Job } from './bundler-job.js';
+import { dataUrlOf, inlineLimitOf } from './data-urls.js';
 
-/** Smaller images and fonts become data URLs. */
-export const INLINE_LIMIT = 8192;
+/** The bundlers' own encoding fails on an ending that they do not know. */
+const INLINE: RuleSetRule = {
+  type: 'asset/inline',
+  generator: {
+    dataUrl: (contents: Buffer | string, { filename }: { filename: string }) =>
+      dataUrlOf(filename, Buffer.from(contents)),
+  },
+};
 
 /** For what npm packages import, and for assets. The resolver gives staged files their loaders itself. */
-export function resourceRules(stageFolder: string): RuleSetRule {
-  const asset: RuleSetRule = { type: 'asset', parser: { dataUrlCondition: { maxSize: INLINE_LIMIT } } };
+export function resourceRules(job: Job, stageFolder: string): RuleSetRule {
+  const asset: RuleSetRule = isOneFile(job)
+    ? INLINE
+    : { type: 'asset', parser: { dataUrlCondition: { maxSize: inlineLimitOf(job) } } };
   const byExtension = [
     ...DEFAULT_LOADERS,
     ['svelte\\.js', 'svelte'] as const,
@@ -22,5 +32,11 @@ export function resourceRules(stageFolder: string): RuleSetRule {
         ? asset
         : { type: 'javascript/auto', use: expandChain(chain, []).prefix.split('!').filter(Boolean) }),
     }));
-  return { oneOf: [{ resourceQuery: /^\?asset$/, ...asset }, ...byExtension] };
+  const otherwiseBeside: RuleSetRule[] = [
+    { dependency: 'url', ...INLINE },
+    { test: /\.wasm$/i, type: 'javascript/auto', use: ['wheelpack-wasm'] },
+  ];
+  return {
+    oneOf: [{ resourceQuery: /^\?asset$/, ...asset }, ...byExtension, ...(isOneFile(job) ? otherwiseBeside : [])],
+  };
 }

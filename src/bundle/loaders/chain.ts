@@ -4,7 +4,7 @@ import { ownFile, versionAt } from '../../support/tools.js';
 
 const OWN_LOADERS = ['script', 'external', 'text', 'json', 'css', 'sass', 'vue', 'svelte', 'nunjucks-precompile'];
 /** Ours too, but only by their full names: `url` and `worker` are npm's. */
-const PREFIXED = ['wheelpack-url', 'wheelpack-worker', 'wheelpack-index'];
+const PREFIXED = ['wheelpack-url', 'wheelpack-worker', 'wheelpack-index', 'wheelpack-wasm'];
 /** Other names for ours. */
 const SYNONYMS = new Map(Object.entries({ raw: 'text', style: 'css', scss: 'sass', file: 'asset', url: 'asset' }));
 /** A package that installs one of these gets it, unless its version is from before webpack 3. */

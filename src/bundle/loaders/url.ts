@@ -3,11 +3,13 @@ import path from 'node:path';
 import { fingerprint } from '../../support/values/hash.js';
 import { literal } from '../../support/values/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
-import { ASSET_FOLDER } from '../engine/bundler-job.js';
+import { ASSET_FOLDER, isOneFile } from '../engine/bundler-job.js';
+import { dataUrlOf } from '../engine/data-urls.js';
 
 export const raw = true;
-export default defineLoader<Buffer>(async (input, loader, { resolver }) => {
+export default defineLoader<Buffer>(async (input, loader, { resolver, job }) => {
   const contents = (await resolver.view.at(loader.resourcePath)?.compile?.()) ?? input;
+  if (isOneFile(job)) return `module.exports = ${literal(dataUrlOf(loader.resourcePath, contents))};`;
   const name = `${ASSET_FOLDER}/${fingerprint([contents]).slice(0, 16)}${path.extname(loader.resourcePath)}`;
   loader.emitFile(name, contents);
   return `module.exports = __webpack_public_path__ + ${literal(name)};`;

@@ -5,7 +5,7 @@ import { filesOf, type Artifact, type OutputFile } from '../artifact.js';
 
 const MOST_LISTED = 50;
 
-function formatSize(bytes: number): string {
+export function formatSize(bytes: number): string {
   return bytes < 1000
     ? `${bytes} B`
     : bytes < 1e6

@@ -2,20 +2,21 @@
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { once } from '../../support/lazy.js';
-import { WheelpackError } from '../../support/messages/errors.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/processes/garbage.js';
 import { mapAtMost } from '../../support/values/collections.js';
 import { fingerprint } from '../../support/values/hash.js';
 import { literal } from '../../support/values/js-literal.js';
 import { withoutMapComment, type SourceMap } from '../../transpile/source-maps.js';
 import type { OutputFile } from '../artifact.js';
-import { ASSET_FOLDER, type Main } from '../engine/bundler-job.js';
+import { ASSET_FOLDER, isOneFile, type Main } from '../engine/bundler-job.js';
 import type { EntryChunks } from '../engine/chunk-graph.js';
 import type { Session } from '../engine/compilation-state.js';
 import { runOnce, withoutSelfImport } from '../engine/entry-points.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { withInfix } from '../plan/wishes.js';
-import { finishScript } from './minify.js';
+import { finishScript, withByteOrderMark, type Script } from './minify.js';
+import { oneFileWarnings, withWorkersInside } from './one-file.js';
 import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
 import { portableName } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
@@ -36,6 +37,7 @@ export interface Finished {
   readonly files: readonly OutputFile[];
   /** The licence comments of npm code that minifying took out. */
   readonly notices: readonly string[];
+  readonly warnings: readonly Problem[];
   /** For each of the job's main scripts. */
   readonly pages: readonly Page[];
 }
@@ -61,7 +63,7 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
   const notices = new Set<string>();
   const finalNames = new Map<string, string>();
 
-  const finishFile = async ({ name, contents }: OutputFile): Promise<OutputFile[]> => {
+  const finishFile = async ({ name, contents }: OutputFile): Promise<[string, Script]> => {
     refuseOwnPaths(contents, session);
     const raw = byName.get(`${name}.map`);
     const rawMap = once(() => raw && (JSON.parse(raw.toString()) as SourceMap));
@@ -69,17 +71,17 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
     if (!job.target?.includes('es5')) text = text.replace(EMPTY_IMPORT, '$& return import(req);');
     if (job.mains.length > 1 && name === graph().entries[0]?.needs[0]) text = runOnce(text, job);
     if (job.mains.length > 1 && job.format === 'esm') text = withoutSelfImport(text, name);
-    const {
-      code,
-      map,
-      notices: own = [],
-    } = await finishScript(
+    const script = await finishScript(
       { code: withoutInnerMapComments(text, rawMap), map: () => portable(rawMap(), session) },
       name,
       session,
     );
     collectGarbageIfGrown(LARGE_HEAP_BYTES);
-    for (const notice of own) notices.add(notice);
+    for (const notice of script.notices ?? []) notices.add(notice);
+    return [name, script];
+  };
+  const asFiles = ([name, { code: text, map }]: [string, Script]): OutputFile[] => {
+    const code = withByteOrderMark(text, job);
     const main = mainOf(name);
     const final = main ? hashed(main.name, code, main) : beside(name);
     const base = path.posix.basename(final);
@@ -108,7 +110,8 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
     ),
     finishing,
   ]);
-  const files = [...finished.flat(), ...others];
+  const remaining = isOneFile(job) ? withWorkersInside(new Map(finished), job) : finished;
+  const files = [...[...remaining].flatMap(asFiles), ...others];
 
   const pages: Omit<Page, 'others'>[] = [];
   for (const [index, entry] of entries.entries()) {
@@ -136,8 +139,10 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
     stylesheet,
     `${stylesheet}.map`,
   ];
+  const named = pages.flatMap(({ script, stylesheet }) => [script, stylesheet]);
   return {
     files,
+    warnings: isOneFile(job) ? oneFileWarnings(files, named, job) : [],
     notices: [...notices].sort(),
     pages: pages.map((page) => ({
       ...page,

@@ -59,9 +59,12 @@ export async function finishScript(bundled: Bundled, name: string, session: Sess
   if (script.code.includes('sourceMappingURL') && LIKE_MAP_COMMENT.test(script.code)) {
     script = { ...script, ...(await withEsbuild(script, job, { 'template-literal': false })) };
   }
-  // Escapes would cost a third more for translations. With the mark, it is read as UTF-8 on any page.
-  const mark = job.format !== 'esm' && /[^\0-\x7f]/.test(script.code) ? '\ufeff' : '';
-  return { ...script, code: mark + script.code };
+  return script;
+}
+
+/** Escapes would cost a third more for translations. With the mark, it is read as UTF-8 on any page. */
+export function withByteOrderMark(code: string, { format, tests }: Job): string {
+  return format !== 'esm' && !tests && /[^\0-\x7f]/.test(code) ? `\ufeff${code}` : code;
 }
 
 function asItIs(bundled: Bundled): Script {

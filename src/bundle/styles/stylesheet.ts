@@ -14,7 +14,7 @@ import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
 import { ASSET_FOLDER } from '../engine/bundler-job.js';
-import { INLINE_LIMIT } from '../engine/resource-rules.js';
+import { inlineLimitOf } from '../engine/data-urls.js';
 import { portableName } from '../output/source-names.js';
 import { PUBLIC_PATH, stylePieceName, withoutFileComments, withStyleMap, type Piece } from '../output/styles.js';
 import { isCssModule, requestFor, takeComposed } from './composes.js';
@@ -156,7 +156,7 @@ async function bundle(
     build.onLoad({ filter: /./, namespace: SHEET }, (one) => load(one.pluginData as string, locals.has(one.path)));
     build.onLoad({ filter: /./, namespace: 'file' }, ({ path: file }) => {
       const contents = fs.readFileSync(file);
-      return { contents, loader: contents.length > INLINE_LIMIT ? 'file' : 'dataurl' };
+      return { contents, loader: contents.length > inlineLimitOf(session.job) ? 'file' : 'dataurl' };
     });
   };
 
