@@ -5,7 +5,7 @@ import { displayPath } from '../src/support/messages/errors.js';
 import { artifact, tested } from './artifact.js';
 import { bundle } from './bundle.js';
 import { registryScan } from './registry-scan.js';
-import { checkDestination, checkShipped, ship, writeStats } from './steps/on-demand.js';
+import { checkDestination, checkShipped, ship, withoutExcluded, writeStats } from './steps/on-demand.js';
 import { clearReports } from './steps/test-reports.js';
 
 export const packageTask: Task<readonly string[]> = {
@@ -20,8 +20,11 @@ export const packageTask: Task<readonly string[]> = {
     await run.need(clearReports);
     const catalog = await run.need(registryScan);
     await checkDestination(catalog, run.settings);
-    const artifacts = await run.need(tested);
-    await publishToo(artifacts, run);
+    const built = await run.need(tested);
+    await publishToo(built, run);
+    const artifacts = await withoutExcluded(built, catalog);
+    if (clashesAmong(artifacts).length === 0 || !run.settings.publish)
+      await writeStats(artifacts, catalog, run.settings);
     const written = await ship(artifacts, catalog, run);
     run.log.stage('package', ['wrote', ...written.map(displayPath)].join('\n  '));
     return written;
@@ -32,7 +35,7 @@ export const packageTask: Task<readonly string[]> = {
 async function checkOnly(run: Run): Promise<void> {
   const catalog = await run.need(registryScan);
   await checkDestination(catalog, run.settings);
-  await checkShipped(await run.need(bundle), catalog, run);
+  await checkShipped(await withoutExcluded(await run.need(bundle), catalog), catalog, run);
   run.log.stage('package', 'the shipped artifacts are up to date');
 }
 
@@ -41,7 +44,7 @@ async function publishToo(artifacts: readonly Artifact[], run: Run): Promise<voi
   const { settings, log } = run;
   const allStay = artifacts.length > 0 && bundledAmong(artifacts).length === 0;
   const [clash] = clashesAmong(artifacts);
-  if (!settings.publish || allStay) await writeStats(artifacts, await run.need(registryScan), settings);
-  else if (!clash) await run.need(artifact);
+  if (!settings.publish || allStay) return;
+  if (!clash) await run.need(artifact);
   else log.stage('artifact', `not published in ${displayPath(settings.out)}, as several are named ${clash.name}`);
 }

@@ -2,6 +2,7 @@ import type { PackageFolder } from '../python/distribution.js';
 import type { Environment } from '../python/environments/environment.js';
 import type { GraphNode } from '../python/graph.js';
 import type { Format, Options } from '../run/options.js';
+import { isWithin } from '../support/disk/files.js';
 import type { Reads } from '../support/disk/reads.js';
 import type { Problem } from '../support/messages/errors.js';
 import type { JsonFile } from '../support/values/json.js';
@@ -112,7 +113,7 @@ export interface Declaration {
 
 /** Where a package's files are. */
 export interface ProjectTree {
-  /** How far relative imports reach: the source tree, or the folder of an installed package. */
+  /** How far relative imports reach: the source tree, with a front end beside it, or an installed package's folder. */
   readonly root: string;
   /** The sources first. */
   readonly folders: readonly PackageFolder[];
@@ -217,6 +218,12 @@ export interface Catalog {
 /** Whether its own builds make all of its artifacts, and leave our engine nothing to do. */
 export function buildsItself({ ownBuilds, outFolder, artifacts }: CatalogPackage): boolean {
   return ownBuilds.length > 0 && outFolder === undefined && artifacts.length === 0;
+}
+
+/** The source tree, or the folder that also has the front end beside it. Undefined for an installed package. */
+export function treeOf({ node, project }: CatalogPackage): string | undefined {
+  const root = node.distribution.sourceRoot;
+  return root !== undefined && project && isWithin(root, project.root) ? project.root : root;
 }
 
 export function isForCalmjs({ convention }: SourceFile): boolean {

@@ -11,12 +11,14 @@ import { LockFile } from '../npm/unlocked/lock-file.js';
 import { Snapshot, type Undone } from '../publish/clean-checkout.js';
 import { readOutside } from '../publish/files-read.js';
 import { afterUndoing, hookPlan } from '../publish/hook-plan.js';
+import { withoutExcluded } from '../publish/left-out.js';
 import { manifestName } from '../publish/manifest.js';
 import { dropStaged } from '../publish/own/backend-run.js';
 import { checkDestination, ship } from '../publish/package.js';
 import { announcePins } from '../publish/pins.js';
 import { filesUnder, isRemovable, writeStats } from '../publish/publish.js';
 import { shipmentsOf, type Shipment } from '../publish/shipment.js';
+import { refuseMisplaced } from '../publish/wheel-members.js';
 import type { Settings } from '../run/options.js';
 import { Run } from '../run/run.js';
 import { namesIn, realPath } from '../support/disk/files.js';
@@ -50,16 +52,18 @@ export async function runBuildHook([kind, planFile, alone]: readonly string[]): 
     const snapshots = [new Snapshot(root, [new LockFile(catalog, settings).file])];
     // With `alone`, the backend has seen that no script imports from the requirements, and has not asked for them.
     const missing = alone ? [] : log.missing.map((problem) => ({ ...problem, hint: MISSING_HINT }));
-    const artifacts = await run.need(bundle).catch((error: unknown) => {
+    const built = await run.need(bundle).catch((error: unknown) => {
       for (const problem of missing) new Log().warn(problem);
       throw error;
     });
+    const artifacts = withoutExcluded(built, catalog);
     // An artifact with no entry would just lack their modules, and installers hide the warnings of a build that succeeds.
     if (missing.length > 0 && artifacts.some(offersModules)) throw new WheelpackError('environment', missing);
     const shipment = shipmentsOf(artifacts, catalog).find(
       ({ owner }) => realPath(owner.node.distribution.sourceRoot ?? path.sep) === realPath(root),
     );
     if (!shipment) throw nothingToBundle(catalog);
+    if (kind !== 'editable') refuseMisplaced(shipment);
     // An editable install is served from the tree.
     if (kind !== 'editable') snapshots.push(new Snapshot(root, filesToWrite(shipment, settings)));
     await ship([...shipment.artifacts, ...artifacts.filter(({ inPlace }) => inPlace)], catalog, run);

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { neededFiles } from '../bundle/plan/needed-files.js';
 import { contentsOf } from '../catalog/contents.js';
 import { isTypeScript } from '../catalog/file-types.js';
-import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
+import { treeOf, type Catalog, type CatalogPackage, type SourceFile } from '../catalog/model.js';
 import { isVendored } from '../catalog/vendored.js';
 import { inBuild } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
@@ -145,19 +145,21 @@ async function weigh(
   });
 }
 
+function foldersAround(folder: string, tops: readonly string[]): string[] {
+  const top = tops.find((one) => isWithin(folder, one));
+  return top === undefined ? [] : foldersUpTo(folder, top);
+}
+
 /** In a source tree, from the package's folder up to its root. Then the working folder, unless the tree lies elsewhere. */
 function findConfiguration(
   owner: CatalogPackage,
   { settings, log }: Context,
 ): { configuration?: string; isOld: boolean } {
-  const root = owner.node.distribution.sourceRoot;
+  const [root, top] = [owner.node.distribution.sourceRoot, treeOf(owner)];
   const inTree =
-    root === undefined
+    root === undefined || top === undefined
       ? []
-      : [
-          ...owner.folders.flatMap((folder) => (isWithin(folder.path, root) ? foldersUpTo(folder.path, root) : [])),
-          root,
-        ];
+      : [...owner.folders.flatMap((folder) => foldersAround(folder.path, [root, top])), root];
   const around =
     root === undefined
       ? [settings.workingDir]

@@ -5,7 +5,8 @@ import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import { buildDistribution } from '../python/archives/build-frontend.js';
 import { formatSdist, readSdist, unpackSdist } from '../python/archives/sdist.js';
-import { formatWheel, installedMember, readWheel } from '../python/archives/wheel.js';
+import { formatWheel, readWheel } from '../python/archives/wheel.js';
+import { installedMember } from '../python/archives/wheel-names.js';
 import { hasBuildHook } from '../python/source-trees/backends.js';
 import { readPyproject } from '../python/source-trees/pyproject.js';
 import type { Context } from '../run/step-context.js';
@@ -22,6 +23,7 @@ import { addToSdist } from './own/into-sdist.js';
 import { completeWheel } from './own/into-wheel.js';
 import { announcePins } from './pins.js';
 import type { Shipment } from './shipment.js';
+import { partlySent, refuseMisplaced } from './wheel-members.js';
 
 /** What calmjs writes into the metadata, but only if it is installed where the wheel is built. */
 const CALMJS_METADATA = [
@@ -87,11 +89,12 @@ export async function buildArchives(
     if (problems.length > 0) throw new WheelpackError('publish', problems);
 
     const { outFolder, node } = owner;
-    const left = outFolder
-      ? shipment.files
-          .map(({ name }) => ({ path: path.join(outFolder.path, name), place: `${outFolder.importPath}/${name}` }))
-          .filter(({ place }) => !installedMember(wheel, place))
-      : [];
+    const left = shipment.files.flatMap(({ name }) => {
+      const [place] = shipment.placement.of(name);
+      return outFolder && place && !installedMember(wheel, place)
+        ? { path: path.join(outFolder.path, name), place }
+        : [];
+    });
     if (!plan && (left.length > 0 || (!outFolder && shipment.artifacts.length > 0))) {
       const hint = outFolder
         ? includeLines(shipment, root, left)
@@ -112,6 +115,7 @@ export async function buildArchives(
       }
     }
     addToWheel(wheel, shipment, catalog, settings);
+    refuseMisplaced(shipment, wheel);
 
     const inOut = (file: string): string => path.join(settings.out, path.basename(file));
     replaceFiles([
@@ -119,7 +123,11 @@ export async function buildArchives(
       [inOut(wheelFile), await formatWheel(wheel)],
     ]);
     announcePins(shipment, context);
-    warnings.push(...(backend?.warnings() ?? []), ...readOutside(shipment, root, catalog, settings));
+    warnings.push(
+      ...(backend?.warnings() ?? []),
+      ...partlySent(shipment),
+      ...readOutside(shipment, root, catalog, settings),
+    );
     for (const problem of warnings) log.warn(problem);
     return [sdistFile, wheelFile].map(inOut);
   } finally {

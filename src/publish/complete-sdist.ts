@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
+import { nameInSdist } from '../catalog/native/bounds.js';
 import { LOCK_FILES } from '../npm/project/project.js';
 import { LOCK_NAME } from '../npm/unlocked/lock-file.js';
 import type { Sdist } from '../python/archives/sdist.js';
@@ -8,7 +9,7 @@ import { readPyproject } from '../python/source-trees/pyproject.js';
 import type { Context } from '../run/step-context.js';
 import { isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/disk/files.js';
 import { tsconfigOf } from '../transpile/tsconfig.js';
-import { readForSdist } from './files-read.js';
+import { filesRead, isBeside, readForSdist } from './files-read.js';
 import { replaceMembers } from './into-archive.js';
 import { libraryFiles, sourceFilesOf } from './library-files.js';
 import { pinsOf, withDynamicRequirements } from './pins.js';
@@ -39,17 +40,16 @@ export function completeSdist(
   const locks = [root, ...project.declaredIn.map((file) => path.dirname(file))].flatMap((folder) =>
     [LOCK_NAME, ...Object.keys(LOCK_FILES)].map((name) => path.join(folder, name)),
   );
+  const others = [...project.declaredIn, ...copied, ...locks, tsconfigOf(owner)?.file ?? []].flat();
   const inputs = [
     ...sourceFilesOf(shipment, project, catalog),
-    ...project.declaredIn,
-    ...copied,
-    ...locks,
-    tsconfigOf(owner)?.file ?? '',
+    ...others.filter((file) => isWithin(file, root) || isWithin(file, project.root)),
     ...readForSdist(root, catalog, settings),
+    ...filesRead(catalog).filter((file) => isBeside(file, root, project)),
   ];
-  for (const file of inputs.filter((one) => isWithin(one, root) && !members.has(relativePosix(root, one)))) {
+  for (const file of inputs.filter((one) => !members.has(nameInSdist(root, one)))) {
     const contents = readBytes(file);
-    if (contents) members.set(relativePosix(root, file), { contents });
+    if (contents) members.set(nameInSdist(root, file), { contents });
   }
 
   const [folder, home] = [relativePosix(root, outFolder.path), relativePosix(root, project.home.path)];

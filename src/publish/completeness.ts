@@ -2,7 +2,8 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/model.js';
 import { NATIVE_GROUP } from '../catalog/native/modules.js';
-import { installedMember, type Wheel } from '../python/archives/wheel.js';
+import type { Wheel } from '../python/archives/wheel.js';
+import { installedMember } from '../python/archives/wheel-names.js';
 import { backendOf } from '../python/source-trees/backends.js';
 import { readPyproject } from '../python/source-trees/pyproject.js';
 import { adviceFor } from '../python/source-trees/pyproject-edits.js';

@@ -1,12 +1,13 @@
 // The files that a build read, which its sdist must have if it is to give the same artifacts.
 import path from 'node:path';
-import type { Catalog } from '../catalog/model.js';
+import type { Catalog, Project } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
 import { isFile, isWithin, realPath, relativePosix } from '../support/disk/files.js';
 import { LISTING } from '../support/disk/reads.js';
 import type { Problem } from '../support/messages/errors.js';
 import { ownRoot } from '../support/tools.js';
 import { unique } from '../support/values/collections.js';
+import { sourceFilesOf } from './library-files.js';
 import type { Shipment } from './shipment.js';
 
 const INSTALLED = /(^|\/)(node_modules|(site|dist)-packages|\.git|[^/]+\.(egg|dist)-info)(\/|$)/;
@@ -36,14 +37,27 @@ export function readForSdist(root: string, catalog: Catalog, settings: Settings)
     .filter(isFile);
 }
 
+/** The front end's files, where it lies beside the project: its own folder, and the settings on the way up from it. */
+export function isBeside(file: string, root: string, project: Project | undefined): boolean {
+  const [sources] = project?.folders ?? [];
+  if (!project || !sources || isWithin(file, root) || isWithin(sources.path, root)) return false;
+  const name = relativePosix(project.root, file);
+  if (!isWithin(file, project.root) || INSTALLED.test(name) || PRIVATE.test(name)) return false;
+  const [first = ''] = relativePosix(project.root, sources.path).split('/');
+  return !name.includes('/') || isWithin(file, path.join(project.root, first));
+}
+
 /** What lies above or beside the project, and belongs to no package that it requires. */
-export function readOutside({ owner }: Shipment, root: string, catalog: Catalog, settings: Settings): Problem[] {
+export function readOutside(shipment: Shipment, root: string, catalog: Catalog, settings: Settings): Problem[] {
+  const { owner } = shipment;
+  const carried = owner.project ? sourceFilesOf(shipment, owner.project, catalog) : [];
   const others = catalog.packages
     .filter((one) => one !== owner)
     .flatMap((one) => [one.node.distribution.sourceRoot ?? [], one.folders.map((folder) => folder.path)].flat());
   const known = [root, settings.buildDir, ownRoot(), ...others].flatMap((folder) => [folder, realPath(folder)]);
   const names = filesRead(catalog)
     .filter((file) => !known.some((folder) => isWithin(file, folder)))
+    .filter((file) => !isBeside(file, root, owner.project) && !carried.includes(file))
     // A resolver looks into the package.json files above a module, and into the settings above our own.
     .filter((file) => path.basename(file) !== 'package.json')
     .filter((file) => isWithin(root, path.dirname(file)) || !isWithin(ownRoot(), path.dirname(file)))

@@ -15,7 +15,7 @@ import { filesRead, inProject, readForSdist } from './files-read.js';
 import { addToWheel } from './into-archive.js';
 import { withOwnBuilds } from './own/into-plan.js';
 import { pinsOf } from './pins.js';
-import type { Changes, HookPlan } from './plan-format.js';
+import { exactly, type Changes, type HookPlan } from './plan-format.js';
 import type { Shipment } from './shipment.js';
 
 /** Stands for the wheel's metadata folder, whose name only the backend knows. */
@@ -76,20 +76,16 @@ export function hookPlan(shipment: Shipment, root: string, catalog: Catalog, con
   return shipment.own ? withOwnBuilds(plan, shipment.own, settings) : plan;
 }
 
-function exactly(name: string): string {
-  return `^${escapeRegExp(name)}$`;
-}
-
 /** The plan for a checkout whose files were put back as they were before the build. */
 export function afterUndoing(
   plan: HookPlan,
   { held, stale, temporary }: Undone,
-  { owner }: Shipment,
+  { owner, placement }: Shipment,
   root: string,
 ): object {
   const { outFolder } = owner;
   const inWheel = stale.flatMap((name) =>
-    outFolder ? path.posix.join(outFolder.importPath, relativePosix(outFolder.path, path.join(root, name))) : [],
+    outFolder ? placement.of(relativePosix(outFolder.path, path.join(root, name))) : [],
   );
   return {
     ...plan,

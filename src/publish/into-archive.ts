@@ -2,7 +2,8 @@ import type { OutputFile } from '../bundle/artifact.js';
 import { isScript } from '../catalog/file-types.js';
 import type { Catalog, Project } from '../catalog/model.js';
 import type { Members } from '../python/archives/archive.js';
-import { nameInWheel, type Wheel } from '../python/archives/wheel.js';
+import type { Wheel } from '../python/archives/wheel.js';
+import { nameInWheel } from '../python/archives/wheel-names.js';
 import { normalizeName } from '../python/standards/names.js';
 import { isSameVersion } from '../python/standards/versions.js';
 import type { Settings } from '../run/options.js';
@@ -10,8 +11,9 @@ import { isWithin, relativePosix } from '../support/disk/files.js';
 import { WheelpackError } from '../support/messages/errors.js';
 import { libraryFiles } from './library-files.js';
 import { pinned, pinsOf } from './pins.js';
-import { CALMJS_FOLDER, CALMJS_RECORD, calmjsRecord, foldersInWheel, ourMembers, type Shipment } from './shipment.js';
+import { CALMJS_FOLDER, CALMJS_RECORD, calmjsRecord, ourMembers, type Shipment } from './shipment.js';
 import { statsFile } from './stats.js';
+import { membersFor } from './wheel-members.js';
 
 /** Makes `files` the only files of ours in an archive's folder. */
 export function replaceMembers(members: Members, folder: string, files: readonly OutputFile[]): void {
@@ -22,7 +24,7 @@ export function replaceMembers(members: Members, folder: string, files: readonly
 export function addToWheel(wheel: Wheel, shipment: Shipment, catalog: Catalog, settings: Settings): void {
   const { members, distInfo } = wheel;
   const { project } = shipment.owner;
-  const home = project ? nameInWheel(members, project.home.importPath) : '';
+  const home = project ? nameInWheel(wheel, project.home.importPath) : '';
   for (const name of project ? unservedSources(project, shipment, members, home) : []) members.delete(name);
   for (const { name, contents } of libraryFiles(shipment, catalog)) {
     members.set(`${home}/${name}`, { contents });
@@ -33,7 +35,9 @@ export function addToWheel(wheel: Wheel, shipment: Shipment, catalog: Catalog, s
     const contents = Buffer.from(statsFile(shipment.artifacts, catalog, settings));
     members.set(`${home}/${relativePosix(project.home.path, stats)}`, { contents });
   }
-  for (const folder of foldersInWheel(shipment, wheel)) replaceMembers(members, folder, shipment.files);
+  const { wanted, stale } = membersFor(wheel, shipment);
+  for (const name of stale) members.delete(name);
+  for (const [name, { contents }] of wanted) members.set(name, { contents });
   const metadata = members.get(`${distInfo}/METADATA`);
   if (metadata) {
     members.set(`${distInfo}/METADATA`, { contents: pinned(metadata.contents, pinsOf(shipment, settings)) });

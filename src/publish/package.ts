@@ -17,29 +17,23 @@ import { manifestName } from './manifest.js';
 import { refuseHandWritten } from './not-ours.js';
 import { faultsIn, updateWheel } from './own/into-wheel.js';
 import { announcePins } from './pins.js';
+import { Placement } from './placement.js';
 import { filesUnder, refuseUnconfirmed, replaceOurFiles, writeStats } from './publish.js';
-import {
-  CALMJS_FOLDER,
-  CALMJS_RECORD,
-  calmjsRecord,
-  foldersInWheel,
-  foldersOnDisk,
-  ourMembers,
-  shipmentsOf,
-  type Shipment,
-} from './shipment.js';
+import { CALMJS_FOLDER, CALMJS_RECORD, calmjsRecord, foldersOnDisk, shipmentsOf, type Shipment } from './shipment.js';
+import { membersFor, refuseMisplaced, refuseOldCopies } from './wheel-members.js';
 
 /** Refuses, before any work is done, what could not be finished. */
 export function checkDestination(catalog: Catalog, { wheel, inPlace, check }: Settings): void {
   const { noWheel } = catalog.treatment;
   if (noWheel) throw usageError(noWheel.message, noWheel.hint);
   if (!check) refuseUnconfirmed(catalog);
-  for (const { name, outFolder } of catalog.named.map((one) => one.package)) {
-    if (outFolder?.importPath !== '' || (wheel === undefined && (inPlace || check))) continue;
+  for (const { package: owner } of catalog.named) {
+    if ((wheel === undefined && (inPlace || check)) || !new Placement(owner).isNowhere) continue;
     throw new WheelpackError('publish', {
-      package: name,
-      file: outFolder.path,
-      message: 'This output folder lies in no Python package, so no wheel can hold it.',
+      package: owner.name,
+      file: owner.outFolder?.path,
+      message:
+        'This output folder lies in no Python package, and the backend is not told to ship it, so no wheel can hold it.',
       hint: 'Set "out-dir" to a folder inside the import package, or pass --in-place to build no wheel.',
     });
   }
@@ -69,6 +63,8 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
     const shipment = shipmentFor(wheel, settings.wheel, shipments);
     refuseNodeModules(wheel, shipment);
     addToWheel(wheel, shipment, catalog, settings);
+    refuseOldCopies(shipment, wheel);
+    refuseMisplaced(shipment, wheel);
     if (shipment.own) updateWheel(wheel, shipment.own);
     // The artifacts work without their sources, and this wheel is not ours to rebuild.
     for (const problem of wheelProblems(wheel, shipment, catalog)) log.warn(problem);
@@ -164,14 +160,10 @@ export async function checkShipped(
     const file = settings.wheel;
     const wheel = await readWheel(file);
     const shipment = shipmentFor(wheel, file, shipments);
-    problems = foldersInWheel(shipment, wheel).flatMap((folder) =>
-      compare(
-        shipment,
-        file,
-        (name) => wheel.members.get(`${folder}/${name}`)?.contents,
-        ourMembers(wheel.members, folder).map((name) => name.slice(folder.length + 1)),
-      ),
-    );
+    const { wanted, stale } = membersFor(wheel, shipment);
+    const files = [...wanted].map(([name, { contents }]) => ({ name, contents }));
+    problems = compare({ ...shipment, files }, file, (name) => wheel.members.get(name)?.contents, stale);
+    if (problems.length === 0) refuseOldCopies(shipment, wheel);
     if (shipment.own) problems.push(...report(shipment.owner.name, file, faultsIn(wheel, shipment.own)));
   }
   if (problems.length > 0) throw new WheelpackError('publish', problems);

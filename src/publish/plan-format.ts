@@ -1,5 +1,6 @@
 // What wheelpack.backend must do to the archives that a project's own backend makes, as data that Python can follow.
 // An sdist keeps it, with digests of its inputs, and so can be built with no Node. python/src/wheelpack/_plan.py reads it.
+import { escapeRegExp } from '../support/values/escape.js';
 import type { Pins } from './pins.js';
 
 export type Source = { readonly file: string } | { readonly base64: string };
@@ -8,6 +9,11 @@ export interface Changes {
   readonly add: Readonly<Record<string, Source>>;
   /** Regular expressions, which must mean the same in Python. */
   readonly remove: readonly string[];
+}
+
+/** The pattern for one name in `remove`. */
+export function exactly(name: string): string {
+  return `^${escapeRegExp(name).replace('\\{data\\}', '[^/]+\\.data')}$`;
 }
 
 /** Paths start at the project's folder. */

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { bundledAmong, filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import type { Catalog } from '../catalog/model.js';
-import type { Settings } from '../run/options.js';
+import { OPTIONS, type Settings } from '../run/options.js';
 import { isFile, isWithin, namesIn, realPath } from '../support/disk/files.js';
 import { filesListedIn, filesPublishedIn, GENERATOR, PENDING_ENDING } from '../support/disk/own-output.js';
 import { removeFile, replaceFile, replaceFiles } from '../support/disk/write.js';
@@ -51,7 +51,9 @@ export function publish(all: readonly Artifact[], catalog: Catalog, settings: Se
     );
     writeFolder(out, pending, [...filesOf(own), ...forTemplates, manifestFile(manifest)], stale);
   }
-  writeStats(artifacts, catalog, settings);
+  // The usual <out> is served by no site: its files are copies of those that the package gets.
+  const isUsual = out === path.resolve(settings.workingDir, OPTIONS.out.default);
+  writeStats(artifacts, catalog, settings, isUsual ? undefined : out);
 }
 
 export function refuseUnconfirmed({ named }: Catalog): void {
@@ -59,10 +61,10 @@ export function refuseUnconfirmed({ named }: Catalog): void {
   if (problems.length > 0) throw new WheelpackError('declaration', problems);
 }
 
-export function writeStats(all: readonly Artifact[], catalog: Catalog, settings: Settings): void {
+export function writeStats(all: readonly Artifact[], catalog: Catalog, settings: Settings, from?: string): void {
   const artifacts = all.filter(({ format }) => format !== 'files');
   if (settings.stats !== undefined && artifacts.length > 0) {
-    replaceFile(settings.stats, statsFile(artifacts, catalog, settings));
+    replaceFile(settings.stats, statsFile(artifacts, catalog, settings, from));
   }
 }
 

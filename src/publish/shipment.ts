@@ -2,7 +2,6 @@ import path from 'node:path';
 import { bundledAmong, filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
 import type { Catalog, CatalogPackage } from '../catalog/model.js';
 import { PINNED_TOOLS } from '../npm/tools/tool-cache.js';
-import { nameInWheel, type Wheel } from '../python/archives/wheel.js';
 import { closureOf } from '../python/graph.js';
 import { hasComputedVersion } from '../python/source-trees/source-tree.js';
 import { BUNDLERS, type Settings } from '../run/options.js';
@@ -14,6 +13,7 @@ import { sortedObject } from '../support/values/collections.js';
 import { entriesAt, parseLoosely, textAt } from '../support/values/json.js';
 import { makeManifest, manifestFile } from './manifest.js';
 import { OwnShipment } from './own/own-shipment.js';
+import { Placement } from './placement.js';
 
 export const CALMJS_FOLDER = 'calmjs_artifacts';
 export const CALMJS_RECORD = 'calmjs_artifacts.json';
@@ -26,6 +26,7 @@ export interface Shipment {
   readonly own?: OwnShipment;
   /** The artifacts' files, and their manifest. */
   readonly files: readonly OutputFile[];
+  readonly placement: Placement;
   /** Whether its Python code looks for them in the metadata folder, as calmjs taught it to. */
   readonly inMetadata: boolean;
 }
@@ -42,9 +43,17 @@ export function shipmentsOf(all: readonly Artifact[], catalog: Catalog): Shipmen
         owner,
         owned.filter((artifact) => artifact.inPlace),
       );
+    const placement = new Placement(owner);
     if (own && artifacts.length === 0) {
       // Its `sources` only hold tests.
-      return { owner: { ...owner, project: undefined, folders: [] }, artifacts, own, files: [], inMetadata: false };
+      return {
+        owner: { ...owner, project: undefined, folders: [] },
+        artifacts,
+        own,
+        placement,
+        files: [],
+        inMetadata: false,
+      };
     }
     const inMetadata = owner.outFolder === undefined || artifacts.some(({ builder }) => builder !== undefined);
     if (inMetadata && artifacts.some(({ hash }) => hash)) {
@@ -56,6 +65,7 @@ export function shipmentsOf(all: readonly Artifact[], catalog: Catalog): Shipmen
           owner,
           artifacts,
           own,
+          placement,
           inMetadata,
           files: [...filesOf(artifacts), manifestFile(makeManifest(owner.name, artifacts.map(asShipped(owner))))],
         };
@@ -75,14 +85,6 @@ export function foldersOnDisk({ owner, inMetadata }: Shipment): string[] {
   return [
     owner.outFolder?.path ?? [],
     inMetadata && metadataFolder ? path.join(metadataFolder, CALMJS_FOLDER) : [],
-  ].flat();
-}
-
-/** The same, in a wheel. */
-export function foldersInWheel({ owner, inMetadata }: Shipment, { distInfo, members }: Wheel): string[] {
-  return [
-    owner.outFolder ? nameInWheel(members, owner.outFolder.importPath) : [],
-    inMetadata ? `${distInfo}/${CALMJS_FOLDER}` : [],
   ].flat();
 }
 

@@ -1,7 +1,14 @@
 // Which runner each test is for. Jest, Vitest and node:test each run a suite: the tests around one package.json.
 import path from 'node:path';
 import { contentsOf } from '../catalog/contents.js';
-import { buildsItself, isForCalmjs, type Catalog, type CatalogPackage, type SourceFile } from '../catalog/model.js';
+import {
+  treeOf,
+  buildsItself,
+  isForCalmjs,
+  type Catalog,
+  type CatalogPackage,
+  type SourceFile,
+} from '../catalog/model.js';
 import { RUNNER_CONFIGURATION } from '../catalog/native/setup-files.js';
 import { declaredBy } from '../npm/project/project.js';
 import type { Settings } from '../run/options.js';
@@ -67,7 +74,7 @@ const foundIn = oncePer<Catalog, Map<CatalogPackage, Found>>(() => new Map());
 
 function suitesOf(owner: CatalogPackage, catalog: Catalog, settings: Settings): Found {
   const [suites, bundled]: [Suite[], SourceFile[]] = [[], []];
-  const tree = owner.node.distribution.sourceRoot ?? owner.treatment.suiteRoot;
+  const tree = treeOf(owner) ?? owner.treatment.suiteRoot;
   const [known, listing] = [new Map<string, string>(), new Map<string, boolean>()];
   const namesRunner = (folder: string): boolean =>
     remembered(listing, folder, () => listedIn(folder, peekJson(path.join(folder, 'package.json'))) !== undefined);

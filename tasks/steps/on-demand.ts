@@ -27,6 +27,7 @@ export const { mergeCoverage: mergeReports, reportCoverage } = onDemand(
 
 export const { publish, writeStats } = onDemand(() => import('../../src/publish/publish.js'));
 export const { checkDestination, checkShipped, ship } = onDemand(() => import('../../src/publish/package.js'));
+export const { withoutExcluded } = onDemand(() => import('../../src/publish/left-out.js'));
 export const { buildApiDocs } = onDemand(() => import('../../src/publish/api-docs.js'));
 export const { clean: removeOurFiles } = onDemand(() => import('../../src/publish/clean.js'));
 

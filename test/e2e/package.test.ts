@@ -239,20 +239,21 @@ describe('manifests and stats [full]', () => {
   });
 
   it('let real django-webpack-loader render a template', async () => {
-    const script = `import django
+    const script = `import django, sys
 from django.conf import settings
 from django.template import Context, Template
-settings.configure(INSTALLED_APPS=["webpack_loader"], STATIC_URL="/static/", TEMPLATES=[{"BACKEND": "django.template.backends.django.DjangoTemplates"}],
-    WEBPACK_LOADER={"DEFAULT": {"STATS_FILE": "stats.json", "INTEGRITY": True}})
+settings.configure(INSTALLED_APPS=["webpack_loader"], STATIC_URL="/my/files/", TEMPLATES=[{"BACKEND": "django.template.backends.django.DjangoTemplates"}],
+    WEBPACK_LOADER={"DEFAULT": {"STATS_FILE": "stats.json", "INTEGRITY": True, **dict(zip(["BUNDLE_DIR_NAME"], sys.argv[1:]))}})
 django.setup()
 print(Template("{% load render_bundle from webpack_loader %}{% render_bundle 'shop' %}").render(Context()))`;
     const { files, artifacts: listed } = ws.json('dist/shop.manifest.json');
     const [css, js] = listed['shop.js'].loadOrder;
     const html = await ws.exec(tool('python'), ['-c', script]);
     expect(html)
-      .to.contain(`<link href="/static/shop/${css}"`)
-      .and.contain(`<script src="/static/shop/${js}"`)
+      .to.contain(`<link href="/my/files/shop/${css}"`)
+      .and.contain(`<script src="/my/files/shop/${js}"`)
       .and.contain(files[js].integrity)
       .and.not.contain('.map');
+    expect(await ws.exec(tool('python'), ['-c', script, 'shop/'])).to.equal(html);
   });
 });

@@ -94,10 +94,12 @@ describe('errors', () => {
 });
 
 describe('valid input is taken', () => {
-  it('the stats file has the URL that Django serves a static folder at', async () => {
+  it("the stats file names a file as Django's storage does, and has a URL only if given one", async () => {
     const ws = new Workspace(project('shop', { 'a.js': '', 'package.json': { wheelpack: { outDir: 'static' } } }));
     await ws.ok('package --in-place --stats stats.json');
-    expect(ws.json('stats.json').assets['shop.js'].publicPath).to.equal('/static/shop.js');
+    expect(ws.json('stats.json').assets['shop.js']).to.include({ name: 'shop.js' }).and.not.have.property('publicPath');
+    await ws.ok('package --in-place --stats stats.json --public-path /files');
+    expect(ws.json('stats.json').assets['shop.js'].publicPath).to.equal('/files/shop.js');
   });
 
   it("a member of a uv workspace uses the workspace's environment", async () => {

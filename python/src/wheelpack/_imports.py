@@ -59,6 +59,9 @@ def stands_alone(root: Path, declared: dict[str, object]) -> bool:
         places += [folder / name for name in named if (folder / name).exists()]
         requests += [name for name in named if not (folder / name).exists()]
 
+    # A front end beside the project is not among the files that were listed.
+    if any(not Path(os.path.normpath(place)).is_relative_to(root) for place in places):
+        return False
     found = _requests_from(places, [file for file in files if _is_source(file, root)])
     return found is not None and all(owner[1] in known for owner in map(_OWNER.match, requests + found) if owner)
 

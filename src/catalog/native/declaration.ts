@@ -7,6 +7,7 @@ import type { Reads } from '../../support/disk/reads.js';
 import { dig, entriesAt, textAt, textsAt } from '../../support/values/json.js';
 import { scriptSpellings } from '../file-types.js';
 import type { Copy, Declaration, DeclaredArtifact } from '../model.js';
+import { resolveIn } from './bounds.js';
 import type { DeclarationFile } from './declaration-file.js';
 import { DECLARABLE_OPTIONS } from './schema.js';
 
@@ -14,11 +15,18 @@ type Keys = readonly string[];
 
 const DOTTED_NAME = /^[\p{ID_Start}$_][\p{ID_Continue}$]*(\.[\p{ID_Start}$_][\p{ID_Continue}$]*)*$/u;
 
-/** A path as the file gives it, made absolute. It may not leave `root`. */
-export function pathIn(file: DeclarationFile, keys: Keys, given: string, root: string): string {
-  const absolute = path.resolve(file.folder, given.replaceAll('\\', '/'));
-  if (/^([a-z]:|[\\/])/i.test(given) || given.includes('\0') || !isWithin(absolute, root)) {
-    file.report(keys, `"${given}" must be a relative path that stays inside its project.`);
+export interface Bounds {
+  /** The project's folder. */
+  readonly root: string;
+  /** The folder that paths may not leave: the project's, or the one that has its front end too. */
+  readonly top: string;
+}
+
+/** A path as the file gives it, made absolute. */
+export function pathIn(file: DeclarationFile, keys: Keys, given: string, { root, top }: Bounds, hint?: string): string {
+  const absolute = resolveIn(root, file.folder, given);
+  if (/^([a-z]:|[\\/])/i.test(given) || given.includes('\0') || !isWithin(absolute, top)) {
+    file.report(keys, `"${given}" must be a relative path that stays inside its project.`, hint);
     return file.folder;
   }
   return absolute;
@@ -36,7 +44,7 @@ export function optionsIn({ value, folder }: DeclarationFile): Options {
   );
 }
 
-export function readDeclaration(file: DeclarationFile, root: string, reads: Reads): Declaration {
+export function readDeclaration(file: DeclarationFile, bounds: Bounds, reads: Reads): Declaration {
   const { value, folder } = file;
   const list = (...keys: Keys): string[] => [textAt(value, ...keys) ?? textsAt(value, ...keys)].flat();
   const table = <T>(keys: Keys, read: (name: string, item: unknown, at: Keys) => T): T[] =>
@@ -47,7 +55,7 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
     return name;
   };
   const request = (at: Keys, given: string): string => {
-    if (/^\.\.?(\/|$)/.test(given)) return pathIn(file, at, given, root);
+    if (/^\.\.?(\/|$)/.test(given)) return pathIn(file, at, given, bounds);
     // To a bundler, ! would name a loader, which is code to run.
     if (given.includes('!') && !/^(text|json)![^!]+$/.test(given)) {
       file.report(at, `"${given}" must be a path that stays inside its folder, with no loader.`);
@@ -56,11 +64,11 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
   };
   const entry = (at: Keys, given: string): string => {
     const plain = given.replaceAll('\\', '/');
-    const named = /^\.\.?\//.test(plain) ? pathIn(file, at, plain, root) : path.join(folder, plain);
+    const named = /^\.\.?\//.test(plain) ? pathIn(file, at, plain, bounds) : path.join(folder, plain);
     const candidates = /^\.\.?\//.test(plain) ? scriptSpellings(named) : [named];
     reads.add(...candidates);
     return (
-      candidates.find((one) => isWithin(one, root) && isFile(one)) ??
+      candidates.find((one) => isWithin(one, bounds.top) && isFile(one)) ??
       (path.isAbsolute(given) ? inside(at, given) : given)
     );
   };
@@ -102,7 +110,7 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
     };
   };
   const copy = (from: string, to: unknown, at: Keys): Copy => {
-    const own = pathIn(file, at, from, root);
+    const own = pathIn(file, at, from, bounds);
     const inNpm = /(?:^|\/)node_modules\/(.*)/.exec(from)?.[1];
     reads.add(own);
     const target = String(to).replace(/^\.\/?$/, '');
@@ -117,13 +125,13 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
   const defaultEntry = list('entry').map((given) => entry(['entry'], given));
   return {
     tests: list('tests').map((given) => {
-      const tests = pathIn(file, ['tests'], given, root);
+      const tests = pathIn(file, ['tests'], given, bounds);
       reads.add(tests);
       // An sdist may come without its tests, which `test` then reports.
       if (isFile(tests)) file.report(['tests'], `"${given}" must be a folder.`);
       return tests;
     }),
-    outDir: outDir && pathIn(file, ['outDir'], outDir, root),
+    outDir: outDir && pathIn(file, ['outDir'], outDir, { ...bounds, top: bounds.root }),
     artifacts: table(['artifacts'], artifact),
     share: value.share as boolean | undefined,
     define: new Map(table(['define'], (name, code, at) => [freeName(at, name), expression(file, at, String(code))])),
@@ -139,7 +147,7 @@ export function readDeclaration(file: DeclarationFile, root: string, reads: Read
       table(['loaders'], (ending, chain) => [ending.replace(/^\*?\./, '').toLowerCase(), String(chain)]),
     ),
     exclude: { folder, patterns: list('exclude') },
-    ids: new Map(table(['ids'], (name, id, at) => [pathIn(file, at, name, root), inside(at, String(id))])),
+    ids: new Map(table(['ids'], (name, id, at) => [pathIn(file, at, name, bounds), inside(at, String(id))])),
     calmjs: value.calmjs
       ? { tests: { folder, patterns: list('calmjs', 'tests') }, scssAliases: aliases('calmjs', 'scssAliases') }
       : undefined,

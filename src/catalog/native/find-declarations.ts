@@ -16,6 +16,7 @@ import type { Reads } from '../../support/disk/reads.js';
 import { displayPath, type Problem, type Problems } from '../../support/messages/errors.js';
 import { dig, entriesAt, lineOfProperty, peekJson, readJsonFile, textAt } from '../../support/values/json.js';
 import { decodeLoosely } from '../../support/values/text.js';
+import { resolveIn, topOf } from './bounds.js';
 import { pathIn } from './declaration.js';
 import { DeclarationFile } from './declaration-file.js';
 
@@ -34,6 +35,8 @@ export interface Found {
   readonly files: readonly DeclarationFile[];
   /** Where the modules are, if not in the first folder. */
   readonly sources: string | undefined;
+  /** The source tree, or the folder that has both it and sources beside it. */
+  readonly top: string | undefined;
 }
 
 export function findDeclarations({ root, folders, reads, problems, owns }: Search): Found {
@@ -43,8 +46,9 @@ export function findDeclarations({ root, folders, reads, problems, owns }: Searc
   if (own?.isPresent) files.set(own.source.file, own);
 
   const [first] = folders;
+  let top = root;
   const limitOf = (folder: string, home = first): string =>
-    root && isWithin(folder, root) ? root : (home?.path ?? folder);
+    [root, top].find((one) => one !== undefined && isWithin(folder, one)) ?? home?.path ?? folder;
   const addNearest = (start: string, home = first): DeclarationFile | undefined => {
     for (const file of foldersUpTo(start, limitOf(start, home)).map((folder) => path.join(folder, 'package.json'))) {
       if (files.has(file)) return files.get(file);
@@ -59,7 +63,10 @@ export function findDeclarations({ root, folders, reads, problems, owns }: Searc
   const sourcesIn = (file: DeclarationFile | undefined): string | undefined => {
     const given = textAt(file?.value, 'sources');
     if (!file || given === undefined) return undefined;
-    const folder = pathIn(file, ['sources'], given, limitOf(file.folder));
+    const home = limitOf(file.folder);
+    const limit = home === root ? topOf(root, resolveIn(root, file.folder, given)) : home;
+    const hint = home === root ? 'It may also lead to a folder beside the project, in the same repository.' : undefined;
+    const folder = pathIn(file, ['sources'], given, { root: home, top: limit }, hint);
     reads.add(folder);
     return isFolder(folder)
       ? folder
@@ -67,12 +74,16 @@ export function findDeclarations({ root, folders, reads, problems, owns }: Searc
   };
 
   const ownSources = sourcesIn(own);
-  let sources = ownSources ?? (first ? undefined : folderOfEntries(own));
+  let sources = ownSources ?? (first ? undefined : folderOfEntries(own, root));
+  if (root !== undefined && sources !== undefined) top = topOf(root, sources);
   const start = sources ?? first?.path ?? root;
   const nearest = start === undefined ? undefined : addNearest(start);
-  sources = ownSources ?? sourcesIn(nearest) ?? sources ?? (first ? undefined : folderOfEntries(nearest));
+  sources = ownSources ?? sourcesIn(nearest) ?? sources ?? (first ? undefined : folderOfEntries(nearest, root));
   // The package.json that names the sources need not be the one nearest to them.
-  if (sources !== undefined && root !== undefined) addNearest(sources);
+  if (sources !== undefined && root !== undefined) {
+    top = commonFolder([top ?? root, topOf(root, sources)]);
+    addNearest(sources);
+  }
   for (const folder of folders.slice(1)) addNearest(folder.path, folder);
 
   for (const other of [...files.values()].filter((file) => file !== own)) {
@@ -85,15 +96,20 @@ export function findDeclarations({ root, folders, reads, problems, owns }: Searc
       );
     }
   }
-  return { files: [...files.values()], sources };
+  return { files: [...files.values()], sources, top };
 }
 
 /** For an application that names its entries by path, and no sources. */
-function folderOfEntries(file: DeclarationFile | undefined): string | undefined {
-  const entries = [file?.value, ...entriesAt(file?.value, 'artifacts').map(([, artifact]) => artifact)]
+function folderOfEntries(file: DeclarationFile | undefined, root: string | undefined): string | undefined {
+  if (!file) return undefined;
+  const home = root ?? file.folder;
+  const entries = [file.value, ...entriesAt(file.value, 'artifacts').map(([, artifact]) => artifact)]
     .flatMap((table) => dig(table, 'entry') ?? [])
-    .map((given) => path.resolve(file?.folder ?? '', String(given)))
-    .filter((entry) => isFile(entry) && isWithin(entry, file?.folder ?? ''));
+    .map((given) => resolveIn(home, file.folder, String(given)))
+    .filter(
+      (entry) =>
+        isFile(entry) && isWithin(entry, file.folder === root ? topOf(root, path.dirname(entry)) : file.folder),
+    );
   return entries.length > 0 ? commonFolder(entries.map((entry) => path.dirname(entry))) : undefined;
 }
 

@@ -61,6 +61,7 @@ export interface Listing {
 /** `declarations` are those that hold for this folder. `skip` are the folders that are listed apart, or not at all. */
 export function listFolder(
   distribution: Distribution,
+  root: string,
   folder: PackageFolder,
   declarations: readonly Declaration[],
   loaders: ReadonlyMap<string, string>,
@@ -81,7 +82,7 @@ export function listFolder(
   const matches = fileMatcherOf(declarations.map(({ exclude }) => exclude));
   const inCalmjsTests = fileMatcherOf(declarations.flatMap(({ calmjs }) => calmjs?.tests ?? []));
   const testFolders = declarations.flatMap(({ tests }) => tests).filter((tests) => isWithin(tests, folder.path));
-  const setUp = setupFilesAround(folder.path, distribution.sourceRoot, scan.reads);
+  const setUp = setupFilesAround(folder.path, distribution.sourceRoot && root, scan.reads);
   const isExcluded = (file: FoundFile): boolean => isConfiguration(file.relative) || matches(file.path);
   const convention = declarations.some(({ calmjs }) => calmjs) ? 'calmjs' : 'native';
 

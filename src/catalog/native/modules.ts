@@ -9,7 +9,7 @@ import { unique } from '../../support/values/collections.js';
 import type { Convention, Scan } from '../convention.js';
 import type { Alias, Contribution, Declaration, DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
 import { PACKAGE_DATA_HINT } from '../walk.js';
-import { readDeclaration } from './declaration.js';
+import { readDeclaration, type Bounds } from './declaration.js';
 import { findDeclarations, manifestsIn, unreadKeys, type Found } from './find-declarations.js';
 import { listFolder, withoutTwins } from './listing.js';
 import { ownBuildsIn } from './own-builds.js';
@@ -30,9 +30,12 @@ export const native: Convention = {
     const problems = new Problems();
     const owns = (folder: PackageFolder, file: string): boolean => distribution.ownership(folder)(file);
     const found = findDeclarations({ root, folders: homes, reads: scan.reads, problems, owns });
+    const { top } = found;
+    const boundsOf = (folder: string): Bounds =>
+      root && top && isWithin(folder, top) ? { root, top } : { root: folder, top: folder };
     const declared = found.files.map((file) => ({
       file,
-      declaration: readDeclaration(file, root && isWithin(file.folder, root) ? root : file.folder, scan.reads),
+      declaration: readDeclaration(file, boundsOf(file.folder), scan.reads),
     }));
     const ownBuilds = root !== undefined && isNamed ? found.files.flatMap((file) => ownBuildsIn(file, root)) : [];
     problems.throwIfAny('declaration');
@@ -91,7 +94,7 @@ function contribute(
   distribution: Distribution,
   home: PackageFolder,
   homes: readonly PackageFolder[],
-  { sources, files: declaring }: Found,
+  { sources, top, files: declaring }: Found,
   declarations: readonly Declaration[],
   scan: Scan,
 ): Contribution {
@@ -99,7 +102,7 @@ function contribute(
     declarations.flatMap((one) => [...pick(one)]);
   const { name, sourceRoot } = distribution;
   const sourceFolders = [{ ...home, path: sources ?? home.path }, ...homes.slice(1)];
-  const root = sourceRoot && isWithin(home.path, sourceRoot) ? sourceRoot : home.path;
+  const root = top && isWithin(home.path, top) ? top : home.path;
   const folders = [
     ...sourceFolders,
     ...testFolders(
@@ -115,7 +118,7 @@ function contribute(
     path: outPath,
     importPath: around
       ? path.posix.join(around.importPath, relativePosix(around.path, outPath))
-      : (importPathInTree(root, outPath) ?? ''),
+      : (importPathInTree(sourceRoot ?? root, outPath) ?? ''),
   };
 
   const loaders = new Map(all((one) => one.loaders));
@@ -126,7 +129,15 @@ function contribute(
         !homes.some((other) => other.path === declaring[index]?.folder && other.importPath !== folder.importPath) ||
         !sourceFolders.includes(folder),
     );
-    const listing = listFolder(distribution, folder, own, loaders, [outPath, ...folders.map((one) => one.path)], scan);
+    const listing = listFolder(
+      distribution,
+      root,
+      folder,
+      own,
+      loaders,
+      [outPath, ...folders.map((one) => one.path)],
+      scan,
+    );
     const usable = (file: SourceFile): boolean =>
       file.kind !== 'resource' || Boolean(file.loader) || /\.s?css$|\.vue$/.test(file.place);
     if (homes.length > 0 && sourceFolders.includes(folder) && !listing.files.some(usable)) {

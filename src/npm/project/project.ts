@@ -1,6 +1,6 @@
 // A project's own package.json, and the lock file that decides its versions.
 import path from 'node:path';
-import type { Catalog, CatalogPackage, NpmDeclaration } from '../../catalog/model.js';
+import { treeOf, type Catalog, type CatalogPackage, type NpmDeclaration } from '../../catalog/model.js';
 import { isFile, isWithin, readBytes, realPath, relativePosix } from '../../support/disk/files.js';
 import { once } from '../../support/lazy.js';
 import { WheelpackError } from '../../support/messages/errors.js';
@@ -41,7 +41,7 @@ export interface Project {
 
 export function findProjects(catalog: Catalog, workspaces: Workspaces, log: Log): Project[] {
   return catalog.named.flatMap(({ package: owner }) => {
-    const tree = owner.node.distribution.sourceRoot;
+    const tree = treeOf(owner);
     return owner.npm
       .filter(({ legacy, file }) => !legacy && tree !== undefined && isWithin(realPath(file), realPath(tree)))
       .map((declaration) => {

@@ -4,8 +4,7 @@ import { inBuild } from '../../run/build-folder.js';
 import type { Settings } from '../../run/options.js';
 import { isWithin, readBytes, relativePosix } from '../../support/disk/files.js';
 import { sortedObject, unique } from '../../support/values/collections.js';
-import { escapeRegExp } from '../../support/values/escape.js';
-import type { HookPlan } from '../plan-format.js';
+import { exactly, type HookPlan } from '../plan-format.js';
 import { mustSkipJupyterHook } from './backend-run.js';
 import { linesFor } from './into-sdist.js';
 import type { OwnShipment } from './own-shipment.js';
@@ -17,7 +16,6 @@ export function withOwnBuilds(plan: HookPlan, own: OwnShipment, settings: Settin
     isInside(name) ? { file: name } : { base64: readBytes(path.join(root, name))?.toString('base64') ?? '' };
   const table = (entries: readonly (readonly [string, string])[]): HookPlan['wheel']['add'] =>
     sortedObject(entries.map(([member, name]) => [member, sourceOf(name)] as const));
-  const exactly = (name: string): string => `^${escapeRegExp(name).replace('\\{data\\}', '[^/]+\\.data')}$`;
 
   const outputs = [...own.outputs.keys()].filter(isInside);
   const carried = unique([...outputs, ...own.sources()]);

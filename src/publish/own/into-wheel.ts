@@ -2,28 +2,22 @@
 import path from 'node:path';
 import { isForAPage, isHashed, withoutHash } from '../../own-build/file-kinds.js';
 import type { Members } from '../../python/archives/archive.js';
-import { nameInWheel, type Wheel } from '../../python/archives/wheel.js';
+import type { Wheel } from '../../python/archives/wheel.js';
+import { DATA, nameInWheel } from '../../python/archives/wheel-names.js';
 import { backendOf } from '../../python/source-trees/backends.js';
 import { readPyproject } from '../../python/source-trees/pyproject.js';
 import { adviceFor } from '../../python/source-trees/pyproject-edits.js';
-import { DATA } from '../../python/source-trees/wheel-places.js';
 import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
 import { fingerprint } from '../../support/values/hash.js';
 import { dig } from '../../support/values/json.js';
 import { OPTIONAL, type OwnShipment } from './own-shipment.js';
 
-export function memberAt({ members, distInfo }: Wheel, place: string): string {
-  return place.startsWith(DATA)
-    ? place.replace(DATA, distInfo.replace(/dist-info$/, 'data'))
-    : nameInWheel(members, place);
-}
-
 /** The outputs that a wheel has, under whichever name. */
 function shippedIn(wheel: Wheel, own: OwnShipment): Set<string> {
   const contents = new Set([...wheel.members.values()].map((member) => fingerprint([member.contents])));
   const isAtPlace = (name: string): boolean =>
-    own.places.of(name).some((place) => wheel.members.has(memberAt(wheel, place)));
+    own.places.of(name).some((place) => wheel.members.has(nameInWheel(wheel, place)));
   return new Set(
     [...own.outputs].flatMap(([name, bytes]) =>
       isAtPlace(name) || (bytes.length > 0 && contents.has(fingerprint([bytes]))) ? name : [],
@@ -35,10 +29,10 @@ function shippedIn(wheel: Wheel, own: OwnShipment): Set<string> {
 function placesIn(wheel: Wheel, own: OwnShipment): [place: string, name: string][] {
   const names = [...wheel.members.keys()];
   const hasPackage = (place: string): boolean =>
-    names.some((name) => name.startsWith(`${memberAt(wheel, place.split('/')[0] ?? '')}/`));
+    names.some((name) => name.startsWith(`${nameInWheel(wheel, place.split('/')[0] ?? '')}/`));
   const tops = new Map<string, boolean>();
   const stems = new Set(names.map(withoutHash));
-  const placed = own.placed((place) => stems.has(withoutHash(memberAt(wheel, place))));
+  const placed = own.placed((place) => stems.has(withoutHash(nameInWheel(wheel, place))));
   return [...placed].filter(([place, name]) => {
     const top = place.split('/')[0] ?? '';
     if (!tops.has(top)) tops.set(top, hasPackage(place));
@@ -48,7 +42,7 @@ function placesIn(wheel: Wheel, own: OwnShipment): [place: string, name: string]
 
 function put(wheel: Wheel, own: OwnShipment, places: readonly (readonly [string, string])[]): void {
   for (const [place, name] of places) {
-    wheel.members.set(memberAt(wheel, place), { contents: own.outputs.get(name) ?? Buffer.alloc(0) });
+    wheel.members.set(nameInWheel(wheel, place), { contents: own.outputs.get(name) ?? Buffer.alloc(0) });
   }
 }
 
@@ -59,9 +53,9 @@ function put(wheel: Wheel, own: OwnShipment, places: readonly (readonly [string,
 export function completeWheel(wheel: Wheel, own: OwnShipment, source: Members | undefined): Problem[] {
   const { members } = wheel;
   for (const name of members.keys()) if (/(^|\/)node_modules\//.test(name)) members.delete(name);
-  for (const place of own.stale.flatMap((name) => own.places.of(name))) members.delete(memberAt(wheel, place));
+  for (const place of own.stale.flatMap((name) => own.places.of(name))) members.delete(nameInWheel(wheel, place));
   const lacking = (): [string, string][] =>
-    placesIn(wheel, own).filter(([place]) => !members.has(memberAt(wheel, place)));
+    placesIn(wheel, own).filter(([place]) => !members.has(nameInWheel(wheel, place)));
   if (!source && own.followsGit) put(wheel, own, lacking());
 
   const shipped = shippedIn(wheel, own);
@@ -100,9 +94,9 @@ export function updateWheel(wheel: Wheel, own: OwnShipment): void {
 
 /** The members that an older build gave. */
 function outdatedIn(wheel: Wheel, own: OwnShipment): string[] {
-  const wanted = placesIn(wheel, own).map(([place]) => memberAt(wheel, place));
+  const wanted = placesIn(wheel, own).map(([place]) => nameInWheel(wheel, place));
   const stems = new Set(wanted.filter(isHashed).map(withoutHash));
-  const stale = own.stale.flatMap((name) => own.places.of(name)).map((place) => memberAt(wheel, place));
+  const stale = own.stale.flatMap((name) => own.places.of(name)).map((place) => nameInWheel(wheel, place));
   return [...wheel.members.keys()].filter(
     (name) => !wanted.includes(name) && (stale.includes(name) || (isHashed(name) && stems.has(withoutHash(name)))),
   );
@@ -115,7 +109,7 @@ export function faultsIn(wheel: Wheel, own: OwnShipment): string[] {
     return shippedIn(wheel, own).size > 0 ? [] : ['none of the built files is in it as it is built now'];
   }
   const faults = places.flatMap(([place, name]) => {
-    const member = wheel.members.get(memberAt(wheel, place));
+    const member = wheel.members.get(nameInWheel(wheel, place));
     if (!member) return OPTIONAL.test(name) ? [] : `${place} is missing`;
     return own.outputs.get(name)?.equals(member.contents) ? [] : `${place} is out of date`;
   });

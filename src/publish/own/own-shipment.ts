@@ -1,16 +1,16 @@
 // What a project's own builds have made, and where its archives are to have it. Names start at the project's folder.
 import path from 'node:path';
-import ignore from 'ignore';
 import type { Artifact, InPlace } from '../../bundle/artifact.js';
 import type { CatalogPackage, OwnBuild } from '../../catalog/model.js';
 import { isEditable, isForAPage, matcherOf } from '../../own-build/file-kinds.js';
 import { Tree } from '../../own-build/tree.js';
 import { backendOf } from '../../python/source-trees/backends.js';
+import { Exclusions } from '../../python/source-trees/exclusions.js';
 import { readPyproject } from '../../python/source-trees/pyproject.js';
 import { WheelPlaces } from '../../python/source-trees/wheel-places.js';
 import { isWithin, relativePosix } from '../../support/disk/files.js';
 import { unique } from '../../support/values/collections.js';
-import { dig, textsAt } from '../../support/values/json.js';
+import { textsAt } from '../../support/values/json.js';
 
 /** No page needs these, and many projects leave them out on purpose. */
 export const OPTIONAL = /\.(map|d\.[cm]?ts|(LICENSE|LEGAL)\.txt)$/;
@@ -60,12 +60,9 @@ export class OwnShipment {
 
   /** Each output by its places in the wheel, but for those that pyproject.toml tells the backend to exclude. */
   placed(hasCopyAt: (place: string) => boolean = () => false): Map<string, string> {
-    const ofHatch = [[], ['targets', 'wheel']].map((keys) => dig(this.pyproject, 'tool', 'hatch', 'build', ...keys));
-    const rules = ignore.default({ ignorecase: false }).add(ofHatch.flatMap((table) => textsAt(table, 'exclude')));
-    const ofPoetry = textsAt(this.pyproject, 'tool', 'poetry', 'exclude');
-    const isForPoetry = ofPoetry.length > 0 ? matcherOf(ofPoetry) : (): boolean => false;
+    const exclusions = new Exclusions(this.root);
     const isExcluded = (name: string): boolean =>
-      (this.places.isInPackage(name) && (rules.ignores(name) || isForPoetry(name))) ||
+      (this.places.isInPackage(name) && exclusions.fromWheel(name)) ||
       (this.places.isSentElsewhere(name) && !hasCopyAt(this.places.of(name)[0] ?? ''));
     return new Map(
       [...this.outputs.keys()].flatMap((name) =>

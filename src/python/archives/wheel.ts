@@ -1,5 +1,4 @@
 // The wheel format: https://packaging.python.org/en/latest/specifications/binary-distribution-format/
-import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
@@ -106,23 +105,4 @@ export function formatWheel({ distInfo, members }: Wheel): Promise<Buffer> {
   zip.addBuffer(Buffer.from(formatRecord(rows)), record, { ...time, mode: 0o100644 });
   zip.end();
   return buffer(zip.outputStream);
-}
-
-/** A wheel may keep its packages here, and not at its top. */
-const SCHEME = /^[^/]+\.data\/(purelib|platlib)\//;
-
-/** A member by its path once installed, wherever in the wheel it waits. */
-export function installedMember({ members }: Wheel, place: string): Buffer | undefined {
-  return members.get(nameInWheel(members, place))?.contents;
-}
-
-/** Where a file or folder that is installed at `place` belongs: with the nearest of its folders that the wheel has. */
-export function nameInWheel(members: Members, place: string): string {
-  if (members.has(place)) return place;
-  const names = [...members.keys()];
-  for (let folder = place; folder !== '.'; folder = path.posix.dirname(folder)) {
-    const found = names.find((name) => `${name.replace(SCHEME, '')}/`.startsWith(`${folder}/`));
-    if (found !== undefined) return (SCHEME.exec(found)?.[0] ?? '') + place;
-  }
-  return place;
 }

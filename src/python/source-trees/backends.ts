@@ -2,8 +2,9 @@
 import path from 'node:path';
 import { isFile, isFolder } from '../../support/disk/files.js';
 import { dig, textAt } from '../../support/values/json.js';
+import { readText } from '../../support/values/text.js';
 import { topPackagesIn } from './layout.js';
-import { tomlString } from './pyproject.js';
+import { parsePyproject, tomlString } from './pyproject.js';
 
 /** Items that a list in pyproject.toml must have. They are TOML already. */
 export interface ListSetting {
@@ -106,6 +107,12 @@ const BACKENDS: readonly Backend[] = [
     withoutNodeModules: () => [{ table: 'tool.uv.build-backend', key: 'source-exclude', items: ['"node_modules"'] }],
   },
 ];
+
+/** hatchling's `build` table, which a hatch.toml overrides. */
+export function hatchSettings(pyproject: unknown, root: string): unknown {
+  const file = path.join(root, 'hatch.toml');
+  return dig(parsePyproject(readText(file) ?? '', file).value, 'build') ?? dig(pyproject, 'tool', 'hatch', 'build');
+}
 
 export const OUR_BACKEND = 'wheelpack.backend';
 

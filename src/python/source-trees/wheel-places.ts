@@ -1,41 +1,97 @@
 // Where a wheel has a file of its source tree, as far as pyproject.toml and custom say.
 import path from 'node:path';
 import { relativePosix } from '../../support/disk/files.js';
+import { lazyLibrary } from '../../support/lazy.js';
 import { unique } from '../../support/values/collections.js';
-import { entriesAt, textAt } from '../../support/values/json.js';
+import { entriesAt, listAt, textAt, textsAt } from '../../support/values/json.js';
+import { DATA } from '../archives/wheel-names.js';
+import { readLoosely } from '../environments/site.js';
+import { backendOf, hatchSettings } from './backends.js';
 import { findImportPackage, topPackagesIn } from './layout.js';
 import { peekPyproject } from './pyproject.js';
 
-/** Stands for the wheel's NAME-VERSION.data folder. */
-export const DATA = '{data}';
+const picomatch = lazyLibrary<typeof import('picomatch')>('picomatch');
+
+/** Installed below the environment's prefix, where Jupyter looks for share/jupyter. */
+const SHARED = `${DATA}/data`;
+
+interface Move {
+  /** A file or folder, from the root. */
+  readonly from: string;
+  readonly to: string;
+  /** It moves only the files that match this pattern, from the root. */
+  readonly only?: string;
+  /** They lose their folders. */
+  readonly isFlat?: boolean;
+}
+
+const whole = (from: string | undefined, to: string): Move[] => (from === undefined ? [] : [{ from, to }]);
+const matching = (only: string, to: string): Move => ({ from: picomatch().scan(only).base, to, only });
+
+const MOVES: Readonly<Record<string, (pyproject: unknown, root: string) => Move[]>> = {
+  hatchling(pyproject, root) {
+    const table = (key: string, top: string): Move[] =>
+      [[], ['targets', 'wheel']]
+        .flatMap((keys) => entriesAt(hatchSettings(pyproject, root), ...keys, key))
+        .map(([from, to]) => ({ from, to: `${top}/${String(to)}` }));
+    return [...table('force-include', '.'), ...table('shared-data', SHARED)];
+  },
+  setuptools: (pyproject) =>
+    entriesAt(pyproject, 'tool', 'setuptools', 'data-files').flatMap(([to, patterns]) =>
+      textsAt(patterns).map((pattern) => ({ ...matching(pattern, `${SHARED}/${to}`), isFlat: true })),
+    ),
+  pdm: (pyproject) =>
+    listAt(pyproject, 'tool', 'pdm', 'build', 'wheel-data', 'data').map((item) => {
+      const [pattern, base] = [textAt(item) ?? textAt(item, 'path') ?? '', textAt(item, 'relative-to')];
+      const move = matching(pattern, SHARED);
+      return base === undefined
+        ? { ...move, isFlat: true }
+        : { ...move, to: `${SHARED}/${path.posix.relative(base, move.from)}` };
+    }),
+  flit: (pyproject) => whole(textAt(pyproject, 'tool', 'flit', 'external-data', 'directory'), SHARED),
+  uv_build: (pyproject) => whole(textAt(pyproject, 'tool', 'uv', 'build-backend', 'data', 'data'), SHARED),
+  maturin: (pyproject) => whole(textAt(pyproject, 'tool', 'maturin', 'data'), DATA),
+};
 
 export class WheelPlaces {
   /** The import packages' folders, from the root. */
   readonly packages: readonly string[];
-  private readonly moves: readonly (readonly [from: string, to: string])[];
+  private readonly inPackages: readonly Move[];
+  private readonly moves: readonly Move[];
 
-  constructor(root: string, name: string) {
+  constructor(
+    private readonly root: string,
+    name: string,
+  ) {
     const pyproject = peekPyproject(root);
     const fromRoot = (file: string): string => relativePosix(root, path.resolve(root, file));
-    const ofHatch = (key: string, top: string): [string, string][] =>
-      [[], ['targets', 'wheel']]
-        .flatMap((keys) => entriesAt(pyproject, 'tool', 'hatch', 'build', ...keys, key))
-        .map(([from, to]) => [fromRoot(from), path.posix.join(top, String(to))]);
-    const ofFlit = [textAt(pyproject, 'tool', 'flit', 'external-data', 'directory') ?? []].flat();
     const packages = [findImportPackage(root, name) ?? [], topPackagesIn(root)].flat();
     this.packages = unique(packages.map((one) => fromRoot(one.path)));
-    this.moves = [
-      ...packages.map((one) => [fromRoot(one.path), one.importPath] as const),
-      ...ofHatch('force-include', '.'),
-      ...ofHatch('shared-data', `${DATA}/data`),
-      ...ofFlit.map((folder) => [fromRoot(folder), `${DATA}/data`] as const),
-    ];
+    this.inPackages = packages.map((one) => ({ from: fromRoot(one.path), to: one.importPath }));
+    const moves = MOVES[backendOf(pyproject).name]?.(pyproject, root) ?? [];
+    this.moves = moves.map((move) => ({ ...move, from: fromRoot(move.from) }));
   }
 
   /** For a name from the root. Whether the backend takes the file at all is another matter. */
   of(name: string): string[] {
-    const found = this.moves.filter(([from]) => `${name}/`.startsWith(`${from}/`));
-    return unique(found.map(([from, to]) => path.posix.join(to, name.slice(from.length)).replace(/^\//, '')));
+    return placesBy([...this.inPackages, ...this.moves], name);
+  }
+
+  /** Those of them that the backend was told, and takes whatever git ignores. */
+  statedFor(name: string): string[] {
+    return placesBy(this.moves, name);
+  }
+
+  /** Whether the backend is told to send anything in this folder somewhere. */
+  takesFrom(folder: string): boolean {
+    return this.moves.some(({ from }) => holds(from, folder) || holds(folder, from));
+  }
+
+  /** The file that gives places too, which only its build can tell. */
+  get computedIn(): string | undefined {
+    return ['setup.py', 'setup.cfg'].find((file) =>
+      /\bdata_files\b/.test(readLoosely(path.join(this.root, file)) ?? ''),
+    );
   }
 
   /** Whether it lies in a package and is sent elsewhere too. A copy in the package is then the backend's affair. */
@@ -46,4 +102,15 @@ export class WheelPlaces {
   isInPackage(name: string): boolean {
     return this.packages.some((folder) => name.startsWith(`${folder}/`));
   }
+}
+
+function holds(folder: string, name: string): boolean {
+  return folder === '' || `${name}/`.startsWith(`${folder}/`);
+}
+
+function placesBy(moves: readonly Move[], name: string): string[] {
+  const places = moves
+    .filter(({ from, only }) => holds(from, name) && (only === undefined || picomatch().isMatch(name, only)))
+    .map(({ from, to, isFlat }) => path.posix.join(to, isFlat ? path.posix.basename(name) : name.slice(from.length)));
+  return unique(places.map((place) => place.replace(/^\//, '')));
 }
