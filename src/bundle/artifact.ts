@@ -35,8 +35,8 @@ export interface ArtifactSpec {
 
 export interface Artifact extends Omit<ArtifactSpec, 'format'> {
   /** `files` are whatever a project's own build has written. */
-  readonly format: ArtifactSpec['format'] | 'files';
-  /** The script, or the stylesheet of a stylesheet artifact. */
+  readonly format: ArtifactSpec['format'] | 'html' | 'files';
+  /** The script, the page, or the stylesheet of a stylesheet artifact. */
   readonly main: string;
   /** The files that a page names, in order. Chunks and assets load by themselves. */
   readonly loadOrder: readonly string[];

@@ -1,13 +1,15 @@
 import { setFlagsFromString } from 'node:v8';
+import { oncePer } from '../support/lazy.js';
 import { Problems, type Problem } from '../support/messages/errors.js';
 import { groupBy } from '../support/values/collections.js';
 import type { Artifact } from './artifact.js';
-import type { Inputs } from './engine/bundler-job.js';
+import type { Inputs, Job } from './engine/bundler-job.js';
 import { compile, type Compiled } from './engine/compile.js';
 import { engineOf } from './engine/engine.js';
 import { copiesOf } from './output/copies.js';
 import { describeArtifact } from './output/describe-artifact.js';
 import { clashesAmong } from './output/name-clashes.js';
+import { buildPages } from './pages/build-pages.js';
 import { nothingToBundle, planArtifacts, type Plan } from './plan/artifact-plans.js';
 import { groupPlans, jobOf, type PlanGroup } from './plan/jobs.js';
 import { planSplit } from './plan/split.js';
@@ -42,18 +44,29 @@ export async function buildArtifacts(inputs: Inputs): Promise<Built> {
   const warnings: Problem[] = [];
   const built = new Map<Plan, Artifact>();
   let cacheable = true;
-  const compileGroup = (group: PlanGroup): Promise<Compiled> =>
-    context.log.progress(`bundling ${group[0].spec.name}`, () => compile(jobOf(group, inputs), inputs));
-  for (const group of groupPlans(plans, (warning) => warnings.push(warning))) {
-    try {
-      const compiled = await compileGroup(group);
+  const warn = (warning: Problem): void => void warnings.push(warning);
+  // What a package copies goes with its first artifact.
+  const copiesFor = oncePer((plan: Plan) =>
+    plans.find(({ spec }) => spec.owner === plan.spec.owner) === plan ? copiesOf(plan, inputs) : [],
+  );
+  const taken = new Set(
+    plans.flatMap(({ spec, wish }) => [spec.name.toLowerCase(), wish.stylesheet?.toLowerCase() ?? []].flat()),
+  );
+  const buildGroup = async (group: PlanGroup): Promise<Artifact[]> => {
+    const compileJob = async (job: Job): Promise<Compiled> => {
+      const compiled = await context.log.progress(`bundling ${group[0].spec.name}`, () => compile(job, inputs));
       cacheable &&= compiled.cacheable;
       warnings.push(...compiled.warnings);
-      for (const [index, plan] of group.entries()) {
-        // What a package copies goes with its first artifact.
-        const isFirst = plans.find(({ spec }) => spec.owner === plan.spec.owner) === plan;
-        built.set(plan, describeArtifact(plan, compiled, index, isFirst ? copiesOf(plan, inputs) : [], inputs));
-      }
+      return compiled;
+    };
+    if (group[0].wish.page) return buildPages(group, { inputs, compile: compileJob, taken, copiesOf: copiesFor, warn });
+    const compiled = await compileJob(jobOf(group, inputs));
+    return group.map((plan, index) => describeArtifact(plan, compiled, index, copiesFor(plan), inputs));
+  };
+  for (const group of groupPlans(plans, warn)) {
+    try {
+      for (const [index, artifact] of (await buildGroup(group)).entries())
+        built.set(group[index] ?? group[0], artifact);
     } catch (error) {
       problems.absorb(error);
     }

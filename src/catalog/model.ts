@@ -6,6 +6,7 @@ import { isWithin } from '../support/disk/files.js';
 import type { Reads } from '../support/disk/reads.js';
 import type { Problem } from '../support/messages/errors.js';
 import type { JsonFile } from '../support/values/json.js';
+import type { Page } from './pages/page.js';
 import type { Treatment } from './treatment.js';
 
 export interface SourceFile {
@@ -60,6 +61,12 @@ export interface DeclaredArtifact {
   readonly tested?: boolean;
   /** Why we cannot build it. */
   readonly problem?: Problem;
+  /** Where a page's paths with a first slash start, if that is declared. */
+  readonly root?: string;
+  /** Its entry, if that is HTML. */
+  readonly page?: Page;
+  /** What is wrong in that HTML. */
+  readonly pageProblems?: readonly Problem[];
 }
 
 export interface Copy {

@@ -115,7 +115,7 @@ export const OPTIONS = {
   pin: { type: 'boolean', default: true, help: 'Let the wheel go with other versions of bundled Python packages' },
   publish: { type: 'boolean', default: true, help: 'Put only the wheel and the sdist in <out>' },
   stats: { type: 'path', value: 'FILE', help: 'Write a stats file for django-webpack-loader' },
-  publicPath: { type: 'string', value: 'URL', help: 'The URL prefix of files in the stats file' },
+  publicPath: { type: 'string', value: 'URL', help: 'The URL prefix of files in pages and the stats file' },
 
   poll: { type: 'boolean', help: 'Poll for changes, in containers and on network disks' },
   port: { type: 'number', value: 'N', help: 'The port to listen on (default: 8787, or a free one)' },

@@ -71,7 +71,7 @@ export function subjectsOf(artifacts: readonly Artifact[]): Subject[][] {
   const groups = new Map<string, Subject[]>();
   for (const { name, owner, main, format, files, externals, minify, after } of artifacts.filter(isSubject)) {
     const key = after ? format : `${owner}/${name}`;
-    if (format !== 'css' && format !== 'files') {
+    if (format !== 'css' && format !== 'html' && format !== 'files') {
       groups.set(key, [
         ...(groups.get(key) ?? []),
         { main, format: format === 'iife' ? 'umd' : format, files, externals, minified: minify },

@@ -11,7 +11,12 @@ const QUIET = [
   '--disable-quic',
   '--no-first-run',
 ];
-const TYPES = { '.html': 'text/html; charset=utf-8', '.js': 'text/javascript; charset=utf-8', '.css': 'text/css' };
+const TYPES = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+};
 
 /** Opens a URL in Chromium. `errors` collects what the page throws. */
 export async function visit<T>(url: string, work: (page: Page, errors: string[]) => Promise<T>) {

@@ -16,19 +16,18 @@ export interface CopiedFile extends OutputFile {
   readonly from: string;
 }
 
-export function copiesOf({ roots }: Plan, { catalog, npm, context }: Inputs): CopiedFile[] {
+export function copiesOf({ roots }: Plan, inputs: Inputs): CopiedFile[] {
+  const { catalog, npm } = inputs;
   const problems = new Problems();
   const layered = new Set<string>();
-  const { out, buildDir } = context.settings;
-  const copies = roots.flatMap(({ name, project, outFolder }) =>
+  const copies = roots.flatMap(({ name, project }) =>
     (project?.copy ?? []).flatMap(
       (copy) =>
         problems.attempt(name, () => {
           const from = locate(copy, npm.folders, catalog.reads);
           const keepsName = !isFolder(from) && /(^|\/)$/.test(copy.to);
           const to = path.posix.join(copy.to, keepsName ? path.basename(from) : '');
-          // Our own output may lie inside a folder that is copied.
-          const skipped = [out, buildDir, outFolder?.path ?? out].map(realPath);
+          const skipped = ownOutput(roots, inputs);
           const files = gather(from, to, skipped, copy.layered ? NEVER_COPIED : NOT_COPIED, catalog.reads);
           for (const { name: taken } of copy.layered ? files : []) layered.add(taken);
           return files;
@@ -38,6 +37,15 @@ export function copiesOf({ roots }: Plan, { catalog, npm, context }: Inputs): Co
   problems.throwIfAny('compile');
   const top = new Map(copies.map((file) => [file.name, file]));
   return copies.filter((file) => !layered.has(file.name) || top.get(file.name) === file);
+}
+
+export function copiesBelow(folder: string, to: string, { roots }: Plan, inputs: Inputs): CopiedFile[] {
+  return gather(folder, to, ownOutput(roots, inputs), NOT_COPIED, inputs.catalog.reads);
+}
+
+/** It may lie inside a folder that is copied. */
+function ownOutput(roots: Plan['roots'], { context: { settings } }: Inputs): string[] {
+  return [settings.out, settings.buildDir, ...roots.flatMap(({ outFolder }) => outFolder?.path ?? [])].map(realPath);
 }
 
 function locate({ from, place }: Copy, nodeModules: readonly string[], reads: Reads): string {

@@ -1,17 +1,18 @@
 import path from 'node:path';
 import { isScript } from '../../catalog/file-types.js';
 import { buildsItself, type Catalog, type CatalogPackage, type DeclaredArtifact } from '../../catalog/model.js';
+import { isHtml } from '../../catalog/pages/page.js';
 import type { Merged } from '../../npm/merging/merge.js';
 import { closureOf } from '../../python/graph.js';
 import { findImportPackage } from '../../python/source-trees/layout.js';
 import type { Settings } from '../../run/options.js';
 import type { Context } from '../../run/step-context.js';
 import { ownFilesBelow } from '../../support/disk/files.js';
-import { Problems, WheelpackError } from '../../support/messages/errors.js';
+import { Problems, WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { groupBy } from '../../support/values/collections.js';
 import type { ArtifactSpec } from '../artifact.js';
 import { shareAmong, type Sharing } from './sharing.js';
-import { REGISTRY_GLOBAL, wishesOf } from './wishes.js';
+import { REGISTRY_GLOBAL, wishesOf, type Wish } from './wishes.js';
 
 export interface Plan {
   readonly spec: ArtifactSpec;
@@ -31,7 +32,7 @@ export function scopeOf(roots: readonly CatalogPackage[], catalog: Catalog): Cat
 export function planArtifacts(catalog: Catalog, merged: Merged, context: Context): Plan[] {
   const wishes = wishesOf(catalog, context.settings);
   const problems = new Problems();
-  for (const { wish } of wishes) if (wish.problem) problems.add(wish.problem);
+  for (const problem of wishes.flatMap(problemsOf)) problems.add(problem);
   for (const { label, package: one } of catalog.named) {
     if (buildsItself(one) || wishes.some(({ roots }) => scopeOf(roots, catalog).includes(one))) continue;
     context.log.warn({
@@ -42,7 +43,10 @@ export function planArtifacts(catalog: Catalog, merged: Merged, context: Context
   }
   const plans = wishes.map(({ wish, owner, roots, origin, settings }) => ({
     spec: specOf(wish, owner.label, origin, settings),
-    sharing: shareAmong(roots, scopeOf(roots, catalog), merged, settings),
+    sharing: shareAmong(roots, scopeOf(roots, catalog), merged, {
+      ...settings,
+      external: [...(wish.page?.mapped ?? []), ...settings.external],
+    }),
     roots,
     wish,
     settings,
@@ -59,6 +63,24 @@ export function planArtifacts(catalog: Catalog, merged: Merged, context: Context
   }
   problems.throwIfAny('declaration');
   return plans;
+}
+
+function problemsOf({ wish, owner }: Wish): readonly Problem[] {
+  const { name, entry = '', format, page, problem, pageProblems } = wish;
+  if (problem || pageProblems) return [problem ?? [], pageProblems ?? []].flat();
+  const place = (): Partial<Problem> => ({ ...wish.placeOfEntry?.(), package: owner.label });
+  if (!page && isHtml(name) && wish.placeOfEntry) {
+    const hint = 'Its path starts at the folder of this file.';
+    return [{ ...place(), message: `The entry of ${name} is "${entry}", but there is no such page.`, hint }];
+  }
+  if (!page && (isHtml(entry) || isHtml(name))) {
+    const hint = 'Give it a table: [tool.wheelpack.artifacts."index.html"], with the path of the page as its entry.';
+    return [{ ...place(), message: 'A page must be declared as an artifact.', hint }];
+  }
+  if (page && format !== 'iife' && format !== 'esm') {
+    return [{ ...place(), message: `${name} is a page, whose format cannot be ${format}.`, hint: 'Use iife or esm.' }];
+  }
+  return [];
 }
 
 export function specOf(

@@ -14,16 +14,21 @@ const SHARING_FORMATS = ['iife', 'umd', 'esm'];
 
 function shares({ spec, roots, wish }: Plan): boolean {
   const wanted = wish.chunks !== false && spec.origin === 'declared' && roots.some(({ project }) => project?.share);
-  return wanted && spec.entry !== undefined && SHARING_FORMATS.includes(spec.format);
+  return wanted && !wish.page && spec.entry !== undefined && SHARING_FORMATS.includes(spec.format);
 }
 
 /** Entries can share only what is built in the same way for each. */
 export function groupPlans(plans: readonly Plan[], warn: (problem: Problem) => void): PlanGroup[] {
   const likeness = ({ spec, settings: { minify, keepNames, extractCss, external, target } }: Plan): string =>
     fingerprint([spec.owner, spec.format === 'esm', minify, keepNames, extractCss, external.toSorted(), target]);
-  const groups = [
-    ...groupBy(plans, (plan) => (shares(plan) ? likeness(plan) : plan)).values(),
-  ] as unknown as PlanGroup[];
+  // Pages share with each other unasked, since we write the tags that load what they share.
+  const keyOf = (plan: Plan): unknown =>
+    plan.wish.page && plan.wish.chunks !== false
+      ? fingerprint([likeness(plan), plan.spec.hash, plan.wish.page.mapped])
+      : shares(plan)
+        ? likeness(plan)
+        : plan;
+  const groups = [...groupBy(plans, keyOf).values()] as unknown as PlanGroup[];
   for (const [owner, own] of groupBy(
     groups.filter(([plan]) => shares(plan)),
     ([{ spec }]) => spec.owner,
@@ -39,20 +44,8 @@ export function groupPlans(plans: readonly Plan[], warn: (problem: Problem) => v
 }
 
 export function jobOf(group: PlanGroup, inputs: Inputs): Job {
-  const [{ spec, sharing, settings, wish: first }] = group;
-  const common = {
-    chunks: first.chunks,
-    sharing,
-    minify: spec.minify,
-    keepNames: spec.keepNames,
-    production: spec.minify,
-    target: settings.target,
-    extractCss: settings.extractCss || spec.format === 'css',
-  };
-  if (spec.format === 'css') {
-    const main = stylesheetMain(group[0], inputs);
-    return { ...common, name: main.name, format: 'iife', mains: [main] };
-  }
+  const [plan] = group;
+  if (plan.spec.format === 'css') return jobFor(plan, [stylesheetMain(plan, inputs)]);
   const mains = group.map(({ spec: { name, format, global, hash, entry }, wish }): Main => ({
     name,
     format: format === 'css' ? undefined : format,
@@ -61,11 +54,27 @@ export function jobOf(group: PlanGroup, inputs: Inputs): Job {
     stylesheet: wish.stylesheet,
     entry: entry === undefined ? undefined : { id: entry, before: wish.before ?? [], place: wish.placeOfEntry },
   }));
-  if (mains.length === 1) return { ...common, name: spec.name, format: spec.format, mains };
+  return jobFor(plan, mains);
+}
+
+/** The job that builds these scripts as the plan says. */
+export function jobFor({ spec, sharing, settings, wish }: Plan, mains: readonly Main[]): Job {
   const folder = commonFolder(mains.map(({ name }) => path.posix.dirname(name)));
+  const first = mains[0]?.name ?? spec.name;
   // Named after its first entry too, since a package may have several groups.
-  const name = path.posix.join(folder, `shared-${fingerprint([spec.owner, spec.name]).slice(0, 6)}.js`);
-  return { ...common, name, format: spec.format, mains };
+  const shared = path.posix.join(folder, `shared-${fingerprint([spec.owner, first]).slice(0, 6)}.js`);
+  return {
+    name: mains.length === 1 ? first : shared,
+    format: spec.format === 'css' ? 'iife' : spec.format,
+    mains,
+    chunks: wish.chunks,
+    sharing,
+    minify: spec.minify,
+    keepNames: spec.keepNames,
+    production: spec.minify,
+    target: settings.target,
+    extractCss: settings.extractCss || spec.format === 'css' || wish.page !== undefined,
+  };
 }
 
 function stylesheetMain({ spec, roots, wish }: Plan, { stage }: Inputs): Main {

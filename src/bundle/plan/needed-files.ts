@@ -5,6 +5,7 @@ import { contentsOf, extraFiles } from '../../catalog/contents.js';
 import { isScript, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
 import type { Catalog, SourceFile } from '../../catalog/model.js';
 import { reachedFile } from '../../catalog/native/places.js';
+import { fromRoots } from '../../catalog/pages/page.js';
 import { requestsIn } from '../../catalog/requests-in-text.js';
 import type { Settings } from '../../run/options.js';
 import { isFile, isWithin } from '../../support/disk/files.js';
@@ -26,7 +27,10 @@ function findNeeded(catalog: Catalog, settings: Settings): readonly SourceFile[]
   if (wishes.length === 0 || wishes.some(({ entry, format }) => entry === undefined && format !== 'css')) {
     return catalog.files;
   }
-  const entries = wishes.flatMap(({ entry = [], before = [] }) => [before, entry].flat());
+  const entries = wishes.flatMap(({ entry = [], before = [], page }) => [
+    ...[before, entry].flat(),
+    ...(page?.references ?? []).flatMap(({ target }) => (target.kind === 'built' ? target.id : [])),
+  ]);
   const isStart = ({ id, place, kind, path: file }: SourceFile): boolean =>
     entries.includes(id) ||
     entries.includes(place) ||
@@ -40,7 +44,7 @@ function findNeeded(catalog: Catalog, settings: Settings): readonly SourceFile[]
 export function reachedFrom(starts: readonly SourceFile[], catalog: Catalog): Set<SourceFile> {
   const all = [...extraFiles(catalog), ...catalog.files];
   const byPath = new Map([
-    ...all.map((file) => [file.path, file] as const),
+    ...all.filter(({ generated }) => generated === undefined).map((file) => [file.path, file] as const),
     ...catalog.overridden.map(({ file, by }) => [file.path, by] as const),
   ]);
   const byName = new Map(
@@ -71,6 +75,11 @@ export function reachedFrom(starts: readonly SourceFile[], catalog: Catalog): Se
           onDisk(path.resolve(path.dirname(importer.path), request)) ??
           named(path.posix.join(path.posix.dirname(importer.place), request))
         );
+      }
+      if (request.startsWith('/')) {
+        return fromRoots(request, owner?.artifacts ?? [], importer.path)
+          .map(onDisk)
+          .find(Boolean);
       }
       const [id = '', { target } = { target: '' }] =
         aliases.findLast(([alias]) => `${request}/`.startsWith(`${alias}/`)) ?? [];

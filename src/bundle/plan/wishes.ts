@@ -8,6 +8,7 @@ import {
   type NamedPackage,
 } from '../../catalog/model.js';
 import { ARTIFACT_OPTIONS } from '../../catalog/native/schema.js';
+import type { Page } from '../../catalog/pages/page.js';
 import type { Settings } from '../../run/options.js';
 import { resolveSettings } from '../../run/settings.js';
 import { isWithin, relativePosix } from '../../support/disk/files.js';
@@ -38,6 +39,7 @@ export function wishesOf(catalog: Catalog, run: Settings): Wish[] {
     origin: Wish['origin'],
   ): Wish[] => {
     const settings = settingsFor(declared, owner.package, run);
+    if (declared.page) return [{ wish: asPage(declared, declared.page, settings), owner, roots, origin, settings }];
     const entry = settings.entry.map((given) => idOfEntry(given, catalog, run));
     return variantsOf(declared, { ...settings, entry }).map((wish) => ({ wish, owner, roots, origin, settings }));
   };
@@ -53,6 +55,12 @@ export function wishesOf(catalog: Catalog, run: Settings): Wish[] {
     one.package.artifacts.flatMap((artifact) => expand(artifact, one, [one.package], 'declared')),
   );
   return wishes.length > 0 ? wishes : expand({ name: `${last.label}.js` }, last, everyone, 'declared');
+}
+
+/** Classic scripts load from file:// too, but an import map is only for modules. Flags are for the other artifacts. */
+function asPage(declared: DeclaredArtifact, page: Page, { format }: Settings): DeclaredArtifact {
+  const wantsModules = page.mapped.length > 0 || (format.join() === 'esm' && declared.chunks !== false);
+  return { ...declared, format: declared.format ?? (wantsModules ? 'esm' : 'iife') };
 }
 
 function isGiven(run: Settings, name: 'format' | 'entry'): boolean {

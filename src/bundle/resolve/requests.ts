@@ -40,10 +40,13 @@ export function redirect(data: ResolveData, session: Session): void {
   const isFile = data.request.startsWith(AS_FILE) || data.dependencyType === 'url';
   if (data.request.startsWith(AS_FILE)) data.request = data.request.slice(AS_FILE.length).replace(/[?#].*/, '');
   const { request, context } = data;
+  const isFromRoot =
+    /^\/[^!]+$/.test(request) &&
+    session.resolver.resolve(request.replace(/\?.*/, ''), context, data.contextInfo.issuer).kind === 'staged';
   // Requests that loaders made up, which name loaders or files by their paths, are final. So are our own.
   if (
     request.startsWith('@wheelpack/') ||
-    /^(data|file):|^(-?!+)?(\/|[a-z]:\\)|^-?!+\.\.?\/[^!]*!|!=!/i.test(request)
+    (!isFromRoot && /^(data|file):|^(-?!+)?(\/|[a-z]:\\)|^-?!+\.\.?\/[^!]*!|!=!/i.test(request))
   ) {
     return;
   }

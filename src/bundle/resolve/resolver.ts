@@ -8,6 +8,7 @@ import {
 } from '../../catalog/file-types.js';
 import type { Catalog, CatalogPackage } from '../../catalog/model.js';
 import { pathOfPlace } from '../../catalog/native/places.js';
+import { fromRoots } from '../../catalog/pages/page.js';
 import { isFile, isFolder, isWithin, relativePosix } from '../../support/disk/files.js';
 import { npmNameOf } from '../../support/tools.js';
 import type { StagedFile } from '../../transpile/staged-file.js';
@@ -110,6 +111,9 @@ export class Resolver {
       return isPlain ? byPlace : (this.firstOf(scriptSpellings(file), owner) ?? byPlace);
     }
     if (this.sharing.aliases.has(name)) return this.findAliased(name);
+    if (name.startsWith('/') && owner) {
+      return this.firstOf(fromRoots(name, owner.artifacts, importer?.source.path).flatMap(scriptSpellings), owner);
+    }
     const mapped = (owner && tsconfigOf(owner)?.match(name)) ?? [];
     const lookups = [
       () => this.findAliased(name),

@@ -8,6 +8,7 @@ import { dig, entriesAt, textAt, textsAt } from '../../support/values/json.js';
 import { scriptSpellings } from '../file-types.js';
 import type { Copy, Declaration, DeclaredArtifact } from '../model.js';
 import { resolveIn } from './bounds.js';
+import { isHtml } from '../pages/page.js';
 import type { DeclarationFile } from './declaration-file.js';
 import { DECLARABLE_OPTIONS } from './schema.js';
 
@@ -92,8 +93,12 @@ export function readDeclaration(file: DeclarationFile, bounds: Bounds, reads: Re
     const global = textAt(keys, 'global');
     if (stylesheet?.endsWith('.css') === false) file.report([...at, 'extractCss'], `"${stylesheet}" must end in .css.`);
     const own = keys as Pick<DeclaredArtifact, 'format' | 'minify' | 'keepNames' | 'hash' | 'chunks'>;
+    const pageRoot = textAt(keys, 'root');
+    if (isHtml(name) || entries.some(isHtml)) checkPage(file, at, name, entries);
+    else if (pageRoot !== undefined) file.report([...at, 'root'], 'Only a page has a "root".', 'Delete this line.');
     return {
       name: inside(at, name),
+      root: pageRoot && pathIn(file, [...at, 'root'], pageRoot, bounds),
       format: name.endsWith('.css') ? 'css' : own.format,
       entry: entries.at(-1),
       before: entries.slice(0, -1),
@@ -153,6 +158,21 @@ export function readDeclaration(file: DeclarationFile, bounds: Bounds, reads: Re
       : undefined,
     options: { ...optionsIn(file), ...(defaultEntry.length > 0 && { entry: defaultEntry }) },
   };
+}
+
+function checkPage(file: DeclarationFile, at: Keys, name: string, entries: readonly string[]): void {
+  const [entry = ''] = entries;
+  if (!isHtml(name)) {
+    file.report(at, `The entry of "${name}" is a page, so its name must end in .html.`, 'Rename the artifact.');
+  } else if (entries.length !== 1 || !isHtml(entry)) {
+    const hint = 'Name the scripts in that file: <script type="module" src="./main.js"></script>.';
+    file.report(at, `"${name}" is a page, so its entry must be one HTML file.`, hint);
+  }
+  for (const key of ['global', 'extractCss'].filter(
+    (one) => ![undefined, true].includes(dig(file.value, ...at, one) as true),
+  )) {
+    file.report([...at, key], `A page takes no "${file.spell(key)}".`, 'Delete this line.');
+  }
 }
 
 /** It is only parsed, never run. */

@@ -6,8 +6,10 @@ import { normalizeName } from '../../python/standards/names.js';
 import { isFolder, isWithin, relativePosix } from '../../support/disk/files.js';
 import { Problems, type Problem } from '../../support/messages/errors.js';
 import { unique } from '../../support/values/collections.js';
+import { literal } from '../../support/values/js-literal.js';
 import type { Convention, Scan } from '../convention.js';
 import type { Alias, Contribution, Declaration, DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
+import { isPage, readPage } from '../pages/read-page.js';
 import { PACKAGE_DATA_HINT } from '../walk.js';
 import { readDeclaration, type Bounds } from './declaration.js';
 import { findDeclarations, manifestsIn, unreadKeys, type Found } from './find-declarations.js';
@@ -174,6 +176,21 @@ function contribute(
     entry: entry && idOf(entry),
     before: before.map(idOf),
   });
+  const withPage = (artifact: DeclaredArtifact): DeclaredArtifact => {
+    if (!isPage(artifact)) return artifact;
+    const { modules, ...read } = readPage(artifact, {
+      owner: name,
+      tree,
+      artifacts: declaredArtifacts,
+      reads: scan.reads,
+    });
+    files.push(...modules);
+    return { ...artifact, ...read };
+  };
+  const baseUrl = [
+    'import.meta.env.BASE_URL',
+    literal(scan.settings.publicPath?.replace(/\/?$/, '/') ?? './'),
+  ] as const;
   const requestOf = (target: string): string => (path.isAbsolute(target) ? placeInProject(target, tree) : target);
   const aliases = (pick: (one: Declaration) => Declaration['aliases'] | undefined): Map<string, Alias> =>
     new Map(all((one) => pick(one) ?? []).map(([id, target]) => [id, { target: target && requestOf(target) }]));
@@ -182,7 +199,7 @@ function contribute(
     folders,
     outFolder,
     loaders,
-    artifacts: declaredArtifacts.map(withIds),
+    artifacts: declaredArtifacts.map(withPage).map(withIds),
     aliases: aliases((one) => one.aliases),
     scssAliases: aliases((one) => one.calmjs?.scssAliases),
     project: {
@@ -193,7 +210,7 @@ function contribute(
       declarations,
       options: { ...options, entry: defaultEntries.map(idOf) },
       share: declarations.some(({ share }) => share),
-      define: new Map(all((one) => one.define)),
+      define: new Map([...(declaredArtifacts.some(isPage) ? [baseUrl] : []), ...all((one) => one.define)]),
       provide: new Map(
         all((one) => one.provide).map(([free, [module = '', ...members]]) => [free, [requestOf(module), ...members]]),
       ),

@@ -51,11 +51,15 @@ export const DECLARABLE_OPTIONS = OPTION_NAMES.filter((name) => name !== 'workin
 
 export const ARTIFACT_KEYS: Readonly<Record<string, Shape>> = {
   ...Object.fromEntries(ARTIFACT_OPTIONS.map((name) => [name, shapeOfOption(name)])),
-  entry: described(texts, 'The module to run, as a path or an id; a list runs in order. Without it, all are offered.'),
+  entry: described(
+    texts,
+    'An HTML page, or the module to run as a path or an id; a list runs in order. Without it, all are offered.',
+  ),
   format: { ...text, choices: FORMATS, description: 'Module format (default: umd)' },
   extractCss: { type: ['boolean', 'string'], description: 'Write CSS beside the artifact, or under this name' },
   chunks: { type: ['boolean'], description: 'If false, what import() loads is in the same file' },
   global: described(text, "The global that gets the entry's exports, in the umd and iife formats"),
+  root: described(text, 'For a page: the folder that /src/main.ts starts at, and that holds the public folder'),
 };
 
 const OWN_BUILD: Shape = {

@@ -1,0 +1,149 @@
+// From the plans of pages that share to their artifacts.
+import path from 'node:path';
+import { reachedFile } from '../../catalog/native/places.js';
+import type { Page, Reference } from '../../catalog/pages/page.js';
+import { isWithin } from '../../support/disk/files.js';
+import { Problems, type Problem } from '../../support/messages/errors.js';
+import { groupBy, unique } from '../../support/values/collections.js';
+import type { Artifact, OutputFile } from '../artifact.js';
+import type { Inputs } from '../engine/bundler-job.js';
+import type { CopiedFile } from '../output/copies.js';
+import { describeContents, ingredientsOfCopies } from '../output/describe-artifact.js';
+import type { Plan } from '../plan/artifact-plans.js';
+import type { PlanGroup } from '../plan/jobs.js';
+import { asAsset, copiedFile, publicFilesOf, readCopy } from './page-files.js';
+import { buildParts, type Compile, type Part } from './parts.js';
+import { withRootPaths, type Host } from './root-paths.js';
+import type { Manner } from './urls.js';
+import { writePage, type Outcome } from './write-page.js';
+
+export interface PageWork {
+  readonly inputs: Inputs;
+  readonly compile: Compile;
+  /** The names in use, in lower case. It grows. */
+  readonly taken: Set<string>;
+  copiesOf(plan: Plan): readonly CopiedFile[];
+  warn(problem: Problem): void;
+}
+
+/** In the order of the group. */
+export async function buildPages(group: PlanGroup, work: PageWork): Promise<Artifact[]> {
+  const pages = group.flatMap((plan) => {
+    const { page } = plan.wish;
+    return page ? { plan, page, manner: mannerOf(plan), offered: publicFilesOf(page, plan, work.inputs) } : [];
+  });
+  for (const { name } of pages.flatMap(({ plan, offered }) => [...offered, ...work.copiesOf(plan)])) {
+    work.taken.add(name.toLowerCase());
+  }
+  const parts = await buildParts(
+    group[0],
+    pages.map(({ page }) => page),
+    work.taken,
+    work.compile,
+  );
+  for (const [part, uses] of groupBy(parts.keys(), (reference) => parts.get(reference))) {
+    // A chunk may be loaded by any page of the same root.
+    const root = pages.find(({ page }) => page.references.some((reference) => uses.includes(reference)))?.page.root;
+    const [host, ...others] = pages.filter(({ page }) => page.root === root);
+    const final = part && host && withRootPaths(part, [host, ...others], work.inputs, work.warn);
+    for (const reference of uses) if (final) parts.set(reference, final);
+  }
+  return Promise.all(pages.map(({ plan, ...host }) => assemble(plan, host, parts, work)));
+}
+
+function mannerOf({ spec, wish, settings }: Plan): Manner {
+  return {
+    name: spec.name,
+    asModules: spec.format === 'esm',
+    single: wish.chunks === false,
+    publicPath: settings.publicPath,
+  };
+}
+
+async function assemble(
+  plan: Plan,
+  { page, manner, offered }: Host,
+  allParts: ReadonlyMap<Reference, Part>,
+  work: PageWork,
+): Promise<Artifact> {
+  const { inputs } = work;
+  const { spec } = plan;
+  const { single } = manner;
+  if (page.baseLine !== undefined && !single && manner.publicPath === undefined) {
+    work.warn({
+      package: spec.owner,
+      file: page.file,
+      line: page.baseLine,
+      message: "With <base href>, the page's files are looked for there, and not beside the page.",
+      hint: 'Set public-path to the URL at which they are served.',
+    });
+  }
+  const parts = unique(page.references.flatMap((reference) => allParts.get(reference) ?? []));
+  const built = parts.flatMap(({ files }) => files);
+  const copied: CopiedFile[] = [];
+  const keep = (copy: CopiedFile): OutputFile => (copied.push(copy), copy);
+  const named = (name: string | undefined): OutputFile | undefined => built.find((file) => file.name === name);
+
+  const outcomeOf = async (reference: Reference): Promise<Outcome> => {
+    const { target } = reference;
+    switch (target.kind) {
+      case 'built': {
+        const { script, stylesheet, needs = [] } = allParts.get(reference) ?? {};
+        if (script === undefined) return { reference, file: named(stylesheet) };
+        return {
+          reference,
+          file: named(script),
+          needs: needs.flatMap((name) => named(name) ?? []),
+          styles: named(stylesheet),
+        };
+      }
+      case 'copied':
+        return {
+          reference,
+          file: keep(asAsset(await copiedFile(target.file, reference, page, plan, inputs), page, built)),
+        };
+      case 'public':
+        return { reference, file: keep(readCopy(target.file, path.posix.join(page.base, target.name), inputs)) };
+      case 'page':
+        return { reference, file: { name: target.name, contents: Buffer.alloc(0) } };
+      case 'none':
+        return { reference };
+    }
+  };
+  const problems = new Problems();
+  const outcomes: Outcome[] = [];
+  for (const reference of page.references) {
+    await outcomeOf(reference).then(
+      (outcome) => outcomes.push(outcome),
+      (error: unknown) => problems.absorb(error),
+    );
+  }
+  problems.throwIfAny('compile');
+
+  const html = { name: spec.name, contents: Buffer.from(writePage(page, outcomes, manner)) };
+  const beside = single ? [] : new Map([...built, ...offered, ...copied].map((file) => [file.name, file])).values();
+  const copies = work.copiesOf(plan);
+  const loaded = outcomes
+    .filter(({ reference: { role } }) => !single && ['module', 'classic', 'stylesheet'].includes(role))
+    .flatMap(({ styles = [], needs = [], file = [] }) => [styles, needs, file].flat());
+
+  const owner = inputs.catalog.packages.find(({ project }) => project && isWithin(page.file, project.root));
+  const own = [page.file, ...copied.map(({ from }) => from).filter((file) => !file.includes('node_modules'))];
+  const ingredients = [
+    ...parts.map((part) => ({
+      ...part.ingredients,
+      sources: part.ingredients.sources.filter((one) => !one.generated),
+    })),
+    {
+      ...ingredientsOfCopies([...copied, ...copies]),
+      sources: own.flatMap((file) => (owner?.project ? reachedFile(file, owner.project, owner.name) : [])),
+    },
+  ];
+  return {
+    ...spec,
+    format: 'html',
+    main: spec.name,
+    loadOrder: unique(loaded.map(({ name }) => name)),
+    ...describeContents(plan, spec.name, [html, ...beside, ...copies], ingredients, inputs),
+  };
+}

@@ -1,0 +1,30 @@
+// How a page names its files.
+import path from 'node:path';
+import type { OutputFile } from '../artifact.js';
+import { dataUrl } from './inline.js';
+
+export interface Manner {
+  /** The page's name among the artifact's files. */
+  readonly name: string;
+  readonly asModules: boolean;
+  /** Every file goes inside. */
+  readonly single: boolean;
+  readonly publicPath: string | undefined;
+}
+
+export function urlOf(file: OutputFile, { name, single, publicPath }: Manner): string {
+  if (single) return dataUrl(file);
+  return publicPath === undefined
+    ? relativeUrl(name, file.name)
+    : publicPath.replace(/\/?$/, '/') + encodePath(file.name);
+}
+
+export function relativeUrl(from: string, to: string): string {
+  return encodePath(path.posix.relative(`/${path.posix.dirname(from)}`, `/${to}`)).replace(/^(?!\.\.\/)/, './');
+}
+
+/** Safe in any quotes, in a url() and in a srcset. */
+function encodePath(name: string): string {
+  const encode = (sign: string): string => `%${sign.charCodeAt(0).toString(16)}`;
+  return name.replace(/[^/]+/g, (part) => encodeURIComponent(part).replace(/['()]/g, encode));
+}

@@ -1,0 +1,138 @@
+import { expect } from 'chai';
+import { browse, picture } from '../support/built-pages.js';
+import { describeForEachBundler } from '../support/bundlers.js';
+import { application } from '../support/packages.js';
+import { within, Workspace, type Files } from '../support/workspace.js';
+
+const site = (files: Files, keys = '', top = '') =>
+  application(
+    `${top}\n[tool.wheelpack.artifacts."index.html"]\nentry = "web/index.html"\n${keys}`,
+    within('web', files),
+  );
+
+const BAKERY = {
+  'index.html': `<!doctype html>
+<html>
+  <head>
+    <meta charset="utf-8">
+    <link rel="icon" href="/icon.svg">
+    <link rel="stylesheet" href="css/site.css">
+    <link rel="stylesheet" href="/css/print.css" media="print">
+    <link rel="modulepreload" href="/src/state.ts">
+    <style>@import "css/more.css"; #styled { background: url('img/a b.svg') }</style>
+    <script src=legacy.js></script>
+    <script type="module" src="/src/main.ts"></script>
+    <script type="module">import { order } from '/src/state.ts'; order.push('inline ' + document.images.length);</script>
+  </head>
+  <body>
+    <p id="styled" style="border-image: url(&quot;/img/wide.svg&quot;)">é</p>
+    <img src="img/a%20b.svg?v=1#top"><IMG SRCSET="img/wide.svg 1x,/img/a%20b.svg 3x">
+    <a href="/admin/index.html">admin</a> <a href="/orders/">orders</a>
+  </body>
+</html>`,
+  'legacy.js': "var legacy = 'global é';\n//# sourceMappingURL=legacy.js.map\n",
+  'css/site.css': 'p { margin: 1px; padding: 1px; background: url(/icon.svg) } body { background: url(/img/wide.svg) }',
+  'css/print.css': 'p { padding: 99px }',
+  'css/more.css': 'p { top: 3px; position: relative }',
+  'img/a b.svg': picture(10),
+  'img/wide.svg': picture(20),
+  'public/icon.svg': picture(30),
+  'public/deep/robots.txt': 'none',
+  'src/state.ts': "export const order: string[] = ['the one state'];",
+  'src/main.css': 'p { margin: 2px }',
+  'src/lazy.ts': "export default 'lazy';",
+  'src/main.ts': `import { order } from './state';
+    import icon from '/icon.svg';
+    import './main.css';
+    order.push('main');
+    const width = async (image) => (await image.decode(), image.naturalWidth);
+    const made = [{ src: icon }, { src: '/icon.svg' }].map((one) => Object.assign(new Image(), one));
+    window.result = async () => {
+      const { margin, padding, top } = getComputedStyle(document.querySelector('p'));
+      const widths = await Promise.all([...document.images, ...made].map(width));
+      return [...order, window.legacy, (await import('./lazy')).default, margin, padding, top, ...widths].join();
+    };`,
+  'admin/index.html': '<script type="module" src="./admin.js"></script><img src="/icon.svg">',
+  'admin/admin.js':
+    "import { order } from '../src/state'; window.result = () => [...order, document.images[0].width].join();",
+};
+const SEEN = 'the one state,main,inline 2,global é,lazy,2px,1px,3px,10,20,30,30';
+const ADMIN = '[tool.wheelpack.artifacts."admin/index.html"]\nentry = "web/admin/index.html"';
+
+describeForEachBundler('pages [full]', (workspace) => {
+  it('work under a prefix, from disk and as modules, and share what they have in common', async () => {
+    // A chunk that both pages may load cannot name a public file in one way for two folders.
+    const ws = workspace(site(BAKERY, ADMIN));
+    await ws.ok('artifact --minify --hash');
+    await ws.ok('artifact --format esm --out modules --public-path /modules');
+    const files = ws.list('dist');
+    expect(files).to.include.members(['index.html', 'admin/index.html', 'icon.svg', 'deep/robots.txt']);
+    expect(files.filter((name) => /^(main|site)\.\w{12}\.(js|css)$/.test(name))).to.have.length(3);
+    expect(
+      files.filter((name) => name.endsWith('.js') && ws.read(`dist/${name}`).includes('the one state')),
+    ).to.have.length(1);
+    expect(ws.read('dist/index.html')).to.contain('<a href="./admin/index.html">admin</a> <a href="/orders/">');
+    expect(ws.read('modules/admin/index.html')).to.match(/<link rel="modulepreload" href="\/modules\/shared-/);
+    expect(ws.read(`dist/${files.find((name) => name.includes('legacy'))}`)).not.to.contain('sourceMappingURL');
+
+    await browse(ws, async (open) => {
+      for (const folder of ['dist', 'file:dist', 'modules']) {
+        expect(await open(`${folder}/index.html`), folder).to.deep.include({ result: SEEN, trouble: [] });
+        const admin = await open(`${folder}/admin/index.html`);
+        expect(admin, folder).to.deep.include({ result: 'the one state,30', trouble: [] });
+        expect(admin.requests.join()).not.to.match(/\/main\./);
+      }
+    });
+  });
+});
+
+describe('a page', () => {
+  it('keeps its template tags and line ends, and follows edits through the cache', async () => {
+    const lines = [
+      '\ufeff{% extends "base.html" %}{% load static %}',
+      '{# <script src="gone.js"></script> #}{% comment %}<img src="gone.png">{% endcomment %}',
+      `<link rel="stylesheet" href="{% static "shop/x.css" %}"><img src={% static 'a.png' %} alt=x><img src="/img/{{ n }}.png">`,
+      '<table>{% for row in rows %}<tr {% if a > b %}class="x"{% endif %}><td>{{ row|safe }}{% endfor %}</table>',
+      '<script type="module">window.user = {{ user|tojson }};</script><script src="/served.js" vite-ignore></script>',
+      '<img src="${logo}"><img src="//cdn.example/a.png"><script type="text/x-template"><img src="none.png"></script>',
+    ];
+    const script =
+      '{% if debug %}<script {% if fast %}async {% endif %}type="module" src="main.js?v={{ v }}" nonce="{{ n }}"></script>{% endif %}';
+    const ws = new Workspace(
+      site({ 'index.html': [...lines, script].join('\r\n'), 'main.js': "import './a.css';", 'a.css': 'a { top: 0 }' }),
+    );
+    await ws.ok('artifact');
+    const built =
+      '{% if debug %}<link rel="stylesheet" href="./main.css" nonce="{{ n }}"><script defer src="./main.js?v={{ v }}" {% if fast %}async {% endif %} nonce="{{ n }}"></script>{% endif %}';
+    expect(ws.read('dist/index.html')).to.equal([...lines, built].join('\r\n'));
+    expect((await ws.ok('artifact')).stdout).to.contain('up to date');
+
+    ws.write({ 'web/public/new.txt': 'new' });
+    await ws.ok('artifact');
+    expect(ws.read('dist/new.txt')).to.equal('new');
+  });
+
+  it('is told by line what is missing or wrong', async () => {
+    const html = [
+      '<script type="module" src="/src/mian.ts"></script>',
+      '<img srcset="logo.svg 1x,\n Logo.svg 2x">',
+      '<link rel="stylesheet" href="/static/admin.css">',
+      '<script type="module">import "./src/main.ts"; go({{ n }});</script>',
+    ];
+    const ws = new Workspace(
+      site({ 'index.html': html.join('\n'), 'src/main.ts': 'export {};', 'logo.svg': '<svg/>' }),
+    );
+    expect(await ws.fails('artifact'))
+      .to.match(/web\/index.html:1\n.*Cannot find "\/src\/mian.ts".*\n.*Did you mean main.ts/)
+      .and.match(/web\/index.html:3\n.*Cannot find "Logo.svg"/)
+      .and.match(/web\/index.html:4\n.*\n.*vite-ignore/)
+      .and.match(/web\/index.html:5\n.*template tags must stay/);
+    await ws.ok('clean');
+
+    ws.write({ 'web/index.html': '<p>\n<script type="module">\n  import "./nothing.js";\n</script>' });
+    expect(await ws.fails('artifact')).to.match(/web\/index.html:3:\d+\n.*Cannot find the module ".\/nothing.js"/);
+    ws.write({ 'web/index.html': '<p>\n<script src="src/main.ts"></script>' });
+    expect(await ws.fails('artifact')).to.match(/web\/index.html:2\n.*\n.*add type="module"/);
+    expect(ws.has('dist')).to.equal(false);
+  });
+});
