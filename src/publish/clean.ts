@@ -49,7 +49,7 @@ function cleanOut({ settings: { out, packages }, log }: Context): string[] {
     for (const name of filesListedIn(list).filter((listed) => !shared.includes(listed))) {
       const file = path.join(out, name);
       if (!isRemovable(file, out)) continue;
-      const integrity = textAt(document, 'files', name, 'integrity');
+      const integrity = textAt(document, 'files', name, 'integrity')?.split(' ')[0];
       if (integrity === undefined || integrity === integrityOf(readBytes(file) ?? Buffer.alloc(0))) removed.push(file);
       else log.warn({ file, message: 'This file has been changed since it was built, so it stays.' });
     }

@@ -7,7 +7,7 @@ import { relativePosix } from '../support/disk/files.js';
 
 /** The ending that such a file adds to the name of the one that it is about. */
 const COMPANION = /\.(map|LICENSE\.txt)$/;
-const MAP_COMMENT = /(\/\/|\/\*)[#@]\s*sourceMappingURL=[^\n]*\n?$/;
+const MAP_COMMENT = / ?(\/\/|\/\*)[#@]\s*sourceMappingURL=[^\n]*\n?$/;
 
 export function isCompanion(name: string): boolean {
   return COMPANION.test(name);

@@ -2,8 +2,8 @@ import { filesOf, type Artifact, type OutputFile } from '../bundle/artifact.js';
 import { GENERATOR, MANIFEST_ENDING } from '../support/disk/own-output.js';
 import { WheelpackError } from '../support/messages/errors.js';
 import { sortedObject, unique } from '../support/values/collections.js';
-import { integrityOf } from '../support/values/hash.js';
 import { dig, formatJson, isObject } from '../support/values/json.js';
+import { integritiesOf } from './integrity.js';
 
 const MANIFEST_VERSION = 1;
 
@@ -85,6 +85,8 @@ export function makeManifest(
       },
     ];
   });
+  const written = [...filesOf(artifacts), ...others];
+  const integrities = integritiesOf(written);
   const entries = [...kept, ...fresh].map(([, entry]) => entry);
   return {
     version: MANIFEST_VERSION,
@@ -94,8 +96,8 @@ export function makeManifest(
     artifacts: sortedObject([...kept, ...fresh]),
     files: sortedObject([
       ...Object.entries(earlier?.files ?? {}).filter(([name]) => kept.some(([, entry]) => entry.files.includes(name))),
-      ...[...filesOf(artifacts), ...others].map(
-        ({ name, contents }) => [name, { size: contents.length, integrity: integrityOf(contents) }] as const,
+      ...written.map(
+        ({ name, contents }) => [name, { size: contents.length, integrity: integrities.get(name) ?? '' }] as const,
       ),
     ]),
     python: sortedObject(entries.flatMap(({ python }) => Object.entries(python ?? {}))),

@@ -5,8 +5,8 @@ import type { Catalog } from '../catalog/model.js';
 import type { Settings } from '../run/options.js';
 import { relativePosix } from '../support/disk/files.js';
 import { groupBy, sortedObject, unique } from '../support/values/collections.js';
-import { integrityOf } from '../support/values/hash.js';
 import { formatJson } from '../support/values/json.js';
+import { integritiesOf } from './integrity.js';
 import { fullLoadOrder } from './manifest.js';
 
 /** `from` is the folder that the site takes the files from, if that is not each package's own. */
@@ -31,8 +31,8 @@ export function statsFile(artifacts: readonly Artifact[], catalog: Catalog, sett
     ([name, same]) => [name, unique(same.flatMap((one) => fullLoadOrder(one, artifacts)))] as const,
   );
   const assets = [...groupBy(artifacts, ({ owner }) => owner)].flatMap(([owner, own]) =>
-    filesOf(own).map(
-      ({ name, contents }) => [name, { ...located(owner, name), integrity: integrityOf(contents) }] as const,
+    [...integritiesOf(filesOf(own))].map(
+      ([name, integrity]) => [name, { ...located(owner, name), integrity }] as const,
     ),
   );
   return formatJson({ status: 'done', chunks: sortedObject(chunks), assets: sortedObject(assets) });

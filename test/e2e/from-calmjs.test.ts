@@ -96,7 +96,7 @@ describe('wheelpack calmjs [full]', () => {
       wheel('skin', { 'index.scss': 'a { b { top: 0 } }' }, { entryPoints: '[calmjs.scss]\nx = skin' }),
     );
     await ws.ok('calmjs scss skin -t compressed');
-    expect(ws.read('skin.css')).to.equal('a b{top:0}\n/*# sourceMappingURL=skin.css.map */\n');
+    expect(ws.read('skin.css')).to.equal('a b{top:0}\n /*# sourceMappingURL=skin.css.map */\n');
   });
 });
 

@@ -39,7 +39,7 @@ describeForEachBundler('a minified script', (workspace) => {
         names: ['Circle', 'Circle', 'turn'],
         texts: [TEXT, TEXT, 'é'],
       });
-      expect(code.match(/^\/[/*]# sourceMappingURL=.*/gm)).to.deep.equal([`//# sourceMappingURL=${name}.map`]);
+      expect(code.match(/^ ?\/[/*]# sourceMappingURL=.*/gm)).to.deep.equal([` //# sourceMappingURL=${name}.map`]);
       expect(code).to.match(/^[\0-\x7f]*$|^\ufeff/);
     }
     expect(ws.evaluate(['dist/oxc.js', 'dist/target.js'], 'Object.keys(globalThis)')).to.deep.equal(['result']);

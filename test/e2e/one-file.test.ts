@@ -2,13 +2,12 @@ import { pathToFileURL } from 'node:url';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import { expect } from 'chai';
 import { showPage } from '../support/browser.js';
+import { picture } from '../support/built-pages.js';
 import { describeForEachBundler } from '../support/bundlers.js';
 import { application, binary } from '../support/packages.js';
 import { WORKER_ANSWERS, WORKER_KIT, WORKER_SOURCES } from '../support/workers.js';
 import { within } from '../support/workspace.js';
 
-const picture = (width: number) =>
-  `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="9">${'<rect width="1" height="1"/>'.repeat(400)}</svg>`;
 /** Imports `seed` from ./env.js, and exports `get-seed`, which calls it. */
 const IMPORTING_WASM = Buffer.from(
   '0061736d010000000105016000017f021101082e2f656e762e6a730473656564000003020100070c01086765742d7365656400010a0601040010000b',

@@ -171,7 +171,7 @@ describeForEachBundler('resources [full]', (workspace) => {
     ]);
     expect(ws.read('dist/site.css')).to.contain('p b {\n  color: #123456;');
     expect(ws.read('dist/site.min.css')).to.equal(
-      'p b{color:#123456}@media(min-width:20em){p{top:0}}\n/*# sourceMappingURL=site.min.css.map */\n',
+      'p b{color:#123456}@media(min-width:20em){p{top:0}}\n /*# sourceMappingURL=site.min.css.map */\n',
     );
     ws.install({ 'theme/_colours.scss': '\n$main: $nope;' });
     expect(await ws.fails('bundle --package site')).to.match(/theme: .*_colours\.scss:2:8\n +Undefined variable/);

@@ -15,6 +15,7 @@ const TYPES = {
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript; charset=utf-8',
   '.css': 'text/css',
+  '.wasm': 'application/wasm',
   '.svg': 'image/svg+xml',
 };
 
@@ -47,7 +48,10 @@ export async function showPage<T>(folder: string, html: string, work: (page: Pag
         ? `<!doctype html><body>${html}`
         : fs.existsSync(file) && fs.statSync(file).isFile() && fs.readFileSync(file);
     response
-      .writeHead(contents ? 200 : 404, { 'content-type': TYPES[path.extname(name)] ?? 'application/octet-stream' })
+      .writeHead(contents ? 200 : 404, {
+        'content-type': TYPES[path.extname(name)] ?? 'application/octet-stream',
+        'access-control-allow-origin': '*',
+      })
       .end(contents || '');
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));

@@ -12,7 +12,7 @@ import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/r
 import { ASSET_FOLDER, isOneFile, isShaken, isShrunk, type Job } from './bundler-job.js';
 import { sessions, type Session } from './compilation-state.js';
 import type { Engine, Library } from './engine.js';
-import { entryPoints, scriptElementOf } from './entry-points.js';
+import { entryPoints, scriptNamesOf } from './entry-points.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { definedNames, environmentNames, providedNames } from './free-names.js';
 import { resourceRules } from './resource-rules.js';
@@ -206,7 +206,7 @@ function freeNamePlugins(session: Session, { ProvidePlugin, DefinePlugin }: Libr
       __VUE_OPTIONS_API__: true,
       __VUE_PROD_DEVTOOLS__: false,
       __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
-      __wheelpack_script__: scriptElementOf(job),
+      ...scriptNamesOf(job),
       ...environmentNames(session),
       ...definedNames(session),
     }),

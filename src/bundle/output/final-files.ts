@@ -15,6 +15,7 @@ import type { Session } from '../engine/compilation-state.js';
 import { runOnce, withoutSelfImport } from '../engine/entry-points.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import { withInfix } from '../plan/wishes.js';
+import { messageCallsIn, MESSAGES_ENDING, messagesFile } from './messages.js';
 import { finishScript, withByteOrderMark, type Script } from './minify.js';
 import { oneFileWarnings, withWorkersInside } from './one-file.js';
 import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
@@ -22,6 +23,8 @@ import { portableName } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
 const MINIFIED_AT_ONCE = 3;
+/** Django's collectstatic rewrites a map comment that starts its line, and the file's integrity would not hold. */
+const UNSEEN = ' ';
 const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=\S+$/gm;
 /** What a bundler makes of an npm package's `import(url)`. It would only throw, where the browser can load the URL. */
 const EMPTY_IMPORT = /^function (webpackEmptyAsyncContext|__rspack_empty_async_context)\(req\) \{$/gm;
@@ -61,6 +64,7 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
     (/\.[cm]?js$/.test(name) || (!/\.(map|css)$/.test(name) && mainOf(name) !== undefined));
   const placeholder = FACTS_PLACEHOLDER[session.isMinifiedByEngine ? 'minified' : 'plain'];
   const notices = new Set<string>();
+  const messages: string[] = [];
   const finalNames = new Map<string, string>();
 
   const finishFile = async ({ name, contents }: OutputFile): Promise<[string, Script]> => {
@@ -71,8 +75,12 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
     if (!job.target?.includes('es5')) text = text.replace(EMPTY_IMPORT, '$& return import(req);');
     if (job.mains.length > 1 && name === graph().entries[0]?.needs[0]) text = runOnce(text, job);
     if (job.mains.length > 1 && job.format === 'esm') text = withoutSelfImport(text, name);
+    if (!job.tests) messages.push(...messageCallsIn(text));
     const script = await finishScript(
-      { code: withoutInnerMapComments(text, rawMap), map: () => portable(rawMap(), session) },
+      {
+        code: withoutInnerMapComments(text, rawMap),
+        map: once(() => portable(rawMap(), session)),
+      },
       name,
       session,
     );
@@ -90,7 +98,7 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
     return [
       {
         name: final,
-        contents: Buffer.from(`${code.trimEnd()}\n//# sourceMappingURL=${encodeURIComponent(base)}.map\n`),
+        contents: Buffer.from(`${code.trimEnd()}\n${UNSEEN}//# sourceMappingURL=${encodeURIComponent(base)}.map\n`),
       },
       { name: `${final}.map`, contents: Buffer.from(JSON.stringify({ ...map, file: base })) },
     ];
@@ -112,6 +120,9 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
   ]);
   const remaining = isOneFile(job) ? withWorkersInside(new Map(finished), job) : finished;
   const files = [...[...remaining].flatMap(asFiles), ...others];
+  if (messages.length > 0) {
+    files.push({ name: job.name.replace(/(\.[cm]?js)?$/, MESSAGES_ENDING), contents: messagesFile(messages) });
+  }
 
   const pages: Omit<Page, 'others'>[] = [];
   for (const [index, entry] of entries.entries()) {
@@ -120,7 +131,7 @@ export async function finish(emitted: readonly OutputFile[], graph: () => Graph,
     const stylesheet = sheet && hashed(stylesheetOf(main), sheet.css, main);
     if (sheet && stylesheet !== undefined) {
       const base = path.posix.basename(stylesheet);
-      const css = `${sheet.css}/*# sourceMappingURL=${encodeURIComponent(base).replaceAll('*', '%2A')}.map */\n`;
+      const css = `${sheet.css}${UNSEEN}/*# sourceMappingURL=${encodeURIComponent(base).replaceAll('*', '%2A')}.map */\n`;
       files.push(
         { name: stylesheet, contents: Buffer.from(css) },
         { name: `${stylesheet}.map`, contents: Buffer.from(JSON.stringify({ ...sheet.map, file: base })) },

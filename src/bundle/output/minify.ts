@@ -8,11 +8,12 @@ import { withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import type { Finishing, Job } from '../engine/bundler-job.js';
 import type { Session } from '../engine/compilation-state.js';
 import { entryName } from '../engine/entry-points.js';
+import { isAscii, sourcesAreAscii, withEscapes } from './ascii.js';
 import { composeAfter } from './compose-maps.js';
 
 const oxc = lazyLibrary<typeof import('oxc-minify')>('oxc-minify');
 
-/** Its map is asked for only once the minifier is at work. */
+/** Its map is slow to read, and so it is asked for as late as can be. */
 export interface Bundled {
   readonly code: string;
   map(): SourceMap | undefined;
@@ -59,12 +60,13 @@ export async function finishScript(bundled: Bundled, name: string, session: Sess
   if (script.code.includes('sourceMappingURL') && LIKE_MAP_COMMENT.test(script.code)) {
     script = { ...script, ...(await withEsbuild(script, job, { 'template-literal': false })) };
   }
-  return script;
+  const isRespelt = !job.minify && !isAscii(script.code) && sourcesAreAscii(script.map, { withNpm: true });
+  return isRespelt ? { ...script, code: withEscapes(script.code) } : script;
 }
 
 /** Escapes would cost a third more for translations. With the mark, it is read as UTF-8 on any page. */
 export function withByteOrderMark(code: string, { format, tests }: Job): string {
-  return format !== 'esm' && !tests && /[^\0-\x7f]/.test(code) ? `\ufeff${code}` : code;
+  return format !== 'esm' && !tests && !isAscii(code) ? `\ufeff${code}` : code;
 }
 
 function asItIs(bundled: Bundled): Script {
@@ -79,13 +81,14 @@ export async function lowerAndMinify(bundled: Bundled, steps: Steps): Promise<Sc
 
 /** Unlike esbuild, oxc drops what is unused inside a function, which is where a bundler puts each module. */
 async function withOxc(bundled: Bundled, { format, keepNames = false }: Steps): Promise<Script | undefined> {
+  const asciiOnly = isAscii(bundled.code) || sourcesAreAscii(bundled.map(), { withNpm: false });
   const disguise = DISGUISE[format === 'esm' ? 'module' : 'script'];
   const minifying = oxc().minify(format === 'esm' ? 'script.mjs' : 'script.js', bundled.code + disguise.text, {
     module: format === 'esm',
     sourcemap: true,
     compress: { keepNames: { function: keepNames, class: keepNames } },
     mangle: { keepNames, reserved: MAY_THROW },
-    codegen: { removeWhitespace: true, legalComments: 'external' },
+    codegen: { removeWhitespace: true, asciiOnly, legalComments: 'external' },
   });
   const map = bundled.map();
   const compose = map && composeAfter(map);

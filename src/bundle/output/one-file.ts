@@ -6,6 +6,7 @@ import type { Job } from '../engine/bundler-job.js';
 import { chunkIdOf } from '../engine/entry-points.js';
 import { WORKER_TABLE } from '../engine/workers.js';
 import { formatSize } from './download-sizes.js';
+import { MESSAGES_ENDING } from './messages.js';
 import type { Script } from './minify.js';
 
 /** A notebook sends a widget's script with each instance, and may save it as often. */
@@ -47,7 +48,7 @@ export function oneFileWarnings(
       hint: `${job.minify ? 'Import less' : 'Set minify = true, import less'}, or load large files from a URL. If it is served with its folder, leave out chunks = false.`,
     }));
   const left = files
-    .filter(({ name }) => !named.includes(name) && !name.endsWith('.map'))
+    .filter(({ name }) => !named.includes(name) && !name.endsWith('.map') && !name.endsWith(MESSAGES_ENDING))
     .map(({ name }) => ({
       message: `${named[0]} still needs ${name} beside it, in spite of chunks = false.`,
       hint: Number.isNaN(chunkIdOf(name))

@@ -12,6 +12,8 @@ const PIECE = 'piece';
 /** Starts each url() of an asset, until it is known where the stylesheet will be. */
 export const PUBLIC_PATH = '__wheelpack_public_path__/';
 
+const DATA_URL = /(url\(\s*(["']?)data:)((?:\\.|(?!\2\s*\))[^\\\n])*)/gi;
+
 export interface Piece {
   readonly css: string;
   /** What to call it in the source map, if it has no map of its own. */
@@ -42,6 +44,15 @@ export function withoutFileComments({ css, map }: Sheet, namespace: string): She
   };
 }
 
+/** Django's collectstatic would take the url() and @import inside an inlined SVG for the stylesheet's own. */
+function withOpaqueData(css: string): string {
+  return css.replace(
+    DATA_URL,
+    (_whole, start: string, _quote: string, rest: string) =>
+      start + rest.replace(/(?<=url)\(|@(?=import)/gi, (sign) => `%${sign.charCodeAt(0).toString(16)}`),
+  );
+}
+
 /** The extracted CSS of these modules, in their order, for a stylesheet called `name`. */
 export async function gatherStyles(
   emitted: ReadonlyMap<string, Buffer>,
@@ -62,7 +73,10 @@ export async function gatherStyles(
         ? { external: true, path: request.replace(PUBLIC_PATH, toAssets && `${encodeURI(toAssets)}/`) }
         : { path: request, namespace: PIECE },
     );
-    build.onLoad({ filter: /./ }, ({ path: index }) => ({ contents: pieces[Number(index)]?.css, loader: 'css' }));
+    build.onLoad({ filter: /./ }, ({ path: index }) => ({
+      contents: withOpaqueData(pieces[Number(index)]?.css ?? ''),
+      loader: 'css',
+    }));
   };
   // esbuild also moves each @import to the top, where alone a browser heeds it.
   const { outputFiles } = await esbuild().build({

@@ -1,6 +1,7 @@
 // The modules of an AMD artifact: each a named, lazy `define` for the page's RequireJS.
 import { internalsOf } from './bundle-internals.js';
 import type { AmdDefine, AmdRequire, Internals, Row } from './internals.js';
+import { handed } from './page.js';
 
 interface AmdTable {
   require: AmdRequire | undefined;
@@ -57,17 +58,27 @@ export function createTable(rows: Row[], cache: Internals['cache']): AmdTable {
     if (id.indexOf('!') > 0) definePlugin(id.slice(0, id.indexOf('!')));
     if (defined[id]) return;
     defined[id] = true;
+    var needs = imports[id] || [];
     var factory: Parameters<AmdDefine>[2] = function () {
+      // eslint-disable-next-line prefer-rest-params -- this runs in ES5
+      var values = arguments;
+      for (var at = 0; at < needs.length; at++) handed[needs[at] as string] = values[at];
       return __webpack_require__(row[1]);
     };
     factory.wheelpack = internals;
-    define(id, imports[id] || [], factory);
+    define(id, needs, factory);
   });
   return { require: typeof requirejs === 'function' ? requirejs : undefined, define: define, internals: internals };
 }
 
-/** Runs an entry once RequireJS has what it needs. */
+/** Runs an entry once RequireJS has what it needs. If RequireJS itself has asked for this file, it gets the exports. */
 export function start(row: Row, cache: Internals['cache']): void {
   var load = createTable([row], cache).require;
-  if (load) load([row[0]], function () {});
+  var script = typeof document === 'object' ? document.currentScript : null;
+  var asked = script && script.getAttribute('data-requiremodule');
+  if (asked && asked !== row[0]) {
+    define(asked, [row[0]], function (exported?: unknown) {
+      return exported;
+    });
+  } else if (load && !asked) load([row[0]], function () {});
 }

@@ -1,11 +1,12 @@
 import type { Registry } from './internals.js';
-import { has, nodeRequire, offers, root } from './page.js';
+import { handed, has, nodeRequire, offers, root } from './page.js';
 
 /** A module that the artifact left out. `owner` is the Python package that was meant to supply it. */
 export function external(id: string, owner: string | null, globalName: string | null): unknown {
   var registry = root.__calmjs__ as Registry | undefined;
   if (registry && registry.modules && has(registry.modules, id)) return registry.modules[id];
   if (registry && registry.require && offers(registry, id)) return registry.require(id);
+  if (handed[id] !== undefined) return handed[id];
   if (typeof requirejs === 'function' && requirejs.defined && requirejs.defined(id)) return requirejs(id);
 
   var name = globalName || id;

@@ -9,6 +9,9 @@ export var earlier = root.__calmjs__ as Registry | undefined;
 export var nodeRequire =
   typeof require === 'function' && 'cache' in require ? (require as (id: string) => unknown) : undefined;
 
+/** What RequireJS has handed to our modules. It may come from a context of its own, which the global one cannot see. */
+export var handed = Object.create(null) as Record<string, unknown>;
+
 export function has(object: object, key: string): boolean {
   return Object.prototype.hasOwnProperty.call(object, key);
 }

@@ -9,5 +9,8 @@ if (nodeRequire) {
 } else if (typeof document === 'object') {
   var script = __wheelpack_script__;
   if (script && script.nonce) __webpack_nonce__ = script.nonce;
-  if (script && script.src) __webpack_public_path__ = script.src.replace(/[?#].*$/, '').replace(/[^/]*$/, '');
+  // Loaded with type="module", it has no element. Then the top of a stack trace has its URL.
+  var frame = script ? null : /^(?:Error\n)?.*?(https?:\/\/.*):\d+:\d+/.exec(__wheelpack_trace__.stack || '');
+  var source = script ? script.src : frame && frame[1];
+  if (source) __webpack_public_path__ = source.replace(/[?#].*$/, '').replace(/[^/]*$/, '');
 }

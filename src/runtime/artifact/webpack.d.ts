@@ -9,3 +9,5 @@ declare const define: import('./internals.js').AmdDefine;
 declare const requirejs: import('./internals.js').AmdRequire | undefined;
 /** The script that chunks and assets lie beside. */
 declare const __wheelpack_script__: HTMLScriptElement | null;
+/** An error that was made in that script. */
+declare const __wheelpack_trace__: Error;

@@ -62,6 +62,6 @@ async function bundled(file: string, prefix: string, { job, inputs }: Session): 
     files
       .find((one) => one.name === name)
       ?.contents.toString()
-      .replace(/^\/\/# sourceMappingURL=.*/m, '') ?? ''
+      .replace(/^ ?\/\/# sourceMappingURL=.*/m, '') ?? ''
   );
 }
