@@ -10,7 +10,7 @@ const ONLY_MINIFIED = 'pass on the sources, and fail only once the code is minif
 function shop(keys: string, files: Files) {
   return application(`sources = "js"\nlint = false\nartifacts."app.js" = { entry = "js/main.js", ${keys} }`, {
     'js/main.js': "import { kind } from './shapes.js';\nglobalThis.result = kind();",
-    'js/shapes.js': `class Circle { static all = [Circle]; }
+    'js/shapes.js': `export class Circle { static all = [Circle]; }
 export const kind = () => Circle.name;
 export function refuse() {
   throw new Error('refused');

@@ -2,6 +2,7 @@
 import vm from 'node:vm';
 import type { Finishing } from '../../bundle/engine/bundler-job.js';
 import { lowerAndMinify, type Script } from '../../bundle/output/minify.js';
+import { esbuild } from '../../support/processes/esbuild.js';
 import { splitInlineMap, withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 
 function isScript(code: string): boolean {
@@ -14,6 +15,13 @@ function isScript(code: string): boolean {
 
 function lineByLine(code: string, file: string): SourceMap {
   return { version: 3, sources: [file], names: [], mappings: `AAAA${';AACA'.repeat(code.split('\n').length - 1)}` };
+}
+
+/** A minifier keeps the name in `export class Widget`, which a bundle does not. */
+async function withExportsApart(code: string, map: SourceMap): Promise<Script> {
+  const options = { format: 'esm', sourcemap: 'external', logLevel: 'silent' } as const;
+  const result = await esbuild().transform(withInlineMap(code, map), options);
+  return { code: result.code, map: JSON.parse(result.map) as SourceMap };
 }
 
 /** The result has its source map inline. */
@@ -29,7 +37,8 @@ export async function finishFile(
   const code = plain.replace(/^#!/, '//');
   const isModule = !isScript(code);
   // As in a bundle, where the names at the top of a module are a function's and can be shortened.
-  const bundled = { code: isModule ? code : `(function(){${code}\n}).call(this);`, map: () => map };
+  const free = isModule ? await withExportsApart(code, map) : { code: `(function(){${code}\n}).call(this);`, map };
+  const bundled = { code: free.code, map: () => free.map };
   const finish = (target: Finishing['target']): Promise<Script> =>
     lowerAndMinify(bundled, { ...steps, target, name: '', format: isModule ? 'esm' : 'cjs' });
   // The artifact was lowered, so what cannot be is a top-level await, or a runner's own addition.
