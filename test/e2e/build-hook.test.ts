@@ -94,6 +94,16 @@ format = "iife"
     return output;
   }
 
+  it("dates what it adds to flit's sdist so that a wheel can hold it", async () => {
+    const ws = shop('flit_core');
+    await built(ws, '--sdist');
+    const listed = await ws.exec('tar', ['-tvzf', SDIST, '--utc']);
+    expect(listed).to.contain('wheelpack-build.json');
+    expect(listed.match(/(?<= 1970-\S+ \S+ ).*/g) ?? []).to.satisfy((old) =>
+      old.every((name) => name.endsWith('PKG-INFO')),
+    );
+  });
+
   for (const backend of Object.keys(BACKENDS) as (keyof typeof BACKENDS)[]) {
     it(`gives ${backend} current artifacts under pip, pip -e, pip with git, build and uv`, async () => {
       const ws = shop(backend);

@@ -113,6 +113,9 @@ def test_python(): assert {m for m in sys.modules if m.startswith("wheelpack.")}
         .and.include('1 failed, 2 passed, 1 deselected');
       // node:test can only run whole files.
       expect(ran()).to.equal(framework === 'node' ? 'hook lists adds twice' : 'hook lists adds');
+      if (framework !== 'vitest') return;
+      ws.write({ 'shop/random.test.js': "it(`at ${Math.random()}`, () => expect(1).toBe(2));\nit('is', () => {});" });
+      expect(await pytest(1, '--js', '-k', 'random and 0')).to.include('1 failed');
     });
   }
 

@@ -131,7 +131,7 @@ def complete_sdist(file: Path, plan: Plan, root: Path) -> None:
     members[RECORD] = seal(plan, members)
     # Hooks tell by the time whether a file must be built.
     built = set(plan["own"]["outputs"]) if "own" in plan else set()
-    latest = max(info.mtime for info in infos.values()) + 2
+    latest = max(info.mtime for info in infos.values())
 
     with gzip.GzipFile(file, "wb", mtime=0) as packed, tarfile.open(fileobj=packed, mode="w") as sdist:
         for name in sorted({*infos, *members}):
@@ -139,9 +139,10 @@ def complete_sdist(file: Path, plan: Plan, root: Path) -> None:
                 sdist.addfile(infos[name])
                 continue
             info = tarfile.TarInfo(f"{top}/{name}")
-            info.size, info.mtime = len(members[name]), infos.get(name, infos["PKG-INFO"]).mtime
+            # Not the time of PKG-INFO: flit dates that to 1970, which no wheel can hold.
+            info.size, info.mtime = len(members[name]), infos[name].mtime if name in infos else latest
             if name in built:
-                info.mtime = latest
+                info.mtime = latest + 2
             info.mode = 0o755 if name in infos and infos[name].isfile() and infos[name].mode & 0o111 else 0o644
             sdist.addfile(info, io.BytesIO(members[name]))
 

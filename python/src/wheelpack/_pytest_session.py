@@ -140,8 +140,10 @@ class JavaScriptTests:
             failed = [one for one in others if one.state == "failed"]
             failures += [f"{file.nodeid}::{' '.join(one.names)}: {one.explain()}" for one in failed]
             for item in items:
-                if item.index in matched:
-                    item.settle(matched[item.index])
+                result = matched.get(item.index)
+                # A title that changes with each load was not among those that the run was narrowed to.
+                if result and not (narrow and result.state == "skipped" and result.names not in titles):
+                    item.settle(result)
 
         lacking = {file: left for file, items in batch.items() if (left := [one for one in items if not one.result])}
         has_failed = any(one.result and one.result.state == "failed" for items in batch.values() for one in items)
