@@ -42,11 +42,15 @@ export class FrontEnd {
 
   /** The folders whose files it is made from, apart from the project's. */
   get folders(): string[] {
-    const local = [...declaredBy(this.manifest?.value).values()]
+    return [this.build.folder, ...this.installs, ...this.libraries];
+  }
+
+  /** The folders of its `file:` dependencies. */
+  get libraries(): string[] {
+    return [...declaredBy(this.manifest?.value).values()]
       .flatMap((spec) => localPathOf(spec) ?? [])
       .map((name) => path.resolve(this.build.folder, name))
       .filter(isFolder);
-    return [this.build.folder, ...this.installs, ...local];
   }
 
   /** The project's own scripts that belong to an install: not those that set up git or tests, or that build. */

@@ -3,13 +3,13 @@ import path from 'node:path';
 import { LOCK_FILES } from '../npm/project/project.js';
 import { LOCK_NAME } from '../npm/unlocked/lock-file.js';
 import type { Settings } from '../run/options.js';
-import { isFile, namesIn, readBytes, relativePosix, statOf } from '../support/disk/files.js';
+import { isFile, isWithin, namesIn, readBytes, relativePosix, statOf } from '../support/disk/files.js';
 import { filesPublishedIn, MANIFEST_ENDING } from '../support/disk/own-output.js';
 import { lazyLibrary } from '../support/lazy.js';
 import { unique } from '../support/values/collections.js';
 import { globsOf, isCompilerState, matcherOf, NOISE } from './file-kinds.js';
 import type { FrontEnd } from './front-end.js';
-import { git, type Listing, type Tree } from './tree.js';
+import { git, Tree, type Listing } from './tree.js';
 
 const glob = lazyLibrary<typeof import('tinyglobby')>('tinyglobby');
 
@@ -46,7 +46,7 @@ export function archivesIn(out: string): string[] {
 
 /** `earlier` are the outputs of the builds before this one. */
 export function inputsOf(
-  { build, installs }: FrontEnd,
+  { build, installs, libraries }: FrontEnd,
   tree: Tree,
   listing: Listing,
   earlier: readonly string[],
@@ -60,7 +60,15 @@ export function inputsOf(
       .flatMap((home) => namesIn(home).flatMap((name) => (wanted(name) ? path.join(home, name) : [])))
       .filter(isFile)
       .map((file) => relativePosix(tree.root, file));
-  let names = [...listed, ...earlier, ...inHomes((name) => /^\.env($|\.)/.test(name))].filter(
+  // A library's built files are ignored, and are the very ones that are imported.
+  const ofLibraries = libraries
+    .filter((folder) => !isWithin(build.folder, folder))
+    .flatMap((folder) =>
+      [...new Tree(folder).list({ withIgnored: true }).files.keys()].map((name) =>
+        relativePosix(tree.root, path.join(folder, name)),
+      ),
+    );
+  let names = [...listed, ...ofLibraries, ...earlier, ...inHomes((name) => /^\.env($|\.)/.test(name))].filter(
     (name) => !ours.has(name) && !NOISE.test(name) && !isCompilerState(name),
   );
   for (const pattern of build.inputs) {

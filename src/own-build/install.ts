@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { explainFailure } from '../npm/managers/failures.js';
 import { areUntouched, mayBePatched, recordsLock } from '../npm/managers/install-record.js';
-import { isCheckable, isMetBy } from '../npm/merging/ranges.js';
+import { isCheckable, isMetBy, localPathOf } from '../npm/merging/ranges.js';
 import { declaredBy } from '../npm/project/project.js';
 import { PNPM_WORKSPACE, Workspaces, YARN_SETTINGS } from '../npm/project/workspaces.js';
 import type { Context } from '../run/step-context.js';
-import { filesBelow, isFile, readBytes, statOf } from '../support/disk/files.js';
+import { filesBelow, isFile, isWithin, readBytes, statOf } from '../support/disk/files.js';
 import { holds, replaceFile } from '../support/disk/write.js';
 import { displayPath, WheelpackError } from '../support/messages/errors.js';
 import type { Outcome } from '../support/processes/programs.js';
@@ -16,6 +16,7 @@ import { entriesAt, peekJson } from '../support/values/json.js';
 import { setAside } from './aside.js';
 import { RULES, type Manager } from './manager.js';
 import type { Toolchain } from './toolchain.js';
+import { Tree } from './tree.js';
 
 const STAMP = '.wheelpack-installed';
 const DECIDING_KEYS = /ependencies|^(overrides|resolutions|pnpm|workspaces|packageManager)$/;
@@ -39,8 +40,10 @@ export async function installInPlace(toolchain: Toolchain, context: Context): Pr
     ...patches,
     `node_modules/${RULES[dialect].record}`,
   ];
+  const copied = dialect === 'npm' ? [] : members.flatMap((one, index) => localFilesOf(one.folder, manifests[index]));
   const stampOf = (): string =>
     fingerprint([
+      ...copied.map((file) => readBytes(file)),
       [dialect, settings.allowScripts, process.platform, process.arch],
       manifests.map((one) => entriesAt(one).filter(([key]) => DECIDING_KEYS.test(key))),
       ...files.map((name) => readBytes(path.resolve(folder, name))),
@@ -50,15 +53,28 @@ export async function installInPlace(toolchain: Toolchain, context: Context): Pr
   const isWhole = isFile(path.join(folder, '.pnp.cjs')) || direct.every(([name]) => statOf(path.join(modules, name)));
   if (isWhole && holds(stamp, stampOf())) return;
 
-  if (!isWhole || isFile(stamp) || !isTheUsers(manager)) {
+  if (!isWhole || isFile(stamp) || copied.length > 0 || !isTheUsers(manager)) {
     log.stage('npm', `installing with ${command} in ${displayPath(modules)}`);
     // No manager undoes a patch, and not all of them notice what has gone.
-    if (!isWhole || mayBePatched(folder)) fs.rmSync(modules, { recursive: true, force: true });
+    if (!isWhole || copied.length > 0 || mayBePatched(folder)) fs.rmSync(modules, { recursive: true, force: true });
     else if (isFile(stamp)) replaceFile(stamp, '');
     await install(toolchain, context);
     refuseUnpatched(manager, manifests[0]);
   }
   replaceFile(stamp, stampOf());
+}
+
+/** The files of `file:` dependencies. npm links those, but the other managers take a copy and never look again. */
+function localFilesOf(folder: string, manifest: unknown): string[] {
+  return [...declaredBy(manifest).values()]
+    .flatMap((spec) => (/^(link|portal):/.test(spec) ? [] : (localPathOf(spec) ?? [])))
+    .map((name) => path.resolve(folder, name))
+    .filter((place) => !isWithin(folder, place))
+    .flatMap((place) =>
+      isFile(place)
+        ? place
+        : [...new Tree(place).list({ withIgnored: true }).files.keys()].map((name) => path.join(place, name)),
+    );
 }
 
 /** Whether the user has installed this very lock file, and has changed nothing since. */

@@ -5,13 +5,14 @@ import path from 'node:path';
 import type { OwnBuild } from '../catalog/model.js';
 import type { WheelPlaces } from '../python/source-trees/wheel-places.js';
 import type { Context } from '../run/step-context.js';
-import { isFile, relativePosix } from '../support/disk/files.js';
+import { isFile, isWithin, relativePosix } from '../support/disk/files.js';
 import { looksBuilt } from '../support/disk/looks-built.js';
 import { signatureOf } from '../support/disk/reads.js';
 import { removeFile } from '../support/disk/write.js';
 import { WheelpackError } from '../support/messages/errors.js';
 import { count, listed, unique } from '../support/values/collections.js';
 import { setAside } from './aside.js';
+import { cachesOf } from './caches.js';
 import { isCompilerState, isForAPage, isHashed, liesLikeOutput, matcherOf, NOISE, withoutHash } from './file-kinds.js';
 import { archivesIn, ourFilesIn } from './inputs.js';
 import { stateOf, type Output, type Seen } from './record.js';
@@ -63,21 +64,21 @@ export class Observer {
     ].filter((name) => !tree.tracked().has(name));
     const first = await this.pass(known, false);
     const doubtful = this.doubtful(first);
-    if (doubtful.length === 0) return this.conclude(first);
+    const skipped = [...doubtful, ...this.unwritten(known, first.touched)];
+    const caches = skipped.length > 0 ? this.cachesAfter(first) : [];
+    if (doubtful.length + caches.length === 0) return this.conclude(first);
 
-    this.context.log.stage(
-      'own-build',
-      `running again without ${count(doubtful.length, 'older file')}, to see if it writes them`,
-    );
+    const without = doubtful.length > 0 ? count(doubtful.length, 'older file') : 'its caches';
+    this.context.log.stage('own-build', `running again without ${without}, to see if it writes ${listed(skipped)}`);
     const again = [...known, ...[...first.touched].filter((name) => this.isDisposable(name, first))];
     try {
-      const second = await this.pass([...again, ...doubtful], true);
+      const second = await this.pass([...again, ...doubtful], true, caches);
       return this.conclude({ ...second, touched: new Set([...first.touched, ...second.touched]) });
     } catch (error) {
       if (!(error instanceof WheelpackError)) throw error;
     }
     // It needs some of them. The run that failed may have spoilt what the first one wrote.
-    const third = await this.pass(again, true);
+    const third = await this.pass(again, true, doubtful.length > 0 ? caches : []);
     const presumed = doubtful.filter(
       (name) => this.isDeclared?.(name) ?? (third.files.get(name) && liesLikeOutput(name)),
     );
@@ -91,7 +92,7 @@ export class Observer {
     return this.conclude({ ...third, touched: new Set([...first.touched, ...third.touched]) }, presumed, doubtful);
   }
 
-  private async pass(names: readonly string[], again: boolean): Promise<Pass> {
+  private async pass(names: readonly string[], again: boolean, caches: readonly string[] = []): Promise<Pass> {
     const { tree, last, run } = this.job;
     const { settings } = this.context;
     const listing = tree.list({ withIgnored: true });
@@ -99,7 +100,8 @@ export class Observer {
     const away = unique([...names, ...states]).filter((name) => listing.files.has(name));
     const before = new Map([...listing.files.keys()].map((name) => [name, signatureOf(tree.pathOf(name))]));
     // The last good wheel is out of the way too, for many a script empties dist/.
-    const restore = setAside([...away.map((name) => tree.pathOf(name)), ...archivesIn(settings.out)], settings);
+    const moved = away.map((name) => tree.pathOf(name)).filter((file) => !caches.some((one) => isWithin(file, one)));
+    const restore = setAside([...moved, ...caches, ...archivesIn(settings.out)], settings);
     let after: ReturnType<Tree['list']>;
     try {
       await run(again);
@@ -124,6 +126,18 @@ export class Observer {
     const files = new Map([...after.files, ...back.map((name) => [name, listing.files.get(name) ?? false] as const)]);
     for (const name of ours) files.delete(name);
     return { files, touched, returned: back };
+  }
+
+  /** The earlier outputs for which nothing was written, not even under another hash. */
+  private unwritten(earlier: Iterable<string>, written: Iterable<string>): string[] {
+    const stems = new Set([...written].map(withoutHash));
+    return [...earlier].filter((name) => this.job.last?.outputs.has(name) && !stems.has(withoutHash(name)));
+  }
+
+  private cachesAfter({ touched }: Pass): string[] {
+    const outputs = new Set(this.outputsAmong(touched));
+    const others = [...touched].filter((name) => !outputs.has(name) && !isCompilerState(name));
+    return cachesOf(this.job.build, this.job.tree, others, this.context.settings.buildDir);
   }
 
   /** The untouched files that may be outputs all the same, or left over from an older build. */
@@ -168,6 +182,8 @@ export class Observer {
       { ...stateOf(tree.pathOf(name)), disposable: pass.touched.has(name) && this.isDisposable(name, pass) },
     ];
     const names = unique([...written, ...kept]).filter((name) => !stale.includes(name));
+    const dropped = this.unwritten(last?.outputs.keys() ?? [], names).filter((name) => !isHashed(name));
+    if (dropped.length > 0) this.context.log.stage('own-build', `no longer written, so left out: ${listed(dropped)}`);
     const settled = unique([...(last?.settled.keys() ?? []), ...pass.returned, ...needed]).filter(stillThere);
     return {
       outputs: new Map(names.sort().map(output)),

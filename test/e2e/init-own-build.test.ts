@@ -65,6 +65,16 @@ describe('init finds the build', () => {
     expect((await ws.ok('init')).stdout).to.match(/Next: .*wheelpack package/);
   });
 
+  it('or asks whether a step that the build does not run belongs to it', async () => {
+    const scripts = { build: 'rollup -c', 'build:css': 'sass a.scss a.css' };
+    const devDependencies = { rollup: '4', sass: '1' };
+    const ws = new Workspace({ ...shop(), 'package.json': { scripts, devDependencies } });
+    expect(await ws.fails('init')).to.contain('"build:css"');
+    await ws
+      .write({ 'package.json': { scripts: { ...scripts, postbuild: 'npm run build:css' }, devDependencies } })
+      .ok('init');
+  });
+
   it('and keeps tests that need a browser out of the way of the first wheel', async () => {
     const ws = new Workspace({ ...shop(), 'package.json': front({ build: 'rollup -c', test: 'playwright test' }) });
     expect((await ws.ok('init')).stdout).to.contain('test = false keeps it out');

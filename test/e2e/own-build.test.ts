@@ -40,6 +40,28 @@ describe("a project's own build", () => {
     expect(ws.list(STATIC)).to.deep.equal(['by-hand.css']);
   });
 
+  it('keeps what a script skips by its own cache, and names what it no longer writes [full]', async () => {
+    for (const cache of ['node_modules/.cache/seen', '../.seen']) {
+      const ws = ownShop({
+        files: { 'web/other.js': 'var other;' },
+        build: `const seen = fs.existsSync('${cache}') ? JSON.parse(fs.readFileSync('${cache}')) : {};
+          for (const name of ['main.js', 'other.js'].filter(fs.existsSync)) {
+            const text = fs.readFileSync(name, 'utf8');
+            if (seen[name] !== text) emit('${STATIC}/' + name, (seen[name] = text));
+          }
+          fs.mkdirSync(path.dirname('${cache}'), { recursive: true });
+          fs.writeFileSync('${cache}', JSON.stringify(seen));`,
+      });
+      await ws.ok('bundle');
+      for (const change of [says('second'), { 'README.md': 'new' }]) {
+        expect((await ws.write(change).ok('bundle')).stdout, cache).to.contain('2 files');
+      }
+      expect([ws.evaluate(`${STATIC}/main.js`, 'said'), ws.has(`${STATIC}/other.js`)]).to.deep.equal(['second', true]);
+      ws.remove('web/other.js');
+      expect((await ws.ok('bundle')).stdout).to.contain(`no longer written, so left out: ${STATIC}/other.js`);
+    }
+  });
+
   it('is a task of gulp, and gives copies to an <out> that is named', async () => {
     const ws = ownShop().linkWheelpack();
     ws.write({
@@ -158,6 +180,27 @@ describe("the tools of a project's own build [full]", () => {
         agent,
         locked,
       ]);
+    });
+  }
+
+  for (const packageManager of ['npm@10.9.0', 'yarn@1.22.22', 'pnpm@10.24.0']) {
+    it(`follow the ignored files of a file: dependency, under ${packageManager}`, async () => {
+      const ws = ownShop({
+        build: `emit('${APP}', 'said = ' + require('kit'));`,
+        files: {
+          'web/package.json': {
+            packageManager,
+            scripts: { build: 'node build.js' },
+            dependencies: { kit: 'file:../kit' },
+          },
+          'kit/package.json': { name: 'kit', version: '1.0.0', main: 'dist/kit.js', files: ['dist'] },
+        },
+      });
+      for (const value of [1, 2]) {
+        ws.remove('kit/dist');
+        await ws.write({ 'kit/dist/kit.js': `module.exports = ${value};` }).ok('bundle');
+        expect(ws.evaluate(APP, 'said')).to.equal(value);
+      }
     });
   }
 

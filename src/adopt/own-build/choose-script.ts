@@ -63,7 +63,15 @@ export function productionScripts(scripts: Scripts, told: readonly string[]): st
   const around = names.filter(
     (name) => name === 'build' && best.every((one) => scripts.reachedFrom([name]).includes(one)),
   );
-  if (best.length > 0) return around.length > 0 ? around : outermost(best);
+  const chosen = around.length > 0 ? around : outermost(best);
+  // `build:css` may be a step that people run by hand beside `build`.
+  const isApart = (name: string): boolean => {
+    const [own, used] = [toolsIn(scripts.textOf([name])), toolsIn(scripts.textOf(chosen))];
+    const isRelated =
+      [...scripts.reachedFrom(chosen), ...best].includes(name) || own.some((tool) => used.includes(tool));
+    return /^build[:_-]/.test(name) && own.length > 0 && used.length > 0 && !isRelated;
+  };
+  if (best.length > 0) return [...chosen, ...outermost(others.filter(isApart))];
   return outermost(
     others.filter((name) => /build|bundle|compile/.test(name) || toolsIn(scripts.textOf([name])).length > 0),
   );
