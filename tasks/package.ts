@@ -23,8 +23,9 @@ export const packageTask: Task<readonly string[]> = {
     const built = await run.need(tested);
     await publishToo(built, run);
     const artifacts = await withoutExcluded(built, catalog);
-    if (clashesAmong(artifacts).length === 0 || !run.settings.publish)
+    if (clashesAmong(artifacts).length === 0 || !run.settings.publish) {
       await writeStats(artifacts, catalog, run.settings);
+    }
     const written = await ship(artifacts, catalog, run);
     run.log.stage('package', ['wrote', ...written.map(displayPath)].join('\n  '));
     return written;
