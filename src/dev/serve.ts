@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { bundledAmong, filesOf } from '../bundle/artifact.js';
+import path from 'node:path';
+import { bundledAmong, filesOf, type OutputFile } from '../bundle/artifact.js';
 import { keptApart } from '../bundle/output/name-clashes.js';
 import { measure } from '../bundle/output/source-sizes.js';
 import type { Run } from '../run/run.js';
@@ -19,9 +20,19 @@ import { Reaches } from './reach.js';
 import { DevServer } from './server.js';
 import { describeChange } from './watch.js';
 
+/** A browser takes it into the body, even after `</html>`. */
+const RELOAD = Buffer.from('<script src="/reload.js"></script>');
+
+/** A page asks for its files there. */
+function atPublicPath(files: readonly OutputFile[], publicPath = ''): (readonly [string, Buffer])[] {
+  if (!/^\/(?!\/)/.test(publicPath)) return [];
+  return files.map(({ name, contents }) => [path.posix.join(publicPath, name).slice(1), contents]);
+}
+
 /** Keeps the latest tests and artifacts in memory, and tells open pages about them. */
 class Site implements Listener {
   readonly server: DevServer;
+  url = '';
   private readonly reaches = new Reaches();
   private files: ReadonlyMap<string, Buffer>;
   private status: Status = { files: [], affected: [], artifacts: '' };
@@ -53,12 +64,22 @@ class Site implements Listener {
     const { plan, scripts, compiled } = await prepareTests({ files: tests, subjects: [], inBrowser: true }, inputs);
     if (compiled) this.reaches.learn(compiled, tests);
 
-    const outputs = filesOf(keptApart(artifacts));
+    const apart = keptApart(artifacts);
+    const outputs = filesOf(apart);
+    const pages = apart.filter(({ format }) => format === 'html').map(({ main }) => main);
+    const before = this.files;
     this.files = new Map([
+      ...atPublicPath(outputs, inputs.context.settings.publicPath),
       ...this.page,
       ...[...scripts].map(([name, contents]) => [`run/${name}`, contents] as const),
-      ...outputs.map(({ name, contents }) => [`artifacts/${name}`, contents] as const),
+      ...outputs.map(({ name, contents }) => {
+        const served = pages.includes(name) ? Buffer.concat([contents, RELOAD]) : contents;
+        return [`artifacts/${name}`, served] as const;
+      }),
     ]);
+    for (const name of pages.filter((one) => !before.has(`artifacts/${one}`))) {
+      this.context.log.print(`Serving ${name} at ${new URL(`artifacts/${name}`, this.url).href}`);
+    }
     this.built = {
       mapper: new StackMapper(scripts, inputs.catalog),
       sizes: () => artifacts.map((artifact) => measure(artifact, inputs.catalog)),
@@ -93,8 +114,8 @@ export async function serve(context: Run, cascade: Cascade): Promise<void> {
     ['reload.js', await bundleRuntime('page/reload.js')],
   ]);
   const site = new Site(page, context);
-  const url = await site.server.listen(context.settings.port);
-  context.log.print(`Serving the test page at ${url}${process.stdin.isTTY ? ' (q quits)' : ''}`);
+  site.url = await site.server.listen(context.settings.port);
+  context.log.print(`Serving the test page at ${site.url}${process.stdin.isTTY ? ' (q quits)' : ''}`);
   const loop = new EditLoop(context, cascade, site);
   loop.request('look');
   await untilQuit({});

@@ -1,14 +1,7 @@
 import { expect } from 'chai';
-import { browse, picture } from '../support/built-pages.js';
+import { browse, picture, site } from '../support/built-pages.js';
 import { describeForEachBundler } from '../support/bundlers.js';
-import { application } from '../support/packages.js';
-import { within, Workspace, type Files } from '../support/workspace.js';
-
-const site = (files: Files, keys = '', top = '') =>
-  application(
-    `${top}\n[tool.wheelpack.artifacts."index.html"]\nentry = "web/index.html"\n${keys}`,
-    within('web', files),
-  );
+import { Workspace } from '../support/workspace.js';
 
 const BAKERY = {
   'index.html': `<!doctype html>
@@ -53,15 +46,17 @@ const BAKERY = {
       return [...order, window.legacy, (await import('./lazy')).default, margin, padding, top, ...widths].join();
     };`,
   'admin/index.html': '<script type="module" src="./admin.js"></script><img src="/icon.svg">',
-  'admin/admin.js':
-    "import { order } from '../src/state'; window.result = () => [...order, document.images[0].width].join();",
+  'admin/admin.js': `import { order } from '../src/state';
+    window.result = async () => {
+      const made = Object.assign(new Image(), { src: '/icon.svg' });
+      return [...order, document.images[0].width, (await made.decode(), made.width)].join();
+    };`,
 };
 const SEEN = 'the one state,main,inline 2,global é,lazy,2px,1px,3px,10,20,30,30';
 const ADMIN = '[tool.wheelpack.artifacts."admin/index.html"]\nentry = "web/admin/index.html"';
 
 describeForEachBundler('pages [full]', (workspace) => {
   it('work under a prefix, from disk and as modules, and share what they have in common', async () => {
-    // A chunk that both pages may load cannot name a public file in one way for two folders.
     const ws = workspace(site(BAKERY, ADMIN));
     await ws.ok('artifact --minify --hash');
     await ws.ok('artifact --format esm --out modules --public-path /modules');
@@ -79,7 +74,7 @@ describeForEachBundler('pages [full]', (workspace) => {
       for (const folder of ['dist', 'file:dist', 'modules']) {
         expect(await open(`${folder}/index.html`), folder).to.deep.include({ result: SEEN, trouble: [] });
         const admin = await open(`${folder}/admin/index.html`);
-        expect(admin, folder).to.deep.include({ result: 'the one state,30', trouble: [] });
+        expect(admin, folder).to.deep.include({ result: 'the one state,30,30', trouble: [] });
         expect(admin.requests.join()).not.to.match(/\/main\./);
       }
     });

@@ -1,7 +1,15 @@
 import { pathToFileURL } from 'node:url';
 import type { Page } from 'playwright-core';
 import { showPage } from './browser.js';
-import type { Workspace } from './workspace.js';
+import { application } from './packages.js';
+import { within, type Files, type Workspace } from './workspace.js';
+
+/** A project with these files in `web/`, whose index.html is an artifact with `keys`. */
+export const site = (files: Files, keys = '', top = '') =>
+  application(
+    `${top}\n[tool.wheelpack.artifacts."index.html"]\nentry = "web/index.html"\n${keys}`,
+    within('web', files),
+  );
 
 /** A picture of this width, too large to become a data URL by itself. */
 export const picture = (width: number) =>

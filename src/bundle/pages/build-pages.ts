@@ -3,18 +3,21 @@ import path from 'node:path';
 import { reachedFile } from '../../catalog/native/places.js';
 import type { Page, Reference } from '../../catalog/pages/page.js';
 import { isWithin } from '../../support/disk/files.js';
+import { oncePer } from '../../support/lazy.js';
 import { Problems, type Problem } from '../../support/messages/errors.js';
-import { groupBy, unique } from '../../support/values/collections.js';
+import { unique } from '../../support/values/collections.js';
 import type { Artifact, OutputFile } from '../artifact.js';
 import type { Inputs } from '../engine/bundler-job.js';
 import type { CopiedFile } from '../output/copies.js';
 import { describeContents, ingredientsOfCopies } from '../output/describe-artifact.js';
 import type { Plan } from '../plan/artifact-plans.js';
 import type { PlanGroup } from '../plan/jobs.js';
+import { publicFilesLeftOut, stillBeside } from './left-out.js';
 import { asAsset, copiedFile, publicFilesOf, readCopy } from './page-files.js';
 import { buildParts, type Compile, type Part } from './parts.js';
-import { withRootPaths, type Host } from './root-paths.js';
-import type { Manner } from './urls.js';
+import { mendScripts } from './paths-in-scripts.js';
+import { mendStylesheet } from './paths-in-styles.js';
+import type { Host, Manner } from './urls.js';
 import { writePage, type Outcome } from './write-page.js';
 
 export interface PageWork {
@@ -41,14 +44,28 @@ export async function buildPages(group: PlanGroup, work: PageWork): Promise<Arti
     work.taken,
     work.compile,
   );
-  for (const [part, uses] of groupBy(parts.keys(), (reference) => parts.get(reference))) {
-    // A chunk may be loaded by any page of the same root.
-    const root = pages.find(({ page }) => page.references.some((reference) => uses.includes(reference)))?.page.root;
-    const [host, ...others] = pages.filter(({ page }) => page.root === root);
-    const final = part && host && withRootPaths(part, [host, ...others], work.inputs, work.warn);
-    for (const reference of uses) if (final) parts.set(reference, final);
-  }
-  return Promise.all(pages.map(({ plan, ...host }) => assemble(plan, host, parts, work)));
+  const mended = withRootPaths(parts, pages, work);
+  return Promise.all(pages.map(({ plan, ...host }) => assemble(plan, host, mended, work)));
+}
+
+function withRootPaths(
+  parts: ReadonlyMap<Reference, Part>,
+  hosts: readonly Host[],
+  work: PageWork,
+): Map<Reference, Part> {
+  const hostsOf = new Map(
+    unique([...parts.values()]).map((part) => [
+      part,
+      hosts.filter(({ page }) => page.references.some((reference) => parts.get(reference) === part)),
+    ]),
+  );
+  const scripts = mendScripts(hostsOf, work.warn);
+  const mend = oncePer((part: Part): Part => {
+    const [host] = hostsOf.get(part) ?? [];
+    const mended = { ...part, files: part.files.map((file) => scripts.get(file.name) ?? file) };
+    return host ? mendStylesheet(mended, host, work.inputs) : mended;
+  });
+  return new Map([...parts].map(([reference, part]) => [reference, mend(part)]));
 }
 
 function mannerOf({ spec, wish, settings }: Plan): Manner {
@@ -62,12 +79,13 @@ function mannerOf({ spec, wish, settings }: Plan): Manner {
 
 async function assemble(
   plan: Plan,
-  { page, manner, offered }: Host,
+  host: Host,
   allParts: ReadonlyMap<Reference, Part>,
   work: PageWork,
 ): Promise<Artifact> {
   const { inputs } = work;
   const { spec } = plan;
+  const { page, manner, offered } = host;
   const { single } = manner;
   if (page.baseLine !== undefined && !single && manner.publicPath === undefined) {
     work.warn({
@@ -104,6 +122,8 @@ async function assemble(
         };
       case 'public':
         return { reference, file: keep(readCopy(target.file, path.posix.join(page.base, target.name), inputs)) };
+      case 'folder':
+        return { reference, file: { name: path.posix.join(page.base, target.name), contents: Buffer.alloc(0) } };
       case 'page':
         return { reference, file: { name: target.name, contents: Buffer.alloc(0) } };
       case 'none':
@@ -121,7 +141,10 @@ async function assemble(
   problems.throwIfAny('compile');
 
   const html = { name: spec.name, contents: Buffer.from(writePage(page, outcomes, manner)) };
-  const beside = single ? [] : new Map([...built, ...offered, ...copied].map((file) => [file.name, file])).values();
+  const files = single ? stillBeside(parts) : [...built, ...offered, ...copied];
+  const beside = new Map(files.map((file) => [file.name, file])).values();
+  for (const problem of single ? publicFilesLeftOut(host, parts, copied) : [])
+    work.warn({ ...problem, package: spec.owner });
   const copies = work.copiesOf(plan);
   const loaded = outcomes
     .filter(({ reference: { role } }) => !single && ['module', 'classic', 'stylesheet'].includes(role))

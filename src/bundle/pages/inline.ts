@@ -50,17 +50,18 @@ function rangesOfText(code: string): [start: number, end: number][] {
   const onComment = (_block: boolean, _text: string, start: number, end: number): void =>
     void ranges.push([start, end]);
   const tagged: boolean[] = [];
-  let last = tokTypes.eof;
+  let [last, beforeLast] = [tokTypes.eof, tokTypes.eof];
   try {
     for (const { type, start, end } of tokenizer(code, { ecmaVersion: 'latest', onComment })) {
       const isInTemplate = type === tokTypes.template && !tagged.at(-1);
       if (type === tokTypes.string || type === tokTypes.regexp || isInTemplate) ranges.push([start, end]);
       if (type === tokTypes.backQuote) {
         const closes = last === tokTypes.template || last.label === 'invalidTemplate';
+        // After a dot, a keyword is a name, as in lib.default`text`.
         if (closes) tagged.pop();
-        else tagged.push(!(last as { beforeExpr?: boolean }).beforeExpr);
+        else tagged.push(beforeLast === tokTypes.dot || !(last as { beforeExpr?: boolean }).beforeExpr);
       }
-      last = type;
+      [last, beforeLast] = [type, last];
     }
   } catch {
     return [];

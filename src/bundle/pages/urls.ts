@@ -1,6 +1,8 @@
 // How a page names its files.
 import path from 'node:path';
+import type { Page } from '../../catalog/pages/page.js';
 import type { OutputFile } from '../artifact.js';
+import type { CopiedFile } from '../output/copies.js';
 import { dataUrl } from './inline.js';
 
 export interface Manner {
@@ -10,6 +12,13 @@ export interface Manner {
   /** Every file goes inside. */
   readonly single: boolean;
   readonly publicPath: string | undefined;
+}
+
+export interface Host {
+  readonly page: Page;
+  readonly manner: Manner;
+  /** The files of its public folder. */
+  readonly offered: readonly CopiedFile[];
 }
 
 export function urlOf(file: OutputFile, { name, single, publicPath }: Manner): string {

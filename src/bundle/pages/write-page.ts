@@ -45,7 +45,8 @@ class PageWriter {
     const isPreload = tag.name === 'link' && /pre(load|fetch)/.test(keywordOf(tag, 'rel'));
     if (!file || (this.manner.single && isPreload && !tag.attributes.has('onload'))) return this.replace(tag, '');
     if (role === 'module' && target.kind === 'built') return this.module(outcome, file);
-    const isElement = tag.name === 'script' || (tag.name === 'link' && keywordOf(tag, 'rel') === 'stylesheet');
+    const isElement =
+      (tag.name === 'script' && role !== 'mapped') || (tag.name === 'link' && keywordOf(tag, 'rel') === 'stylesheet');
     const inline = isElement && this.inlined(file, tag.name === 'script' ? 'script' : 'style', tag);
     if (inline) return this.replace(tag, inline);
     if (!url) return;

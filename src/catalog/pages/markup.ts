@@ -4,7 +4,7 @@ import { lazyLibrary } from '../../support/lazy.js';
 import { positionAt } from '../../support/values/text.js';
 import type { Attribute, Mention, Tag } from './page.js';
 import { hasTags, PRINTED, withoutTags } from './template-tags.js';
-import { decodePath, isLocal, urlsInCss, urlsInSrcset, type UrlSpan } from './urls.js';
+import { decodePath, isLocal, urlsInCss, urlsInImportMap, urlsInSrcset, type UrlSpan } from './urls.js';
 
 const parse5 = lazyLibrary<typeof import('parse5')>('parse5');
 
@@ -103,6 +103,10 @@ function mentionsIn(tag: Tag, text: string, plain: string): Mention[] {
 
   if (tag.name === 'script') {
     const type = keywordOf(tag, 'type');
+    if (type === 'importmap') {
+      const map = text.slice(tag.body.start, tag.body.end);
+      return urlsInImportMap(map).flatMap((span) => mention('mapped', tag.body.start, span));
+    }
     if (type !== 'module') return CLASSIC_TYPES.test(type) ? inAttribute('src', 'classic') : [];
     if (tag.attributes.has('src')) return inAttribute('src', 'module');
     const isEmpty = text.slice(tag.body.start, tag.body.end).trim() === '';

@@ -22,8 +22,11 @@ export interface Tag extends Span {
 
 /** One place where a page names a file. */
 export interface Mention {
-  /** `link` may lead to what is no file, such as a route of the server. `hint` only asks for a script ahead of time. */
-  readonly role: 'module' | 'classic' | 'stylesheet' | 'file' | 'link' | 'hint';
+  /**
+   * `link` may lead to what is no file, such as a route of the server. `hint` only asks for a script ahead of time.
+   * `mapped` stands in an import map.
+   */
+  readonly role: 'module' | 'classic' | 'stylesheet' | 'file' | 'link' | 'hint' | 'mapped';
   readonly tag: Tag;
   /** The URL up to its query or fragment. An inline module has none. */
   readonly url?: Span & { readonly path: string; readonly suffix: string };
@@ -36,6 +39,8 @@ export type PageTarget =
   /** It is copied. A path that is not absolute lies below node_modules. */
   | { readonly kind: 'copied'; readonly file: string }
   | { readonly kind: 'public'; readonly file: string; readonly name: string }
+  /** It lies in the public folder. */
+  | { readonly kind: 'folder'; readonly name: string }
   | { readonly kind: 'page'; readonly name: string }
   | { readonly kind: 'none' };
 

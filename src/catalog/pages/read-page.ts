@@ -2,7 +2,16 @@
 // the page's own line: so the bundler finds it as it finds any import, and errors point into the page.
 import { isUtf8 } from 'node:buffer';
 import path from 'node:path';
-import { foldersUpTo, isFile, isWithin, namesIn, readBytes, relativePosix } from '../../support/disk/files.js';
+import {
+  foldersUpTo,
+  isFile,
+  isFolder,
+  isWithin,
+  namesIn,
+  readBytes,
+  relativePosix,
+  statOf,
+} from '../../support/disk/files.js';
 import type { Reads } from '../../support/disk/reads.js';
 import { displayPath, Problems, WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { LIMITS } from '../../support/messages/limits.js';
@@ -15,7 +24,8 @@ import type { DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
 import { reachedFile } from '../native/places.js';
 import { requestsIn } from '../requests-in-text.js';
 import { IGNORE, keywordOf, readMarkup } from './markup.js';
-import { isHtml, PUBLIC_FOLDER, type Mention, type PageTarget, type Reference, type Tag } from './page.js';
+import { unfitForOneFile } from './one-file.js';
+import { isHtml, PUBLIC_FOLDER, type Mention, type PageTarget, type Tag } from './page.js';
 import { hasTags } from './template-tags.js';
 import { isLocal } from './urls.js';
 
@@ -79,7 +89,7 @@ function read(artifact: DeclaredArtifact, site: Site): ReadPage {
     const target = problems.attempt(site.owner, () => targetOf(mention, reading));
     return target ? { ...mention, target } : [];
   });
-  for (const problem of artifact.chunks === false ? unfitForOneFile(references, text) : [])
+  for (const problem of artifact.chunks === false ? unfitForOneFile(references, tags, text) : [])
     problems.add({ file, ...problem });
   problems.throwIfAny('compile');
 
@@ -134,6 +144,7 @@ function targetOf(mention: Mention, reading: Reading): PageTarget | undefined {
 
   const other = reading.artifacts.find((one) => isPage(one) && one.entry === named);
   if (other && role === 'link') return { kind: 'page', name: other.name };
+  if (role === 'mapped') return mappedFile(mention, named, reading);
   const inNpm = /(?:^|\/)node_modules\/(.*)/.exec(url.path)?.[1];
   if (inNpm !== undefined && role !== 'link' && role !== 'hint') {
     return isBuilt ? built(`./node_modules/${inNpm}`, inNpm) : { kind: 'copied', file: inNpm };
@@ -162,6 +173,26 @@ function targetOf(mention: Mention, reading: Reading): PageTarget | undefined {
   return isBuilt ? built(`./${relativePosix(path.dirname(page), file)}`, file) : { kind: 'copied', file };
 }
 
+/** The browser follows its imports, so it must lie among files that are copied as they are. */
+function mappedFile(
+  { url, line }: Mention,
+  named: string,
+  { root, file: page, artifact, reads }: Reading,
+): PageTarget | undefined {
+  const name = relativePosix(root, named);
+  const file = path.join(root, PUBLIC_FOLDER, name);
+  reads.add(file, named);
+  if (isFile(file)) return { kind: 'public', file, name };
+  if (isFolder(file) && artifact.chunks !== false) return { kind: 'folder', name };
+  if (!isFolder(file) && !statOf(named) && !name.includes('node_modules/')) return undefined;
+  throw new WheelpackError('compile', {
+    file: page,
+    line,
+    message: `The import map leads to "${url?.path}", which will not be among the page's files.`,
+    hint: 'Take its name out of the map, and import it to have it bundled. A file of the public folder can stay in the map.',
+  });
+}
+
 function inlineModule({ tag: { body }, line }: Mention, reading: Reading): PageTarget | undefined {
   const code = reading.text.slice(body.start, body.end);
   if (!hasTags(code)) return { kind: 'built', id: reading.module(`${code}\nexport {};`, body.start) };
@@ -175,25 +206,6 @@ function inlineModule({ tag: { body }, line }: Mention, reading: Reading): PageT
     message: `This script imports "${request}", so it must be bundled, but its template tags must stay in the page.`,
     hint: 'Move the code to a file. Hand it the values in a data- attribute, or in a <script type="application/json">.',
   });
-}
-
-function unfitForOneFile(references: readonly Reference[], text: string): Problem[] {
-  const sprites = references.filter(({ tag }) => tag.name === 'use');
-  const scripts = references.filter(({ role, target }) => role === 'module' && target.kind === 'built');
-  const [first, last] = [scripts[0], scripts.at(-1)];
-  const isChosen = first && last && /\{%|<%/.test(text.slice(first.tag.end, last.tag.start));
-  return [
-    ...sprites.map(({ line }) => ({
-      line,
-      message: 'A browser takes what <use> names only from the page or from a file, and this page is to be one file.',
-      hint: 'Put the symbols in the page, and name them as "#id".',
-    })),
-    ...(isChosen ? [last] : []).map(({ line }) => ({
-      line,
-      message: 'In one file the module scripts become one, but a template statement stands between them.',
-      hint: 'Put them side by side, or import the others from one.',
-    })),
-  ];
 }
 
 function missing(url: string, named: string, { root }: Reading): Pick<Problem, 'message' | 'hint'> {

@@ -1,4 +1,4 @@
-// Where URLs stand in CSS and in a srcset.
+// Where URLs stand in CSS, in a srcset and in an import map.
 import type { Span } from './page.js';
 
 export interface UrlSpan extends Span {
@@ -26,6 +26,14 @@ export function urlsInCss(css: string): UrlSpan[] {
 /** A URL may hold commas, but not end in one. */
 export function urlsInSrcset(srcset: string): UrlSpan[] {
   return [...srcset.matchAll(/([^\s,](?:\S*[^\s,])?)(?:,|[^,]*)/g)].map(({ index, 1: url = '' }) => ({
+    start: index,
+    end: index + url.length,
+  }));
+}
+
+/** Those that are paths. A folder's last slash is left out, so that it stays. */
+export function urlsInImportMap(json: string): UrlSpan[] {
+  return [...json.matchAll(/(?<=:\s*")\.{0,2}\/[^"]*?(?=\/?")/g)].map(({ index, 0: url }) => ({
     start: index,
     end: index + url.length,
   }));
