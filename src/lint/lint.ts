@@ -13,6 +13,7 @@ import { findTool, ownBuild, ownRoot, versionAt } from '../support/tools.js';
 import { fingerprint } from '../support/values/hash.js';
 import { dig, peekJson, textsAt } from '../support/values/json.js';
 import { decodeLoosely, decodeText } from '../support/values/text.js';
+import { privateName } from '../transpile/free-names.js';
 import { transpileUnit } from '../transpile/transpile.js';
 import { isCompiled } from '../transpile/unit.js';
 import type { Message } from './default-rules.js';
@@ -129,6 +130,8 @@ async function weigh(
   const declared = catalog.packages.flatMap(({ project }) => [
     ...(project?.define.keys() ?? []),
     ...(project?.provide.keys() ?? []),
+    // TypeScript is linted once it is compiled, when it has these names instead.
+    ...[...(project?.define.values() ?? []), ...(project?.provide.values() ?? [])].map(privateName),
   ]);
   const seen = new Set(declared.map((name) => name.split('.')[0]));
   return messages.flatMap((message) => {

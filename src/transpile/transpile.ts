@@ -12,11 +12,11 @@ import { esbuild } from '../support/processes/esbuild.js';
 import { findTool, ownBuild, versionAt } from '../support/tools.js';
 import type { Slot } from '../support/values/cross-run-memory.js';
 import { fingerprint } from '../support/values/hash.js';
-import { dig } from '../support/values/json.js';
 import { decodeText } from '../support/values/text.js';
 import { applyBabel } from './babel.js';
 import { esbuildProblems } from './esbuild-problems.js';
 import { privateNamesIn } from './free-names.js';
+import { jsxLibraryOf, refuseForeignJsx } from './jsx-libraries.js';
 import { mayNeedRewriting } from './notable-forms.js';
 import { hasInlineMap, withoutMapComment } from './source-maps.js';
 import { tsconfigOf } from './tsconfig.js';
@@ -61,6 +61,7 @@ export async function transpileUnit(unit: Unit, catalog: Catalog, context: Conte
   const untouched = options.target === 'esnext' && Object.keys(options.define ?? {}).length === 0;
   const plain = options.loader === 'jsx' && untouched && !hasInlineMap(code) && isPlainScript(code);
   const contents = Buffer.from(plain ? withoutMapComment(code) : await compile(code, source, options));
+  refuseForeignJsx(contents, options.jsxImportSource, source);
   // A plain script is quicker to check again than to read from a cache.
   if (!plain || memory.warm) memory.get(RESULTS).set(source.path, { key: key(), contents });
   return { source, contents };
@@ -119,8 +120,7 @@ function esbuildOptions(
       hint: "Use Babel's plugin for it, with --babel.",
     });
   }
-  const library =
-    jsxImportSource ?? (owner?.npm.some(({ value }) => dig(value, 'dependencies', 'preact')) ? 'preact' : 'react');
+  const library = jsxImportSource ?? jsxLibraryOf(owner);
   const classic =
     jsx === 'react' || (!jsx?.startsWith('react-jsx') && (jsxFactory !== undefined || bringsOwnFactory(code)));
   // A declared target may differ by artifact, and is met when each is finished.

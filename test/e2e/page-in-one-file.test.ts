@@ -35,6 +35,7 @@ const REPORT = {
   'more.css': 'p { padding: 1px }',
   'main.css': 'p { margin: 2px; list-style-image: url(/icon.svg) }',
   'lazy.css': 'p { top: 3px }',
+  '../node_modules/old/index.js': 'with (Math) undeclared = floor(PI); exports.sloppy = undeclared;',
   'sans.woff': FONT,
   'wide.svg': picture(20),
   'public/icon.svg': picture(30),
@@ -42,6 +43,7 @@ const REPORT = {
   'main.js': `import { order } from './state.js';
     import { answers } from './workers.js';
     import wide from './wide.svg';
+    import old from 'old';
     import './main.css';
     order.push('main');
     const text = await Promise.resolve(${JSON.stringify(TEXT)});
@@ -60,7 +62,7 @@ const REPORT = {
         styles: [style.padding, style.margin, style.top],
         widths: await Promise.all([wide, ...inStyles, ...[...document.images].map((one) => one.currentSrc)].map(width)),
         fonts: (await document.fonts.load('9px own')).map((font) => font.status),
-        data: await (await fetch('/data.json')).json(),
+        data: { ...old, ...(await (await fetch('/data.json')).json()) },
         workers: await answers(),
       };
     };`,
@@ -76,7 +78,9 @@ describeForEachBundler('a page as one file [full]', (workspace) => {
     await browse(ws, async (open) => {
       for (const folder of ['dist', 'small']) {
         expect(filesIn(ws, folder)).to.deep.equal(['index.html']);
-        expect(ws.read(`${folder}/index.html`)).to.contain('<script type="module">');
+        expect(ws.read(`${folder}/index.html`))
+          .to.contain('<script>var classic')
+          .and.contain('window.result');
         const { result, trouble, requests } = await open(`file:${folder}/index.html`);
         expect(trouble).to.deep.equal([]);
         expect(requests).to.have.length(1);
@@ -87,7 +91,7 @@ describeForEachBundler('a page as one file [full]', (workspace) => {
           styles: ['1px', '2px', '3px'],
           widths: [20, 20, 30, 20, 30, 20],
           fonts: ['loaded'],
-          data: { rows: 7 },
+          data: { sloppy: 3, rows: 7 },
           workers: WORKER_ANSWERS,
         });
       }
@@ -156,10 +160,14 @@ describe('a page as one file', () => {
       .and.match(/index.html:5\n.*another script must run between/)
       .and.not.contain('index.html:3');
 
-    ws.write({ 'web/index.html': '<script type="module" src="a.js"></script>' });
+    ws.write({
+      'web/index.html': '<link rel="stylesheet" href="a.css"><script type="module" src="a.js"></script>',
+      'web/a.css': 'p { background: url(/gone.png) }',
+    });
     const { stderr } = await ws.ok('artifact');
     expect(stderr)
       .to.match(/a\.js:2\n.*leads nowhere/)
+      .and.contain('names "/gone.png"')
       .and.contain('these public files: terms.txt');
     expect(filesIn(ws, 'dist')).to.have.members(['index.html', /still needs (\S+) beside it/.exec(stderr)[1]]);
   });

@@ -82,6 +82,39 @@ describeForEachBundler('pages [full]', (workspace) => {
 });
 
 describe('a page', () => {
+  it('leaves the names of its import map to the browser, which finds them under a prefix [full]', async () => {
+    const html = (url: string) =>
+      `<script type="importmap">{ "imports": { "one": "${url}", "lib/": "/lib/" } }</script>
+      <script type="module" src="main.ts"></script>`;
+    const ws = new Workspace(
+      site({
+        'index.html': html('/lib/a.js'),
+        'main.ts': `import a from 'one';
+          import b from 'lib/b.js';
+          window.result = () => [a, b, import.meta.env.BASE_URL].join();`,
+        'public/lib/a.js': "export default 'a';",
+        'public/lib/b.js': "export default 'b';",
+      }),
+    );
+    expect((await ws.ok('artifact')).stderr).not.to.contain('warning');
+    await browse(ws, async (open) => {
+      expect(await open('dist/index.html')).to.deep.include({ result: 'a,b,./', trouble: [] });
+    });
+    ws.write({ 'web/index.html': html('/node_modules/one/index.js') });
+    expect(await ws.fails('artifact')).to.match(/index.html:1\n.*import map leads to "\/node_modules/);
+  });
+
+  it('is refused if its JSX needs a compiler that is not ours', async () => {
+    const ws = new Workspace(
+      site({
+        'index.html': '<script type="module" src="main.tsx"></script>',
+        'main.tsx': 'export const App = () => <p onClick$={() => 1} />;',
+        'tsconfig.json': { compilerOptions: { jsx: 'react-jsx', jsxImportSource: '@builder.io/qwik' } },
+      }),
+    );
+    expect(await ws.fails('artifact')).to.match(/main.tsx\n.*needs that library's own compiler/);
+  });
+
   it('keeps its template tags and line ends, and follows edits through the cache', async () => {
     const lines = [
       '\ufeff{% extends "base.html" %}{% load static %}',

@@ -12,7 +12,7 @@ import type { CopiedFile } from '../output/copies.js';
 import { describeContents, ingredientsOfCopies } from '../output/describe-artifact.js';
 import type { Plan } from '../plan/artifact-plans.js';
 import type { PlanGroup } from '../plan/jobs.js';
-import { publicFilesLeftOut, stillBeside } from './left-out.js';
+import { leftOut, stillBeside } from './left-out.js';
 import { asAsset, copiedFile, publicFilesOf, readCopy } from './page-files.js';
 import { buildParts, type Compile, type Part } from './parts.js';
 import { mendScripts } from './paths-in-scripts.js';
@@ -143,8 +143,7 @@ async function assemble(
   const html = { name: spec.name, contents: Buffer.from(writePage(page, outcomes, manner)) };
   const files = single ? stillBeside(parts) : [...built, ...offered, ...copied];
   const beside = new Map(files.map((file) => [file.name, file])).values();
-  for (const problem of single ? publicFilesLeftOut(host, parts, copied) : [])
-    work.warn({ ...problem, package: spec.owner });
+  for (const problem of single ? leftOut(plan, host, parts, copied) : []) work.warn(problem);
   const copies = work.copiesOf(plan);
   const loaded = outcomes
     .filter(({ reference: { role } }) => !single && ['module', 'classic', 'stylesheet'].includes(role))

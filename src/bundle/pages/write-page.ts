@@ -23,6 +23,7 @@ interface Edit extends Span {
 /** With any other, a stylesheet must stay a `<link>` and a script keep its `src`. */
 const INLINE_ATTRIBUTES = /^(src|href|rel|type|id|class|nonce|media|charset|crossorigin|integrity|nomodule|data-.*)$/;
 const FOR_FETCHING = ['src', 'href', 'rel', 'charset', 'crossorigin', 'integrity'];
+const START = '__wheelpack_page__';
 
 export function writePage(page: Page, outcomes: readonly Outcome[], manner: Manner): string {
   const writer = new PageWriter(page, manner);
@@ -85,7 +86,7 @@ class PageWriter {
         : inherited('nonce', 'crossorigin') + (tag.attributes.has('integrity') ? ` ${this.integrity(one)}` : '');
     // In a template, any earlier tag may turn out to be left out.
     const isNew = ({ name }: OutputFile): boolean => isTemplate || this.loaded.size < this.loaded.add(name).size;
-    const kind = asModules || single ? 'type="module"' : 'defer';
+    const kind = asModules ? 'type="module"' : 'defer';
     const before: string[] = [];
 
     if (styles && isNew(styles)) {
@@ -98,22 +99,25 @@ class PageWriter {
       else this.replace({ start: headEnd, end: headEnd }, link + this.gapBefore(headEnd));
     }
     for (const need of needs.filter(isNew)) {
-      const text = single ? inlineText(need, 'script', this.page) : undefined;
       before.push(
-        text !== undefined
-          ? `<script ${kind}${common(need)}>${text}</script>`
-          : asModules
-            ? `<link rel="modulepreload" href="${this.urlOf(need)}"${common(need)}>`
-            : `<script ${kind} src="${this.urlOf(need)}"${common(need)}></script>`,
+        asModules
+          ? `<link rel="modulepreload" href="${this.urlOf(need)}"${common(need)}>`
+          : `<script defer src="${this.urlOf(need)}"${common(need)}></script>`,
       );
     }
 
     const text = single ? inlineText(file, 'script', this.page) : undefined;
-    const source = text === undefined ? ` src="${this.urlOf(file)}${single ? '' : (url?.suffix ?? '')}"` : '';
+    const source = ` src="${this.urlOf(file)}${single ? '' : (url?.suffix ?? '')}"`;
     const checked = tag.attributes.has('integrity') && !single ? ` ${this.integrity(file)}` : '';
     const rest = this.attributesBut(tag, ['type', 'defer', 'src', 'integrity']);
+    const asText = (code: string): string =>
+      asModules
+        ? `<script type="module"${rest}>${code}</script>`
+        : // Only a module can wait for the page without a src, but old npm code fails in a module's strict mode.
+          `<script${common(file)}>function ${START}() {\n${code}\n}</script><script type="module"${rest}>${START}.call(self)</script>`;
+    const script = text === undefined ? `<script ${kind}${source}${checked}${rest}></script>` : asText(text);
     // A browser runs a module once, however many tags name it.
-    const own = isNew(file) ? [`<script ${kind}${source}${checked}${rest}>${text ?? ''}</script>`] : [];
+    const own = isNew(file) ? [script] : [];
     this.replace(tag, [...before, ...own].join(this.gapBefore(tag.start)));
   }
 

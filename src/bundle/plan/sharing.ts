@@ -33,6 +33,15 @@ export function leavesAnything({ scope, held, externals, externalsOf }: Sharing)
   );
 }
 
+/** A name that ends in a slash stands for all below it, as in an import map. */
+export function externalFor(request: string, externals: ReadonlyMap<string, External>): External | undefined {
+  const isBelow = (slash: RegExpExecArray): boolean => externals.has(request.slice(0, slash.index + 1));
+  return (
+    externals.get(request) ??
+    (externals.size > 0 && [...request.matchAll(/\//g)].some(isBelow) ? { id: request } : undefined)
+  );
+}
+
 export function externalsFromFlags({ external }: Pick<Settings, 'external'>): Map<string, External> {
   return new Map(
     external.map((flag) => flag.split(/=(.*)/s)).map(([id = '', global]) => [id, { id, global: global || undefined }]),

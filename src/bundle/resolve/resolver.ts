@@ -14,7 +14,7 @@ import { npmNameOf } from '../../support/tools.js';
 import type { StagedFile } from '../../transpile/staged-file.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
 import { isCompiled } from '../../transpile/unit.js';
-import type { External, Sharing } from '../plan/sharing.js';
+import { externalFor, type External, type Sharing } from '../plan/sharing.js';
 import type { View } from './visible-files.js';
 
 /** What an import means. */
@@ -52,7 +52,7 @@ export class Resolver {
     const importer = this.view.at(issuer) ?? this.view.oneIn(folder);
     const owner = this.packages.get(importer?.source.package ?? '');
     const external =
-      this.sharing.externals.get(request) ?? this.sharing.externalsOf.get(owner?.name ?? '')?.get(request);
+      externalFor(request, this.sharing.externals) ?? this.sharing.externalsOf.get(owner?.name ?? '')?.get(request);
     if (external) return { kind: 'external', external };
     const cut = request.lastIndexOf('!');
     const [chain, name] = [
