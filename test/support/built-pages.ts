@@ -36,8 +36,9 @@ export function browse<T>(ws: Workspace, work: (open: (name: string) => Promise<
     );
     page.on('console', (message) => {
       const { url } = message.location();
-      if (message.type() === 'error' && !url.endsWith('/favicon.ico'))
+      if (message.type() === 'error' && !url.endsWith('/favicon.ico')) {
         trouble.push(`${message.text()} ${url.slice(0, 99)}`);
+      }
     });
     return work(async (name) => {
       trouble.length = requests.length = 0;

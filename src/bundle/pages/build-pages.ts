@@ -1,7 +1,7 @@
 // From the plans of pages that share to their artifacts.
 import path from 'node:path';
 import { reachedFile } from '../../catalog/native/places.js';
-import type { Page, Reference } from '../../catalog/pages/page.js';
+import type { Reference } from '../../catalog/pages/page.js';
 import { isWithin } from '../../support/disk/files.js';
 import { oncePer } from '../../support/lazy.js';
 import { Problems, type Problem } from '../../support/messages/errors.js';

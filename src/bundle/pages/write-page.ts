@@ -122,8 +122,9 @@ class PageWriter {
   }
 
   private inlined(file: OutputFile, element: 'script' | 'style', tag: Tag): string | undefined {
-    if (!this.manner.single || ![...tag.attributes.keys()].every((name) => INLINE_ATTRIBUTES.test(name)))
+    if (!this.manner.single || ![...tag.attributes.keys()].every((name) => INLINE_ATTRIBUTES.test(name))) {
       return undefined;
+    }
     const text = inlineText(file, element, this.page);
     return text === undefined ? undefined : `<${element}${this.attributesBut(tag, FOR_FETCHING)}>${text}</${element}>`;
   }

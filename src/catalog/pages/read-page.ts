@@ -89,8 +89,9 @@ function read(artifact: DeclaredArtifact, site: Site): ReadPage {
     const target = problems.attempt(site.owner, () => targetOf(mention, reading));
     return target ? { ...mention, target } : [];
   });
-  for (const problem of artifact.chunks === false ? unfitForOneFile(references, tags, text) : [])
+  for (const problem of artifact.chunks === false ? unfitForOneFile(references, tags, text) : []) {
     problems.add({ file, ...problem });
+  }
   problems.throwIfAny('compile');
 
   const inRoot = relativePosix(root, file);
