@@ -44,7 +44,7 @@ export default tseslint.config(
   },
   {
     // Named outright, so that `gulp --package other` from here gives that package the default rules and not ours.
-    files: ['*', '{src,tasks,test,bench,scripts,examples}/**/*'].map((pattern) => `${pattern}.{js,cjs,ts,cts}`),
+    files: ['*', '{src,tasks,test,bench,scripts,examples,starters}/**/*'].map((pattern) => `${pattern}.{js,cjs,ts,cts}`),
     extends: [js.configs.recommended, tseslint.configs.recommended],
     languageOptions: { globals: globals.node },
     rules: {
@@ -80,7 +80,7 @@ export default tseslint.config(
   // This code goes into artifacts, and keeps to ES5.
   { files: ['src/runtime/artifact/**'], rules: { 'no-var': 'off', 'prefer-spread': 'off', 'prefer-const': 'off' } },
   {
-    files: ['examples/**'],
+    files: ['examples/**', 'starters/**'],
     languageOptions: { globals: { ...globals.browser, ...globals.mocha, expect: 'readonly' } },
   },
   { files: ['**/*.cts'], rules: { '@typescript-eslint/no-require-imports': ['error', { allowAsImport: true }] } },

@@ -62,6 +62,7 @@ fs.cpSync('src', 'lib/src', {
   recursive: true,
   filter: (file) => !file.includes('__pycache__') && !/\.c?ts$/.test(file),
 });
+fs.cpSync('starters', 'lib/src/starters', { recursive: true, filter: (file) => !file.includes('__pycache__') });
 fs.chmodSync('lib/src/cli.js', 0o755);
 
 // The names on jsdom's window, so that a test process can offer them without loading jsdom.

@@ -9,7 +9,7 @@ try {
   if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
     npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
   }
-  const sources = ['src', 'tasks'].flatMap((folder) => [
+  const sources = ['src', 'tasks', 'starters'].flatMap((folder) => [
     folder,
     ...fs.readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`),
   ]);

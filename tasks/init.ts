@@ -4,7 +4,7 @@ import { initProject, ownRequirement } from './steps/on-demand.js';
 export const init: Task<readonly string[]> = {
   name: 'init',
   description: 'Declare the front end that a project has, or start one',
-  flags: ['dryRun', 'buildHook', 'withGulpfile', 'translate', 'compare', 'project'],
+  flags: ['template', 'dryRun', 'buildHook', 'withGulpfile', 'translate', 'compare', 'project'],
   example: 'init --dry-run',
 
   async run(run) {

@@ -5,7 +5,7 @@ import type { PackageFolder } from '../python/distribution.js';
 import { backendOf } from '../python/source-trees/backends.js';
 import { tomlString } from '../python/source-trees/pyproject.js';
 import type { PyprojectText } from '../python/source-trees/pyproject-edits.js';
-import { namesIn, relativePosix } from '../support/disk/files.js';
+import { isFolder, namesIn, relativePosix } from '../support/disk/files.js';
 import { MANIFEST_ENDING } from '../support/disk/own-output.js';
 import { unique } from '../support/values/collections.js';
 import { dig, entriesAt } from '../support/values/json.js';
@@ -18,7 +18,9 @@ export interface Adoption {
   readonly found?: readonly string[];
   /** What the user must see to. */
   readonly left?: readonly string[];
-  readonly next?: NextStep;
+  readonly notes?: readonly string[];
+  /** A step of ours, or commands to run in order. */
+  readonly next?: NextStep | readonly string[];
 }
 
 /** The faster engine. The default stays webpack, since the engine decides the bytes of what is declared already. */
@@ -45,22 +47,37 @@ export function declareFolder(
     pyproject.addKey(table, tomlString(module), tomlString(module));
   }
 
-  const backend = backendOf(pyproject.value);
-  const output = outDir === undefined ? [] : [`${outDir}/**/*`];
   const extensions = unique([
     ...SCRIPT_EXTENSIONS.map((ending) => ending.slice(1)),
     ...DEFAULT_LOADERS.keys(),
     ...moreExtensions,
   ]);
-  const patterns = { all: [...extensions.map((ending) => `**/*.${ending}`), ...output], ignored: output, none: [] }[
-    backend.omits
-  ];
+  const sources = extensions.map((ending) => `**/*.${ending}`);
+  shipFiles(pyproject, root, folder, sources, outDir);
+}
+
+/** Adds what the backend needs in order to ship the files that match `data` in a folder, and our output. */
+export function shipFiles(
+  pyproject: PyprojectText,
+  root: string,
+  folder: PackageFolder,
+  data: readonly string[],
+  outDir: string | undefined,
+): void {
+  const module = folder.importPath.replaceAll('/', '.');
+  const backend = backendOf(pyproject.value);
+  const output = outDir === undefined ? [] : [`${outDir}/**/*`];
+  const patterns = { all: [...data, ...output], ignored: output, none: [] }[backend.omits];
   if (backend.include && patterns.length > 0) {
     pyproject.addToList(backend.include({ module, folder: relativePosix(root, folder.path), patterns }));
   }
   // ** reaches into node_modules too.
   const exclusions = backend.omits === 'all' ? backend.withoutNodeModules?.(pyproject.value, root) : [];
-  for (const setting of exclusions ?? []) pyproject.addToList(setting);
+  for (const setting of exclusions ?? []) {
+    // The backend looked at the disk, where a package that is about to be made in src/ is not yet.
+    const isBlind = setting.key === 'include' && !isFolder(folder.path);
+    pyproject.addToList(isBlind ? { ...setting, key: 'where', items: ['"src"'] } : setting);
+  }
 }
 
 export function addIgnoreLines(edits: Edits, root: string, outFolder?: string): void {

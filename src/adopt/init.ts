@@ -14,6 +14,7 @@ import { describeNext } from './next-step.js';
 import { declareOwnBuilds } from './own-build/declare.js';
 import { findOwnBuilds } from './own-build/find.js';
 import { startLibrary } from './start-library.js';
+import { startTemplate } from './starters/start.js';
 import { beginTranslation, translate } from './translate.js';
 
 const GULPFILE = `import gulp from 'gulp';
@@ -31,7 +32,14 @@ export async function init(context: Context, hookRequirement?: string): Promise<
   const pyproject = new PyprojectText(edits.read(file) ?? '', file);
   if (settings.translate) beginTranslation(pyproject, settings);
 
-  const { found = [], left = [], next } = declare(root, pyproject, edits, settings.translate);
+  const {
+    found = [],
+    left = [],
+    notes = [],
+    next,
+  } = settings.template
+    ? await startTemplate(settings.template, root, pyproject, edits, context)
+    : declare(root, pyproject, edits, settings.translate);
   if (hookRequirement !== undefined) addBuildHook(pyproject, hookRequirement);
   addIgnoreLines(edits, root);
   if (pyproject.text !== '') edits.change(file, pyproject.text);
@@ -42,7 +50,9 @@ export async function init(context: Context, hookRequirement?: string): Promise<
   for (const line of found) log.print(line);
   const touched = edits.apply(context);
   if (left.length > 0) log.print(['Not carried over:', ...left.map((note) => `  - ${note}`)].join('\n'));
-  const makesWheel = next === 'package' || next === 'test and package' || hookRequirement !== undefined;
+  for (const line of notes) log.print(line);
+  const makesWheel =
+    next === 'package' || next === 'test and package' || settings.template || hookRequirement !== undefined;
   for (const line of makesWheel ? describeBuildHook(root, pyproject.value) : []) log.print(line);
   if (!settings.dryRun && next) log.print(await describeNext(next, context));
   return touched;
@@ -102,6 +112,6 @@ function cannotDeclare(root: string): WheelpackError {
     message: "init needs a pyproject.toml that states the project's name, and whose entry points are not dynamic.",
     hint: isSourceTree(root)
       ? 'In setup.py, add "wheelpack": ["my.package = my.package"] to entry_points, and run pip install -e . For a calmjs package, use "wheelpack migrate".'
-      : 'Create one with a [project] table, for example with "uv init --lib".',
+      : 'Create one with a [project] table, for example with "uv init --lib". In an empty folder, --template starts a project.',
   });
 }

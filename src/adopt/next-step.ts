@@ -5,7 +5,8 @@ import type { Context } from '../run/step-context.js';
 export type NextStep = 'test' | 'test and package' | 'package' | 'package --in-place' | 'artifact' | 'confirm';
 
 /** A command that can work as things are. */
-export async function describeNext(next: NextStep, context: Context): Promise<string> {
+export async function describeNext(next: NextStep | readonly string[], context: Context): Promise<string> {
+  if (typeof next !== 'string') return ['Next:', ...next].join('\n  ');
   if (next === 'confirm') {
     return 'Next: correct the guesses in [tool.wheelpack] of pyproject.toml, and delete its line "confirmed = false".';
   }

@@ -18,6 +18,9 @@ import type { Edits } from './edits.js';
 const NO_FRONT_END =
   /(^|\/)(\.|(docs?|site|htmlcov|coverage|scripts|tools|build|dist)\/|(gulp|grunt)file\.)|\.config\./i;
 
+const NAME_THE_PACKAGE =
+  'Name it in pyproject.toml, and run again:\n[project.entry-points.wheelpack]\n"my.package" = "my.package"';
+
 const FIRST_ENTRY = `import { greet } from './hello.js';
 
 // This runs when a page loads the script.
@@ -55,12 +58,10 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
   const [declared] = entriesAt(pyproject.value, ...entryPointTable(pyproject.value).split('.'))
     .map(([, module]) => module)
     .filter((module) => typeof module === 'string');
-  const folder = packageFolder(root, declared ?? name);
+  const folder = packageFolder(root, declared ?? name, NAME_THE_PACKAGE);
   const existing = ownFilesBelow(folder.path);
   const isServed = (file: string): boolean => /^(static|templates)\//.test(file);
-  const anywhere = [...new Tree(root).list({ withIgnored: false }).files.keys()].filter(
-    (file) => isScript(file) && !NO_FRONT_END.test(file),
-  );
+  const anywhere = frontEndScripts(root);
   const hasFrontEnd = anywhere.length > 0 || existing.some(isScript);
   const hasTests =
     existing.some((file) => isScript(file) && nativeKind(file) === 'test') ||
@@ -117,8 +118,14 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
   return { next: isEmpty || hasTests ? 'test and package' : 'package' };
 }
 
-/** The project's import package, or a new one. */
-function packageFolder(root: string, name: string): PackageFolder {
+/** Those that are not for the project's documentation or tools, by their paths from `root`. */
+export function frontEndScripts(root: string): string[] {
+  const files = [...new Tree(root).list({ withIgnored: false }).files.keys()];
+  return files.filter((file) => isScript(file) && !NO_FRONT_END.test(file));
+}
+
+/** The project's import package, or a new one. `hint` is for a project where neither will do. */
+export function packageFolder(root: string, name: string, hint: string): PackageFolder {
   const found = findImportPackage(root, name);
   if (found) return found;
   const importPath = normalizeName(name).replaceAll('-', '_');
@@ -127,6 +134,6 @@ function packageFolder(root: string, name: string): PackageFolder {
   throw new WheelpackError('declaration', {
     file: root,
     message: `Cannot tell which package folder of ${name} is to hold the JavaScript.`,
-    hint: 'Name it in pyproject.toml, and run again:\n[project.entry-points.wheelpack]\n"my.package" = "my.package"',
+    hint,
   });
 }

@@ -23,6 +23,8 @@ export const FORMATS = ['umd', 'amd', 'esm', 'cjs', 'iife'] as const;
 /** The engines, with their npm packages. Each has a file of its name in bundle/engine/engines. */
 export const BUNDLERS = { webpack: 'webpack', rspack: '@rspack/core' } as const;
 const BUNDLER_NAMES = Object.keys(BUNDLERS) as (keyof typeof BUNDLERS)[];
+/** What `init --template` can start. Each has a folder of its name in starters/. */
+const TEMPLATES = ['page', 'widget', 'streamlit', 'django'] as const;
 
 /** Every flag and API option. Parsing, types, `--help`, `gulp --tasks` and the reference all follow this table. */
 // prettier-ignore
@@ -121,6 +123,7 @@ export const OPTIONS = {
   port: { type: 'number', value: 'N', help: 'The port to listen on (default: 8787, or a free one)' },
   name: { type: 'string', value: 'NAME', help: 'A module id, npm package or Python package' },
   dryRun: { type: 'boolean', help: 'Show the changes and write nothing' },
+  template: { type: 'string', choices: TEMPLATES, help: 'Start a small project of this kind' },
   translate: { type: 'boolean', help: "Declare the project's build anew, for our engine" },
   compare: { type: 'boolean', default: true, help: 'With --translate: prove nothing, and run nothing' },
   withGulpfile: { type: 'boolean', aliases: ['gulpfile'], help: 'Add a gulpfile too' },
@@ -130,6 +133,7 @@ export const OPTIONS = {
 
 type Table = typeof OPTIONS;
 export type OptionName = keyof Table;
+export type Template = (typeof TEMPLATES)[number];
 export type Format = (typeof FORMATS)[number];
 
 type Text<S> = S extends { choices: readonly (infer Choice)[] } ? Choice : string;

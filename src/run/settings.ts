@@ -12,6 +12,7 @@ const FUNCTION_OPTIONS = ['webpack', 'karma'];
 const REFUSED: readonly [(settings: Settings) => boolean, string][] = [
   [(s) => s.production && s.development, '--production and --development exclude each other.'],
   [(s) => !s.compare && !s.translate, '--no-compare goes with --translate.'],
+  [(s) => s.template !== undefined && s.translate, '--template and --translate exclude each other.'],
   [(s) => s.merge && s.overwrite, '--merge and --overwrite exclude each other.'],
   [(s) => s.wheel !== undefined && s.inPlace, '--wheel and --in-place exclude each other.'],
   [

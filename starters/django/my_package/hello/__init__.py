@@ -1,0 +1,1 @@
+"""A Django app. Its front end is frontend/main.js."""
