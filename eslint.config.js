@@ -44,7 +44,9 @@ export default tseslint.config(
   },
   {
     // Named outright, so that `gulp --package other` from here gives that package the default rules and not ours.
-    files: ['*', '{src,tasks,test,bench,scripts,examples,starters}/**/*'].map((pattern) => `${pattern}.{js,cjs,ts,cts}`),
+    files: ['*', '{src,tasks,test,bench,scripts,examples,starters}/**/*'].map(
+      (pattern) => `${pattern}.{js,cjs,ts,cts}`,
+    ),
     extends: [js.configs.recommended, tseslint.configs.recommended],
     languageOptions: { globals: globals.node },
     rules: {
