@@ -126,8 +126,11 @@ describe('a page as one file', () => {
       ),
     );
     await ws.ok('artifact --no-lint');
+    await ws.ok('artifact --no-lint --minify --out small');
     await browse(ws, async (open) => {
-      expect(await open('file:dist/index.html')).to.deep.include({ result: [TEXT, true, TEXT], trouble: [] });
+      for (const folder of ['dist', 'small']) {
+        expect(await open(`file:${folder}/index.html`)).to.deep.include({ result: [TEXT, true, TEXT], trouble: [] });
+      }
       expect((await open('file:dist/latin.html')).result).to.deep.equal(['é', '"é"']);
       expect((await open('file:dist/template.html')).result).to.equal('{{ a }}{% b %}');
       expect(ws.read('dist/template.html').match(/\{[{%#]/g)).to.have.length(1);

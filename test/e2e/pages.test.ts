@@ -159,6 +159,8 @@ describe('a page', () => {
 
     ws.write({ 'web/index.html': '<p>\n<script type="module">\n  import "./nothing.js";\n</script>' });
     expect(await ws.fails('artifact')).to.match(/web\/index.html:3:\d+\n.*Cannot find the module ".\/nothing.js"/);
+    ws.write({ 'web/index.html': '<script type="module">import "/src/nothing.js";</script>' });
+    expect(await ws.fails('artifact')).to.contain('starts at the root of a page');
     ws.write({ 'web/index.html': '<p>\n<script src="src/main.ts"></script>' });
     expect(await ws.fails('artifact')).to.match(/web\/index.html:2\n.*\n.*add type="module"/);
     expect(ws.has('dist')).to.equal(false);

@@ -61,6 +61,9 @@ export function notFound(
       hint: 'Correct the alias, or add its npm package to the dependencies.',
     };
   }
+  if (request.startsWith('/')) {
+    return { message, hint: 'A path with a first slash starts at the root of a page. Check it, or make it relative.' };
+  }
   const owner = inputs.catalog.packages.find((one) => one.name === importer?.source.package);
   const onDisk = path.resolve(path.dirname(importer?.source.path ?? file ?? ''), request);
   if (

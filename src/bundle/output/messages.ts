@@ -1,23 +1,18 @@
 // Django's makemessages has xgettext read our scripts, and that loses its way in a bundle: at a regular expression, a
 // template or a renamed import. So the messages are repeated in a plain file.
-import type { Token } from 'acorn';
-import { lazyLibrary } from '../../support/lazy.js';
 import { unique } from '../../support/values/collections.js';
 import { withEscapes } from './ascii.js';
-
-const acorn = lazyLibrary<typeof import('acorn')>('acorn');
+import { tokensOf, type Token } from './tokens.js';
 
 export const MESSAGES_ENDING = '.messages.js';
 
 /** How many of each function's first arguments are text. */
 const FUNCTIONS = new Map(Object.entries({ gettext: 1, gettext_noop: 1, ngettext: 2, pgettext: 2, npgettext: 3 }));
 
-type Valued = Token & { readonly value?: unknown };
-
 /** The calls whose messages are written out, each as a statement. */
 export function messageCallsIn(code: string): string[] {
   if (!/gettext(_noop)?\)?\s*\(/.test(code)) return [];
-  const tokens = tokensOf(code);
+  const tokens = tokensOf(code).filter(({ type }) => type.label !== '`');
   return tokens.flatMap(({ type, value }, index) => {
     const count = type.label === 'name' ? FUNCTIONS.get(String(value)) : undefined;
     if (count === undefined) return [];
@@ -33,20 +28,8 @@ export function messagesFile(calls: readonly string[]): Buffer {
   return Buffer.from(withEscapes(lines.join('\n')));
 }
 
-function tokensOf(code: string): Valued[] {
-  const tokens: Valued[] = [];
-  try {
-    for (const token of acorn().tokenizer(code, { ecmaVersion: 'latest' })) {
-      if (token.type.label !== '`') tokens.push(token);
-    }
-  } catch {
-    // It is newer than this parser. xgettext still has the script itself.
-  }
-  return tokens;
-}
-
 /** The arguments up to the first that is more than strings added together. */
-function textsFrom(tokens: readonly Valued[], start: number): string[] {
+function textsFrom(tokens: readonly Token[], start: number): string[] {
   const texts: string[] = [];
   for (let [at, text] = [start, '']; /^(string|template)$/.test(tokens[at]?.type.label ?? ''); at += 2) {
     text += String(tokens[at]?.value);

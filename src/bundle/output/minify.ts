@@ -10,6 +10,7 @@ import type { Session } from '../engine/compilation-state.js';
 import { entryName } from '../engine/entry-points.js';
 import { isAscii, sourcesAreAscii, withEscapes } from './ascii.js';
 import { composeAfter } from './compose-maps.js';
+import { tokensOf, type Token } from './tokens.js';
 
 const oxc = lazyLibrary<typeof import('oxc-minify')>('oxc-minify');
 
@@ -45,6 +46,7 @@ const DISGUISE = {
     pattern: /import(\{[\w,]*\}from)?"__wheelpack_end__";\s*$/,
   },
 };
+const END_TAG = /<\/script/i;
 const LIKE_MAP_COMMENT = /^[ \t]*\/[/*][#@][ \t]*sourceMappingURL=/m;
 
 /** A script as a page will get it. */
@@ -81,6 +83,7 @@ export async function lowerAndMinify(bundled: Bundled, steps: Steps): Promise<Sc
 
 /** Unlike esbuild, oxc drops what is unused inside a function, which is where a bundler puts each module. */
 async function withOxc(bundled: Bundled, { format, keepNames = false }: Steps): Promise<Script | undefined> {
+  if (hasEndTagInTemplate(bundled.code)) return undefined;
   const asciiOnly = isAscii(bundled.code) || sourcesAreAscii(bundled.map(), { withNpm: false });
   const disguise = DISGUISE[format === 'esm' ? 'module' : 'script'];
   const minifying = oxc().minify(format === 'esm' ? 'script.mjs' : 'script.js', bundled.code + disguise.text, {
@@ -105,6 +108,13 @@ async function withOxc(bundled: Bundled, { format, keepNames = false }: Steps): 
     map: result.map && compose?.(result.map),
     notices: comments.filter((comment) => !isOwn(comment)),
   };
+}
+
+/** oxc puts a backslash into it, which a tag such as String.raw then sees. */
+function hasEndTagInTemplate(code: string): boolean {
+  const isRaw = ({ type, start, end }: Token): boolean =>
+    /template/i.test(type.label) && END_TAG.test(code.slice(start, end));
+  return END_TAG.test(code) && tokensOf(code).some(isRaw);
 }
 
 async function withEsbuild(script: Script, steps: Steps, syntax?: Record<string, boolean>): Promise<Script> {

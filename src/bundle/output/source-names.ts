@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { placeInCheckout } from '../../catalog/native/places.js';
 import { isWithin, relativePosix } from '../../support/disk/files.js';
 import { SOURCE_PREFIX } from '../../support/disk/own-output.js';
 import { ownFile } from '../../support/tools.js';
@@ -18,7 +19,7 @@ function nameOfSource(source: string, { resolver, folder }: Session): string {
   // On Windows, rspack writes C:/folder/file.
   const file = path.isAbsolute(given) ? path.normalize(given) : given;
   const staged = resolver.view.at(file);
-  if (staged) return staged.source.place;
+  if (staged) return placeInCheckout(staged.source.place);
   if (isWithin(file, ownFile('runtime'))) return `(wheelpack)/${relativePosix(ownFile('runtime'), file)}`;
   const inNpm = /^.*[\\/](node_modules[\\/].*)$/.exec(file)?.[1];
   if (inNpm) return inNpm.replaceAll('\\', '/');

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { commonFolder, foldersUpTo, isFile, isWithin, relativePosix, statOf } from '../../support/disk/files.js';
 
 /** An sdist has nothing beside it, so it keeps those files in this folder. */
-const BESIDE = '_beside';
+export const BESIDE = '_beside';
 
 function isSdist(root: string): boolean {
   return isFile(path.join(root, 'PKG-INFO'));

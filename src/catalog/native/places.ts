@@ -3,6 +3,7 @@ import path from 'node:path';
 import { isWithin, relativePosix } from '../../support/disk/files.js';
 import { isScript, withoutExtension } from '../file-types.js';
 import type { ProjectTree, SourceFile } from '../model.js';
+import { BESIDE } from './bounds.js';
 
 /** Stands for the project's folder, in the place of a file that lies outside the sources. */
 const OUTSIDE = '@project';
@@ -12,6 +13,11 @@ export function placeInProject(file: string, { root, folders }: ProjectTree): st
   return home
     ? path.posix.join(home.importPath, relativePosix(home.path, file))
     : path.posix.join(folders[0]?.importPath ?? '', OUTSIDE, relativePosix(root, file));
+}
+
+/** The place that a file had in the checkout, if it is now in an sdist. */
+export function placeInCheckout(place: string): string {
+  return place.replace(`/${OUTSIDE}/${BESIDE}/`, `/${OUTSIDE}/`);
 }
 
 export function pathOfPlace(place: string, { root, folders }: ProjectTree): string | undefined {
