@@ -4,6 +4,7 @@ import type { Artifact, OutputFile } from '../bundle/artifact.js';
 import type { Catalog } from '../catalog/model.js';
 import { Exclusions } from '../python/source-trees/exclusions.js';
 import { relativePosix } from '../support/disk/files.js';
+import { integrityOf } from '../support/values/hash.js';
 
 /** The ending that such a file adds to the name of the one that it is about. */
 const COMPANION = /\.(map|LICENSE\.txt)$/;
@@ -37,5 +38,16 @@ function without(artifact: Artifact, isExcluded: (name: string) => boolean): Art
     contents: Buffer.from(contents.toString('latin1').replace(MAP_COMMENT, ''), 'latin1'),
   });
   const kept = artifact.files.filter(({ name }) => !gone.has(name));
-  return { ...artifact, files: kept.map((file) => (gone.has(`${file.name}.map`) ? withoutComment(file) : file)) };
+  const changed = new Map(kept.filter(({ name }) => gone.has(`${name}.map`)).map((one) => [one, withoutComment(one)]));
+  const isPage = ({ name }: OutputFile): boolean => artifact.format === 'html' && name === artifact.main;
+  const files = kept.map((file) => (isPage(file) ? withIntegrities(file, changed) : (changed.get(file) ?? file)));
+  return { ...artifact, files };
+}
+
+function withIntegrities({ name, contents }: OutputFile, changed: ReadonlyMap<OutputFile, OutputFile>): OutputFile {
+  const text = [...changed].reduce(
+    (page, [old, now]) => page.replaceAll(integrityOf(old.contents), integrityOf(now.contents)),
+    contents.toString(),
+  );
+  return { name, contents: Buffer.from(text) };
 }

@@ -47,6 +47,17 @@ describe("the backend's settings [full]", () => {
     await ws.ok(`${PACKAGE} --check --wheel ${wheelOf(ws)}`);
   });
 
+  it("keep a page's integrity true without its maps, also on a CDN", async () => {
+    const page = 'public-path = "https://cdn.example/"\nartifacts."a.html" = { entry = "js/a.html" }';
+    const ws = shop('hatchling', `${page}\n[tool.hatch.build]\nexclude = ["*.map"]`, {
+      'js/a.html': '<script type="module" src="main.js" integrity=""></script>',
+    });
+    await ws.ok(`${PACKAGE} --in-place`);
+    const hash = createHash('sha384').update(ws.bytes('src/shop/static/shop/main.js')).digest('base64');
+    expect(ws.read('src/shop/static/shop/a.html')).to.contain(`integrity="sha384-${hash}" crossorigin`);
+    expect(ws.has('src/shop/static/shop/main.js.map')).to.equal(false);
+  });
+
   const elsewhere = {
     hatchling: `[tool.hatch.build.targets.wheel.shared-data]\next = "share/jupyter/shop"`,
     setuptools: `[tool.setuptools.data-files]\n"share/jupyter/shop" = ["ext/*"]`,

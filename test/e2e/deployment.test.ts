@@ -91,15 +91,18 @@ describeForEachBundler('after the build [full]', (workspace) => {
         "low.mjs" = { entry = "js/main.ts", minify = true, target = "es2018" }`,
         {
           'main.ts': String.raw`import words from './words.json';
-            globalThis.style = () => import('./a.scss');
+            globalThis.style = () => Promise.all([import('./a.scss'), import('./b.module.css')]);
             console.log('\u201c', words.a, /\u00e9/.test('\xe9'), '\u{1f35e}'.length);`,
           'words.json': String.raw`{ "a": "\u00e9" }`,
+          'b.module.css': String.raw`.\e9 x { top: 0 }`,
           'a.scss': String.raw`p::before { content: "\201c" }`,
         },
       ),
     );
     await ws.ok('artifact --no-lint');
-    for (const name of ws.list('dist')) expect(ws.read(`dist/${name}`), name).to.match(/^[\0-\x7f]*$/);
+    for (const name of ws.list('dist').filter((one) => !one.endsWith('.map'))) {
+      expect(ws.read(`dist/${name}`), name).to.match(/^[\0-\x7f]*$/);
+    }
     for (const name of ['plain', 'small', 'low']) {
       expect(await ws.exec(process.execPath, [`dist/${name}.mjs`])).to.equal('\u201c \u00e9 true 2\n');
     }
@@ -114,7 +117,8 @@ describeForEachBundler('after the build [full]', (workspace) => {
             return image.decode().then(() => image.width);
           };
           window.run = () => Promise.all(['backgroundImage', 'listStyleImage', 'borderImageSource'].map(widthIn));`,
-        'a.css': `body { background: url(large.svg?v=1#top); list-style-image: url(shaded.svg);
+        'a.css': `/*! url(a.png) */ p::after { content: "url(b.png)" }
+          body { background: url(large.svg?v=1#top); list-style-image: url(shaded.svg);
           border-image-source: url("data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' width='7' height='7'><rect fill='url(%23a)' stroke='url(%23b)'/></svg>") }`,
         'large.svg': picture(120),
         'shaded.svg': SHADED,
@@ -137,10 +141,11 @@ describeForEachBundler('after the build [full]', (workspace) => {
       site('artifacts."app.js" = { entry = "js/main.ts", format = "iife" }', {
         'i18n.js': 'export const { pgettext } = window;',
         'main.ts': `import { pgettext } from './i18n.js';
+          const _ = gettext;
           window.labels = (n: number) => [
             \`\${n} / \${gettext('In a template')}\`, /["'\`]/.test(n), gettext('Say "it\\'s"'), gettext('Two\\nlines'),
             n ? gettext('Either') : gettext('Or'), django.ngettext('One loaf', 'Loaves', n),
-            pgettext('month', 'May'), pgettext('verb', 'March'),
+            pgettext('month', 'May'), pgettext('verb', 'March'), _('Short'), _('Again'),
           ];`,
       }),
     );
@@ -150,7 +155,17 @@ describeForEachBundler('after the build [full]', (workspace) => {
       fs.mkdirSync(ws.path('dist/locale'));
       await ws.exec(tool('python'), ['-m', 'django', 'makemessages', '-d', 'djangojs', '-l', 'de'], 'dist');
       const found = ws.read('dist/locale/de/LC_MESSAGES/djangojs.po');
-      for (const text of ['In a template', 'Say \\"it\'s\\"', 'Two\\n', 'Either', 'Or', 'One loaf', 'May', 'March']) {
+      for (const text of [
+        'In a template',
+        'Say \\"it\'s\\"',
+        'Two\\n',
+        'Either',
+        'Or',
+        'One loaf',
+        'May',
+        'March',
+        'Short',
+      ]) {
         expect(found, flags).to.contain(`"${text}"\n`);
       }
     }

@@ -14,6 +14,7 @@ const BAKERY = {
     <link rel="modulepreload" href="/src/state.ts">
     <style>@import "css/more.css"; #styled { background: url('img/a b.svg') }</style>
     <script src=legacy.js></script>
+    <script type="module" src="waits.js"></script>
     <script type="module" src="/src/main.ts"></script>
     <script type="module">import { order } from '/src/state.ts'; order.push('inline ' + document.images.length);</script>
   </head>
@@ -25,6 +26,7 @@ const BAKERY = {
 </html>`,
   'legacy.js': "var legacy = 'global é';\n//# sourceMappingURL=legacy.js.map\n",
   'css/site.css': 'p { margin: 1px; padding: 1px; background: url(/icon.svg) } body { background: url(/img/wide.svg) }',
+  'waits.js': 'window.waited = await Promise.resolve(1);',
   'css/print.css': 'p { padding: 99px }',
   'css/more.css': 'p { top: 3px; position: relative }',
   'img/a b.svg': picture(10),
@@ -138,6 +140,27 @@ describe('a page', () => {
     ws.write({ 'web/public/new.txt': 'new' });
     await ws.ok('artifact');
     expect(ws.read('dist/new.txt')).to.equal('new');
+  });
+
+  it('is warned of files that are named where the build does not follow', async () => {
+    const html = [
+      '<img {% if a %}src="a.svg"{% else %}src="b.svg"{% endif %} alt="b.svg">',
+      '<img srcset="a.svg 1x, {% static "b.svg" %} 2x"><img data-src="b.svg" vite-ignore>',
+      '<iframe src=frame.html></iframe><script>import("./late.js"); document.title</script>',
+    ];
+    const others = { 'a.svg': '<svg/>', 'b.svg': '<svg/>', 'frame.html': '', 'late.js': '' };
+    const { stderr } = await new Workspace(site({ 'index.html': html.join('\n'), ...others })).ok('artifact');
+    const named = [...stderr.matchAll(/index.html:(\d)\n.*"(.*)" is named where/g)].map((one) => one.slice(1).join());
+    expect(named).to.deep.equal(['1,b.svg', '2,a.svg', '3,frame.html', '3,./late.js']);
+  });
+
+  it('is refused as one file where its scripts could not run as before', async () => {
+    const html = `<meta http-equiv="Content-Security-Policy" content="default-src 'self'">
+      <script type="module" src="a.js" onload="go()"></script>`;
+    const said = await new Workspace(site({ 'index.html': html, 'a.js': '' }, 'chunks = false')).fails('artifact');
+    expect(said)
+      .to.match(/index.html:1\n.*policy blocks/)
+      .and.match(/index.html:2\n.*no load event/);
   });
 
   it('is told by line what is missing or wrong', async () => {

@@ -1,5 +1,6 @@
 import { literal } from '../../support/values/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
+import { withEscapes } from '../output/ascii.js';
 import { isCssModule } from '../styles/composes.js';
 import { decodeStylesheet } from '../styles/sheet.js';
 import { bundleStylesheet, cssExpression, deliver, deliverAsItIs, toCss } from '../styles/stylesheet.js';
@@ -15,5 +16,5 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   if (plain !== undefined) return plain;
   const bundled = await bundleStylesheet(sheet, scoped, loader, session, 'inline' in options);
   if ('inline' in options) return `module.exports = ${cssExpression(bundled)};`;
-  return `${deliver([bundled], loader, session)}module.exports = ${literal(bundled.classes)};`;
+  return `${deliver([bundled], loader, session)}module.exports = ${withEscapes(literal(bundled.classes))};`;
 });

@@ -3,12 +3,16 @@
 import { splitInlineMap } from '../../transpile/source-maps.js';
 import { defineLoader } from '../engine/compilation-state.js';
 import { rewriteScript } from '../scripts/rewrite.js';
+import { isFunctionBody } from '../scripts/syntax.js';
 
 export default defineLoader<string>(async (written, loader, session) => {
   const { resourcePath } = loader;
   const { compile } = session.resolver.view.at(resourcePath) ?? {};
   let { code, map } = splitInlineMap(compile ? (await compile()).toString() : written);
   code = await rewriteScript(code, map, loader, session);
+
+  // rspack takes a file with no import or export for a script, in which a top-level await is an error.
+  if (/\bawait\b/.test(code) && !/^(import|export)\b/m.test(code) && !isFunctionBody(code)) code += '\nexport {};';
 
   const { instrumenter } = session.job.tests ?? {};
   const original = session.originalOf(resourcePath);

@@ -10,7 +10,7 @@ export function sourcesAreAscii(map: SourceMap | undefined, { withNpm }: { withN
   return map?.sourcesContent?.every((text, index) => !counts(index) || isAscii(text ?? '')) ?? false;
 }
 
-/** Only for what a compiler has made of an escape or an entity, which stands in a string. */
+/** Only for code in which all such signs stand in strings, as where a compiler has made them of escapes or entities. */
 export function withEscapes(code: string): string {
   return code.replace(/[^\0-\x7f]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

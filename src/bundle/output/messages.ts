@@ -7,11 +7,13 @@ import { tokensOf, type Token } from './tokens.js';
 export const MESSAGES_ENDING = '.messages.js';
 
 /** How many of each function's first arguments are text. */
-const FUNCTIONS = new Map(Object.entries({ gettext: 1, gettext_noop: 1, ngettext: 2, pgettext: 2, npgettext: 3 }));
+const FUNCTIONS = new Map(
+  Object.entries({ _: 1, gettext: 1, gettext_noop: 1, ngettext: 2, pgettext: 2, npgettext: 3 }),
+);
 
 /** The calls whose messages are written out, each as a statement. */
 export function messageCallsIn(code: string): string[] {
-  if (!/gettext(_noop)?\)?\s*\(/.test(code)) return [];
+  if (!code.includes('gettext')) return [];
   const tokens = tokensOf(code).filter(({ type }) => type.label !== '`');
   return tokens.flatMap(({ type, value }, index) => {
     const count = type.label === 'name' ? FUNCTIONS.get(String(value)) : undefined;

@@ -6,13 +6,12 @@ import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Session } from '../engine/compilation-state.js';
 import type { BuiltModule } from '../engine/module-graph.js';
 import type { Sheet } from '../styles/sheet.js';
+import { withOpaqueData, withOpaqueText } from './opaque-urls.js';
 
 const PIECES = '.styles/';
 const PIECE = 'piece';
 /** Starts each url() of an asset, until it is known where the stylesheet will be. */
 export const PUBLIC_PATH = '__wheelpack_public_path__/';
-
-const DATA_URL = /(url\(\s*(["']?)data:)((?:\\.|(?!\2\s*\))[^\\\n])*)/gi;
 
 export interface Piece {
   readonly css: string;
@@ -42,15 +41,6 @@ export function withoutFileComments({ css, map }: Sheet, namespace: string): She
     css: lines.filter(isKept).join('\n'),
     map: map && { ...map, mappings: map.mappings.split(';').filter(isKept).join(';') },
   };
-}
-
-/** Django's collectstatic would take the url() and @import inside an inlined SVG for the stylesheet's own. */
-function withOpaqueData(css: string): string {
-  return css.replace(
-    DATA_URL,
-    (_whole, start: string, _quote: string, rest: string) =>
-      start + rest.replace(/(?<=url)\(|@(?=import)/gi, (sign) => `%${sign.charCodeAt(0).toString(16)}`),
-  );
 }
 
 /** The extracted CSS of these modules, in their order, for a stylesheet called `name`. */
@@ -97,5 +87,5 @@ export async function gatherStyles(
   const named = (source: string | null): string | null =>
     pieces[Number(source?.split(`${PIECE}:`)[1])]?.source ?? source;
   if (map) map.sources = map.sources.map(named);
-  return { css: css.replace(/\n*\/\* <stdin> \*\/\n/, '\n'), map };
+  return { css: withOpaqueText(css.replace(/\n*\/\* <stdin> \*\/\n/, '\n')), map };
 }

@@ -17,7 +17,7 @@ import { asAsset, copiedFile, publicFilesOf, readCopy } from './page-files.js';
 import { buildParts, type Compile, type Part } from './parts.js';
 import { mendScripts } from './paths-in-scripts.js';
 import { mendStylesheet } from './paths-in-styles.js';
-import type { Host, Manner } from './urls.js';
+import { isElsewhere, type Host, type Manner } from './urls.js';
 import { writePage, type Outcome } from './write-page.js';
 
 export interface PageWork {
@@ -87,15 +87,7 @@ async function assemble(
   const { spec } = plan;
   const { page, manner, offered } = host;
   const { single } = manner;
-  if (page.baseLine !== undefined && !single && manner.publicPath === undefined) {
-    work.warn({
-      package: spec.owner,
-      file: page.file,
-      line: page.baseLine,
-      message: "With <base href>, the page's files are looked for there, and not beside the page.",
-      hint: 'Set public-path to the URL at which they are served.',
-    });
-  }
+  for (const warning of warningsOf(host)) work.warn({ ...warning, package: spec.owner, file: page.file });
   const parts = unique(page.references.flatMap((reference) => allParts.get(reference) ?? []));
   const built = parts.flatMap(({ files }) => files);
   const copied: CopiedFile[] = [];
@@ -168,4 +160,22 @@ async function assemble(
     loadOrder: unique(loaded.map(({ name }) => name)),
     ...describeContents(plan, spec.name, [html, ...beside, ...copies], ingredients, inputs),
   };
+}
+
+function warningsOf({ page, manner }: Host): Problem[] {
+  const isMisled = page.baseLine !== undefined && !manner.single && manner.publicPath === undefined;
+  const sprites = isElsewhere(manner) ? page.references.filter(({ tag }) => tag.name === 'use') : [];
+  return [
+    ...page.warnings,
+    ...(isMisled ? [page.baseLine] : []).map((line) => ({
+      line,
+      message: "With <base href>, the page's files are looked for there, and not beside the page.",
+      hint: 'Set public-path to the URL at which they are served.',
+    })),
+    ...sprites.map(({ line }) => ({
+      line,
+      message: 'A browser takes what <use> names only from the origin of the page, and public-path may be another.',
+      hint: 'Put the symbols in the page, and name them as "#id".',
+    })),
+  ];
 }

@@ -28,6 +28,11 @@ export function urlOf(file: OutputFile, { name, single, publicPath }: Manner): s
     : publicPath.replace(/\/?$/, '/') + encodePath(file.name);
 }
 
+/** Whether its files may have another origin, as on a CDN. */
+export function isElsewhere({ single, publicPath = '' }: Manner): boolean {
+  return !single && /^(https?:)?\/\//i.test(publicPath);
+}
+
 export function relativeUrl(from: string, to: string): string {
   return encodePath(path.posix.relative(`/${path.posix.dirname(from)}`, `/${to}`)).replace(/^(?!\.\.\/)/, './');
 }

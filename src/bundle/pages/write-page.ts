@@ -4,7 +4,7 @@ import type { Page, Reference, Span, Tag } from '../../catalog/pages/page.js';
 import { integrityOf } from '../../support/values/hash.js';
 import type { OutputFile } from '../artifact.js';
 import { inlineText } from './inline.js';
-import { relativeUrl, urlOf, type Manner } from './urls.js';
+import { isElsewhere, relativeUrl, urlOf, type Manner } from './urls.js';
 
 /** What a reference has become. */
 export interface Outcome {
@@ -57,7 +57,7 @@ class PageWriter {
     const query = this.manner.single ? url.suffix.replace(/#.*/s, '') : '';
     this.replace({ start: url.start, end: url.end + query.length }, this.urlOf(file));
     const integrity = tag.attributes.get('integrity');
-    if (integrity) this.replace(integrity, this.integrity(file));
+    if (integrity) this.replace(integrity, this.integrity(file, tag));
   }
 
   text(): string {
@@ -83,7 +83,7 @@ class PageWriter {
     const common = (one: OutputFile): string =>
       single
         ? inherited('nonce')
-        : inherited('nonce', 'crossorigin') + (tag.attributes.has('integrity') ? ` ${this.integrity(one)}` : '');
+        : inherited('nonce', 'crossorigin') + (tag.attributes.has('integrity') ? ` ${this.integrity(one, tag)}` : '');
     // In a template, any earlier tag may turn out to be left out.
     const isNew = ({ name }: OutputFile): boolean => isTemplate || this.loaded.size < this.loaded.add(name).size;
     const kind = asModules ? 'type="module"' : 'defer';
@@ -108,7 +108,7 @@ class PageWriter {
 
     const text = single ? inlineText(file, 'script', this.page) : undefined;
     const source = ` src="${this.urlOf(file)}${single ? '' : (url?.suffix ?? '')}"`;
-    const checked = tag.attributes.has('integrity') && !single ? ` ${this.integrity(file)}` : '';
+    const checked = tag.attributes.has('integrity') && !single ? ` ${this.integrity(file, tag)}` : '';
     const rest = this.attributesBut(tag, ['type', 'defer', 'src', 'integrity']);
     const asText = (code: string): string =>
       asModules
@@ -147,8 +147,10 @@ class PageWriter {
   }
 
   /** A data: URL is part of the page, and has nothing to be checked against. */
-  private integrity({ contents }: OutputFile): string {
-    return this.manner.single ? '' : `integrity="${integrityOf(contents)}"`;
+  private integrity({ contents }: OutputFile, { attributes }: Tag): string {
+    // A browser checks a file of another origin only if it was fetched with CORS.
+    const needsCors = isElsewhere(this.manner) && !attributes.has('crossorigin');
+    return this.manner.single ? '' : `integrity="${integrityOf(contents)}"${needsCors ? ' crossorigin' : ''}`;
   }
 
   /** The line break and indent that stand before a tag, if it starts its line. */

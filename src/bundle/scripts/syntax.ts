@@ -1,4 +1,5 @@
 // A script's tree and scopes, for the few files that hold something a bundler would get wrong.
+import vm from 'node:vm';
 import type { Scope } from 'eslint-scope';
 import type { Node, Program } from 'estree';
 
@@ -28,6 +29,15 @@ export async function parseScript(code: string): Promise<Syntax> {
     return read('module');
   } catch {
     return read('script');
+  }
+}
+
+/** Whether it could be CommonJS. It is only parsed. */
+export function isFunctionBody(code: string): boolean {
+  try {
+    return Boolean(vm.compileFunction(code));
+  } catch {
+    return false;
   }
 }
 

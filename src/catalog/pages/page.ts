@@ -1,6 +1,7 @@
 // A page as the catalog has it: its text, and where that names other files.
 import path from 'node:path';
 import { isWithin } from '../../support/disk/files.js';
+import type { Problem } from '../../support/messages/errors.js';
 
 export interface Span {
   readonly start: number;
@@ -61,6 +62,7 @@ export interface Page {
   /** It has the tags of a template engine. */
   readonly isTemplate: boolean;
   readonly saysUtf8: boolean;
+  readonly warnings: readonly Problem[];
   /** The line of a `<base href>`, which changes what relative URLs mean. */
   readonly baseLine: number | undefined;
   /** The names that its import map gives the browser. */

@@ -27,6 +27,7 @@ import { IGNORE, keywordOf, readMarkup } from './markup.js';
 import { unfitForOneFile } from './one-file.js';
 import { isHtml, PUBLIC_FOLDER, type Mention, type PageTarget, type Tag } from './page.js';
 import { hasTags } from './template-tags.js';
+import { unfollowedIn } from './unfollowed.js';
 import { isLocal } from './urls.js';
 
 /** The project that a page belongs to. */
@@ -104,6 +105,7 @@ function read(artifact: DeclaredArtifact, site: Site): ReadPage {
     base: path.posix.join(name, '../'.repeat(sameFolders ? depth : 1), '.'),
     isTemplate: hasTags(text),
     saysUtf8: text.startsWith('\ufeff') || charsets.some((meta) => /charset\s*=\s*["']?utf-?8/i.test(meta)),
+    warnings: unfollowedIn({ file, text, references }, tags, site.reads),
     baseLine: baseTag && positionAt(text, baseTag.start).line,
   };
   return { page, modules };

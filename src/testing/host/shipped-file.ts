@@ -1,17 +1,9 @@
 // One file, minified and lowered as its artifact is, once a runner's own transforms are done with it.
-import vm from 'node:vm';
 import type { Finishing } from '../../bundle/engine/bundler-job.js';
 import { lowerAndMinify, type Script } from '../../bundle/output/minify.js';
+import { isFunctionBody } from '../../bundle/scripts/syntax.js';
 import { esbuild } from '../../support/processes/esbuild.js';
 import { splitInlineMap, withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
-
-function isScript(code: string): boolean {
-  try {
-    return Boolean(vm.compileFunction(code));
-  } catch {
-    return false;
-  }
-}
 
 function lineByLine(code: string, file: string): SourceMap {
   return { version: 3, sources: [file], names: [], mappings: `AAAA${';AACA'.repeat(code.split('\n').length - 1)}` };
@@ -35,7 +27,7 @@ export async function finishFile(
     text.replace(';charset=utf-8;base64,', ';base64,'),
   );
   const code = plain.replace(/^#!/, '//');
-  const isModule = !isScript(code);
+  const isModule = !isFunctionBody(code);
   // As in a bundle, where the names at the top of a module are a function's and can be shortened.
   const free = isModule ? await withExportsApart(code, map) : { code: `(function(){${code}\n}).call(this);`, map };
   const bundled = { code: free.code, map: () => free.map };
