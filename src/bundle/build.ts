@@ -65,8 +65,9 @@ export async function buildArtifacts(inputs: Inputs): Promise<Built> {
   };
   for (const group of groupPlans(plans, warn)) {
     try {
-      for (const [index, artifact] of (await buildGroup(group)).entries())
+      for (const [index, artifact] of (await buildGroup(group)).entries()) {
         built.set(group[index] ?? group[0], artifact);
+      }
     } catch (error) {
       problems.absorb(error);
     }
