@@ -63,14 +63,17 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
   const isServed = (file: string): boolean => /^(static|templates)\//.test(file);
   const anywhere = frontEndScripts(root);
   const hasFrontEnd = anywhere.length > 0 || existing.some(isScript);
-  const hasTests =
-    existing.some((file) => isScript(file) && nativeKind(file) === 'test') ||
-    (anywhere.some((file) => nativeKind(file) === 'test') &&
-      listedIn(root, peekJson(path.join(root, 'package.json'))) !== undefined);
+  const runner = anywhere.some((file) => nativeKind(file) === 'test')
+    ? listedIn(root, peekJson(path.join(root, 'package.json')))
+    : undefined;
+  const hasTests = runner !== undefined || existing.some((file) => isScript(file) && nativeKind(file) === 'test');
   if (declared === undefined && hasFrontEnd && !existing.some((file) => isScript(file) && !isServed(file))) {
     const found = [
       "This project's scripts are served as they are, so there is nothing to bundle, and its wheel needs no help.",
     ];
+    if (runner !== undefined && dig(pyproject.value, 'tool', 'wheelpack', 'framework') === undefined) {
+      pyproject.addKey('tool.wheelpack', 'framework', tomlString(runner));
+    }
     return { found, next: hasTests ? 'test' : undefined };
   }
   if (existing.length === 0) edits.create(path.join(folder.path, '__init__.py'), '');

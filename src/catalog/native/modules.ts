@@ -51,23 +51,22 @@ export const native: Convention = {
     const listed = (contribution?.neighbours ?? []).filter(({ place }) => place.endsWith('/package.json'));
     const manifests = [...(root && isNamed ? manifestsIn(root) : []), ...listed.map((file) => file.path)];
     for (const problem of unreadKeys(unique(manifests), found)) scan.warn({ ...problem, package: distribution.name });
-    if (!contribution) return { ownBuilds };
-    // `sources` then only says where the tests for our runners are.
-    const hasArtifacts = homes.length > 0 || found.files.some(({ value }) => value.artifacts ?? value.entry);
-    if (ownBuilds.length > 0 && !hasArtifacts) return { ...contribution, ownBuilds, outFolder: undefined };
-
-    const manifestsRead = declared.filter(({ file }) => file.source.file.endsWith('.json'));
-    return {
-      ...contribution,
-      ownBuilds,
-      unconfirmed: unconfirmedIn(found),
-      npm: manifestsRead.map(({ file, declaration }) => ({
+    const npm = declared
+      .filter(({ file }) => file.source.file.endsWith('.json'))
+      .map(({ file, declaration }) => ({
         ...file.source,
         legacy: false,
         ignoresPeers: declaration.calmjs !== undefined,
         runtimeOnly: !homes.some((folder) => folder.path === file.folder),
-      })),
-    };
+      }));
+    // With nothing to bundle, a runner of the project's still needs its npm packages.
+    const hasRunner = found.files.some(({ value }) => /^(jest|vitest|node)$/.test(String(value.framework)));
+    if (!contribution) return hasRunner && ownBuilds.length === 0 ? { npm } : { ownBuilds };
+    // `sources` then only says where the tests for our runners are.
+    const hasArtifacts = homes.length > 0 || found.files.some(({ value }) => value.artifacts ?? value.entry);
+    if (ownBuilds.length > 0 && !hasArtifacts) return { ...contribution, ownBuilds, outFolder: undefined };
+
+    return { ...contribution, ownBuilds, unconfirmed: unconfirmedIn(found), npm };
   },
 };
 
