@@ -96,8 +96,12 @@ describe('errors', () => {
 describe('valid input is taken', () => {
   it("the stats file names a file as Django's storage does, and has a URL only if given one", async () => {
     const ws = new Workspace(project('shop', { 'a.js': '', 'package.json': { wheelpack: { outDir: 'static' } } }));
-    await ws.ok('package --in-place --stats stats.json');
-    expect(ws.json('stats.json').assets['shop.js']).to.include({ name: 'shop.js' }).and.not.have.property('publicPath');
+    const names = { '': '../shop.js', '""': 'shop.js', "'a/b/'": '../../shop.js', 'FOLDER + "/"': 'shop.js' };
+    for (const [value, name] of Object.entries(names)) {
+      ws.write({ 'settings.py': value && `WEBPACK_LOADER = {"DEFAULT": {"BUNDLE_DIR_NAME": ${value}}}` });
+      await ws.ok('package --in-place --stats stats.json');
+      expect(ws.json('stats.json').assets['shop.js'], value).to.include({ name }).and.not.have.property('publicPath');
+    }
     await ws.ok('package --in-place --stats stats.json --public-path /files');
     expect(ws.json('stats.json').assets['shop.js'].publicPath).to.equal('/files/shop.js');
   });
