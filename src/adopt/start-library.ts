@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { isScript } from '../catalog/file-types.js';
 import { nativeKind } from '../catalog/native/listing.js';
-import { Tree } from '../own-build/tree.js';
+import { projectFilesIn } from '../own-build/tree.js';
 import type { PackageFolder } from '../python/distribution.js';
 import { findImportPackage, topPackagesIn } from '../python/source-trees/layout.js';
 import { tomlString } from '../python/source-trees/pyproject.js';
@@ -123,8 +123,7 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
 
 /** Those that are not for the project's documentation or tools, by their paths from `root`. */
 export function frontEndScripts(root: string): string[] {
-  const files = [...new Tree(root).list({ withIgnored: false }).files.keys()];
-  return files.filter((file) => isScript(file) && !NO_FRONT_END.test(file));
+  return projectFilesIn(root).filter((file) => isScript(file) && !NO_FRONT_END.test(file));
 }
 
 /** The project's import package, or a new one. `hint` is for a project where neither will do. */

@@ -9,7 +9,7 @@ import { lazyLibrary } from '../support/lazy.js';
 import { unique } from '../support/values/collections.js';
 import { globsOf, isCompilerState, matcherOf, NOISE } from './file-kinds.js';
 import type { FrontEnd } from './front-end.js';
-import { git, Tree, type Listing } from './tree.js';
+import { git, projectFilesIn, type Listing, type Tree } from './tree.js';
 
 const glob = lazyLibrary<typeof import('tinyglobby')>('tinyglobby');
 
@@ -64,9 +64,7 @@ export function inputsOf(
   const ofLibraries = libraries
     .filter((folder) => !isWithin(build.folder, folder))
     .flatMap((folder) =>
-      [...new Tree(folder).list({ withIgnored: true }).files.keys()].map((name) =>
-        relativePosix(tree.root, path.join(folder, name)),
-      ),
+      projectFilesIn(folder, { withIgnored: true }).map((name) => relativePosix(tree.root, path.join(folder, name))),
     );
   let names = [...listed, ...ofLibraries, ...earlier, ...inHomes((name) => /^\.env($|\.)/.test(name))].filter(
     (name) => !ours.has(name) && !NOISE.test(name) && !isCompilerState(name),

@@ -16,7 +16,7 @@ import { entriesAt, peekJson } from '../support/values/json.js';
 import { setAside } from './aside.js';
 import { RULES, type Manager } from './manager.js';
 import type { Toolchain } from './toolchain.js';
-import { Tree } from './tree.js';
+import { projectFilesIn } from './tree.js';
 
 const STAMP = '.wheelpack-installed';
 const DECIDING_KEYS = /ependencies|^(overrides|resolutions|pnpm|workspaces|packageManager)$/;
@@ -71,9 +71,7 @@ function localFilesOf(folder: string, manifest: unknown): string[] {
     .map((name) => path.resolve(folder, name))
     .filter((place) => !isWithin(folder, place))
     .flatMap((place) =>
-      isFile(place)
-        ? place
-        : [...new Tree(place).list({ withIgnored: true }).files.keys()].map((name) => path.join(place, name)),
+      isFile(place) ? place : projectFilesIn(place, { withIgnored: true }).map((name) => path.join(place, name)),
     );
 }
 

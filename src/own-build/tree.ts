@@ -95,6 +95,11 @@ export class Tree {
   }
 }
 
+/** The names of one folder's files, from that folder. */
+export function projectFilesIn(folder: string, { withIgnored = false } = {}): string[] {
+  return [...new Tree(folder).list({ withIgnored }).files.keys()];
+}
+
 /** A folder that is not ours to read, such as a database's, is no script's either. */
 function entriesOrNone(folder: string): fs.Dirent[] {
   try {

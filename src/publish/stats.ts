@@ -3,7 +3,7 @@ import path from 'node:path';
 import { filesOf, type Artifact } from '../bundle/artifact.js';
 import { withoutExtension } from '../catalog/file-types.js';
 import type { Catalog } from '../catalog/model.js';
-import { Tree } from '../own-build/tree.js';
+import { projectFilesIn } from '../own-build/tree.js';
 import type { Settings } from '../run/options.js';
 import { readBytes, relativePosix } from '../support/disk/files.js';
 import { once } from '../support/lazy.js';
@@ -17,7 +17,7 @@ const SETTING = /^[^#\n]*["']BUNDLE_DIR_NAME["']\]?\s*[:=]\s*(?:["']([^"']*)["']
 
 /** The BUNDLE_DIR_NAME of the project's Python files. Undefined if it is computed, or if they have several. */
 function bundleFolderIn(root: string): string | undefined {
-  const stated = [...new Tree(root).list({ withIgnored: false }).files.keys()]
+  const stated = projectFilesIn(root)
     .filter((name) => name.endsWith('.py'))
     .flatMap((name) => [...(readBytes(path.join(root, name))?.toString() ?? '').matchAll(SETTING)])
     .map(([, folder]) => folder);

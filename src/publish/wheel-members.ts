@@ -63,10 +63,11 @@ function isCurrent(wheel: Wheel, member: string, { contents }: OutputFile): bool
 /** For a wheel that was built earlier. */
 export function refuseOldCopies(shipment: Shipment, wheel: Wheel): void {
   const { computedIn } = shipment.placement;
+  if (computedIn === undefined) return;
   const old = needed(shipment).flatMap((file) =>
     namesakesIn(wheel, file).filter((one) => !isCurrent(wheel, one, file)),
   );
-  if (computedIn === undefined || old.length === 0) return;
+  if (old.length === 0) return;
   throw new WheelpackError('publish', {
     package: shipment.owner.name,
     message: `The wheel has ${listed(old)}, perhaps from an older build. Only data_files of ${computedIn} can tell.`,

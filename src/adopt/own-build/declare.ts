@@ -1,7 +1,7 @@
 // Writes `own-build`, and what the project's tests need beside it.
 import path from 'node:path';
 import { nativeKind } from '../../catalog/native/listing.js';
-import { Tree } from '../../own-build/tree.js';
+import { projectFilesIn } from '../../own-build/tree.js';
 import { readLoosely } from '../../python/environments/site.js';
 import { tomlString } from '../../python/source-trees/pyproject.js';
 import type { PyprojectText } from '../../python/source-trees/pyproject-edits.js';
@@ -44,10 +44,6 @@ export function declareOwnBuilds(builds: readonly FoundBuild[], root: string, py
   return notes;
 }
 
-function filesIn(folder: string): string[] {
-  return [...new Tree(folder).list({ withIgnored: false }).files.keys()];
-}
-
 /** Why its tests are no gate for a wheel, if they are not. */
 function foreignTests({ folder, scripts }: FoundBuild): string | undefined {
   const manifest = peekJson(path.join(folder, 'package.json'));
@@ -55,7 +51,7 @@ function foreignTests({ folder, scripts }: FoundBuild): string | undefined {
   if (script === undefined && runner === undefined) return undefined;
   const names = runner === undefined ? ['test'] : [...scripts.lines.keys()].filter((name) => name.includes('test'));
   const isUnitTests = (text: string): boolean => UNIT_TESTS.test(text) && !OTHER_CHECKS.test(text);
-  const hasTests = filesIn(folder).some((name) => TEST_FILE.test(name));
+  const hasTests = projectFilesIn(folder).some((name) => TEST_FILE.test(name));
   if (runner !== undefined && (!hasTests || names.some((name) => isUnitTests(scripts.textOf([name]))))) {
     return undefined;
   }
@@ -69,7 +65,7 @@ function foreignTests({ folder, scripts }: FoundBuild): string | undefined {
 function plainTests({ folder }: FoundBuild): string[] {
   const manifest = peekJson(path.join(folder, 'package.json'));
   if (testScriptOf(manifest) !== undefined || listedIn(folder, manifest) !== undefined) return [];
-  const files = filesIn(folder).filter((name) => /\.[cm]?[jt]sx?$/.test(name) && nativeKind(name) === 'test');
+  const files = projectFilesIn(folder).filter((name) => /\.[cm]?[jt]sx?$/.test(name) && nativeKind(name) === 'test');
   const isPlain = (text: string): boolean =>
     /^\s*it\(/m.test(text) && !/\b(cy\.|Deno\.|\.to[A-Z])|["'](node:|bun:|@playwright)/.test(text);
   const paths = files

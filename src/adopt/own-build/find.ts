@@ -3,7 +3,7 @@ import path from 'node:path';
 import { LOCK_FILES } from '../../npm/project/project.js';
 import { Workspaces } from '../../npm/project/workspaces.js';
 import { foldersEnteredBy, Scripts } from '../../own-build/scripts.js';
-import { Tree } from '../../own-build/tree.js';
+import { projectFilesIn } from '../../own-build/tree.js';
 import { readLoosely } from '../../python/environments/site.js';
 import { tomlString } from '../../python/source-trees/pyproject.js';
 import { isSourceTree } from '../../python/source-trees/source-tree.js';
@@ -66,7 +66,7 @@ export function findOwnBuilds(root: string, name: string, pyproject: unknown): F
 
 /** Those with a package.json that may be of this project's front end. */
 function foldersIn(root: string, places: WheelPlaces): string[] {
-  const names = [...new Tree(root).list({ withIgnored: false }).files.keys()];
+  const names = projectFilesIn(root);
   const hasLock = (folder: string): boolean => Object.keys(LOCK_FILES).some((one) => isFile(path.join(folder, one)));
   const belowPackage = (name: string): string =>
     name.slice(places.packages.find((one) => name.startsWith(`${one}/`))?.length ?? 0);

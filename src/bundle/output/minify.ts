@@ -67,7 +67,7 @@ export async function finishScript(bundled: Bundled, name: string, session: Sess
 }
 
 /** Escapes would cost a third more for translations. With the mark, it is read as UTF-8 on any page. */
-export function withByteOrderMark(code: string, { format, tests }: Job): string {
+export function withByteOrderMark(code: string, { format, tests }: Pick<Job, 'format' | 'tests'>): string {
   return format !== 'esm' && !tests && !isAscii(code) ? `\ufeff${code}` : code;
 }
 

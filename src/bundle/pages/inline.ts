@@ -4,6 +4,7 @@ import type { Page } from '../../catalog/pages/page.js';
 import { opensTag } from '../../catalog/pages/template-tags.js';
 import type { OutputFile } from '../artifact.js';
 import { dataUrlOf } from '../engine/data-urls.js';
+import { isAscii } from '../output/ascii.js';
 
 const acorn = lazyLibrary<typeof import('acorn')>('acorn');
 
@@ -27,7 +28,7 @@ export function inlineText({ contents }: OutputFile, element: 'script' | 'style'
       .replace(/^\ufeff/, '')
       .replaceAll('\r\n', '\n'),
   );
-  if (/[\0\r]/.test(text) || (!page.saysUtf8 && /[^\0-\x7f]/.test(text))) return undefined;
+  if (/[\0\r]/.test(text) || (!page.saysUtf8 && !isAscii(text))) return undefined;
   if (page.isTemplate && opensTag(text)) return undefined;
   return element === 'style' ? text.replace(/<\/(?=style)/gi, '<\\/') : escapedScript(text);
 }

@@ -1,14 +1,12 @@
 // What a page that is one file does not hold.
 import { isLocal, urlsInCss } from '../../catalog/pages/urls.js';
 import type { Problem } from '../../support/messages/errors.js';
-import { unique } from '../../support/values/collections.js';
+import { listed, unique } from '../../support/values/collections.js';
 import type { OutputFile } from '../artifact.js';
 import type { CopiedFile } from '../output/copies.js';
 import type { Plan } from '../plan/artifact-plans.js';
 import type { Part } from './parts.js';
 import type { Host } from './urls.js';
-
-const MOST_NAMED = 5;
 
 /** Such as a service worker. The bundler has warned of each. */
 export function stillBeside(parts: readonly Part[]): OutputFile[] {
@@ -58,11 +56,10 @@ function publicFilesLeftOut(
     named.has(from) || built.some((file) => file.contents.includes(contents.toString('base64')));
   const names = offered.filter((file) => !isInside(file)).map(({ name }) => name);
   if (names.length === 0) return [];
-  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
   return [
     {
       file: page.file,
-      message: `${manner.name} is one file, and does not hold these public files: ${names.slice(0, MOST_NAMED).join(', ')}${more}.`,
+      message: `${manner.name} is one file, and does not hold these public files: ${listed(names)}.`,
       hint: 'Import those that it needs, as "/name?url". The key "copy" puts files beside it.',
     },
   ];

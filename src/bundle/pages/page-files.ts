@@ -11,7 +11,7 @@ import { decodeText } from '../../support/values/text.js';
 import type { OutputFile } from '../artifact.js';
 import { ASSET_FOLDER, type Inputs } from '../engine/bundler-job.js';
 import { copiesBelow, type CopiedFile } from '../output/copies.js';
-import { lowerAndMinify } from '../output/minify.js';
+import { lowerAndMinify, withByteOrderMark } from '../output/minify.js';
 import type { Plan } from '../plan/artifact-plans.js';
 import { withoutLastMapComment } from './inline.js';
 
@@ -74,5 +74,5 @@ async function classicScript({ from, contents }: CopiedFile, place: Partial<Prob
     { code: written, map: () => undefined },
     { name, format: 'iife', minify, keepNames: spec.keepNames },
   );
-  return /[^\0-\x7f]/.test(code) ? `\ufeff${code}` : code;
+  return withByteOrderMark(code, { format: 'iife' });
 }

@@ -107,7 +107,7 @@ class PageWriter {
     }
 
     const text = single ? inlineText(file, 'script', this.page) : undefined;
-    const source = ` src="${this.urlOf(file)}${single ? '' : (url?.suffix ?? '')}"`;
+    const source = (): string => ` src="${this.urlOf(file)}${single ? '' : (url?.suffix ?? '')}"`;
     const checked = tag.attributes.has('integrity') && !single ? ` ${this.integrity(file, tag)}` : '';
     const rest = this.attributesBut(tag, ['type', 'defer', 'src', 'integrity']);
     const asText = (code: string): string =>
@@ -115,7 +115,7 @@ class PageWriter {
         ? `<script type="module"${rest}>${code}</script>`
         : // Only a module can wait for the page without a src, but old npm code fails in a module's strict mode.
           `<script${common(file)}>function ${START}() {\n${code}\n}</script><script type="module"${rest}>${START}.call(self)</script>`;
-    const script = text === undefined ? `<script ${kind}${source}${checked}${rest}></script>` : asText(text);
+    const script = text === undefined ? `<script ${kind}${source()}${checked}${rest}></script>` : asText(text);
     // A browser runs a module once, however many tags name it.
     const own = isNew(file) ? [script] : [];
     this.replace(tag, [...before, ...own].join(this.gapBefore(tag.start)));

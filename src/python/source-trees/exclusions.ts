@@ -1,6 +1,7 @@
 // The files that a project tells its backend to leave out. Names start at the project's folder.
 import path from 'node:path';
 import ignore from 'ignore';
+import { relativePosix } from '../../support/disk/files.js';
 import { lazyLibrary } from '../../support/lazy.js';
 import { dig, entriesAt, listAt, textAt, textsAt } from '../../support/values/json.js';
 import { readLoosely } from '../environments/site.js';
@@ -61,7 +62,7 @@ function packageDataRules(pyproject: unknown, root: string): Rule[] {
   return excludedPackageData(pyproject, root).flatMap(([module, patterns]) => {
     const folders = module === '*' ? ['*'] : locateInTree(root, module.replaceAll('.', '/')).map((one) => one.path);
     return folders.flatMap((folder) => {
-      const top = folder === '*' ? folder : path.relative(root, folder).replaceAll('\\', '/');
+      const top = folder === '*' ? folder : relativePosix(root, folder);
       return textsAt(patterns).map((pattern) => asGlob(`${top}/${pattern}`, { bash: true }));
     });
   });

@@ -30,9 +30,10 @@ const matching = (only: string, to: string): Move => ({ from: picomatch().scan(o
 
 const MOVES: Readonly<Record<string, (pyproject: unknown, root: string) => Move[]>> = {
   hatchling(pyproject, root) {
+    const settings = hatchSettings(pyproject, root);
     const table = (key: string, top: string): Move[] =>
       [[], ['targets', 'wheel']]
-        .flatMap((keys) => entriesAt(hatchSettings(pyproject, root), ...keys, key))
+        .flatMap((keys) => entriesAt(settings, ...keys, key))
         .map(([from, to]) => ({ from, to: `${top}/${String(to)}` }));
     return [...table('force-include', '.'), ...table('shared-data', SHARED)];
   },
