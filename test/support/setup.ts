@@ -6,6 +6,8 @@ import { removeWorkspaces } from './workspace.js';
 
 export async function mochaGlobalSetup() {
   fs.mkdirSync(CACHE, { recursive: true });
+  // Containers often set it. Then pip and the backends compile at each call, and no test can see a stray .pyc.
+  delete process.env.PYTHONDONTWRITEBYTECODE;
   // Before the workers start, which would each install them. Only the full run needs calmjs and nunja.
   const quick = process.argv.includes('--invert');
   for (const name of quick ? (['tools'] as const) : (['tools', 'nunja', 'calmjs'] as const)) environment(name);
