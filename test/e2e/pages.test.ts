@@ -3,6 +3,7 @@ import { browse, picture, site } from '../support/built-pages.js';
 import { describeForEachBundler } from '../support/bundlers.js';
 import { Workspace } from '../support/workspace.js';
 
+// No picture in the srcset is denser than the screen: Chromium would take that one whenever it has it already.
 const BAKERY = {
   'index.html': `<!doctype html>
 <html>
@@ -20,7 +21,7 @@ const BAKERY = {
   </head>
   <body>
     <p id="styled" style="border-image: url(&quot;/img/wide.svg&quot;)">é</p>
-    <img src="img/a%20b.svg?v=1#top"><IMG SRCSET="img/wide.svg 1x,/img/a%20b.svg 3x">
+    <img src="img/a%20b.svg?v=1#top"><IMG SRCSET="img/a%20b.svg 0.5x,/img/wide.svg 1x">
     <a href="/admin/index.html">admin</a> <a href="/orders/">orders</a>
   </body>
 </html>`,
