@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect } from 'chai';
 import { parse } from 'smol-toml';
-import { buildWheel, hideNode, makeEnvironment, requirementOn } from '../support/distribution.js';
+import { buildWheel, hideNode, makeEnvironment, requirementOn, withUv } from '../support/distribution.js';
 import { PYTHON, ROOT, tool } from '../support/tools.js';
 import { makeWheel, membersOf, validateRecord } from '../support/wheels.js';
 import { Workspace } from '../support/workspace.js';
@@ -200,7 +200,7 @@ format = "iife"
     const ws = shop('hatchling', `${PROJECT}[project.entry-points.wheelpack]\nshop = "shop"`);
     // A second build would have to fill this cache.
     ws.env.WHEELPACK_CACHE_DIR = ws.path('../unused');
-    ws.env.PATH = [path.dirname(tool('uv')), ws.environment().PATH].join(path.delimiter);
+    withUv(ws);
     await ws.ok('package --no-test --hash');
     const members = await membersOf(ws, WHEEL);
     expect(members).to.include.members(['shop/main.js', 'shop/package.json']);

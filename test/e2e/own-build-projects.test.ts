@@ -1,7 +1,7 @@
 // Other people's projects, without their built files, are given `init` and `package`. Their wheels on PyPI are the judge.
-import path from 'node:path';
 import { expect } from 'chai';
 import { parse } from 'smol-toml';
+import { withUv } from '../support/distribution.js';
 import { commit } from '../support/own-build.js';
 import { PYTHON, tool } from '../support/tools.js';
 import { Workspace } from '../support/workspace.js';
@@ -33,8 +33,7 @@ print(json.dumps({f.filename: f.file_size for f in zipfile.ZipFile(sys.argv[1]).
 describe('a living project ships the wheel that it published, after init alone [full]', () => {
   for (const [requirement, [kind, built]] of Object.entries(PROJECTS)) {
     it(`${requirement}: ${kind}`, async () => {
-      const ws = new Workspace();
-      ws.env.PATH = [path.dirname(tool('uv')), ws.environment().PATH].join(path.delimiter);
+      const ws = withUv(new Workspace());
       await download(ws, requirement);
       await ws.exec('tar', ['-xzf', '../sdist.tar.gz', '--strip-components=1']);
       ws.remove(built);

@@ -1,6 +1,5 @@
-import path from 'node:path';
 import { expect } from 'chai';
-import { buildWheel, hideNode, requirementOn } from '../support/distribution.js';
+import { buildWheel, hideNode, requirementOn, withUv } from '../support/distribution.js';
 import { commit, ownShop, PRELUDE, runsOf, says, SDIST, STATIC, WHEEL } from '../support/own-build.js';
 import { BACKENDS } from '../support/packages.js';
 import { PYTHON, tool } from '../support/tools.js';
@@ -8,11 +7,6 @@ import { membersOf, validateRecord } from '../support/wheels.js';
 import type { Workspace } from '../support/workspace.js';
 
 const HASHED = `emit('${STATIC}/app.' + hash + '.js'); emit('${STATIC}/vendor.js', 'var v;');`;
-
-function withUv(ws: Workspace) {
-  ws.env.PATH = [path.dirname(tool('uv')), ws.environment().PATH].join(path.delimiter);
-  return ws;
-}
 
 /** The wheel's files but its metadata, with what each script says in place of its hash. */
 async function shipped(ws: Workspace) {

@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import { visit } from '../support/browser.js';
 import { picture, site } from '../support/built-pages.js';
+import { withUv } from '../support/distribution.js';
 import { membersOf } from '../support/wheels.js';
 import { until, Workspace } from '../support/workspace.js';
 
@@ -44,7 +45,7 @@ describe('a page among the tasks [full]', () => {
 
   it('goes into the wheel, and its sdist builds it again', async () => {
     const only = '[tool.hatch.build.targets.sdist]\nonly-include = ["src"]';
-    const ws = new Workspace(site(FILES, `hash = true\n${only}`, `${SOURCES}`));
+    const ws = withUv(new Workspace(site(FILES, `hash = true\n${only}`, SOURCES)));
     await ws.ok('package');
     const built = ws.snapshot(OUT);
     expect(Object.keys(built)).to.include.members(['index.html', 'icon.svg', 'robots.txt']);

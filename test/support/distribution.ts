@@ -22,6 +22,12 @@ export async function makeEnvironment(ws: Workspace, requirements: string[], nam
   return path.join(folder, 'bin');
 }
 
+/** Gives `package` something to build a wheel with, which the machine may lack. */
+export function withUv(ws: Workspace) {
+  ws.env.PATH = [path.dirname(tool('uv')), ws.environment().PATH].join(path.delimiter);
+  return ws;
+}
+
 /** Leaves the workspace a path with the system's commands and Python, but no Node and no npm. */
 export function hideNode(ws: Workspace) {
   const bin = ws.path('../no-node');
