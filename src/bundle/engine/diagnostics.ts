@@ -6,7 +6,7 @@ import { extensionOf, isScript } from '../../catalog/file-types.js';
 import { isFile, readBytes } from '../../support/disk/files.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { didYouMean } from '../../support/messages/suggest.js';
-import { groupBy } from '../../support/values/collections.js';
+import { groupBy, listed } from '../../support/values/collections.js';
 import { peekJson, textAt } from '../../support/values/json.js';
 import { originalPosition } from '../../transpile/source-maps.js';
 import { isCompiled } from '../../transpile/unit.js';
@@ -107,8 +107,8 @@ function explain(error: StatsError, session: Session): Problem | undefined {
 }
 
 function exportsHint(wanted: string, names: readonly string[]): string {
-  const more = names.length > MOST_EXPORTS_NAMED ? ` and ${names.length - MOST_EXPORTS_NAMED} more` : '';
-  return (more && didYouMean(wanted, names)) || `It has: ${names.slice(0, MOST_EXPORTS_NAMED).join(', ')}${more}.`;
+  const isCutShort = names.length > MOST_EXPORTS_NAMED;
+  return (isCutShort && didYouMean(wanted, names)) || `It has: ${listed(names, MOST_EXPORTS_NAMED)}.`;
 }
 
 /** The request behind an error that names only a package's manifest and a path in it. */

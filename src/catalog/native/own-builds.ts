@@ -1,6 +1,6 @@
 // What `own-build` declares.
 import path from 'node:path';
-import { isFolder } from '../../support/disk/files.js';
+import { isFolder, relativePosix } from '../../support/disk/files.js';
 import { dig, textAt, textsAt } from '../../support/values/json.js';
 import type { OwnBuild } from '../model.js';
 import type { DeclarationFile } from './declaration-file.js';
@@ -21,8 +21,7 @@ export function ownBuildsIn(file: DeclarationFile, root: string): OwnBuild[] {
       list(key).map((given) =>
         relative(key, given).replace(
           /^(!?)(.*)/s,
-          (_all, sign: string, rest: string) =>
-            sign + path.posix.join(path.relative(root, file.folder).replaceAll('\\', '/'), rest),
+          (_all, sign: string, rest: string) => sign + path.posix.join(relativePosix(root, file.folder), rest),
         ),
       );
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { Context } from '../../run/step-context.js';
 import { foldersUpTo, isFolder } from '../../support/disk/files.js';
 import { WheelpackError } from '../../support/messages/errors.js';
-import { unique } from '../../support/values/collections.js';
+import { listed, unique } from '../../support/values/collections.js';
 import { fingerprint } from '../../support/values/hash.js';
 import { copiesAmong, InstalledTree, linkFolder, type Edge } from '../managers/installed-tree.js';
 import { MANAGERS } from '../managers/managers.js';
@@ -20,8 +20,6 @@ export interface ProvidedProject extends Pick<Provided, 'how'> {
   readonly folders: readonly string[];
   readonly direct: readonly Edge[];
 }
-
-const MOST_NAMED = 5;
 
 export async function provideProject(job: ProjectInstall, context: Context): Promise<ProvidedProject> {
   const { project, lock } = job;
@@ -71,11 +69,10 @@ export async function provideProject(job: ProjectInstall, context: Context): Pro
   } else if (how === 'installed') stamp.finish(current, copy.locals);
 
   if (unlocked.length > 0) {
-    const names = `${unlocked.slice(0, MOST_NAMED).join(', ')}${unlocked.length > MOST_NAMED ? ` and ${unlocked.length - MOST_NAMED} more` : ''}`;
     const command = `${MANAGERS[lock.manager].command} install${copiesFolders(lock, copy) ? ' --install-links' : ''}`;
     const problem = {
       file: lock.file,
-      message: `The lock file is out of step with package.json${settings.frozen ? ', which --frozen forbids' : ''}. It does not decide ${names}.`,
+      message: `The lock file is out of step with package.json${settings.frozen ? ', which --frozen forbids' : ''}. It does not decide ${listed(unlocked)}.`,
       hint: `Run "${command}" in its folder, and commit it.`,
     };
     if (settings.frozen) throw new WheelpackError('npm', problem);

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { groupBy } from '../values/collections.js';
+import { groupBy, listed } from '../values/collections.js';
 
 export type ErrorCode =
   'usage' | 'environment' | 'declaration' | 'npm' | 'compile' | 'lint' | 'test' | 'publish' | 'system';
@@ -92,8 +92,7 @@ function headingOf({ package: owner, file, line, column }: Problem): string {
 
 function formatCause([first = { message: '' }, ...others]: readonly Problem[]): string {
   const places = others.map(headingOf).filter(Boolean);
-  const more = places.length > MOST_PLACES_SHOWN ? ` and ${places.length - MOST_PLACES_SHOWN} more` : '';
-  const also = places.length > 0 ? `\n  The same in ${places.slice(0, MOST_PLACES_SHOWN).join(', ')}${more}.` : '';
+  const also = places.length > 0 ? `\n  The same in ${listed(places, MOST_PLACES_SHOWN)}.` : '';
   return formatProblem(first) + also;
 }
 
