@@ -20,6 +20,7 @@ export const PARTS = {
   test: { purpose: 'tests', holds: /^(chai|gulp-mocha|jsdom|mocha|nise|sinon)$/ },
   browser: { purpose: 'tests in a browser', holds: /^karma/ },
   coverage: { purpose: 'coverage', holds: /^istanbul-/ },
+  serve: { purpose: 'serving', holds: /^(httpxy|ws)$/ },
   // Only a gulpfile needs gulp, and it gets us from npm.
   build: { purpose: 'building', holds: /^(?!gulp$|@types\/)/ },
 };
