@@ -73,6 +73,8 @@ describeForEachBundler('composes [full]', (workspace) => {
     expect(Object.values(ws.snapshot('dist')).join()).not.to.contain(ws.root);
     ws.write({ 'front/a.module.css': '@value gap: 1px; .box { top: gap }' });
     expect(await ws.fails('bundle')).to.match(/front\/a\.module\.css\n.*@value is not supported/);
+    ws.write({ 'front/a.module.css': ".box { composes: absent from './near.module.css' }" });
+    expect(await ws.fails('bundle')).to.match(/a\.module\.css:1:\d+\n.*"absent" never appears in "near.module.css"/);
   });
 });
 

@@ -31,6 +31,21 @@ describeForEachBundler('no value changes on the way', (workspace) => {
     ]);
     expect(ws.read('dist/shop.js')).not.to.contain('other.js.map');
   });
+
+  it("in a stylesheet's strings that look like map comments", async () => {
+    const css = 'a{content:"/*# sourceMappingURL=x */"}b{content:"/*# sourceMappingURL="}i{top:0}';
+    const written = `${css} /* end */\n/*# sourceMappingURL=gone.map */`;
+    const ws = workspace(
+      project('shop', {
+        'a.js': "import './plain.css'; import './importing.css';",
+        'plain.css': written,
+        'importing.css': '@import "./inner.css";',
+        'inner.css': written.replaceAll('{', '.inner{'),
+      }),
+    );
+    await ws.ok('artifact --extract-css --minify --no-lint');
+    expect(ws.read('dist/shop.css').split('\n')[0]).to.equal(css + css.replaceAll('{', '.inner{'));
+  });
 });
 
 describe('the cache knows all that was read [full]', () => {

@@ -15,6 +15,12 @@ const TOKENS = new RegExp(
   'gi',
 );
 
+/** A tool's map does not come along. A string that only looks like such a comment stays. */
+export function withoutMapComments(css: string): string {
+  if (!css.includes('sourceMappingURL')) return css;
+  return css.replace(TOKENS, (token) => (/^\/\*[#@] sourceMappingURL=.*$/.test(token) ? '' : token));
+}
+
 /** Puts a numbered stand-in for each relative URL, and adds what it stands for to `references`. */
 export function markReferences(
   { css, map, rebased, writers: known }: Sheet,

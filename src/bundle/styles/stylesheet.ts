@@ -5,7 +5,7 @@ import path from 'node:path';
 import vm from 'node:vm';
 import type { OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import { extensionOf } from '../../catalog/file-types.js';
-import { WheelpackError } from '../../support/messages/errors.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { esbuild } from '../../support/processes/esbuild.js';
 import { sortedBy } from '../../support/values/collections.js';
 import { fingerprint } from '../../support/values/hash.js';
@@ -22,12 +22,12 @@ import { findFile, URL_TARGET, type Dialect } from './find-file.js';
 import { compileLess } from './less.js';
 import { forEsbuild, takeExports } from './module-syntax.js';
 import { applyPostcss } from './postcss.js';
-import { ELSEWHERE, markReferences, REFERENCE } from './references.js';
+import { ELSEWHERE, markReferences, REFERENCE, withoutMapComments } from './references.js';
 import { compileSass } from './sass.js';
 import { readStylesheet, type Reference, type Sheet } from './sheet.js';
 
 const SHEET = 'sheet';
-const MAP_COMMENT = /\/\*[#@] sourceMappingURL=.*?\*\//g;
+const SHEET_NAME = new RegExp(`(?<=")${SHEET}:[^"]+`, 'g');
 const CSS: Dialect = {
   fields: ['style'],
   accepts: /(?<!\.[cm]?js|\.json)$/,
@@ -137,7 +137,7 @@ async function bundle(
     const sheet = isEntry
       ? entry
       : await toCss(readStylesheet(file, session), extensionOf(file), file, loader, session);
-    const marked = markReferences(sheet, file, references).replace(MAP_COMMENT, '');
+    const marked = withoutMapComments(markReferences(sheet, file, references));
     const { css, files: named } = takeComposed(
       local ? forEsbuild(takeExports(marked).css, file) : marked,
       (name) => composed && findFile(name, file, CSS, loader, session),
@@ -196,12 +196,13 @@ async function bundle(
     const inner = ((error as { errors?: { detail?: unknown }[] }).errors ?? []).flatMap(({ detail }) =>
       detail instanceof WheelpackError ? detail.problems : [],
     );
-    throw new WheelpackError(
-      'compile',
-      inner.length > 0
-        ? inner
-        : esbuildProblems(error).map((problem) => ({ ...problem, file: files.get(problem.file ?? '') })),
-    );
+    const realName = (name: string): string => path.basename(session.originalOf(files.get(name) ?? name));
+    const inOurWords = (problem: Problem): Problem => ({
+      ...problem,
+      file: files.get(problem.file ?? ''),
+      message: problem.message.replace(SHEET_NAME, realName),
+    });
+    throw new WheelpackError('compile', inner.length > 0 ? inner : esbuildProblems(error).map(inOurWords));
   }
 }
 
@@ -217,7 +218,7 @@ function safelyDecoded(url: string): string {
 export function deliverAsItIs({ css, map }: Sheet, loader: Loader, session: Session): string | undefined {
   const { extractCss, tests, target } = session.job;
   if (map || /@import|image-set\(|url\(\s*(?!\s|["']?data:)/i.test(css)) return undefined;
-  const piece: Piece = { css: css.replace(MAP_COMMENT, ''), source: portableName(loader.resourcePath, session) };
+  const piece: Piece = { css: withoutMapComments(css), source: portableName(loader.resourcePath, session) };
   if (!extractCss) {
     return tests && !target?.length ? `${deliver([piece], loader, session)}module.exports = {};` : undefined;
   }
