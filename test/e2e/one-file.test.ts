@@ -32,6 +32,7 @@ const SOURCES = within('js', {
       wasm: glued['get-seed'](),
       scripts: await Promise.all([plain, new URL('./plain.js', import.meta.url)].map((url) => ask(new Worker(url)))),
       workers: await answers(),
+      computed: (await import(\`./words/\${document.title}.js\`)).default,
     });`,
   'look.css': 'body { background: url(paper.svg) } @font-face { font-family: a; src: url(fonts/a.woff2) }',
   'env.js': 'export const seed = () => 7;',
@@ -41,6 +42,7 @@ const SOURCES = within('js', {
   'paper.svg': picture(300),
   'fonts/a.woff2': binary(9001),
   'a.xyz': 'xyz',
+  'words/a.js': "export default 'word';",
 });
 
 describeForEachBundler('chunks = false', (workspace) => {
@@ -74,6 +76,7 @@ describeForEachBundler('chunks = false', (workspace) => {
           widths: [120, 300],
           sizes: [3, 9001],
           wasm: 7,
+          computed: 'word',
           scripts: ['plain', 'plain'],
           workers: WORKER_ANSWERS,
         });

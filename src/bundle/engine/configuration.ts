@@ -145,7 +145,8 @@ function moduleRulesOf({ job, inputs, folder, keptInOrder }: Session): Configura
         importExportsPresence: 'warn',
         reexportExportsPresence: false,
         wrappedContextRegExp: NOT_A_TEST,
-        ...(job.tests && { dynamicImportMode: 'eager' }),
+        // With no chunks to put them in, rspack crashes on the modules of a computed import().
+        ...((job.tests || isOneFile(job)) && { dynamicImportMode: 'eager' }),
       },
     },
     rules: [
