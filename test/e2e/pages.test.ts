@@ -10,13 +10,15 @@ const BAKERY = {
   <head>
     <meta charset="utf-8">
     <link rel="icon" href="/icon.svg">
-    <link rel="stylesheet" href="css/site.css">
+    <noscript><img src="/icon.svg"></noscript>
+    <link rel="stylesheet" href="css/site.css" crossorigin>
     <link rel="stylesheet" href="/css/print.css" media="print">
     <link rel="modulepreload" href="/src/state.ts">
     <style>@import "css/more.css"; #styled { background: url('img/a b.svg') }</style>
-    <script src=legacy.js></script>
+    <script src=legacy.js crossorigin></script>
     <script type="module" src="waits.js"></script>
-    <script type="module" src="/src/main.ts"></script>
+    <script type="module" src="/src/main.ts" crossorigin></script>
+    <style>p { margin: 9px }</style>
     <script type="module">import { order } from '/src/state.ts'; order.push('inline ' + document.images.length);</script>
   </head>
   <body>
@@ -155,6 +157,60 @@ describe('a page', () => {
     expect(named).to.deep.equal(['1,b.svg', '2,a.svg', '3,frame.html', '3,./late.js']);
   });
 
+  it('is warned of files that its scripts ask the server for, unless they are published', async () => {
+    const html = [
+      '<script type="module" src="src/main.js"></script><script src="lib/old.js"></script>',
+      '<img data-src="/a.svg"><img data-src="/open.txt"><img data-src="{% prefix %}/a.svg">',
+      '<button onclick="location = \'other.html\'"></button>',
+    ];
+    const main = [
+      "import b from '../b.svg'; new Image().src = '/a.svg';",
+      "fetch('./data.json'); new Worker('src/job.js');",
+      "d3.csv('rows.csv'); console.log('b.svg', b, new URL('../a.svg', import.meta.url));",
+      "// fetch('data.json');",
+      "fetch('data.json' /* @vite-ignore */); fetch('copied.txt'); fetch('open.txt'); fetch('/open.txt'); fetch('api.json');",
+    ];
+    const empty = ['a.svg', 'b.svg', 'data.json', 'rows.csv', 'copied.txt', 'other.html', 'public/open.txt'];
+    const files = {
+      ...Object.fromEntries([...empty, 'src/job.js', 'lib/late.js'].map((name) => [name, ''])),
+      'index.html': html.join('\n'),
+      'src/main.js': main.join('\n'),
+      'lib/old.js': "import('./late.js');\nfetch('/open.txt'); var mark = '//# sourceMappingURL='+name;",
+    };
+    const other = '[tool.wheelpack.artifacts."other.html"]\nentry = "web/other.html"';
+    const ws = new Workspace(site(files, other, 'copy = { "web/copied.txt" = "copied.txt" }'));
+    const { stderr } = await ws.ok('artifact --no-lint');
+    const named = [...stderr.matchAll(/(\w+\.\w+:\d)\n *"(.*?)" (is named|finds)/g)].map((one) =>
+      one.slice(1).join(' '),
+    );
+    expect(named).to.have.members([
+      'index.html:2 /a.svg is named',
+      'index.html:2 /open.txt finds',
+      'main.js:1 /a.svg is named',
+      'main.js:2 ./data.json is named',
+      'main.js:2 src/job.js is named',
+      'main.js:3 rows.csv is named',
+      'old.js:1 ./late.js is named',
+      'old.js:2 /open.txt finds',
+    ]);
+  });
+
+  it("gets Vite's variables, and its imported CSS last in a head that has no tags", async () => {
+    const html = [
+      '<title>%VITE_TITLE% %MODE% %VITE_NONE% 100%</title><link rel="icon" href="%BASE_URL%icon.svg">',
+      '<script type="module" src="main.js" data-live="%PROD%"></script><style></style><p>text',
+    ];
+    const files = { 'index.html': html.join('\n'), 'main.js': "import './a.css';", 'a.css': 'a { top: 0 }' };
+    const define = `define = { "import.meta.env.VITE_TITLE" = "'Shop'" }`;
+    const ws = new Workspace(site({ ...files, 'public/icon.svg': '<svg/>' }, '', define));
+    const { stderr } = await ws.ok('artifact --minify');
+    expect(stderr.match(/%\w+% stays/g)).to.deep.equal(['%VITE_NONE% stays']);
+    expect(ws.read('dist/index.html').split('\n')).to.deep.equal([
+      '<title>Shop production %VITE_NONE% 100%</title><link rel="icon" href="./icon.svg">',
+      '<script defer src="./main.js" data-live="true"></script><style></style><link rel="stylesheet" href="./main.css"><p>text',
+    ]);
+  });
+
   it('is refused as one file where its scripts could not run as before', async () => {
     const html = `<meta http-equiv="Content-Security-Policy" content="default-src 'self'">
       <script type="module" src="a.js" onload="go()"></script>`;
@@ -185,6 +241,8 @@ describe('a page', () => {
     expect(await ws.fails('artifact')).to.match(/web\/index.html:3:\d+\n.*Cannot find the module ".\/nothing.js"/);
     ws.write({ 'web/index.html': '<script type="module">import "/src/nothing.js";</script>' });
     expect(await ws.fails('artifact')).to.contain('starts at the root of a page');
+    ws.write({ 'web/index.html': '<img src="./src/">' });
+    expect(await ws.fails('artifact')).to.contain('"./src/" is a folder');
     ws.write({ 'web/index.html': '<p>\n<script src="src/main.ts"></script>' });
     expect(await ws.fails('artifact')).to.match(/web\/index.html:2\n.*\n.*add type="module"/);
     expect(ws.has('dist')).to.equal(false);

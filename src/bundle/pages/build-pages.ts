@@ -13,11 +13,13 @@ import { describeContents, ingredientsOfCopies } from '../output/describe-artifa
 import type { Plan } from '../plan/artifact-plans.js';
 import type { PlanGroup } from '../plan/jobs.js';
 import { leftOut, stillBeside } from './left-out.js';
+import { missingFiles } from './missing-files.js';
 import { asAsset, copiedFile, publicFilesOf, readCopy } from './page-files.js';
 import { buildParts, type Compile, type Part } from './parts.js';
 import { mendScripts } from './paths-in-scripts.js';
 import { mendStylesheet } from './paths-in-styles.js';
 import { isElsewhere, type Host, type Manner } from './urls.js';
+import { variablesLeft, variablesOf, type Variables } from './variables.js';
 import { writePage, type Outcome } from './write-page.js';
 
 export interface PageWork {
@@ -87,8 +89,10 @@ async function assemble(
   const { spec } = plan;
   const { page, manner, offered } = host;
   const { single } = manner;
-  for (const warning of warningsOf(host)) work.warn({ ...warning, package: spec.owner, file: page.file });
+  const variables = variablesOf(page, plan);
+  for (const warning of warningsOf(host, variables)) work.warn({ ...warning, package: spec.owner, file: page.file });
   const parts = unique(page.references.flatMap((reference) => allParts.get(reference) ?? []));
+  for (const problem of missingFiles(plan, host, parts, inputs)) work.warn(problem);
   const built = parts.flatMap(({ files }) => files);
   const copied: CopiedFile[] = [];
   const keep = (copy: CopiedFile): OutputFile => (copied.push(copy), copy);
@@ -132,7 +136,7 @@ async function assemble(
   }
   problems.throwIfAny('compile');
 
-  const html = { name: spec.name, contents: Buffer.from(writePage(page, outcomes, manner)) };
+  const html = { name: spec.name, contents: Buffer.from(writePage(page, outcomes, manner, variables)) };
   const files = single ? stillBeside(parts) : [...built, ...offered, ...copied];
   const beside = new Map(files.map((file) => [file.name, file])).values();
   for (const problem of single ? leftOut(plan, host, parts, copied) : []) work.warn(problem);
@@ -162,11 +166,11 @@ async function assemble(
   };
 }
 
-function warningsOf({ page, manner }: Host): Problem[] {
+function warningsOf({ page, manner }: Host, variables: Variables): Problem[] {
   const isMisled = page.baseLine !== undefined && !manner.single && manner.publicPath === undefined;
   const sprites = isElsewhere(manner) ? page.references.filter(({ tag }) => tag.name === 'use') : [];
   return [
-    ...page.warnings,
+    ...variablesLeft(page, variables),
     ...(isMisled ? [page.baseLine] : []).map((line) => ({
       line,
       message: "With <base href>, the page's files are looked for there, and not beside the page.",

@@ -8,7 +8,8 @@ import { isAscii } from '../output/ascii.js';
 
 const acorn = lazyLibrary<typeof import('acorn')>('acorn');
 
-const LAST_MAP_COMMENT = /\n?(\/\/[#@] sourceMappingURL=\S+|\/\*[#@] sourceMappingURL=\S+ ?\*\/)\s*$/;
+/** With a quote in it, it is the end of a string. */
+const LAST_MAP_COMMENT = /\n?(\/\/[#@] sourceMappingURL=[^\s'"`]+|\/\*[#@] sourceMappingURL=[^\s'"`]+ ?\*\/)\s*$/;
 
 export function withoutLastMapComment(text: string): string {
   return text.replace(LAST_MAP_COMMENT, '\n');

@@ -5,6 +5,7 @@ import { integrityOf } from '../../support/values/hash.js';
 import type { OutputFile } from '../artifact.js';
 import { inlineText } from './inline.js';
 import { isElsewhere, relativeUrl, urlOf, type Manner } from './urls.js';
+import { withVariables, type Variables } from './variables.js';
 
 /** What a reference has become. */
 export interface Outcome {
@@ -25,8 +26,8 @@ const INLINE_ATTRIBUTES = /^(src|href|rel|type|id|class|nonce|media|charset|cros
 const FOR_FETCHING = ['src', 'href', 'rel', 'charset', 'crossorigin', 'integrity'];
 const START = '__wheelpack_page__';
 
-export function writePage(page: Page, outcomes: readonly Outcome[], manner: Manner): string {
-  const writer = new PageWriter(page, manner);
+export function writePage(page: Page, outcomes: readonly Outcome[], manner: Manner, variables: Variables): string {
+  const writer = new PageWriter(page, manner, variables);
   for (const outcome of outcomes) writer.apply(outcome);
   return writer.text();
 }
@@ -38,6 +39,7 @@ class PageWriter {
   constructor(
     private readonly page: Page,
     private readonly manner: Manner,
+    private readonly variables: Variables,
   ) {}
 
   apply(outcome: Outcome): void {
@@ -58,18 +60,19 @@ class PageWriter {
     this.replace({ start: url.start, end: url.end + query.length }, this.urlOf(file));
     const integrity = tag.attributes.get('integrity');
     if (integrity) this.replace(integrity, this.integrity(file, tag));
+    const cors = tag.attributes.get('crossorigin');
+    if (cors && role !== 'file' && role !== 'link' && this.isBeside()) this.replace(cors, '');
   }
 
   text(): string {
-    const { text } = this.page;
     let [written, done] = ['', 0];
     for (const edit of this.edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
       // It lay in a tag that is gone.
       if (edit.start < done) continue;
-      written += text.slice(done, edit.start) + edit.text;
+      written += this.slice({ start: done, end: edit.start }) + edit.text;
       done = edit.end;
     }
-    return written + text.slice(done);
+    return written + this.slice({ start: done, end: this.page.text.length });
   }
 
   private module({ reference: { tag, url }, needs = [], styles }: Outcome, file: OutputFile): void {
@@ -83,7 +86,8 @@ class PageWriter {
     const common = (one: OutputFile): string =>
       single
         ? inherited('nonce')
-        : inherited('nonce', 'crossorigin') + (tag.attributes.has('integrity') ? ` ${this.integrity(one, tag)}` : '');
+        : inherited('nonce', ...(this.isBeside() ? [] : ['crossorigin'])) +
+          (tag.attributes.has('integrity') ? ` ${this.integrity(one, tag)}` : '');
     // In a template, any earlier tag may turn out to be left out.
     const isNew = ({ name }: OutputFile): boolean => isTemplate || this.loaded.size < this.loaded.add(name).size;
     const kind = asModules ? 'type="module"' : 'defer';
@@ -107,9 +111,16 @@ class PageWriter {
     }
 
     const text = single ? inlineText(file, 'script', this.page) : undefined;
-    const source = (): string => ` src="${this.urlOf(file)}${single ? '' : (url?.suffix ?? '')}"`;
+    const source = (): string =>
+      ` src="${this.urlOf(file)}${single ? '' : withVariables(url?.suffix ?? '', this.variables)}"`;
     const checked = tag.attributes.has('integrity') && !single ? ` ${this.integrity(file, tag)}` : '';
-    const rest = this.attributesBut(tag, ['type', 'defer', 'src', 'integrity']);
+    const rest = this.attributesBut(tag, [
+      'type',
+      'defer',
+      'src',
+      'integrity',
+      ...(this.isBeside() ? ['crossorigin'] : []),
+    ]);
     const asText = (code: string): string =>
       asModules
         ? `<script type="module"${rest}>${code}</script>`
@@ -142,6 +153,11 @@ class PageWriter {
       .replace(/\s*\/$/, '');
   }
 
+  /** Then `crossorigin` on a script or stylesheet does nothing, but to keep it from loading under file://. */
+  private isBeside(): boolean {
+    return this.manner.publicPath === undefined && this.page.baseLine === undefined;
+  }
+
   private urlOf(file: OutputFile): string {
     return urlOf(file, this.manner);
   }
@@ -159,7 +175,7 @@ class PageWriter {
   }
 
   private slice({ start, end }: Span): string {
-    return this.page.text.slice(start, end);
+    return withVariables(this.page.text.slice(start, end), this.variables);
   }
 
   private replace({ start, end }: Span, text: string): void {

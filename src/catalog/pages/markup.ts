@@ -49,12 +49,19 @@ export function readMarkup(text: string): Markup {
   // Without scripting, what lies in <noscript> is markup too.
   visit(parse5().parse(plain, { sourceCodeLocationInfo: true, scriptingEnabled: false }));
   const all = [...tags.values()].sort((a, b) => a.start - b.start);
-  const head = all.find(({ name }) => name === 'head');
   return {
     tags: all,
     mentions: all.filter(({ attributes }) => !attributes.has(IGNORE)).flatMap((tag) => mentionsIn(tag, text, plain)),
-    headEnd: head && head.body.end < head.end ? head.body.end : undefined,
+    headEnd: headEndIn(plain),
   };
+}
+
+/** With scripting, or a picture in a `<noscript>` would end the head. Its tags are optional. */
+function headEndIn(plain: string): number | undefined {
+  const elementsIn = (node?: Tree.ParentNode): Tree.Element[] =>
+    node?.childNodes.filter((one) => 'tagName' in one) ?? [];
+  const [head] = elementsIn(elementsIn(parse5().parse(plain, { sourceCodeLocationInfo: true }))[0]);
+  return head?.sourceCodeLocation?.endTag?.startOffset ?? elementsIn(head).at(-1)?.sourceCodeLocation?.endOffset;
 }
 
 function tagOf({ tagName, sourceCodeLocation: place }: Tree.Element, text: string): Tag | undefined {
@@ -80,6 +87,10 @@ export function keywordOf({ attributes }: Tag, name: string): string {
   return attributes.get(name)?.value.trim().toLowerCase() ?? '';
 }
 
+export function isClassic(tag: Tag): boolean {
+  return tag.name === 'script' && CLASSIC_TYPES.test(keywordOf(tag, 'type'));
+}
+
 function mentionsIn(tag: Tag, text: string, plain: string): Mention[] {
   const mention = (role: Mention['role'], offset: number, span: UrlSpan): Mention[] => {
     const start = offset + span.start;
@@ -87,7 +98,7 @@ function mentionsIn(tag: Tag, text: string, plain: string): Mention[] {
     const end = start + written.length;
     // A template decides on this one: Mako and string.Template with a dollar sign.
     if (written !== plain.slice(start, end) || written.includes(PRINTED) || /\$\{|^\$|%\(/.test(written)) return [];
-    const decoded = decodeEntities(written);
+    const decoded = decodeEntities(written).replace(/^%BASE_URL%\/?/, '/');
     if (!isLocal(decoded)) return [];
     const url = { start, end, path: decodePath(decoded), suffix };
     return [{ role: span.isImport ? 'stylesheet' : role, tag, url, line: positionAt(text, start).line }];
@@ -107,7 +118,7 @@ function mentionsIn(tag: Tag, text: string, plain: string): Mention[] {
       const map = text.slice(tag.body.start, tag.body.end);
       return urlsInImportMap(map).flatMap((span) => mention('mapped', tag.body.start, span));
     }
-    if (type !== 'module') return CLASSIC_TYPES.test(type) ? inAttribute('src', 'classic') : [];
+    if (type !== 'module') return isClassic(tag) ? inAttribute('src', 'classic') : [];
     if (tag.attributes.has('src')) return inAttribute('src', 'module');
     const isEmpty = text.slice(tag.body.start, tag.body.end).trim() === '';
     return isEmpty ? [] : [{ role: 'module', tag, line: positionAt(text, tag.body.start).line }];

@@ -1,7 +1,6 @@
 // A page as the catalog has it: its text, and where that names other files.
 import path from 'node:path';
 import { isWithin } from '../../support/disk/files.js';
-import type { Problem } from '../../support/messages/errors.js';
 
 export interface Span {
   readonly start: number;
@@ -49,6 +48,12 @@ export interface Reference extends Mention {
   readonly target: PageTarget;
 }
 
+/** What looks like a URL, where the build does not follow one. */
+export interface LooseUrl {
+  readonly url: string;
+  readonly line: number;
+}
+
 export interface Page {
   readonly file: string;
   readonly text: string;
@@ -57,12 +62,14 @@ export interface Page {
   /** Where that folder is among the artifact's files. */
   readonly base: string;
   readonly references: readonly Reference[];
-  /** Where `</head>` stands. */
+  /** Where its head ends, if it has one. */
   readonly headEnd: number | undefined;
   /** It has the tags of a template engine. */
   readonly isTemplate: boolean;
   readonly saysUtf8: boolean;
-  readonly warnings: readonly Problem[];
+  /** The code of its classic scripts that have no `src`. */
+  readonly inlineScripts: readonly string[];
+  readonly unfollowed: readonly LooseUrl[];
   /** The line of a `<base href>`, which changes what relative URLs mean. */
   readonly baseLine: number | undefined;
   /** The names that its import map gives the browser. */

@@ -23,7 +23,7 @@ import { defaultLoaderFor, scriptSpellings } from '../file-types.js';
 import type { DeclaredArtifact, ProjectTree, SourceFile } from '../model.js';
 import { reachedFile } from '../native/places.js';
 import { requestsIn } from '../requests-in-text.js';
-import { IGNORE, keywordOf, readMarkup } from './markup.js';
+import { IGNORE, isClassic, keywordOf, readMarkup } from './markup.js';
 import { unfitForOneFile } from './one-file.js';
 import { isHtml, PUBLIC_FOLDER, type Mention, type PageTarget, type Tag } from './page.js';
 import { hasTags } from './template-tags.js';
@@ -105,7 +105,8 @@ function read(artifact: DeclaredArtifact, site: Site): ReadPage {
     base: path.posix.join(name, '../'.repeat(sameFolders ? depth : 1), '.'),
     isTemplate: hasTags(text),
     saysUtf8: text.startsWith('\ufeff') || charsets.some((meta) => /charset\s*=\s*["']?utf-?8/i.test(meta)),
-    warnings: unfollowedIn({ file, text, references }, tags, site.reads),
+    inlineScripts: tags.filter(isClassic).map(({ body }) => text.slice(body.start, body.end)),
+    unfollowed: unfollowedIn({ text, references }, tags),
     baseLine: baseTag && positionAt(text, baseTag.start).line,
   };
   return { page, modules };
@@ -212,6 +213,7 @@ function inlineModule({ tag: { body }, line }: Mention, reading: Reading): PageT
 }
 
 function missing(url: string, named: string, { root }: Reading): Pick<Problem, 'message' | 'hint'> {
+  if (isFolder(named)) return { message: `"${url}" is a folder.`, hint: 'Name a file in it.' };
   const start = url.startsWith('/')
     ? `A path with a first slash starts at ${displayPath(root)}, the page's "root". `
     : '';
