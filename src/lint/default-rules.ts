@@ -25,6 +25,10 @@ const readonly = (names: string): Linter.Globals =>
 const PAGE_GLOBALS: Linter.Globals = {
   ...globals.browser,
   ...globals.worker,
+  ...globals.sharedWorker,
+  ...globals.serviceworker,
+  ...globals.audioWorklet,
+  ...globals.paintWorklet,
   ...globals.node,
   ...globals.amd,
   ...globals.jquery,
@@ -95,11 +99,15 @@ export function undefinedName({ ruleId, message }: Message): string | undefined 
 }
 
 /** Whether some file sets a name as a global, declares it, or asks first whether it is there. */
-export function isAccountedFor(name: string, texts: readonly string[]): boolean {
+export function isAccountedFor(name: string, texts: readonly string[], classics: readonly string[]): boolean {
   const word = `(?<![\\w$])${escapeRegExp(name)}(?![\\w$])`;
   const pattern = new RegExp(
     `${word}\\s*=(?![=>])|for\\s*\\(\\s*${word}\\s+in\\b|(typeof|declare \\w+)\\s*\\(?\\s*${word}|(window|self|globalThis)(\\.|\\[['"])${word}|/\\*\\s*globals?\\s[^*]*${word}`,
   );
   const declaration = new RegExp(`\\b(var|let|const)\\s+${word}\\s*=`, 'g');
-  return texts.some((text) => text.includes(name) && pattern.test(text.replace(declaration, '')));
+  const asGlobal = new RegExp(`\\b(var|let|const|function|class)\\s+${word}`);
+  return (
+    texts.some((text) => text.includes(name) && pattern.test(text.replace(declaration, ''))) ||
+    classics.some((text) => text.includes(name) && (asGlobal.test(text) || pattern.test(text)))
+  );
 }

@@ -6,9 +6,10 @@ import { treeOf, type Catalog, type CatalogPackage, type SourceFile } from '../c
 import { isVendored } from '../catalog/vendored.js';
 import { inBuild } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
-import { foldersUpTo, isWithin, namesIn } from '../support/disk/files.js';
+import { foldersUpTo, isWithin, namesIn, readBytes } from '../support/disk/files.js';
 import { replaceFile } from '../support/disk/write.js';
 import { displayPath, Problems, type Problem } from '../support/messages/errors.js';
+import { LIMITS } from '../support/messages/limits.js';
 import { findTool, ownBuild, ownRoot, versionAt } from '../support/tools.js';
 import { fingerprint } from '../support/values/hash.js';
 import { dig, peekJson, textsAt } from '../support/values/json.js';
@@ -127,6 +128,7 @@ async function weigh(
   if (messages.length === 0) return [];
   const { isAccountedFor, undefinedName } = await import('./default-rules.js');
   const texts = catalog.files.filter(isCompiled).map((file) => decodeLoosely(contentsOf(file)));
+  const classics = classicScriptsOf(catalog);
   const declared = catalog.packages.flatMap(({ project }) => [
     ...(project?.define.keys() ?? []),
     ...(project?.provide.keys() ?? []),
@@ -137,7 +139,7 @@ async function weigh(
   return messages.flatMap((message) => {
     const name = undefinedName(message);
     if (name === undefined) return toProblem(message, source);
-    if (seen.has(name) || isAccountedFor(name, texts)) return [];
+    if (seen.has(name) || isAccountedFor(name, texts, classics)) return [];
     seen.add(name);
     const certain = knowsGlobals && source.convention === 'native' && !isTypeScript(source.place);
     return toProblem(
@@ -146,6 +148,19 @@ async function weigh(
       `If the page supplies it, say so at the top of the file: /* global ${name} */`,
     );
   });
+}
+
+/** What the pages run unbundled, so that its declarations are global. */
+function classicScriptsOf({ packages }: Catalog): string[] {
+  const pages = packages.flatMap(({ artifacts }) => artifacts.flatMap(({ page }) => page ?? []));
+  return pages.flatMap(({ inlineScripts, references }) => [
+    ...inlineScripts,
+    ...references.flatMap(({ role, target }) => {
+      const file = role === 'classic' && 'file' in target ? target.file : undefined;
+      const bytes = file !== undefined && path.isAbsolute(file) && readBytes(file, LIMITS.sourceBytes);
+      return bytes ? decodeLoosely(bytes) : [];
+    }),
+  ]);
 }
 
 function foldersAround(folder: string, tops: readonly string[]): string[] {

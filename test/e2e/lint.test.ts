@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { site } from '../support/built-pages.js';
 import { calmjsWheel, project, wheel } from '../support/packages.js';
 import { Workspace } from '../support/workspace.js';
 
@@ -34,6 +35,19 @@ describe('lint', () => {
         .to.match(/a\.js:2:18\n.*'missspelt' is not defined[^]*b\.ts:4:\d+\n.*valid-typeof/)
         .and.not.contain('c.ts');
     }
+  });
+
+  it("knows the globals of workers, of worklets and of a page's classic scripts", async () => {
+    const ws = new Workspace(
+      site({
+        'index.html': `<script>const TOKEN = "{{ token }}"; window.user = 1;</script><script src="old.js"></script>
+          <script type="module">const hidden = 1;</script><script type="module" src="main.js"></script>`,
+        'old.js': 'function legacy() {}',
+        'main.js': `legacy(TOKEN, user, clients, onconnect, registerPaint);
+          registerProcessor('a', class extends AudioWorkletProcessor {}, hidden);`,
+      }),
+    );
+    expect((await ws.fails('lint')).match(/'\w+' is not defined/g)).to.deep.equal(["'hidden' is not defined"]);
   });
 
   it("only warns about a page's globals in a calmjs package", async () => {
