@@ -13,6 +13,7 @@ const LAYERS = [
   'transpile',
   'bundle',
   'own-build',
+  'jupyterlab',
   'streams',
   'lint',
   'testing',

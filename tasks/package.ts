@@ -5,7 +5,14 @@ import { displayPath } from '../src/support/messages/errors.js';
 import { artifact, tested } from './artifact.js';
 import { bundle } from './bundle.js';
 import { registryScan } from './registry-scan.js';
-import { checkDestination, checkShipped, ship, withoutExcluded, writeStats } from './steps/on-demand.js';
+import {
+  checkDestination,
+  checkShipped,
+  linkExtensions,
+  ship,
+  withoutExcluded,
+  writeStats,
+} from './steps/on-demand.js';
 import { clearReports } from './steps/test-reports.js';
 
 export const packageTask: Task<readonly string[]> = {
@@ -27,6 +34,7 @@ export const packageTask: Task<readonly string[]> = {
       await writeStats(artifacts, catalog, run.settings);
     }
     const written = await ship(artifacts, catalog, run);
+    if (run.settings.inPlace) written.push(...(await linkExtensions(catalog)));
     run.log.stage('package', ['wrote', ...written.map(displayPath)].join('\n  '));
     return written;
   },

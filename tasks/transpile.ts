@@ -1,4 +1,5 @@
 import type { Inputs } from '../src/bundle/engine/bundler-job.js';
+import { extensionsIn } from '../src/catalog/model.js';
 import type { Step, Task } from '../src/run/run.js';
 import { count } from '../src/support/values/collections.js';
 import { checkTypes, writeEditorConfig } from '../src/transpile/types.js';
@@ -6,7 +7,7 @@ import { npmManifest } from './npm-manifest.js';
 import { registryScan } from './registry-scan.js';
 import { prepareCompiler, presumedNpm } from './steps/npm.js';
 import { transpileCatalog } from './steps/on-demand.js';
-import { usesEngine } from './steps/own-builds.js';
+import { ownBuilds, usesEngine } from './steps/own-builds.js';
 
 export const typecheck: Step<void> = {
   async run(run) {
@@ -14,6 +15,8 @@ export const typecheck: Step<void> = {
     const npm = await (run.settings.typecheck ? run.need(prepareCompiler) : presumedNpm(run));
     writeEditorConfig(catalog, npm, run.settings);
     if (!run.settings.typecheck) return;
+    // An extension's types are checked as it is built.
+    if (extensionsIn(catalog).length > 0 && !(await usesEngine(run))) return void (await run.need(ownBuilds));
     const checked = await run.log.progress('checking types', () => checkTypes(catalog, npm, run));
     run.log.stage('typecheck', count(checked, 'file'));
   },

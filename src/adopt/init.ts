@@ -10,6 +10,7 @@ import { dig, peekJson, textsAt } from '../support/values/json.js';
 import { addBuildHook, describeBuildHook } from './build-hook.js';
 import { addIgnoreLines, entryPointTable, type Adoption } from './declare.js';
 import { Edits } from './edits.js';
+import { findExtensions, translateExtensions } from './jupyterlab/translate.js';
 import { describeNext } from './next-step.js';
 import { declareOwnBuilds } from './own-build/declare.js';
 import { findOwnBuilds } from './own-build/find.js';
@@ -30,7 +31,8 @@ export async function init(context: Context, hookRequirement?: string): Promise<
   const edits = new Edits();
   const file = path.join(root, 'pyproject.toml');
   const pyproject = new PyprojectText(edits.read(file) ?? '', file);
-  if (settings.translate) beginTranslation(pyproject, settings);
+  const extensions = settings.translate ? findExtensions(root) : [];
+  if (settings.translate && extensions.length === 0) beginTranslation(pyproject, settings);
 
   const {
     found = [],
@@ -39,7 +41,9 @@ export async function init(context: Context, hookRequirement?: string): Promise<
     next,
   } = settings.template
     ? await startTemplate(settings.template, root, pyproject, edits, context)
-    : declare(root, pyproject, edits, settings.translate);
+    : extensions.length > 0
+      ? await translateExtensions(extensions, root, pyproject, context)
+      : declare(root, pyproject, edits, settings.translate);
   if (hookRequirement !== undefined) addBuildHook(pyproject, hookRequirement);
   addIgnoreLines(edits, root);
   if (pyproject.text !== '') edits.change(file, pyproject.text);
@@ -74,7 +78,7 @@ function declare(root: string, pyproject: PyprojectText, edits: Edits, translate
   if (states('own-build', 'ownBuild')) {
     return { next: isSite(root, name ?? nameOfFolder(root), value) ? 'artifact' : 'package' };
   }
-  if (states('sources') || (!hasEntryPoint && states('artifacts'))) return { next: 'package' };
+  if (states('sources', 'jupyterlab') || (!hasEntryPoint && states('artifacts'))) return { next: 'package' };
   const own = hasEntryPoint || translates ? [] : findOwnBuilds(root, name ?? nameOfFolder(root), value);
   if (own.length > 0) {
     const found = declareOwnBuilds(own, root, pyproject);

@@ -59,6 +59,13 @@ export interface InPlace {
   readonly inputs: readonly string[];
 }
 
+export function builtInPlace(name: string, owner: string, files: readonly OutputFile[], inPlace: InPlace): Artifact {
+  return {
+    ...{ name, main: name, owner, format: 'files', origin: 'declared', files, inPlace },
+    ...{ minify: false, hash: false, tested: false, loadOrder: [], externals: [], sources: [], python: {}, npm: {} },
+  };
+}
+
 /** Those that our engine made, which are ours to put somewhere. */
 export function bundledAmong(artifacts: readonly Artifact[]): Artifact[] {
   return artifacts.filter(({ inPlace }) => !inPlace);

@@ -88,6 +88,8 @@ export interface OwnBuild {
   /** Of the package.json there, in order. None if there is a `command`. */
   readonly scripts: readonly string[];
   readonly command?: readonly string[];
+  /** The package.json there declares a JupyterLab extension, which we build where its own tools would. */
+  readonly isExtension?: boolean;
   readonly outputs: readonly string[];
   readonly inputs: readonly string[];
   placeOf(key?: string): Pick<Problem, 'file' | 'line'>;
@@ -225,6 +227,11 @@ export interface Catalog {
 /** Whether its own builds make all of its artifacts, and leave our engine nothing to do. */
 export function buildsItself({ ownBuilds, outFolder, artifacts }: CatalogPackage): boolean {
   return ownBuilds.length > 0 && outFolder === undefined && artifacts.length === 0;
+}
+
+/** The JupyterLab extensions of the named packages. */
+export function extensionsIn({ named }: Catalog): OwnBuild[] {
+  return named.flatMap((one) => one.package.ownBuilds).filter(({ isExtension }) => isExtension);
 }
 
 /** The source tree, or the folder that also has the front end beside it. Undefined for an installed package. */

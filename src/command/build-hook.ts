@@ -9,6 +9,7 @@ import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import { settingsWithProject } from '../catalog/native/project-settings.js';
 import { LockFile } from '../npm/unlocked/lock-file.js';
 import { Snapshot, type Undone } from '../publish/clean-checkout.js';
+import { withLinkedExtensions } from '../publish/extensions.js';
 import { readOutside } from '../publish/files-read.js';
 import { afterUndoing, hookPlan } from '../publish/hook-plan.js';
 import { withoutExcluded } from '../publish/left-out.js';
@@ -73,7 +74,8 @@ export async function runBuildHook([kind, planFile, alone]: readonly string[]): 
     if (kind === 'sdist') for (const problem of readOutside(shipment, root, catalog, settings)) log.warn(problem);
     if (kind !== 'sdist') announcePins(shipment, run);
 
-    const plan = hookPlan(shipment, root, catalog, run);
+    const usual = hookPlan(shipment, root, catalog, run);
+    const plan = kind === 'editable' ? withLinkedExtensions(usual, shipment.owner, settings) : usual;
     const undone: Undone = { held: {}, stale: [], temporary: [] };
     for (const snapshot of snapshots) await snapshot.undo(undone);
     fs.writeFileSync(planFile, JSON.stringify(afterUndoing(plan, undone, shipment, root)));

@@ -1,6 +1,6 @@
 // A project's own builds, as artifacts: each runs unless nothing that it may read or has written has changed.
 import path from 'node:path';
-import type { Artifact } from '../bundle/artifact.js';
+import { builtInPlace, type Artifact } from '../bundle/artifact.js';
 import type { Catalog, NamedPackage, OwnBuild } from '../catalog/model.js';
 import { WheelPlaces } from '../python/source-trees/wheel-places.js';
 import type { Run } from '../run/run.js';
@@ -26,7 +26,9 @@ export async function runOwnBuilds(catalog: Catalog, run: Run): Promise<Artifact
   await claimFor(catalog, run);
   const artifacts: Artifact[] = [];
   for (const named of catalog.named) {
-    const jobs = named.package.ownBuilds.map((build) => new Job(build, named, catalog, run));
+    const jobs = named.package.ownBuilds
+      .filter(({ isExtension }) => !isExtension)
+      .map((build) => new Job(build, named, catalog, run));
     try {
       for (const [index, job] of jobs.entries()) {
         artifacts.push(await job.artifact(jobs.slice(0, index), jobs.slice(index + 1)));
@@ -81,11 +83,11 @@ class Job {
     }));
     log.stage('own-build', `${count(files.length, 'file')}${isCurrent ? ', up to date' : ''}`);
     const name = `${relativePosix(build.root, build.folder) || '.'}: ${(build.command ?? build.scripts).join(' ')}`;
-    return {
-      ...{ name, main: name, owner: this.named.label, format: 'files', origin: 'declared', files },
-      ...{ minify: false, hash: false, tested: false, loadOrder: [], externals: [], sources: [], python: {}, npm: {} },
-      inPlace: { build, stale: outcome.stale, inputs: [...outcome.inputs.keys()] },
-    };
+    return builtInPlace(name, this.named.label, files, {
+      build,
+      stale: outcome.stale,
+      inputs: [...outcome.inputs.keys()],
+    });
   }
 
   /** As they are now. `watch` hears of them too. */

@@ -10,6 +10,7 @@ import { claimFor } from './claim.js';
 import { FrontEnd } from './front-end.js';
 import { installInPlace } from './install.js';
 import { provideBuildRequirements } from './python-programs.js';
+import { testsNeedPackages } from './test-files.js';
 import { provideToolchain, pythonFolders, type Toolchain } from './toolchain.js';
 
 /** Gives the node_modules folders that its files find packages in, nearest first. */
@@ -24,7 +25,9 @@ export async function installPackages(frontEnd: FrontEnd, context: Context): Pro
 export async function installForTests(catalog: Catalog, run: Run): Promise<string[]> {
   await claimFor(catalog, run);
   const folders: string[] = [];
+  const { test, given } = run.settings;
   for (const build of catalog.named.flatMap((one) => one.package.ownBuilds)) {
+    if ((build.isExtension && !test && given.has('test')) || !(await testsNeedPackages(build))) continue;
     folders.push(...(await installPackages(new FrontEnd(build), run)));
   }
   return unique(folders).filter(isFolder);

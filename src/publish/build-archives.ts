@@ -15,6 +15,7 @@ import { replaceFiles } from '../support/disk/write.js';
 import { WheelpackError, type Problem } from '../support/messages/errors.js';
 import { completeSdist } from './complete-sdist.js';
 import { includeLines, missingProblem, neededSources, refuseNodeModules, wheelProblems } from './completeness.js';
+import { refuseUnseenExtensions } from './extensions.js';
 import { readOutside } from './files-read.js';
 import { hookPlan } from './hook-plan.js';
 import { addToWheel } from './into-archive.js';
@@ -116,6 +117,7 @@ export async function buildArchives(
     }
     addToWheel(wheel, shipment, catalog, settings);
     refuseMisplaced(shipment, wheel);
+    refuseUnseenExtensions(owner, wheel);
 
     const inOut = (file: string): string => path.join(settings.out, path.basename(file));
     replaceFiles([

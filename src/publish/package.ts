@@ -12,6 +12,7 @@ import { replaceFile } from '../support/disk/write.js';
 import { usageError, WheelpackError, type Problem } from '../support/messages/errors.js';
 import { buildArchives } from './build-archives.js';
 import { refuseNodeModules, wheelProblems } from './completeness.js';
+import { linkExtensions, refuseUnseenExtensions } from './extensions.js';
 import { addToWheel, shipmentFor } from './into-archive.js';
 import { manifestName } from './manifest.js';
 import { refuseHandWritten } from './not-ours.js';
@@ -27,6 +28,7 @@ export function checkDestination(catalog: Catalog, { wheel, inPlace, check }: Se
   const { noWheel } = catalog.treatment;
   if (noWheel) throw usageError(noWheel.message, noWheel.hint);
   if (!check) refuseUnconfirmed(catalog);
+  for (const { package: owner } of inPlace || check ? [] : catalog.named) refuseUnseenExtensions(owner);
   for (const { package: owner } of catalog.named) {
     if ((wheel === undefined && (inPlace || check)) || !new Placement(owner).isNowhere) continue;
     throw new WheelpackError('publish', {
@@ -107,7 +109,7 @@ export async function shipInPlace(artifacts: readonly Artifact[], { catalog, con
   checkDestination(catalog, context.settings);
   const written = await ship(artifacts, catalog, context);
   writeStats(artifacts, catalog, context.settings);
-  return written;
+  return [...written, ...linkExtensions(catalog)];
 }
 
 /** `--check`: fails unless what is shipped is what the sources give, byte for byte. */

@@ -24,7 +24,7 @@ export const FORMATS = ['umd', 'amd', 'esm', 'cjs', 'iife'] as const;
 export const BUNDLERS = { webpack: 'webpack', rspack: '@rspack/core' } as const;
 const BUNDLER_NAMES = Object.keys(BUNDLERS) as (keyof typeof BUNDLERS)[];
 /** What `init --template` can start. Each has a folder of its name in starters/. */
-const TEMPLATES = ['page', 'widget', 'streamlit', 'django'] as const;
+const TEMPLATES = ['page', 'widget', 'streamlit', 'django', 'jupyterlab'] as const;
 
 /** Every flag and API option. Parsing, types, `--help`, `gulp --tasks` and the reference all follow this table. */
 // prettier-ignore

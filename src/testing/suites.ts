@@ -11,6 +11,7 @@ import {
 } from '../catalog/model.js';
 import { RUNNER_CONFIGURATION } from '../catalog/native/setup-files.js';
 import { declaredBy } from '../npm/project/project.js';
+import { mayHaveTests } from '../own-build/test-files.js';
 import type { Settings } from '../run/options.js';
 import { foldersUpTo, isFile, isWithin, namesIn } from '../support/disk/files.js';
 import { oncePer } from '../support/lazy.js';
@@ -89,8 +90,11 @@ function suitesOf(owner: CatalogPackage, catalog: Catalog, settings: Settings): 
   // A project's tests may all lie where only its runner looks.
   const isOpen =
     tests.length === 0 && tree !== undefined && (owner.project !== undefined || owner.folders.length === 0);
-  const home = isOpen ? [rootOf(owner.folders[0]?.path ?? tree)] : [];
-  const builders = buildsItself(owner) ? owner.ownBuilds.map(({ folder }) => folder) : [];
+  const home =
+    isOpen && (owner.ownBuilds.length === 0 || owner.ownBuilds.some(mayHaveTests))
+      ? [rootOf(owner.folders[0]?.path ?? tree)]
+      : [];
+  const builders = buildsItself(owner) ? owner.ownBuilds.filter(mayHaveTests).map(({ folder }) => folder) : [];
   for (const root of unique([...byRoot.keys(), ...builders, ...home])) {
     const signs = byRoot.get(root) ?? [];
     const files = named.length > 0 ? signs : [];

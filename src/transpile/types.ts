@@ -166,7 +166,7 @@ function declarationFiles({ folders }: CatalogPackage): string[] {
   );
 }
 
-function typeProblems(output: string, folder: string, catalog: Catalog, owner: CatalogPackage): Problem[] {
+export function typeProblems(output: string, folder: string, catalog: Catalog, owner: CatalogPackage): Problem[] {
   const found = [...output.matchAll(/^(.+)\((\d+),(\d+)\): error (TS\d+): (.*(?:\n .*)*)/gm)].map(
     ([, name = '', line, column, code, message]) => {
       const file = path.resolve(folder, name);

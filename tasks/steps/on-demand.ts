@@ -6,6 +6,8 @@ export const { writeProjectManifest } = onDemand(() => import('../../src/npm/ini
 
 export const { runOwnBuilds } = onDemand(() => import('../../src/own-build/build.js'));
 export const { installForTests } = onDemand(() => import('../../src/own-build/provide.js'));
+export const { buildExtensions } = onDemand(() => import('../../src/jupyterlab/build.js'));
+export const { checkExtensionTypes } = onDemand(() => import('../../src/jupyterlab/typecheck.js'));
 
 export const loadTranspiler = (): Promise<typeof import('../../src/streams/transpile.js')> =>
   import('../../src/streams/transpile.js');
@@ -27,6 +29,7 @@ export const { mergeCoverage: mergeReports, reportCoverage } = onDemand(
 
 export const { publish, writeStats } = onDemand(() => import('../../src/publish/publish.js'));
 export const { checkDestination, checkShipped, ship } = onDemand(() => import('../../src/publish/package.js'));
+export const { linkExtensions } = onDemand(() => import('../../src/publish/extensions.js'));
 export const { withoutExcluded } = onDemand(() => import('../../src/publish/left-out.js'));
 export const { buildApiDocs } = onDemand(() => import('../../src/publish/api-docs.js'));
 export const { clean: removeOurFiles } = onDemand(() => import('../../src/publish/clean.js'));

@@ -1,15 +1,18 @@
 import type { Artifact } from '../../src/bundle/artifact.js';
-import { buildsItself } from '../../src/catalog/model.js';
+import { buildsItself, extensionsIn } from '../../src/catalog/model.js';
 import type { Run, Step } from '../../src/run/run.js';
 import { registryScan } from '../registry-scan.js';
-import { runOwnBuilds } from './on-demand.js';
+import { buildExtensions, checkExtensionTypes, runOwnBuilds } from './on-demand.js';
 
-/** What the named projects' own scripts make. */
+/** What the named projects' own scripts make, and then their JupyterLab extensions, which may be made from that. */
 export const ownBuilds: Step<readonly Artifact[]> = {
   async run(run) {
     const catalog = await run.need(registryScan);
     if (catalog.named.every((one) => one.package.ownBuilds.length === 0)) return [];
-    return runOwnBuilds(catalog, run);
+    const scripted = await runOwnBuilds(catalog, run);
+    if (extensionsIn(catalog).length === 0) return scripted;
+    if (run.settings.typecheck) await checkExtensionTypes(catalog, run);
+    return [...scripted, ...(await buildExtensions(catalog, run))];
   },
 };
 

@@ -1,6 +1,4 @@
-import { once } from 'node:events';
 import fs from 'node:fs';
-import net, { type AddressInfo } from 'node:net';
 import path from 'node:path';
 import { expect } from 'chai';
 import type { Page } from 'playwright-core';
@@ -8,6 +6,7 @@ import { OPTIONS, type Template } from '../../src/run/options.js';
 import { filesBelow } from '../../src/support/disk/files.js';
 import { visit } from '../support/browser.js';
 import { buildWheel, makeEnvironment } from '../support/distribution.js';
+import { freePort, labFlags } from '../support/jupyterlab.js';
 import { project } from '../support/packages.js';
 import { CLI, ROOT, tool } from '../support/tools.js';
 import { membersOf } from '../support/wheels.js';
@@ -24,7 +23,9 @@ const commandsIn = (output: string) => output.split('Next:\n')[1].trim().split(/
 describe('init --template', () => {
   it('has a folder for each choice, and lists them for an unknown name', async () => {
     expect(fs.readdirSync(path.join(ROOT, 'starters'))).to.have.members(OPTIONS.template.choices);
-    expect(await new Workspace().fails('init --template flask', 2)).to.match(/page, widget, streamlit,? (or )?django/);
+    expect(await new Workspace().fails('init --template flask', 2)).to.match(
+      /page, widget, streamlit, django,? (or )?jupyterlab/,
+    );
   });
 
   it('writes nothing with --dry-run', async () => {
@@ -132,6 +133,17 @@ const greets = (from: string) => async (page: Page) => {
 const IN_HOST: Record<Template, Host> = {
   page: { flags: (port) => `${port}`, use: greets('Python 3.') },
   django: { flags: (port) => `127.0.0.1:${port} --noreload`, use: greets('Django 5.2.20') },
+  jupyterlab: {
+    flags: labFlags,
+    path: 'lab?token=secret',
+    async use(page) {
+      await page.locator('.jp-Launcher').waitFor();
+      await page.getByRole('menuitem', { name: 'Help' }).click();
+      await page.getByText('Say Hello').click();
+      expect(await page.locator('.hello-panel').textContent()).to.equal('Hello, JupyterLab!');
+      expect(await styleOf(page, '.hello-panel', 'padding-top')).to.equal('32px');
+    },
+  },
   streamlit: {
     flags: (port) =>
       [
@@ -147,12 +159,7 @@ const IN_HOST: Record<Template, Host> = {
     },
   },
   widget: {
-    flags: (port) =>
-      [
-        `--ip 127.0.0.1 --port ${port} --no-browser --allow-root --IdentityProvider.token=secret`,
-        '--LabApp.news_url=None --LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate',
-        '--LabApp.extension_manager=readonly',
-      ].join(' '),
+    flags: labFlags,
     path: 'lab/tree/example.ipynb?token=secret',
     async use(page) {
       const run = async (text: string) => {
@@ -171,14 +178,6 @@ const IN_HOST: Record<Template, Host> = {
     },
   },
 };
-
-async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** Runs a shell script whose last line starts a host, and uses that in Chromium. */
 async function show(ws: Workspace, commands: string[], host: Host) {

@@ -4,11 +4,12 @@ import { findBuildFrontend } from '../../python/archives/build-frontend.js';
 import type { Environment } from '../../python/environments/environment.js';
 import { isFolder } from '../../support/disk/files.js';
 import { findProgram } from '../../support/processes/programs.js';
+import type { Starter } from './starter.js';
 
 const quoted = (word: string): string => (/[^\w./\\:-]/.test(word) ? `"${word}"` : word);
 
 export function commandsToShow(
-  show: string,
+  { show, isExtension }: Starter,
   requirements: readonly string[],
   root: string,
   environment: Environment,
@@ -25,6 +26,8 @@ export function commandsToShow(
     ...(folder === '' ? [] : [`cd ${quoted(folder)}`]),
     ...(isNew ? [usesUv ? 'uv venv' : `${isWindows ? 'py' : 'python3'} -m venv .venv`] : []),
     ...(isActive ? [] : [isWindows ? '.venv\\Scripts\\activate' : '. .venv/bin/activate']),
+    // The install takes the extension as data, and fails if there is none yet.
+    ...(isExtension ? ['wheelpack bundle'] : []),
     [usesUv ? 'uv pip' : 'pip', 'install -e .', ...[...requirements, ...builder].map(quoted)].join(' '),
     'wheelpack package --in-place',
     show,

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { manifestsIn } from '../../catalog/native/find-declarations.js';
 import type { Environment } from '../../python/environments/environment.js';
+import { backendOf } from '../../python/source-trees/backends.js';
 import { topPackagesIn } from '../../python/source-trees/layout.js';
 import { isSourceTree } from '../../python/source-trees/source-tree.js';
 import { normalizeName } from '../../python/standards/names.js';
@@ -23,7 +24,7 @@ function refusal(root: string, reason: string, hint: string): WheelpackError {
 }
 
 export function refuseFrontEnd(root: string, pyproject: unknown): void {
-  const keys = ['sources', 'artifacts', 'entry', 'out-dir', 'outDir', 'own-build', 'ownBuild'];
+  const keys = ['sources', 'artifacts', 'entry', 'out-dir', 'outDir', 'own-build', 'ownBuild', 'jupyterlab'];
   const isDeclared = [entryPointTable(pyproject), ...keys.map((key) => `tool.wheelpack.${key}`)].some(
     (key) => dig(pyproject, ...key.split('.')) !== undefined,
   );
@@ -47,6 +48,16 @@ export function refuseUnnamedProject(root: string, pyproject: unknown): void {
     root,
     "There is Python here, but no pyproject.toml that states the project's name",
     'Give it a [project] table with a name and a version, or start in an empty folder.',
+  );
+}
+
+export function refuseOtherBackend(root: string, pyproject: unknown): void {
+  const { name } = backendOf(pyproject);
+  if (!isSourceTree(root) || name === 'hatchling') return;
+  throw refusal(
+    root,
+    `The template has hatchling install the extension, and this project's backend is ${name}`,
+    'Start the template in an empty folder, and copy from it.',
   );
 }
 

@@ -13,7 +13,13 @@ import { addIgnoreLines, NEW_BUNDLER, shipFiles, type Adoption } from '../declar
 import type { Edits } from '../edits.js';
 import { packageFolder } from '../start-library.js';
 import { commandsToShow } from './commands.js';
-import { refuseClashes, refuseFrontEnd, refuseImportName, refuseUnnamedProject } from './refusals.js';
+import {
+  refuseClashes,
+  refuseFrontEnd,
+  refuseImportName,
+  refuseOtherBackend,
+  refuseUnnamedProject,
+} from './refusals.js';
 import { readStarter, type Project, type Starter } from './starter.js';
 
 export async function startTemplate(
@@ -35,6 +41,7 @@ export async function startTemplate(
   const starter = readStarter(template, project);
   const outFolder = path.join(folder.path, starter.outDir);
   refuseClashes([...starter.files.keys()], outFolder, root);
+  if (starter.isExtension) refuseOtherBackend(root, pyproject.value);
   const environment = await openEnvironment(context);
 
   if (!isFolder(folder.path)) {
@@ -48,7 +55,7 @@ export async function startTemplate(
   }
   const undeclared = addDependencies(pyproject, starter.dependencies);
   declareArtifacts(pyproject, starter, relativePosix(root, outFolder));
-  shipStarter(pyproject, starter, project);
+  if (!starter.isExtension) shipStarter(pyproject, starter, project);
   addIgnoreLines(edits, root, outFolder);
 
   return {
@@ -56,7 +63,7 @@ export async function startTemplate(
       ...undeclared.map((one) => `This project's dependencies are dynamic, so add ${one} to them yourself.`),
       ...(starter.note === undefined ? [] : [starter.note]),
     ],
-    next: commandsToShow(starter.show, [...undeclared, ...starter.tools], root, environment),
+    next: commandsToShow(starter, [...undeclared, ...starter.tools], root, environment),
   };
 }
 
@@ -90,12 +97,12 @@ function addDependencies(pyproject: PyprojectText, wanted: readonly string[]): s
   return [];
 }
 
-function declareArtifacts(pyproject: PyprojectText, { artifacts }: Starter, outDir: string): void {
+function declareArtifacts(pyproject: PyprojectText, { artifacts, isExtension }: Starter, outDir: string): void {
   // Each goes in at the top of the table.
   const keys = {
     publish: 'false',
     bundler: tomlString(NEW_BUNDLER),
-    'out-dir': tomlString(outDir),
+    ...(isExtension ? { jupyterlab: '"package.json"' } : { 'out-dir': tomlString(outDir) }),
     sources: '"frontend"',
   };
   for (const [key, value] of Object.entries(keys)) {

@@ -1,11 +1,12 @@
-// Reads a folder of starters/. There, `my-project` stands for the distribution and `my_package` for its import package.
+// Reads a folder of starters/. There, `my-project` stands for the distribution, `my_package` for its import package,
+// and `my-folder` for where that lies.
 import path from 'node:path';
 import type { PackageFolder } from '../../python/distribution.js';
 import { parsePyproject } from '../../python/source-trees/pyproject.js';
 import type { Template } from '../../run/options.js';
-import { filesBelow } from '../../support/disk/files.js';
+import { filesBelow, relativePosix } from '../../support/disk/files.js';
 import { ownFile } from '../../support/tools.js';
-import { textAt, textsAt } from '../../support/values/json.js';
+import { dig, textAt, textsAt } from '../../support/values/json.js';
 import { readText } from '../../support/values/text.js';
 
 const DESCRIPTION = 'starter.toml';
@@ -31,6 +32,8 @@ export interface Starter {
   /** The command that shows the result. */
   readonly show: string;
   readonly note?: string;
+  /** Its package.json declares a JupyterLab extension. */
+  readonly isExtension: boolean;
   /** Their texts, by their paths in the project. */
   readonly files: ReadonlyMap<string, string>;
 }
@@ -38,10 +41,13 @@ export interface Starter {
 export function readStarter(template: Template, { root, name, folder }: Project): Starter {
   const home = ownFile(`starters/${template}`);
   const module = folder.importPath.replaceAll('/', '.');
+  const words: Record<string, string> = {
+    [PACKAGE]: module,
+    'my-project': name,
+    'my-folder': relativePosix(root, folder.path),
+  };
   const read = (file: string): string =>
-    (readText(path.join(home, file)) ?? '').replace(/my_package|my-project/g, (word) =>
-      word === PACKAGE ? module : name,
-    );
+    (readText(path.join(home, file)) ?? '').replace(/my_package|my-project|my-folder/g, (word) => words[word] ?? word);
   const placeOf = (file: string): string =>
     file.startsWith(`${PACKAGE}/`) ? path.join(folder.path, file.slice(PACKAGE.length)) : path.join(root, file);
 
@@ -61,6 +67,7 @@ export function readStarter(template: Template, { root, name, folder }: Project)
     artifacts: required('artifacts'),
     show: required('show'),
     note: textAt(value, 'note'),
+    isExtension: dig(value, 'is-extension') === true,
     files: new Map(files.sort().map((file) => [placeOf(file), read(file)])),
   };
 }

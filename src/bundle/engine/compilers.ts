@@ -39,7 +39,17 @@ export async function compileOnce<T>(work: Work<T>, drive: Driver = runWithoutEm
   }
 }
 
-function runWithoutEmitting<T>(compiler: Compiler, work: Work<T>): Promise<T> {
+/** The same, for a configuration that is not made from a job. */
+export async function compileAlone<T>(
+  library: Library,
+  configuration: Configuration,
+  read: Work<T>['read'],
+): Promise<T> {
+  const compiler = createCompiler(library, configuration);
+  return runWithoutEmitting(compiler, { read }).finally(() => close(compiler));
+}
+
+function runWithoutEmitting<T>(compiler: Compiler, work: Pick<Work<T>, 'read'>): Promise<T> {
   return runDirectly(withoutEmitting(compiler), work);
 }
 
@@ -48,7 +58,7 @@ function withoutEmitting(compiler: Compiler): Compiler {
   return compiler;
 }
 
-async function runDirectly<T>(compiler: Compiler, { read }: Work<T>): Promise<T> {
+async function runDirectly<T>(compiler: Compiler, { read }: Pick<Work<T>, 'read'>): Promise<T> {
   const stats = await new Promise<Stats>((resolve, reject) =>
     compiler.run((error, result) => (result ? resolve(result) : reject(error ?? new Error(NO_RESULT)))),
   );

@@ -23,7 +23,7 @@ export interface Work<T> {
 export interface Engine {
   /** It has a minifier that is slower than ours, and gives less. */
   readonly hasMinifier: boolean;
-  load(inputs: Pick<Inputs, 'context' | 'npm'>): Promise<Library>;
+  load(inputs: { context: Inputs['context']; npm: Pick<Inputs['npm'], 'folders'> }): Promise<Library>;
   /** Loads what the first build would, while there is time to spare. */
   warmUp?(library: Library): void;
   /** Adds its own settings to the common ones. `current` gives the session of the round that is under way. */

@@ -9,6 +9,9 @@ import { decodeLoosely } from '../../support/values/text.js';
 export interface NpmPackage {
   readonly name: string;
   readonly version: string;
+  readonly licence: string | undefined;
+  /** Of its licence files. */
+  readonly texts: readonly string[];
   /** Its licence and notices, as most licences require of whoever ships the code. */
   readonly notices: string;
 }
@@ -33,13 +36,14 @@ function readPackage(folder: string, reads: Reads): NpmPackage | undefined {
   const manifest = peekJson(path.join(folder, 'package.json'));
   const [name, version = '0.0.0'] = [textAt(manifest, 'name'), textAt(manifest, 'version')];
   if (name === undefined) return undefined;
-  const kind = textAt(manifest, 'license') ?? textAt(manifest, 'license', 'type') ?? 'no licence stated';
+  const licence = textAt(manifest, 'license') ?? textAt(manifest, 'license', 'type');
   const files = namesIn(folder)
     .filter((file) => /^(mit-)?(licen[cs]e|copying|notice)\b/i.test(file))
     .map((file) => path.join(folder, file));
   reads.add(...files);
   const texts = files.flatMap((file) => readBytes(file) ?? []).map((bytes) => decodeLoosely(bytes).trim());
-  return { name, version, notices: [`${name} ${version} (${kind})`, ...texts].join('\n\n') };
+  const notices = [`${name} ${version} (${licence ?? 'no licence stated'})`, ...texts].join('\n\n');
+  return { name, version, licence, texts, notices };
 }
 
 export function licenceText(packages: readonly NpmPackage[], comments: readonly string[]): string {

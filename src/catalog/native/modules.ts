@@ -12,6 +12,7 @@ import type { Alias, Contribution, Declaration, DeclaredArtifact, ProjectTree, S
 import { isPage, readPage } from '../pages/read-page.js';
 import { PACKAGE_DATA_HINT } from '../walk.js';
 import { readDeclaration, type Bounds } from './declaration.js';
+import { extensionsDeclaredIn } from './extensions.js';
 import { findDeclarations, manifestsIn, unreadKeys, type Found } from './find-declarations.js';
 import { listFolder, withoutTwins } from './listing.js';
 import { ownBuildsIn } from './own-builds.js';
@@ -39,7 +40,10 @@ export const native: Convention = {
       file,
       declaration: readDeclaration(file, boundsOf(file.folder), scan.reads),
     }));
-    const ownBuilds = root !== undefined && isNamed ? found.files.flatMap((file) => ownBuildsIn(file, root)) : [];
+    const ownBuilds =
+      root !== undefined && isNamed
+        ? found.files.flatMap((file) => [...ownBuildsIn(file, root), ...extensionsDeclaredIn(file, root)])
+        : [];
     problems.throwIfAny('declaration');
 
     const declarations = declared.map(({ declaration }) => declaration);

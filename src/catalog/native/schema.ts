@@ -85,6 +85,7 @@ export const DECLARATION_KEYS: Readonly<Record<string, Shape>> = {
     items: OWN_BUILD,
     description: "A build that the project's own tools do, or several",
   },
+  jupyterlab: described(texts, 'The package.json whose `jupyterlab` key declares an extension, or several'),
   confirmed: { type: ['boolean'], description: 'If false, init has guessed this declaration, and nothing is shipped' },
   share: { type: ['boolean'], description: 'Entries share chunks, and one instance of each module on a page' },
   define: described(tableOf({ type: ['string', 'number', 'boolean'] }), 'JavaScript to put in place of a name'),

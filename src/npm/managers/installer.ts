@@ -60,6 +60,11 @@ export class Installer {
     return this.run(program, [...first, ...this.flags, ...flags], this.folder, env, lent);
   }
 
+  /** Puts the packages' archives in the folder, without their dependencies. Its stdout names them, in order. */
+  pack(specs: readonly string[]): Promise<Outcome> {
+    return this.npm(['pack', ...specs, '--ignore-scripts', '--prefer-offline', ...QUIET_NPM], this.folder);
+  }
+
   /** The .npmrc may hold a token, so it is only lent. */
   protected lentSettings(file: string): LentFile[] {
     return isFile(this.npmrc) ? [{ file, source: this.npmrc }] : [];

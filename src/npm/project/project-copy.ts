@@ -32,6 +32,10 @@ const FOR_YARN =
 const only = (table: unknown, keep: (key: string) => boolean): JsonObject =>
   Object.fromEntries(entriesAt(table).filter(([key]) => keep(key)));
 
+function narrowed(manifest: JsonObject, dependencies: JsonObject): JsonObject {
+  return { ...only(manifest, (key) => !SECTIONS.some((section) => section === key)), dependencies };
+}
+
 export class ProjectCopy {
   readonly locals: LocalPackages;
   /** The package.json files that the manager gets, by the folder of the original. */
@@ -58,12 +62,13 @@ export class ProjectCopy {
       members.some((member) => member.folder === source) ? sections : ['dependencies', 'optionalDependencies'],
     );
     // The root's sources may import any member. A member gets those that it or the root names.
-    for (const { name, folder: member } of project.folder === root ? members : []) {
+    for (const { name, folder: member } of project.folder === root && !project.only ? members : []) {
       if (member !== root) this.locals.follow(name ?? path.basename(member), `file:${member}`, root);
     }
     for (const top of new Set([root, project.folder])) {
       const written = readJsonFile(this.noted(top, 'package.json'))?.value ?? {};
-      this.manifests.set(top, this.adapt(inert(written, false), top, launchersIn(written)));
+      const wanted = project.only ? narrowed(written, top === project.folder ? project.only : {}) : written;
+      this.manifests.set(top, this.adapt(inert(wanted, false), top, launchersIn(written)));
     }
     const pnpm = lock.manager === 'pnpm' ? readYaml(this.noted(root, PNPM_WORKSPACE)) : undefined;
     this.pnpmSettings = { packages: ['.'], ...this.adaptSettings(pnpm) };

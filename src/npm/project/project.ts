@@ -37,6 +37,8 @@ export interface Project {
   /** Its own folder, or the root of its workspace. */
   readonly root: string;
   readonly lock?: ProjectLock;
+  /** To be installed in place of all that it and its workspace declare. */
+  readonly only?: Readonly<Record<string, string>>;
 }
 
 export function findProjects(catalog: Catalog, workspaces: Workspaces, log: Log): Project[] {

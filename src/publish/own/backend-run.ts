@@ -19,6 +19,7 @@ const CALLS_NODE = /\b(npm|npx|pnpm|yarn|jlpm|bun|node|webpack|vite|esbuild)\b|_
 
 /** Whether hatch-jupyter-builder would do nothing but run a script that we have run, and does not see that by itself. */
 export function mustSkipJupyterHook({ pyproject, builds, root }: OwnShipment): boolean {
+  if (builds.some(({ isExtension }) => isExtension)) return true;
   const hook = jupyterHookOf(pyproject);
   const folder = path.resolve(root, textAt(hook, 'build-kwargs', 'path') ?? '.');
   const script = textAt(hook, 'build-kwargs', 'build_cmd') ?? 'build';
@@ -39,8 +40,8 @@ export class BackendRun {
 
   /** A hook finds the same Node and package manager as the script did. */
   async variables(): Promise<NodeJS.ProcessEnv> {
-    const [build] = this.own.builds;
-    const tools = build && (await npmTools(new FrontEnd(build), this.context)).variables;
+    const build = this.own.builds.find(({ isExtension }) => !isExtension);
+    const tools = build ? (await npmTools(new FrontEnd(build), this.context)).variables : process.env;
     const preload = `--require ${JSON.stringify(ownFile('publish/own/node-witness.cjs'))}`;
     return {
       ...tools,
@@ -83,12 +84,16 @@ export class BackendRun {
     const archives = ['*.whl', '*.tar.gz'].map((pattern) => path.join(displayPath(out), pattern)).join(' ');
     const shippable = stale.filter((name) => this.own.places.of(name).length > 0);
     const [first] = [...outputs.keys()].filter((name) => name.endsWith('.js') || name.endsWith('package.json'));
+    const hook = jupyterHookOf(pyproject);
     const problems: (Problem | false)[] = [
       isFile(this.witness) && this.secondBuild(),
-      mustSkipJupyterHook(this.own) && {
-        message: "hatch's jupyter-builder hook was skipped, but an install from the sdist runs it, and so needs Node.",
-        hint: `Add skip-if-exists = ["${first}"] to ${hatchHooksOf(pyproject).find(({ name }) => name === 'jupyter-builder')?.table}.`,
-      },
+      mustSkipJupyterHook(this.own) &&
+        hook !== undefined &&
+        textsAt(hook, 'skip-if-exists').length === 0 && {
+          message:
+            "hatch's jupyter-builder hook was skipped, but an install from the sdist runs it, and so needs Node.",
+          hint: `Add skip-if-exists = ["${first}"] to ${hatchHooksOf(pyproject).find(({ name }) => name === 'jupyter-builder')?.table}.`,
+        },
       shippable.length > 0 && {
         message: `A fresh clone would not have these files, so they are not shipped: ${listed(shippable)}.`,
         hint: 'Delete them if an older build left them. To ship one, commit it.',

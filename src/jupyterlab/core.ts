@@ -1,0 +1,69 @@
+// The packages that JupyterLab's page supplies, in the version that an extension asks for.
+import path from 'node:path';
+import semver from 'semver';
+import type { Environment } from '../python/environments/environment.js';
+import { cachedPackages } from '../npm/tools/tool-cache.js';
+import type { Context } from '../run/step-context.js';
+import type { Reads } from '../support/disk/reads.js';
+import { WheelpackError } from '../support/messages/errors.js';
+import { entriesAt, peekJson, textAt, textsAt } from '../support/values/json.js';
+import type { Extension } from './extension.js';
+import type { Packages } from './packages.js';
+
+const CORE_META = '@jupyterlab/core-meta';
+/** For a project that takes any JupyterLab 4. Pinned, so that a new release changes no bundle. */
+const USUAL_VERSION = '4.6.7';
+/** npm has no list for an older JupyterLab. */
+const FIRST_LISTED = '4.6.0';
+/** These have JupyterLab's own version number. */
+const TELLING = [CORE_META, '@jupyterlab/builder', '@jupyterlab/application'];
+const BROWSER_VERSIONS = { 'path-browserify': '1.0.1', process: '0.11.10' };
+
+export interface Core {
+  /** By name, the versions that an extension may expect. */
+  readonly ranges: ReadonlyMap<string, string>;
+  readonly singletons: ReadonlySet<string>;
+  /** The node_modules with what stands in for Node's `path` and `process`. */
+  readonly browserVersions: string;
+}
+
+export async function provideCore(
+  extension: Extension,
+  packages: Packages,
+  { environment, reads }: { environment: Environment; reads: Reads },
+  context: Context,
+): Promise<Core> {
+  const teller = TELLING.find((name) => semver.validRange(packages.declared(name) ?? 'none'));
+  const range = packages.locked(CORE_META) ?? (teller && packages.declared(teller)) ?? USUAL_VERSION;
+  const version = listedVersion(range);
+  const wanted = { ...(version && { [CORE_META]: version }), ...BROWSER_VERSIONS };
+  const modules = await cachedPackages(wanted, 'A JupyterLab extension', context);
+
+  const installed = environment.folders.map((folder) => path.join(folder, 'jupyterlab', 'static', 'package.json'));
+  if (!version) reads.add(...installed);
+  const list = version
+    ? peekJson(path.join(modules, CORE_META, 'core.package.json'))
+    : installed.map(peekJson).find((one) => semver.satisfies(textAt(one, 'jupyterlab', 'version') ?? '', range));
+  if (list === undefined) {
+    const { major, minor } = semver.minVersion(range) ?? {};
+    throw new WheelpackError('environment', {
+      ...extension.placeOf(),
+      message: `It asks for JupyterLab ${range}. Before ${FIRST_LISTED}, only JupyterLab itself has the list of what it shares.`,
+      hint: `Install it in the Python environment: pip install "jupyterlab==${major}.${minor}.*". Or let ${teller} be a later version.`,
+    });
+  }
+  const ranges = [...entriesAt(list, 'dependencies'), ...entriesAt(list, 'resolutions')];
+  return {
+    ranges: new Map(ranges.map(([name, stated]) => [name, String(stated).replace('~', '^')])),
+    singletons: new Set(textsAt(list, 'jupyterlab', 'singletonPackages')),
+    browserVersions: modules,
+  };
+}
+
+function listedVersion(range: string): string | undefined {
+  if (semver.satisfies(USUAL_VERSION, range)) return USUAL_VERSION;
+  const lowest = semver.minVersion(range);
+  if (!lowest || semver.lt(lowest, `${FIRST_LISTED}-0`)) return undefined;
+  // The list changes with minor versions, and is not published for each release.
+  return `~${lowest.major}.${lowest.minor}.0-0`;
+}
