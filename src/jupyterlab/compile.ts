@@ -131,10 +131,10 @@ function problemOf({ message: coloured, moduleIdentifier = '' }: StatsError, rou
     return { ...placeOf(request), message: `The loader ${request} is not run for an extension.`, hint: OWN_BUILD_HINT };
   }
   if (request !== undefined)
-    return { ...placeOf(request), message: `"${request}" was not found.`, hint: round.hintFor(request) };
+    {return { ...placeOf(request), message: `"${request}" was not found.`, hint: round.hintFor(request) };}
   const [, name, from] = /export '([^']*)' .*was not found in '([^']*)'/.exec(message) ?? [];
   if (name !== undefined)
-    return { ...placeOf(name), message: `"${from}" does not export ${name}.`, hint: 'Correct the import.' };
+    {return { ...placeOf(name), message: `"${from}" does not export ${name}.`, hint: 'Correct the import.' };}
   return {
     file,
     message: message.trim().split('\n').slice(0, 6).join('\n'),

@@ -39,7 +39,9 @@ export class Round {
     this.shared = sharedBy(extension, core, this.own.entry(extension.main));
     const { own, missing = [] } = this.own.tsconfig ?? {};
     if (missing.length === 0) return;
-    this.problems.push(...missing);
+    this.problems.push(
+      ...missing.map((one) => ({ ...one, hint: 'Bring that file along, or write its settings here.' })),
+    );
     for (const base of [textAt(own, 'extends') ?? textsAt(own, 'extends')].flat()) {
       if (!base.startsWith('.')) packages.find(npmNameOf(base), extension.folder);
     }

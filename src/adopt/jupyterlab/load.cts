@@ -58,7 +58,7 @@ async function load(folder: string): Promise<object> {
   // The extension offers its own packages first, and all others are then the page's.
   let isOffering = true;
   const ofPage = (key: string | symbol): object => ({ '0.0.0': { get: () => () => standIn(String(key)), from: 'page' } });
-  const scope = new Proxy({} as Record<string | symbol, object>, {
+  const scope: Record<string | symbol, object> = new Proxy({} as Record<string | symbol, object>, {
     get: (offered, key) => offered[key] ?? (isOffering ? undefined : (offered[key] = ofPage(key))),
     getOwnPropertyDescriptor: (offered, key) =>
       isOffering ? Reflect.getOwnPropertyDescriptor(offered, key) : { configurable: true, value: scope[key] },
