@@ -3,17 +3,19 @@ import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { withoutExtension } from '../catalog/file-types.js';
 import { nativeKind } from '../catalog/native/listing.js';
-import { PACKAGE_PENDING } from '../publish/publish.js';
+import { readLoosely } from '../python/environments/site.js';
 import { backendOf } from '../python/source-trees/backends.js';
+import { hookFilesOf, jupyterHookOf } from '../python/source-trees/hooks.js';
 import { importPathInTree, topPackagesIn } from '../python/source-trees/layout.js';
 import { tomlKey, tomlString } from '../python/source-trees/pyproject.js';
 import type { PyprojectText } from '../python/source-trees/pyproject-edits.js';
-import { commonFolder, isFile, isWithin, ownFilesBelow, relativePosix } from '../support/disk/files.js';
-import { looksBuilt } from '../support/disk/looks-built.js';
-import { GENERATOR } from '../support/disk/own-output.js';
+import { nameOfFolder, statedName } from '../python/source-trees/source-tree.js';
+import { WheelPlaces } from '../python/source-trees/wheel-places.js';
+import { commonFolder, isFile, isFolder, isWithin, ownFilesBelow, relativePosix } from '../support/disk/files.js';
+import { WheelpackError } from '../support/messages/errors.js';
 import { dig, entriesAt, isObject, peekJson } from '../support/values/json.js';
 import { NEW_BUNDLER } from './declare.js';
-import type { Edits } from './edits.js';
+import { isSite } from './is-site.js';
 import type { OldBuild, OldOutput } from './old-build/old-build.js';
 
 type Table = Record<string, unknown>;
@@ -21,21 +23,38 @@ type Table = Record<string, unknown>;
 const OUR_RUNNERS = /^(jest|vitest|@vitest\/.*)$|\b(jest|vitest|node --test|react-scripts test)\b/;
 const OTHER_RUNNERS = /^(ava|tape|qunit|uvu|@playwright\/test|cypress|@web\/test-runner)$/;
 /** They go to the top where all artifacts agree. */
-const COMMON_KEYS = ['minify', 'hash', 'external', 'target'];
+const COMMON_KEYS = ['minify', 'keep-names', 'hash', 'external', 'target'];
 
-/** Adds the declaration, and gives what the user must see to. */
-export function carryOver(
-  build: OldBuild,
-  root: string,
-  pyproject: PyprojectText,
-  edits: Edits,
-  { guessed }: { guessed: boolean },
-): string[] {
+export interface CarriedOver {
+  readonly outputs: readonly OldOutput[];
+  /** From the root. */
+  readonly outDir: string;
+  readonly isInWheel: boolean;
+  /** What the declaration lacks of the build. */
+  readonly left: readonly string[];
+  /** What the user must see to. */
+  readonly notes: readonly string[];
+}
+
+interface Manner {
+  readonly guessed?: boolean;
+  /** For the outputs that name none. */
+  readonly target?: string;
+}
+
+/** Adds the declaration. */
+export function carryOver(build: OldBuild, pyproject: PyprojectText, { guessed, target }: Manner): CarriedOver {
+  const { root } = build;
   const inProject = (file: string): boolean => isWithin(file, root);
-  const own = build.outputs.filter(({ entries, file }) => [file, ...entries.filter(path.isAbsolute)].every(inProject));
+  const own = build.outputs.filter(({ file }) => inProject(file));
   // A build may also write for npm, or for the documentation.
   const forWheel = own.filter(({ file }) => importPathInTree(root, path.dirname(file)) !== undefined);
   const outputs = forWheel.length > 0 ? forWheel : own;
+  if (outputs.length === 0)
+    throw new WheelpackError('declaration', {
+      file: root,
+      message: 'The build writes nothing in this project, so nothing was changed.',
+    });
   const written = outputs.flatMap(({ file, stylesheet = file }) => [file, stylesheet]);
   const copied = [...build.copy].map(([from, to]) => (isFile(from) || path.extname(to) ? path.dirname(to) : to));
   const outDir = commonFolder([...written.map((file) => path.dirname(file)), ...copied]);
@@ -47,12 +66,17 @@ export function carryOver(
 
   const artifacts = outputs.map((output): [string, Table] => [
     relativePosix(outDir, output.file),
-    artifactOf(output, outDir, fromRoot),
+    artifactOf({ ...output, target: output.target?.length || !target ? output.target : [target] }, outDir, fromRoot),
   ]);
   const common = Object.entries(artifacts[0]?.[1] ?? {}).filter(
     ([key, value]) => COMMON_KEYS.includes(key) && artifacts.every(([, keys]) => isDeepStrictEqual(keys[key], value)),
   );
   const { keys: testKeys, notes } = testsOf(build, sources, fromRoot);
+  const publicPath = publicPathOf(build, outDir);
+  // Ours follows `minify`, and is left to do so where it can, so that tests get a library's development build.
+  const isUsual = outputs.every(({ minify }) => (build.nodeEnv === 'production') === minify);
+  const nodeEnv =
+    build.nodeEnv === undefined || isUsual ? {} : { 'process.env.NODE_ENV': JSON.stringify(build.nodeEnv) };
   const top: Table = {
     confirmed: guessed ? KEPT_FALSE : undefined,
     sources: fromRoot(sources),
@@ -65,13 +89,10 @@ export function carryOver(
     ...Object.fromEntries(common),
     share: build.share && outputs.filter(({ chunks }) => chunks !== false).length > 1,
     stats: build.stats && fromRoot(build.stats),
-    'public-path': build.publicPath,
-    define: table(build.define),
+    'public-path': publicPath,
+    define: { ...table(build.define), ...nodeEnv },
     provide: table(build.provide, (steps) => (Array.isArray(steps) ? steps.map(request) : request(steps))),
-    aliases: table(
-      [...build.aliases].filter(([, target]) => !path.isAbsolute(target) || inProject(target)),
-      request,
-    ),
+    aliases: table(build.aliases, request),
     loaders: table(build.loaders),
     copy: table(
       [...build.copy].map(([from, to]) => [
@@ -90,43 +111,65 @@ export function carryOver(
     pyproject.append(formatTable(`tool.wheelpack.artifacts.${tomlString(name)}`, own));
   }
 
-  // We replace no file that may be written by hand, and here it is known that these are not.
-  const unmarked = outputs.map(({ file }) => file).filter((file) => isFile(file) && !looksBuilt(file));
-  if (unmarked.length > 0) {
-    const files = Object.fromEntries(unmarked.map((file) => [relativePosix(outDir, file), {}]));
-    edits.create(path.join(outDir, PACKAGE_PENDING), JSON.stringify({ generator: GENERATOR, files }));
-  }
-  return [
+  const name = statedName(root) ?? nameOfFolder(root);
+  const isInWheel =
+    importPathInTree(root, outDir) !== undefined || new WheelPlaces(root, name).takesFrom(fromRoot(outDir));
+  const left = [
     ...build.leftBehind,
     ...build.outputs
       .filter((output) => !outputs.includes(output))
       .map(({ file }) => `${fromRoot(file)}, which lies outside the Python package`),
-    ...notes,
-    ...(importPathInTree(root, outDir) === undefined
-      ? [
+    ...(isInWheel || isSite(root, name, pyproject.value)
+      ? []
+      : [
           `${fromRoot(outDir)} lies in no Python package: use "package --in-place", or move out-dir into one for a wheel`,
+        ]),
+    ...(build.served && publicPath === undefined
+      ? [`the public path ${build.served.at}, since files lie outside its folder`]
+      : []),
+    ...(backendOf(pyproject.value).name === 'sphinx_theme_builder'
+      ? [
+          'the backend sphinx-theme-builder runs the old build itself: change to one that does not, such as flit_core.buildapi',
         ]
       : []),
-    ...hooksOf(pyproject.value),
   ];
+  return { outputs, outDir: fromRoot(outDir), isInWheel, left, notes: [...notes, ...hooksOf(root, pyproject.value)] };
+}
+
+/** The URL of `outDir`, if it follows from that of the old build's folder. */
+function publicPathOf({ served }: OldBuild, outDir: string): string | undefined {
+  if (!served) return undefined;
+  const [at, below] = [served.at.replace(/\/?$/, '/'), relativePosix(outDir, served.folder)];
+  if (isWithin(outDir, served.folder)) return at + relativePosix(served.folder, outDir).replace(/(?<=.)$/, '/');
+  return at.endsWith(`/${below}/`) ? at.slice(0, -below.length - 1) : undefined;
 }
 
 /** The folder that holds the entries, unless that would take in the whole Python project. */
 function sourcesOf(outputs: readonly OldOutput[], root: string): string {
-  const folders = outputs.flatMap(({ entries }) => entries.filter(path.isAbsolute).map((entry) => path.dirname(entry)));
+  // A page often lies beside the package.json, and its scripts in src.
+  const folderOf = (entry: string, beside = path.join(path.dirname(entry), 'src')): string =>
+    entry.endsWith('.html') && isFolder(beside) ? beside : path.dirname(entry);
+  const folders = outputs.flatMap(({ entries }) => entries.filter(path.isAbsolute).map((entry) => folderOf(entry)));
   const all = commonFolder(folders);
   return all === root || topPackagesIn(root).some((one) => isWithin(one.path, all)) ? (folders[0] ?? all) : all;
 }
 
 function artifactOf(output: OldOutput, outDir: string, fromRoot: (file: string) => string): Table {
-  const { entries, file, stylesheet, format, global, minify, hash, chunks, external, target } = output;
+  const { entries, file, stylesheet, format, minify, hash, chunks, external, target, statsName, root } = output;
+  const global = format === 'iife' || format === 'umd' ? output.global : undefined;
   const entry = entries.map((one) => (path.isAbsolute(one) ? fromRoot(one) : one));
-  const common = { entry: entry.length === 1 ? entry[0] : entry, minify, hash, external, target };
+  const common = {
+    ...{ entry: entry.length === 1 ? entry[0] : entry, minify, 'keep-names': output.keepNames, hash, external, target },
+    'stats-name': statsName === withoutExtension(relativePosix(outDir, file)) ? undefined : statsName,
+  };
+  if (root !== undefined)
+    return { ...common, format, root: root === path.dirname(entries[0] ?? '') ? undefined : fromRoot(root) };
   if (file.endsWith('.css')) return common;
   return {
     entry: undefined,
     format,
-    global: format === 'iife' || format === 'umd' ? global : undefined,
+    global,
+    'global-export': global && output.globalExport,
     'extract-css': stylesheet && (stylesheet === `${withoutExtension(file)}.css` || relativePosix(outDir, stylesheet)),
     chunks: chunks === false ? KEPT_FALSE : undefined,
     ...(common as Table),
@@ -164,17 +207,16 @@ function testsOf(
 }
 
 /** The ways in which a build of the wheel still runs the old build. */
-function hooksOf(pyproject: unknown): string[] {
-  return [
-    ...(JSON.stringify(dig(pyproject, 'tool', 'hatch') ?? '').includes('jupyter-builder')
-      ? ['hatch\'s jupyter-builder hook: "wheelpack package" skips it, and other builds of the wheel still run it']
-      : []),
-    ...(backendOf(pyproject).name === 'sphinx_theme_builder'
-      ? [
-          'the backend sphinx-theme-builder runs the old build itself: change to one that does not, such as flit_core.buildapi',
-        ]
-      : []),
-  ];
+function hooksOf(root: string, pyproject: unknown): string[] {
+  if (jupyterHookOf(pyproject) !== undefined) {
+    return ['hatch\'s jupyter-builder hook: "wheelpack package" skips it, and other builds of the wheel still run it'];
+  }
+  return hookFilesOf(root, pyproject)
+    .filter((file) => /\b(npm|pnpm|yarn|jlpm|bun)\b/.test(readLoosely(file) ?? ''))
+    .map(
+      (file) =>
+        `${relativePosix(root, file)} still runs the old build for each wheel: take that out before you delete the rest`,
+    );
 }
 
 /** `false` is the default of most keys, and so is left out. */

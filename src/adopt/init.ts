@@ -1,6 +1,5 @@
 import path from 'node:path';
 import { manifestsIn } from '../catalog/native/find-declarations.js';
-import { findImportPackage } from '../python/source-trees/layout.js';
 import { PyprojectText } from '../python/source-trees/pyproject-edits.js';
 import { isSourceTree, nameOfFolder, statedName } from '../python/source-trees/source-tree.js';
 import type { Context } from '../run/step-context.js';
@@ -10,13 +9,14 @@ import { dig, peekJson, textsAt } from '../support/values/json.js';
 import { addBuildHook, describeBuildHook } from './build-hook.js';
 import { addIgnoreLines, entryPointTable, type Adoption } from './declare.js';
 import { Edits } from './edits.js';
+import { isSite } from './is-site.js';
 import { findExtensions, translateExtensions } from './jupyterlab/translate.js';
 import { describeNext } from './next-step.js';
 import { declareOwnBuilds } from './own-build/declare.js';
 import { findOwnBuilds } from './own-build/find.js';
 import { startLibrary } from './start-library.js';
 import { startTemplate } from './starters/start.js';
-import { beginTranslation, translate } from './translate.js';
+import { translateOwnBuild, translateUnproved } from './translate.js';
 
 const GULPFILE = `import gulp from 'gulp';
 import { Wheelpack } from 'gulp-wheelpack';
@@ -24,7 +24,7 @@ import { Wheelpack } from 'gulp-wheelpack';
 gulp.registry(new Wheelpack());
 `;
 
-/** Sets a Python project up for wheelpack, and gives the paths that it touched. It runs nothing of the project's. */
+/** Sets a Python project up for wheelpack, and gives the paths that it touched. Only `--translate` runs its code. */
 export async function init(context: Context, hookRequirement?: string): Promise<string[]> {
   const { settings, log } = context;
   const root = settings.project[0] ?? settings.workingDir;
@@ -32,7 +32,6 @@ export async function init(context: Context, hookRequirement?: string): Promise<
   const file = path.join(root, 'pyproject.toml');
   const pyproject = new PyprojectText(edits.read(file) ?? '', file);
   const extensions = settings.translate ? findExtensions(root) : [];
-  if (settings.translate && extensions.length === 0) beginTranslation(pyproject, settings);
 
   const {
     found = [],
@@ -43,7 +42,7 @@ export async function init(context: Context, hookRequirement?: string): Promise<
     ? await startTemplate(settings.template, root, pyproject, edits, context)
     : extensions.length > 0
       ? await translateExtensions(extensions, root, pyproject, context)
-      : declare(root, pyproject, edits, settings.translate);
+      : await declare(root, pyproject, edits, context);
   if (hookRequirement !== undefined) addBuildHook(pyproject, hookRequirement);
   addIgnoreLines(edits, root);
   if (pyproject.text !== '') edits.change(file, pyproject.text);
@@ -62,7 +61,7 @@ export async function init(context: Context, hookRequirement?: string): Promise<
   return touched;
 }
 
-function declare(root: string, pyproject: PyprojectText, edits: Edits, translates: boolean): Adoption {
+async function declare(root: string, pyproject: PyprojectText, edits: Edits, context: Context): Promise<Adoption> {
   const { value } = pyproject;
   const declarations = [
     dig(value, 'tool', 'wheelpack'),
@@ -75,39 +74,44 @@ function declare(root: string, pyproject: PyprojectText, edits: Edits, translate
   if (!isPython) throw cannotDeclare(root);
 
   if (declarations.some((one) => dig(one, 'confirmed') === false)) return { next: 'confirm' };
+  const project = { root, name: name ?? nameOfFolder(root), pyproject, edits };
+  if (context.settings.translate) {
+    const isInManifest = declarations.slice(1).some((one) => dig(one, 'own-build') ?? dig(one, 'ownBuild'));
+    if (isInManifest)
+      throw cannotTranslate(
+        root,
+        'declares its own build in a package.json',
+        'Move that to pyproject.toml, and run again.',
+      );
+    if (!states('own-build', 'ownBuild') && states('artifacts')) return { next: 'package' };
+    if (hasEntryPoint || states('artifacts'))
+      throw cannotTranslate(root, 'has modules or artifacts for our engine already', 'Add the others by hand.');
+    return translateOwnBuild(project, context);
+  }
   if (states('own-build', 'ownBuild')) {
-    return { next: isSite(root, name ?? nameOfFolder(root), value) ? 'artifact' : 'package' };
+    return { next: isSite(root, project.name, value) ? 'artifact' : 'package' };
   }
   if (states('sources', 'jupyterlab') || (!hasEntryPoint && states('artifacts'))) return { next: 'package' };
-  const own = hasEntryPoint || translates ? [] : findOwnBuilds(root, name ?? nameOfFolder(root), value);
+  const own = hasEntryPoint ? [] : findOwnBuilds(root, project.name, value);
   if (own.length > 0) {
     const found = declareOwnBuilds(own, root, pyproject);
-    return { found, next: isSite(root, name ?? nameOfFolder(root), value) ? 'artifact' : 'package' };
+    return { found, next: isSite(root, project.name, value) ? 'artifact' : 'package' };
   }
 
   if (name === undefined) throw cannotDeclare(root);
-  const translated = hasEntryPoint ? undefined : translate(root, name, pyproject, edits);
+  const translated = hasEntryPoint ? undefined : translateUnproved(project);
   if (translated) return translated;
-  if (translates) {
-    throw new WheelpackError('declaration', {
-      file: root,
-      message: 'There is no build here that could be translated, so nothing was changed.',
-      hint: 'Leave out --translate.',
-    });
-  }
   const isStatic = dig(value, 'project', 'name') ?? dig(value, 'tool', 'poetry', 'name');
   if (!isStatic || textsAt(value, 'project', 'dynamic').includes('entry-points')) throw cannotDeclare(root);
   return startLibrary(root, name, pyproject, edits);
 }
 
-/** A project that is run where it lies, and never made into a wheel. */
-function isSite(root: string, name: string, pyproject: unknown): boolean {
-  const has = (file: string): boolean => namesIn(root).includes(file);
-  if ([dig(pyproject, 'tool', 'uv', 'package'), dig(pyproject, 'tool', 'poetry', 'package-mode')].includes(false)) {
-    return true;
-  }
-  if (dig(pyproject, 'build-system') !== undefined || has('setup.py')) return false;
-  return has('manage.py') || dig(pyproject, 'project') === undefined || !findImportPackage(root, name);
+function cannotTranslate(root: string, cause: string, hint: string): WheelpackError {
+  return new WheelpackError('declaration', {
+    file: root,
+    message: `The project ${cause}, so nothing was changed.`,
+    hint,
+  });
 }
 
 function cannotDeclare(root: string): WheelpackError {

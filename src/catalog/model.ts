@@ -45,6 +45,8 @@ export interface DeclaredArtifact {
   /** Modules that run before the entry. */
   readonly before?: readonly string[];
   readonly global?: string;
+  /** The one export that the global gets, in place of all. */
+  readonly globalExport?: string;
   readonly minify?: boolean;
   readonly keepNames?: boolean;
   readonly hash?: boolean;

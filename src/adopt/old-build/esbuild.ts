@@ -1,17 +1,31 @@
 // esbuild's options, from its command line or from a call of its API: https://esbuild.github.io/api/
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { globSync } from 'tinyglobby';
-import { DEFAULT_LOADERS, withoutExtension } from '../../catalog/file-types.js';
+import { DEFAULT_LOADERS, isScript, withoutExtension } from '../../catalog/file-types.js';
+import { projectFilesIn } from '../../own-build/tree.js';
+import { readLoosely } from '../../python/environments/site.js';
 import { FORMATS } from '../../run/options.js';
 import { commonFolder, relativePosix } from '../../support/disk/files.js';
+import { escapeRegExp } from '../../support/values/escape.js';
 import type { OldBuild } from './old-build.js';
 import { at, isTable, plainText } from './plain-values.js';
+import { readPlugin } from './plugins.js';
 
 const HANDLED =
-  /^(entryPoints|out(file|dir|base|Extension)|entryNames|bundle|format|globalName|minify\w*|external|define|alias|loader|target|splitting|plugins|source[mM]ap|sourcesContent|watch|log\w+|color|metafile|platform|legalComments|charset|treeShaking|jsx|write|allowOverwrite|absWorkingDir|(asset|chunk)Names)$/;
-const OUR_LOADERS = new Map(
-  Object.entries({ text: 'text', json: 'json', file: 'asset', dataurl: 'asset', copy: 'asset' }),
-);
+  /^(entryPoints|out(file|dir|base|Extension)|entryNames|bundle|format|globalName|minify\w*|keepNames|external|define|alias|loader|target|splitting|plugins|source[mM]ap|sourcesContent|log\w+|color|analyze|metafile|platform|legalComments|charset|treeShaking|jsx|write|allowOverwrite|absWorkingDir|resolveExtensions|(asset|chunk)Names)$/;
+const SWITCH = /^(true|false)$/;
+const KNOWN_VALUES = {
+  platform: /^browser$/,
+  format: /^(iife|esm|cjs)$/,
+  jsx: /^(automatic|transform)$/,
+  write: /^true$/,
+  minify: SWITCH,
+  keepNames: SWITCH,
+  splitting: SWITCH,
+  ...Object.fromEntries(['globalName', 'target', 'outbase', 'absWorkingDir', 'outExtension'].map((key) => [key, /./])),
+};
+const OUR_LOADERS = new Map(Object.entries({ text: 'text', json: 'json', file: 'asset', dataurl: 'asset' }));
 
 /** A command line, as the options that the API would take. */
 export function esbuildOptions(words: readonly string[]): Record<string, unknown> {
@@ -50,6 +64,11 @@ export function readEsbuild(options: unknown, build: OldBuild): void {
       Boolean(build.leave(`external ${plainText(id) ?? 'is computed'}`))
     );
   });
+  // esbuild asks for Node's modules only when the code does, and so do we where a global is named.
+  const left = external.map((id) =>
+    isBuiltin(id) && text('format') === 'esm' && /^\w+$/.test(id) ? `${id}=${id}` : id,
+  );
+  const loaders = build.plainEntries(at(options, 'loader'), 'loader');
   const target = [at(options, 'target') ?? []].flat().flatMap((one) => plainText(one)?.split(',') ?? []);
   for (const { entry, out } of points) {
     const relative = out ?? withoutExtension(relativePosix(base, entry));
@@ -64,10 +83,13 @@ export function readEsbuild(options: unknown, build: OldBuild): void {
       stylesheet: `${withoutExtension(file)}.css`,
       format: FORMATS.find((format) => format === text('format')) ?? 'iife',
       global: text('globalName'),
-      minify: Boolean(at(options, 'minify')),
+      minify: Boolean(
+        at(options, 'minify') ?? ['Syntax', 'Whitespace', 'Identifiers'].every((part) => at(options, `minify${part}`)),
+      ),
+      keepNames: at(options, 'keepNames') === true,
       hash,
-      chunks: at(options, 'splitting') === true,
-      external,
+      chunks: at(options, 'splitting') === true || loaders.some(([, loader]) => loader === 'file'),
+      external: left,
       target: target.filter((one) => one !== 'esnext'),
     });
   }
@@ -75,14 +97,34 @@ export function readEsbuild(options: unknown, build: OldBuild): void {
   build.share ||= at(options, 'splitting') === true && points.length > 1;
   build.addDefines(at(options, 'define'), 'define');
   build.addAliases(at(options, 'alias'), 'alias');
-  for (const [dotted, loader] of build.plainEntries(at(options, 'loader'), 'loader')) {
-    const [ending, ours] = [dotted.slice(1), OUR_LOADERS.get(String(loader))];
-    if (ours !== undefined && ours !== DEFAULT_LOADERS.get(ending)) build.loaders.set(ending, ours);
-    if (loader === 'dataurl') build.leave(`a ${dotted} file above 8 KiB becomes a file of its own, and no data URL`);
-    if (ours === undefined && !/^([jt]sx?|css)$/.test(String(loader))) {
-      build.leave(`the loader ${String(loader)} for ${dotted}`);
+  for (const [dotted, loader] of loaders) readLoader(dotted, String(loader), build);
+  for (const plugin of [at(options, 'plugins')].flat()) readPlugin(plugin, build);
+  if (at(options, 'bundle') !== true) build.leave('without --bundle it leaves imports and top-level names as they are');
+  build.checkExtensions(at(options, 'resolveExtensions') ?? ['.tsx', '.ts', '.jsx', '.js'], 'esbuild');
+  build.leaveUnless(options, '', KNOWN_VALUES);
+  build.leaveOthers(options, '', HANDLED);
+}
+
+function readLoader(dotted: string, loader: string, build: OldBuild): void {
+  const [ending, ours] = [dotted.slice(1), OUR_LOADERS.get(loader)];
+  if (ours !== undefined && ours !== DEFAULT_LOADERS.get(ending)) build.put(build.loaders, ending, ours);
+  if (loader === 'file') checkFileImports(dotted, build);
+  const isUsual = loader === ending || (loader === 'jsx' && ending === 'js');
+  // A fallback for browsers that know no WOFF2. Ours stays, and no other browser loads it.
+  if (loader === 'empty' && /^(woff|[ot]tf|eot)$/.test(ending)) build.emptied.add(ending);
+  else if (ours === undefined && !isUsual) build.leave(`the loader ${loader} for ${dotted}`);
+}
+
+/** Such an import gives a path from the bundle, and ours a whole URL. They are the same only once resolved. */
+function checkFileImports(dotted: string, build: OldBuild): void {
+  const imports = new RegExp(`(\\w+)(?:\\s+from\\s*|\\s*=\\s*require\\()["'][^"']+${escapeRegExp(dotted)}["']`, 'g');
+  for (const name of projectFilesIn(build.folder).filter((one) => isScript(one) || /\.(svelte|vue)$/.test(one))) {
+    const text = readLoosely(path.join(build.folder, name)) ?? '';
+    const rest = text.replace(imports, '').replace(/(import\.meta\.resolve|new URL)\(\s*\w+/g, '');
+    if ([...text.matchAll(imports)].some(([, local]) => new RegExp(`\\b${local}\\b`).test(rest))) {
+      build.leave(
+        `the file loader gives ${name} a relative path for ${dotted}, and we a URL: pass it to new URL(…, import.meta.url)`,
+      );
     }
   }
-  for (const plugin of [at(options, 'plugins')].flat()) build.leavePlugin(plugin);
-  build.leaveOthers(options, '', HANDLED);
 }

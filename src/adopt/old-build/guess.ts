@@ -29,7 +29,7 @@ export function guessBuild(root: string, name: string, unread: readonly OldBuild
     .filter(holdsScripts);
   if (folders[0] === undefined) return undefined;
 
-  const build = built ?? new OldBuild(root);
+  const build = built ?? new OldBuild(root, root);
   const entry = folders
     .flatMap((folder) => ['main', 'index', 'app', 'widget'].flatMap((stem) => scriptSpellings(path.join(folder, stem))))
     .find((file) => isScript(file) && isFile(file));

@@ -1,10 +1,10 @@
 // What a project's present build does, in terms that are the same for every tool.
 import path from 'node:path';
-import { isScript, scriptSpellings } from '../../catalog/file-types.js';
+import { isScript, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
+import { projectFilesIn } from '../../own-build/tree.js';
 import type { Format } from '../../run/options.js';
-import { isFile } from '../../support/disk/files.js';
-import { displayPath } from '../../support/messages/errors.js';
-import { isPlain, isTable, Opaque } from './plain-values.js';
+import { isFile, relativePosix } from '../../support/disk/files.js';
+import { at, isPlain, isTable, Opaque } from './plain-values.js';
 
 export interface OldOutput {
   /** Absolute paths, or names in npm. */
@@ -15,6 +15,12 @@ export interface OldOutput {
   readonly stylesheet?: string;
   readonly format: Format;
   readonly global?: string;
+  readonly globalExport?: string;
+  /** What the stats file calls it. */
+  readonly statsName?: string;
+  /** For a page: where its paths with a first slash start. */
+  readonly root?: string;
+  readonly keepNames?: boolean;
   readonly minify: boolean;
   readonly hash?: boolean;
   /** False if `import()` gives no file of its own. */
@@ -36,39 +42,90 @@ export class OldBuild {
   readonly copy = new Map<string, string>();
   share = false;
   stats?: string;
-  publicPath?: string;
+  /** The URL of a folder. */
+  served?: { readonly folder: string; readonly at: string };
+  /** What `process.env.NODE_ENV` is in its bundles, where the tool decides that by itself. */
+  nodeEnv?: string;
+  /** If it lowers syntax to a level that its configuration does not name: the oldest year that may be meant. */
+  lowersTo?: number;
+  /** The endings of files whose URL it leaves empty. */
+  readonly emptied = new Set<string>();
+  readonly tools = new Set<string>();
+  /** The scripts of package.json that it runs. */
+  readonly scripts = new Set<string>();
+  /** Its configuration files, and those of the project's that they load. */
+  readonly files = new Set<string>();
+  /** The programs that it runs only to check the code. */
+  readonly checks = new Set<string>();
   /** The files that it was read from. */
   readonly origins = new Set<string>();
+  /** All that is neither carried over nor known to make no difference. */
   readonly leftBehind = new Set<string>();
   private origin = '';
 
-  /** `folder` is where its commands run. */
-  constructor(readonly folder: string) {}
+  /** `folder` is where its commands run, and `root` is the Python project's. */
+  constructor(
+    readonly folder: string,
+    readonly root: string,
+  ) {}
 
   readFrom(file: string): void {
     this.origin = file;
   }
 
   add(output: OldOutput): void {
-    const isStyle = output.entries.every((entry) => path.isAbsolute(entry) && !isScript(entry));
+    const isStyle = output.entries.every((entry) => path.isAbsolute(entry) && /\.(s?css|sass|less|pcss)$/.test(entry));
     const file = isStyle ? (output.stylesheet ?? output.file.replace(/\.[cm]?js$/, '.css')) : output.file;
     this.origins.add(this.origin);
-    if (!this.outputs.some((other) => other.file === file)) this.outputs.push({ ...output, file });
+    if (this.outputs.some((other) => other.file === file))
+      this.leave(`${relativePosix(this.root, file)} is written twice`);
+    else this.outputs.push({ ...output, file });
   }
 
   leave(what: string): void {
-    this.leftBehind.add(`${displayPath(this.origin)}: ${what}`);
+    this.leftBehind.add(`${relativePosix(this.root, this.origin)}: ${what}`);
   }
 
   /** Notes each key of a table that is set and not among those that we carry over or can do without. */
   leaveOthers(table: unknown, where: string, handled: RegExp): void {
-    const others = Object.entries(isTable(table) ? table : {}).filter(
-      ([key, value]) => !handled.test(key) && value !== undefined && value !== false,
-    );
-    for (const [key] of others) {
-      this.leave(
-        key === '…' ? `part of ${where || 'the configuration'} is computed` : [where, key].filter(Boolean).join('.'),
+    if (table instanceof Opaque) return this.leave(`${where || 'the configuration'} is computed`);
+    for (const [key, value] of Object.entries(isTable(table) ? table : {})) {
+      if (key === '…') this.leave(`part of ${where || 'the configuration'} is computed`);
+      else if (!handled.test(key) && value !== undefined) this.leave([where, key].filter(Boolean).join('.'));
+    }
+  }
+
+  /** Notes each of these keys whose value is set and is not one that we know. */
+  leaveUnless(table: unknown, where: string, known: Readonly<Record<string, RegExp>>): void {
+    for (const [key, values] of Object.entries(known)) {
+      const [value, name] = [at(table, key), [where, key].filter(Boolean).join('.')];
+      if (table instanceof Opaque || value === undefined) continue;
+      if (!isPlain(value)) this.leave(`${name} is computed`);
+      else if (!values.test(String(value))) this.leave(`${name} = ${JSON.stringify(value)}`);
+    }
+  }
+
+  /** A declaration has one table of each kind for all of its artifacts. */
+  put<T>(table: Map<string, T>, key: string, value: T): void {
+    if (table.has(key) && String(table.get(key)) !== String(value)) this.leave(`${key} has two meanings`);
+    table.set(key, value);
+  }
+
+  /** Our resolver tries the endings of scripts and JSON, in an order of its own. */
+  checkExtensions(extensions: unknown, where: string): void {
+    const endings = [extensions ?? []]
+      .flat()
+      .map(String)
+      .filter((one) => !['...', '*', '.*', ''].includes(one));
+    const odd = endings.filter((one) => !/^\.([cm]?[jt]sx?|json|vue|svelte|wasm|s?css|sass|less)$/.test(one));
+    if (odd.length > 0) this.leave(`${where} has ${odd.join(', ')}`);
+    const files = new Set(projectFilesIn(this.folder).map((name) => path.join(this.folder, name)));
+    for (const stem of new Set([...files].filter(isScript).map(withoutExtension))) {
+      const [theirs, ours] = [endings.map((one) => stem + one), scriptSpellings(stem)].map((all) =>
+        all.find((one) => files.has(one)),
       );
+      if (theirs !== undefined && theirs !== ours)
+        this.leave(`${where} prefers ${relativePosix(this.root, theirs)}, and we another of that name`);
     }
   }
 
@@ -100,9 +157,6 @@ export class OldBuild {
     }
     const text = (typeof pattern === 'string' ? pattern : fallback).replace(/\?.*/, '');
     const plain = text.replace(HASH, '');
-    if (plain !== text) {
-      this.leave('hashed names are now in our manifest and stats file, and take the form name.HASH.js');
-    }
     return { name: plain.replaceAll('[name]', name), hash: plain !== text };
   }
 
@@ -111,10 +165,8 @@ export class OldBuild {
       const name = prefix + key;
       if (isTable(value)) this.addDefines(value, where, `${name}.`);
       else if (!isPlain(value) || !/^[\w$.]+$/.test(name)) this.leave(`${where}: ${name} is computed`);
-      // We set this one ourselves, so that tests get a library's development build.
-      else if (name !== 'process.env.NODE_ENV') {
-        this.define.set(name, Array.isArray(value) ? JSON.stringify(value) : String(value));
-      }
+      else if (name === 'process.env.NODE_ENV') this.nodeEnv = String(value).replace(/["'`]/g, '');
+      else this.put(this.define, name, Array.isArray(value) ? JSON.stringify(value) : String(value));
     }
   }
 
@@ -123,7 +175,8 @@ export class OldBuild {
       if (typeof target !== 'string') this.leave(`${where}.${name}`);
       else {
         const local = /^\.\.?\//.test(target) ? path.resolve(this.folder, target) : target;
-        this.aliases.set(
+        this.put(
+          this.aliases,
           name.replace(/[$/]$/, ''),
           local.replaceAll('\\', '/').replace(/^.*\/node_modules\/|\/$/g, ''),
         );

@@ -60,6 +60,7 @@ export function knownCall(name: string, args: readonly unknown[], cwd: string): 
   if (name === 'Object.keys' && isTable(first)) return Object.keys(first);
   if (name === 'Object.entries' && isTable(first)) return Object.entries(first);
   if (name === 'JSON.stringify' && first !== undefined && isPlain(first)) return JSON.stringify(first);
+  if (name === 'Promise.all') return first;
   if (name === 'process.cwd') return cwd;
   if (args.every((arg): arg is string => typeof arg === 'string')) {
     const [text = '', second] = args;

@@ -19,6 +19,11 @@ const MOST_DEPTH = 20;
 export class ScriptReader {
   /** Each call of a library's function that the script would make. */
   readonly calls: Opaque[] = [];
+  /** The calls that it makes only for their effect. */
+  readonly effects: Opaque[] = [];
+  /** What may change the values, and could not be followed. */
+  readonly doubts = new Set<string>();
+  readonly files = new Set<string>();
   private steps = 0;
   private depth = 0;
 
@@ -26,24 +31,27 @@ export class ScriptReader {
   constructor(
     private readonly cwd: string,
     private readonly env: Readonly<Record<string, string>>,
+    private readonly argv: readonly string[],
   ) {}
 
   /** What the file exports. */
   read(file: string): unknown {
     if (file.endsWith('.json')) return peekJson(file);
     if (this.depth > MOST_DEPTH) return UNKNOWN;
+    this.files.add(file);
     this.depth++;
     const module: Scope = { exports: {} };
     const [folder, url] = [path.dirname(file), pathToFileURL(file).href];
-    const require = new Closure((name) => this.load(name, folder));
-    const process = { env: { ...this.env }, argv: [], cwd: new Opaque('process.cwd') };
+    const isMain = this.depth === 1;
+    const require = Object.assign(new Closure((name) => this.load(name, folder)), { main: isMain ? module : {} });
+    const process = { env: { ...this.env }, argv: ['node', file, ...this.argv], cwd: new Opaque('process.cwd') };
     const names = { module, exports: module.exports, require, process, undefined, __dirname: folder, __filename: file };
     try {
       const { code } = transformSync(readText(file) ?? '', { loader: 'ts', logLevel: 'silent' });
       const tree = parse(code, { ecmaVersion: 'latest', sourceType: 'module' }) as unknown as Program;
       this.run(
         tree.body,
-        Object.assign(Object.create(null) as Scope, names, { 'import.meta': { url, dirname: folder, main: true } }),
+        Object.assign(Object.create(null) as Scope, names, { 'import.meta': { url, dirname: folder, main: isMain } }),
       );
     } catch {
       return UNKNOWN;
@@ -83,10 +91,12 @@ export class ScriptReader {
       case 'IfStatement': {
         const test = this.value(node.test, scope);
         // What an unknown condition guards is most often a watch mode or an error.
+        if (test instanceof Opaque) this.doubts.add('an "if" whose condition is computed');
         return this.run([test && !(test instanceof Opaque) ? node.consequent : node.alternate], scope);
       }
       case 'ForOfStatement': {
         const items = this.value(node.right, scope);
+        if (!Array.isArray(items)) this.doubts.add('a loop over what is computed');
         for (const item of Array.isArray(items) ? items : []) {
           if (node.left.type === 'VariableDeclaration') this.bind(node.left.declarations[0]?.id, item, scope);
           this.run([node.body], scope);
@@ -113,8 +123,18 @@ export class ScriptReader {
         this.run([node.declaration], scope);
         Object.assign(exports, scope, { default: exports.default });
         break;
-      case 'ExpressionStatement':
-        this.value(node.expression, scope);
+      case 'ExpressionStatement': {
+        const values = [this.value(node.expression, scope)].flat();
+        if (node.expression.type !== 'AssignmentExpression')
+          this.effects.push(...values.filter((one) => one instanceof Opaque));
+        break;
+      }
+      case 'FunctionDeclaration':
+      case 'ClassDeclaration':
+      case 'EmptyStatement':
+        break;
+      default:
+        this.doubts.add(`a statement that cannot be followed (${node.type})`);
     }
     return undefined;
   }
@@ -132,6 +152,8 @@ export class ScriptReader {
     } else if (target?.type === 'MemberExpression') {
       const [object, key] = [this.value(target.object, scope), this.key({ ...target, key: target.property }, scope)];
       if (isTable(object) && typeof key === 'string' && key !== '__proto__') object[key] = value;
+      else if (Array.isArray(object) && typeof key === 'number') object[key] = value;
+      else this.doubts.add('an assignment to what is computed');
     }
   }
 
@@ -229,7 +251,7 @@ export class ScriptReader {
         if (node.operator === '+') {
           return typeof left === 'string' || typeof right === 'string' ? joined([left, right]) : UNKNOWN;
         }
-        return isPlain([left, right]) && /^[=!]==?$/.test(node.operator)
+        return (left === right ? !(left instanceof Opaque) : isPlain([left, right])) && /^[=!]==?$/.test(node.operator)
           ? (left === right) === node.operator.startsWith('=')
           : UNKNOWN;
       }
@@ -243,9 +265,16 @@ export class ScriptReader {
     const target = callee.type === 'MemberExpression' ? this.value(callee.object, scope) : undefined;
     const method =
       callee.type === 'MemberExpression' ? this.key({ ...callee, key: callee.property }, scope) : undefined;
+    // The build is taken to succeed.
+    if (method === 'catch') return target;
+    if ((method === 'then' || method === 'finally') && args[0] instanceof Closure) {
+      if (target instanceof Opaque) this.effects.push(target);
+      return args[0].read(target);
+    }
     const known = knownMethod(target, String(method), args);
     if (known) return known.value;
     const called = method === undefined ? this.value(callee, scope) : member(target, method);
+    if (called === undefined) return new Opaque(String(method ?? ''));
     if (called instanceof Closure) return called.read(...args);
     const result = called instanceof Opaque ? knownCall(called.name, args, this.cwd) : UNKNOWN;
     if (result instanceof Opaque) this.calls.push(result);

@@ -1,133 +1,190 @@
 // A configuration of Vite: https://vite.dev/config/build-options
 import path from 'node:path';
-import { withoutExtension } from '../../catalog/file-types.js';
-import type { Format } from '../../run/options.js';
-import { isFolder } from '../../support/disk/files.js';
+import { isFolder, relativePosix } from '../../support/disk/files.js';
 import { peekJson, textAt } from '../../support/values/json.js';
-import { readText } from '../../support/values/text.js';
 import type { OldBuild } from './old-build.js';
-import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
+import { at, Closure, Opaque, plainText } from './plain-values.js';
+import { readPlugin } from './plugins.js';
+import { checkRollupOptions, externalsOf, formatOf, globalExportOf, namedInputs } from './rollup.js';
+import { readViteVariables } from './side-files.js';
 
-const FORMATS = new Map<unknown, Format>(
-  Object.entries({ es: 'esm', esm: 'esm', iife: 'iife', umd: 'umd', cjs: 'cjs', amd: 'amd' } as const),
-);
-/** We do their work without being told, or they serve only while developing. */
-const NEEDLESS_PLUGIN = /plugin-(react|vue|svelte)|preact|tailwindcss|tsconfig-paths|anywidget|dts|checker|devtools/;
+const HANDLED =
+  /^(root|base|build|define|resolve|plugins|publicDir|envDir|envPrefix|css|server|preview|test|optimizeDeps|cacheDir|logLevel|clearScreen)$/;
 const HANDLED_IN_BUILD =
-  /^(outDir|assetsDir|emptyOutDir|lib|roll(up|down)Options|minify|cssMinify|target|sourcemap|watch|cssCodeSplit|chunkSizeWarningLimit|reportCompressedSize|copyPublicDir)$/;
+  /^(outDir|assetsDir|emptyOutDir|lib|roll(up|down)Options|minify|cssMinify|target|sourcemap|cssCodeSplit|chunkSizeWarningLimit|reportCompressedSize|copyPublicDir|modulePreload|manifest|watch)$/;
+const EXTENSIONS = ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx'];
+/** The oldest of its default targets. */
+const DEFAULT_YEAR = 2020;
 
-export function readVite(config: unknown, build: OldBuild): void {
+interface Places {
+  readonly root: string;
+  readonly out: string;
+}
+
+export function readVite(config: unknown, mode: string, build: OldBuild): void {
   const root = path.resolve(build.folder, plainText(at(config, 'root')) ?? '.');
   const options = at(config, 'build');
   const outDir = at(options, 'outDir') ?? 'dist';
   if (typeof outDir !== 'string') return build.leave('build.outDir is computed');
-  const out = path.resolve(root, outDir);
-  const library = at(options, 'lib');
+  const places = { root, out: path.resolve(root, outDir) };
   const rollup = at(options, 'rolldownOptions') ?? at(options, 'rollupOptions');
-  const [output] = [at(rollup, 'output')].flat();
-  const formatName = at(output, 'format') ?? [at(library, 'formats')].flat()[0] ?? 'es';
-  const format = FORMATS.get(formatName) ?? 'esm';
-  const external = [at(rollup, 'external') ?? []].flat().flatMap((id) => {
-    const global = format === 'esm' ? undefined : plainText(at(output, 'globals', String(id)));
-    return typeof id === 'string'
-      ? [id, global ?? []].flat().join('=')
-      : (build.leave('an external that is a pattern'), []);
-  });
-
-  const input = at(rollup, 'input') ?? at(library, 'entry') ?? 'index.html';
-  const named = isTable(input)
-    ? Object.entries(input)
-    : [input].flat().map((file) => [withoutExtension(path.basename(String(file))), file] as const);
-  const assets = plainText(at(options, 'assetsDir')) ?? 'assets';
-  const manifest = peekJson(path.join(build.folder, 'package.json'));
-  for (const [name, given] of named) {
-    const entries = build.entriesOf(given, root, `the input ${name}`)?.flatMap((file) => scriptsOf(file, root, build));
-    if (!entries?.length) continue;
-    const fileName = at(library, 'fileName');
-    const stem =
-      plainText(fileName) ?? (named.length > 1 ? name : (textAt(manifest, 'name')?.replace(/.*\//, '') ?? name));
-    const ending =
-      { esm: textAt(manifest, 'type') === 'module' ? 'js' : 'mjs', cjs: 'cjs' }[format as string] ?? `${format}.js`;
-    const pattern =
-      at(output, 'entryFileNames') ?? (fileName instanceof Closure ? fileName.read(formatName, name) : undefined);
-    const script = build.nameFrom(
-      pattern,
-      library ? `${stem}.${ending}` : pattern ? '[name].js' : path.posix.join(assets, '[name]-[hash].js'),
-      name,
-      'entryFileNames',
-    );
-    const styles = at(output, 'assetFileNames');
-    const usual = library
-      ? `${plainText(at(library, 'cssFileName')) ?? stem}.css`
-      : path.posix.join(assets, '[name].css');
-    const stylesheet = build.nameFrom(
-      plainText(styles)?.replace('[ext]', 'css').replace('[extname]', '.css') ?? styles,
-      usual,
-      name,
-      'assetFileNames',
-    );
-    build.add({
-      entries,
-      file: path.join(out, script.name),
-      stylesheet: path.join(out, stylesheet.name),
-      format,
-      global: plainText(at(library, 'name') ?? at(output, 'name')),
-      minify: at(options, 'minify') !== false,
-      hash: script.hash,
-      chunks: at(output, 'inlineDynamicImports') !== true && format === 'esm',
-      external,
-      target: [at(options, 'target')].flat().flatMap((one) => (typeof one === 'string' && /\d/.test(one) ? one : [])),
-    });
+  const library = at(options, 'lib') || undefined;
+  const inputs = namedInputs(at(rollup, 'input') ?? at(library, 'entry') ?? 'index.html');
+  const formats = library ? (at(library, 'formats') ?? ['es', inputs.length > 1 ? 'cjs' : 'umd']) : 'es';
+  const stated = at(rollup, 'output');
+  const outputs = Array.isArray(stated)
+    ? stated
+    : [at(stated, 'format') ?? formats].flat().map((format) => ({ ...(stated as object), format }));
+  if (stated instanceof Opaque) build.leave('build.rollupOptions.output is computed');
+  for (const output of outputs) {
+    checkRollupOptions(rollup, output, 'build.rollupOptions', build);
+    for (const input of inputs) readInput(input, inputs.length, { options, rollup, output }, places, build);
   }
 
-  build.share ||= format === 'esm' && build.outputs.filter(({ file }) => !file.endsWith('.css')).length > 1;
+  const hasPage = build.outputs.some((output) => output.root !== undefined);
+  const base = (plainText(at(config, 'base')) ?? '/').replace(/^\.?$/, './').replace(/\/?$/, '/');
+  if (base !== './' && !library) build.served = { folder: places.out, at: base };
+  if (at(options, 'target') === undefined) build.lowersTo = DEFAULT_YEAR;
+  build.nodeEnv = 'production';
+  build.share ||= build.outputs.filter(({ file, chunks }) => chunks && /\.m?js$/.test(file)).length > 1;
+  const envDir = path.resolve(root, plainText(at(config, 'envDir')) ?? '.');
+  const prefixes = [at(config, 'envPrefix') ?? 'VITE_'].flat().map(String);
+  readViteVariables({ root, envDir, prefixes, mode, base: hasPage ? undefined : base }, build);
   build.addDefines(at(config, 'define'), 'define');
-  const alias = at(config, 'resolve', 'alias');
-  const listed =
-    Array.isArray(alias) &&
-    alias.map((one) => [
-      plainText(at(one, 'find')) ?? '…',
-      plainText(at(one, 'find')) ? at(one, 'replacement') : new Opaque(''),
-    ]);
-  build.addAliases(listed ? Object.fromEntries(listed) : alias, 'resolve.alias');
-  const publicDir = at(config, 'publicDir') ?? 'public';
-  if (
-    typeof publicDir === 'string' &&
-    isFolder(path.resolve(root, publicDir)) &&
-    at(options, 'copyPublicDir') !== false
-  ) {
-    build.copy.set(path.resolve(root, publicDir), out);
-  }
+  readResolve(at(config, 'resolve'), root, build);
+  readPublicFolder(config, hasPage, places, build);
   for (const plugin of [at(config, 'plugins')].flat(2)) {
-    if (plugin instanceof Opaque && plugin.name.includes('static-copy')) {
-      readCopies(at(plugin.args[0], 'targets'), root, out, build);
-    } else if (!(plugin instanceof Opaque && NEEDLESS_PLUGIN.test(plugin.name))) build.leavePlugin(plugin);
+    if (plugin instanceof Opaque && plugin.name.includes('static-copy')) readCopies(plugin.args[0], places, build);
+    else readPlugin(plugin, build);
   }
+
   if (at(options, 'manifest')) {
     build.leave("Vite's manifest, which django-vite reads: name the files in your templates, or use the stats file");
   }
-  build.leaveOthers({ ...(options as object), manifest: undefined }, 'build', HANDLED_IN_BUILD);
-  build.leaveOthers(
-    config,
-    '',
-    /^(root|base|build|define|resolve|plugins|publicDir|server|preview|test|optimizeDeps|mode|logLevel|clearScreen)$/,
-  );
+  build.leaveUnless(config, '', { root: /./, base: /^/, envDir: /\W|^(?!false$)/, envPrefix: /./, publicDir: /^/ });
+  build.leaveUnless(options, 'build', { minify: /./, target: /./, assetsDir: /^/, watch: /^(null|false)$/ });
+  build.leaveOthers(at(config, 'css'), 'css', /^devSourcemap$/);
+  build.leaveOthers(library, 'build.lib', /^(entry|name|formats|fileName|cssFileName)$/);
+  build.leaveOthers(options, 'build', HANDLED_IN_BUILD);
+  build.leaveOthers(config, '', HANDLED);
 }
 
-/** A page as an input stands for its scripts. */
-function scriptsOf(file: string, root: string, build: OldBuild): string[] {
-  if (!file.endsWith('.html')) return [file];
-  build.leave(`${path.basename(file)} itself is not built, only its scripts`);
-  const sources = [...(readText(file) ?? '').matchAll(/<script\b[^>]*\bsrc=["'](?!\w+:|\/\/)([^"']+)/g)];
-  return sources.flatMap(
-    ([, source = '']) => build.entriesOf(source, source.startsWith('/') ? root : path.dirname(file), source) ?? [],
-  );
+interface Tables {
+  /** Its `build`. */
+  readonly options: unknown;
+  readonly rollup: unknown;
+  readonly output: unknown;
 }
 
-function readCopies(targets: unknown, root: string, out: string, build: OldBuild): void {
-  for (const target of [targets].flat()) {
+function readInput(
+  [name, given]: readonly [string, unknown],
+  count: number,
+  tables: Tables,
+  { root, out }: Places,
+  build: OldBuild,
+): void {
+  const { options, rollup, output } = tables;
+  const entries = build.entriesOf(given, root, `the input ${name}`);
+  const [entry] = entries ?? [];
+  if (!entries || entry === undefined) return;
+  const format = formatOf(at(output, 'format') ?? 'es', build);
+  const library = at(options, 'lib');
+  const { script, stylesheet } = namesOf(name, count, tables, build);
+  const common = {
+    entries,
+    format,
+    minify: at(options, 'minify') !== false,
+    hash: script.hash,
+    external: externalsOf(rollup, output, format, build),
+    target: [at(options, 'target')].flat().flatMap((one) => (typeof one === 'string' && /\d/.test(one) ? one : [])),
+  };
+  if (entry.endsWith('.html')) return build.add({ ...common, file: path.join(out, relativePosix(root, entry)), root });
+  const global = plainText(at(library, 'name') ?? at(output, 'name'));
+  build.add({
+    ...common,
+    file: path.join(out, script.name),
+    // Outside a library, only an ES module has its CSS apart.
+    stylesheet:
+      library || format === 'esm' || at(options, 'cssCodeSplit') === false
+        ? path.join(out, stylesheet.name)
+        : undefined,
+    global,
+    globalExport: global && globalExportOf(entry, output),
+    // A library has its images and fonts inside.
+    chunks: at(output, 'inlineDynamicImports') !== true && format === 'esm' && (!library || count > 1),
+  });
+}
+
+type Name = ReturnType<OldBuild['nameFrom']>;
+
+function namesOf(
+  name: string,
+  count: number,
+  { options, output }: Tables,
+  build: OldBuild,
+): { script: Name; stylesheet: Name } {
+  const [library, format] = [at(options, 'lib'), plainText(at(output, 'format')) ?? 'es'];
+  const manifest = peekJson(path.join(build.folder, 'package.json'));
+  const assets = plainText(at(options, 'assetsDir')) ?? 'assets';
+  const fileName = at(library, 'fileName');
+  const stem = plainText(fileName) ?? (count > 1 ? name : (textAt(manifest, 'name')?.replace(/.*\//, '') ?? name));
+  const isModule = textAt(manifest, 'type') === 'module';
+  const endings = isModule ? { es: 'js', cjs: 'cjs', umd: 'umd.cjs' } : { es: 'mjs', cjs: 'js', umd: 'umd.js' };
+  const ending = plainText(at(endings, format)) ?? `${format}.js`;
+  const pattern =
+    at(output, 'entryFileNames') ??
+    (fileName instanceof Closure ? fileName.read(format, name) : fileName instanceof Opaque ? fileName : undefined);
+  const usual = library ? `${stem}.${ending}` : pattern ? '[name].js' : path.posix.join(assets, '[name]-[hash].js');
+
+  // Before version 6, a library's stylesheet had one name.
+  const major = Number(/\d+/.exec(textAt(manifest, 'devDependencies', 'vite') ?? '')?.[0]);
+  const sheet = library
+    ? (plainText(at(library, 'cssFileName')) ?? (major < 6 ? 'style' : stem))
+    : at(options, 'cssCodeSplit') === false
+      ? 'style'
+      : name;
+  const styles = at(output, 'assetFileNames');
+  return {
+    script: build.nameFrom(pattern, usual, name, 'entryFileNames'),
+    stylesheet: build.nameFrom(
+      plainText(styles)?.replaceAll('[ext]', 'css').replaceAll('[extname]', '.css') ?? styles,
+      library ? '[name].css' : path.posix.join(assets, '[name].css'),
+      sheet,
+      'assetFileNames',
+    ),
+  };
+}
+
+function readResolve(resolve: unknown, root: string, build: OldBuild): void {
+  const alias = at(resolve, 'alias');
+  const pairs = Array.isArray(alias)
+    ? alias.map((one) => [plainText(at(one, 'find')), at(one, 'replacement')] as const)
+    : build.plainEntries(alias, 'resolve.alias');
+  // A first slash may mean the root.
+  const found = (target: unknown): unknown =>
+    typeof target === 'string' && target.startsWith('/') && isFolder(path.join(root, target))
+      ? path.join(root, target)
+      : target;
+  const table = pairs.map(([name, target]) => (name === undefined ? ['…', new Opaque('')] : [name, found(target)]));
+  build.addAliases(Object.fromEntries(table), 'resolve.alias');
+  build.checkExtensions(at(resolve, 'extensions') ?? EXTENSIONS, 'resolve.extensions');
+  build.leaveOthers(resolve, 'resolve', /^(alias|extensions)$/);
+}
+
+function readPublicFolder(config: unknown, hasPage: boolean, { root, out }: Places, build: OldBuild): void {
+  const name = at(config, 'publicDir') ?? 'public';
+  if (typeof name !== 'string' || name === '' || at(config, 'build', 'copyPublicDir') === false) return;
+  const folder = path.resolve(root, name);
+  // A page brings the usual one along.
+  if (isFolder(folder) && !(hasPage && folder === path.join(root, 'public'))) build.copy.set(folder, out);
+}
+
+function readCopies(options: unknown, { root, out }: Places, build: OldBuild): void {
+  build.leaveOthers(options, 'the static copy', /^(targets|silent|watch)$/);
+  for (const target of [at(options, 'targets')].flat()) {
     const [source = '*', to] = ['src', 'dest'].map((key) => plainText(at(target, key)));
     const from = path.resolve(root, source.replace(/\/\*$/, ''));
+    build.leaveOthers(target, `the copy of ${source}`, /^(src|dest)$/);
     if (to === undefined || /[*{]/.test(from)) build.leave(`the copy of ${source}`);
     else build.copy.set(from, path.resolve(out, to, source.endsWith('/*') ? '.' : path.basename(from)));
   }

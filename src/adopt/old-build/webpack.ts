@@ -1,24 +1,26 @@
 // A configuration of webpack or rspack: https://webpack.js.org/configuration/
 import path from 'node:path';
-import { DEFAULT_LOADERS, isScript, withoutExtension } from '../../catalog/file-types.js';
 import type { Format } from '../../run/options.js';
-import { entriesOf, isFile, statOf } from '../../support/disk/files.js';
+import { entriesOf } from '../../support/disk/files.js';
 import type { OldBuild } from './old-build.js';
-import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
+import { at, Closure, isTable, plainText } from './plain-values.js';
+import { OLDEST_YEAR } from './side-files.js';
+import { readPlugins } from './webpack-plugins.js';
+import { readRules } from './webpack-rules.js';
 
 const HANDLED =
-  /^(name|dependencies|context|entry|output|mode|devtool|devServer|externals(Type)?|resolve|module|plugins|optimization|performance|stats|cache|watch\w*|experiments|target|ignoreWarnings|bail)$/;
+  /^(name|dependencies|context|entry|output|mode|devtool|devServer|externals(Type)?|resolve|module|plugins|optimization|performance|stats|cache|watch\w*|experiments|target|ignoreWarnings|bail|infrastructureLogging|parallelism)$/;
 const FORMAT_OF_LIBRARY = new Map<unknown, Format>([
   ...['umd', 'umd2'].map((type) => [type, 'umd'] as const),
   ...['commonjs', 'commonjs2'].map((type) => [type, 'cjs'] as const),
   ...['module', 'modern-module'].map((type) => [type, 'esm'] as const),
   ['amd', 'amd'],
 ]);
-/** We do their work without being told. */
-const BUILT_IN_LOADER =
-  /^(builtin:)?(babel|ts|swc|esbuild|css|style|vue-style|postcss|sass|less|resolve-url|source-map|vue|svelte|eslint)(-loader)?$|CssExtract|css-extract/;
-const NEEDLESS_PLUGIN =
-  /clean|terser|uglify|minimizer|progress|analyzer|HotModule|NoEmit|vue-loader|fork-ts|eslint|stylelint|SourceMap|remove-empty|fix-style/i;
+const HANDLED_IN_OUTPUT =
+  /^(path|(chunk|assetModule|sourceMap)?[fF]ilename|publicPath|clean|library(Target|Export)?|module|globalObject|umdNamedDefine|pathinfo|hash\w+|uniqueName|chunkLoadingGlobal|devtool\w+|compareBeforeEmit)$/;
+const HANDLED_IN_OPTIMIZATION =
+  /^(minimizer?|(module|chunk)Ids|splitChunks|runtimeChunk|usedExports|concatenateModules|(noE|e)mitOnErrors|removeEmptyChunks|realContentHash)$/;
+const KNOWN_LIBRARY = /^(false|var|window|self|this|global|assign|umd2?|commonjs2|(modern-)?module)$/;
 
 export function readWebpack(config: unknown, mode: unknown, build: OldBuild): void {
   const context = plainText(at(config, 'context')) ?? build.folder;
@@ -26,7 +28,11 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
   const out = at(output, 'path') ?? 'dist';
   if (typeof out !== 'string') return build.leave('output.path is computed');
   const folder = path.resolve(build.folder, out);
-  const styleNames = readPlugins(at(config, 'plugins'), context, folder, build);
+  const optimization = at(config, 'optimization');
+  const plugins = [at(config, 'plugins'), at(optimization, 'minimizer')].flat();
+  const { styles, keepNames } = readPlugins(plugins, context, folder, build);
+  const inlines = readRules(at(config, 'module', 'rules'), build);
+  const manner = mode ?? at(config, 'mode') ?? 'production';
   const external = readExternals(at(config, 'externals'), build);
 
   const entry = at(config, 'entry') ?? './src';
@@ -37,12 +43,6 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
     const fileName = (pattern: unknown, fallback: string, where: string): { name: string; hash: boolean } =>
       build.nameFrom(pattern instanceof Closure ? pattern.read({ chunk: { name } }) : pattern, fallback, name, where);
     const script = fileName(own('filename'), '[name].js', 'output.filename');
-    const stem = script.name.replace(/\.[cm]?js$/, '');
-    if (build.stats !== undefined && stem !== name) {
-      build.leave(
-        `the stats file now calls the bundle "${name}" by its file's name: in templates, write render_bundle '${stem}'`,
-      );
-    }
     const library = own('library');
     const type = at(library, 'type') ?? at(output, 'libraryTarget') ?? (at(output, 'module') === true && 'module');
     const global = [isTable(library) ? library.name : library]
@@ -50,44 +50,64 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
       .map(plainText)
       .join('.')
       .replaceAll('[name]', name);
-    if (at(library, 'export') ?? at(output, 'libraryExport')) {
-      build.leave(`the global ${global} now holds all exports, not one`);
-    }
+    const [globalExport, ...deeper] = [at(library, 'export') ?? at(output, 'libraryExport') ?? []].flat().map(String);
+    if (deeper.length > 0 || (globalExport !== undefined && global === '')) build.leave('output.library.export');
     if (type === 'amd') build.leave('an anonymous define(): our amd format names each module by its id');
+    else if (!KNOWN_LIBRARY.test(String(type))) build.leave(`a library of the type ${String(type)}`);
+    build.leaveOthers(library, 'output.library', /^(name|type|export|umdNamedDefine)$/);
+    build.leaveOthers(given, `entry.${name}`, /^(import|filename|library|dependOn)$/);
     build.share ||= at(given, 'dependOn') !== undefined;
     build.add({
       entries,
       file: path.join(folder, script.name),
-      stylesheet: styleNames && path.join(folder, fileName(styleNames.pattern, '[name].css', 'the CSS file name').name),
+      stylesheet: styles && path.join(folder, fileName(styles.pattern, '[name].css', 'the CSS file name').name),
       format: FORMAT_OF_LIBRARY.get(type) ?? 'iife',
       global: /^[\w$.]+$/.test(global) ? global : undefined,
-      minify:
-        (at(config, 'optimization', 'minimize') ?? (mode ?? at(config, 'mode') ?? 'production') === 'production') !==
-        false,
+      globalExport,
+      statsName: build.stats === undefined ? undefined : name,
+      minify: (at(optimization, 'minimize') ?? manner === 'production') !== false,
+      keepNames,
+      chunks: !inlines,
       hash: script.hash,
       external,
     });
   }
 
-  const optimization = at(config, 'optimization');
   if (at(optimization, 'runtimeChunk') || isTable(at(optimization, 'splitChunks'))) {
     build.share = true;
-    build.leave('shared chunks get other names: a page takes them from the manifest or the stats file');
+    if (build.stats === undefined)
+      build.leave('shared chunks get other names: a page takes them from the manifest or the stats file');
   }
-  if (build.stats !== undefined) {
-    build.publicPath = plainText(at(output, 'publicPath'))?.replace(/^auto$/, '') || undefined;
-  }
-  if ([at(config, 'target')].flat().includes('es5')) build.leave('target es5');
-  build.addAliases(at(config, 'resolve', 'alias'), 'resolve.alias');
-  for (const root of [at(config, 'resolve', 'modules')].flat().flatMap((one) => plainText(one) ?? [])) {
+  const publicPath = plainText(at(output, 'publicPath'));
+  if (publicPath && publicPath !== 'auto') build.served = { folder, at: publicPath };
+  if (manner !== 'none') build.nodeEnv ??= String(manner);
+  if ([at(config, 'target')].flat().includes('es5')) build.lowersTo = OLDEST_YEAR;
+  readResolve(at(config, 'resolve'), context, build);
+  build.leaveUnless(config, '', {
+    context: /./,
+    mode: /./,
+    target: /^(web|es\d+|browserslist|,)+$/,
+    externalsType: /^(var|window|global|module)$/,
+  });
+  build.leaveUnless(output, 'output', { publicPath: /^(auto|(https?:)?\/[^[]*|)$/, library: /./ });
+  build.leaveUnless(optimization, 'optimization', { minimize: /./ });
+  build.leaveOthers(at(config, 'experiments'), 'experiments', /^(outputModule|topLevelAwait|asyncWebAssembly|css)$/);
+  build.leaveOthers(at(config, 'module'), 'module', /^(rules|strictExportPresence)$/);
+  build.leaveOthers(optimization, 'optimization', HANDLED_IN_OPTIMIZATION);
+  build.leaveOthers(output, 'output', HANDLED_IN_OUTPUT);
+  build.leaveOthers(config, '', HANDLED);
+}
+
+function readResolve(resolve: unknown, context: string, build: OldBuild): void {
+  build.addAliases(at(resolve, 'alias'), 'resolve.alias');
+  for (const root of [at(resolve, 'modules')].flat().flatMap((one) => plainText(one) ?? [])) {
     const names = root.includes('node_modules') ? [] : entriesOf(path.resolve(context, root));
     for (const found of names.filter((one) => one.isDirectory() && !/^(\.|node_modules$|tests?$|__)/.test(one.name))) {
       build.aliases.set(found.name, path.resolve(context, root, found.name));
     }
   }
-  for (const rule of rulesIn(at(config, 'module', 'rules'))) readRule(rule, build);
-  build.leaveOthers(at(config, 'resolve'), 'resolve', /^(alias|modules|extensions|extensionAlias|symlinks)$/);
-  build.leaveOthers(config, '', HANDLED);
+  build.checkExtensions(at(resolve, 'extensions'), 'resolve.extensions');
+  build.leaveOthers(resolve, 'resolve', /^(alias|modules|extensions|extensionAlias|symlinks)$/);
 }
 
 function readExternals(externals: unknown, build: OldBuild): string[] {
@@ -98,85 +118,10 @@ function readExternals(externals: unknown, build: OldBuild): string[] {
         .flat()
         .join('.')
         .replace(/^(var |window[ .]|root |global )/, '');
-      return /^[\w$.]+$/.test(global) && value !== true ? `${id}=${global}` : id;
+      if (value === true || value === id) return /^[\w$]+$/.test(id) ? `${id}=${id}` : id;
+      if (value !== false && /^[\w$.]+$/.test(global)) return `${id}=${global}`;
+      build.leave(`externals.${id}`);
+      return id;
     });
   });
-}
-
-/** Gives the name of extracted CSS, if it is extracted. */
-function readPlugins(
-  plugins: unknown,
-  context: string,
-  out: string,
-  build: OldBuild,
-): { pattern: unknown } | undefined {
-  let styles: { pattern: unknown } | undefined;
-  for (const plugin of [plugins].flat()) {
-    const {
-      name,
-      args: [options],
-    } = plugin instanceof Opaque ? plugin : new Opaque('');
-    if (/css-extract|CssExtract/.test(name)) styles = { pattern: at(options, 'filename') };
-    else if (name.endsWith('DefinePlugin')) build.addDefines(options, 'DefinePlugin');
-    else if (name.endsWith('ProvidePlugin')) {
-      for (const [free, module] of build.plainEntries(options, 'ProvidePlugin')) {
-        build.provide.set(free, module as string | string[]);
-      }
-    } else if (name.includes('bundle-tracker')) {
-      const [folder = '.', file = 'webpack-stats.json'] = ['path', 'filename'].map((key) =>
-        plainText(at(options, key)),
-      );
-      build.stats = path.resolve(build.folder, folder, file);
-    } else if (/copy-webpack|CopyRspack/.test(name)) {
-      for (const pattern of [at(options, 'patterns') ?? options].flat()) readCopy(pattern, context, out, build);
-    } else if (!NEEDLESS_PLUGIN.test(name)) build.leavePlugin(plugin);
-  }
-  return styles;
-}
-
-function readCopy(pattern: unknown, context: string, out: string, build: OldBuild): void {
-  const [given, to = '.'] = isTable(pattern) ? [pattern.from, pattern.to] : [pattern];
-  const from = path.resolve(context, plainText(at(pattern, 'context')) ?? '.', plainText(given) ?? '*');
-  if (typeof to !== 'string' || /[*[]/.test(from + to) || !(statOf(from) ?? from.includes('node_modules'))) {
-    return build.leave(`the copy of ${plainText(given) ?? 'a computed path'}`);
-  }
-  const intoFolder = (isFile(from) || isScript(from)) && withoutExtension(to) === to;
-  build.copy.set(from, path.resolve(out, to, intoFolder ? path.basename(from) : '.'));
-}
-
-function rulesIn(rules: unknown): unknown[] {
-  return [rules ?? []].flat().flatMap((rule) => (isTable(rule) && rule.oneOf ? rulesIn(rule.oneOf) : rule));
-}
-
-function readRule(rule: unknown, build: OldBuild): void {
-  const test = at(rule, 'test');
-  const uses = [at(rule, 'use') ?? at(rule, 'loaders') ?? (at(rule, 'loader') ? rule : [])].flat();
-  const nameOf = (use: unknown): string =>
-    plainText(use) ?? (use instanceof Opaque ? use.name : nameOf(at(use, 'loader') ?? ''));
-  if (uses.some((use) => nameOf(use).startsWith('sass') && at(use, 'options', 'additionalData') !== undefined)) {
-    build.leave("sass-loader's additionalData");
-  }
-  const foreign = uses.filter((use) => !BUILT_IN_LOADER.test(nameOf(use)));
-  const type = plainText(at(rule, 'type'));
-  const names = foreign.map(nameOf);
-  const chain =
-    type === 'asset/source' || names.join() === 'raw-loader'
-      ? 'text'
-      : type?.startsWith('asset') || /^(file|url)-loader$/.test(names.join())
-        ? 'asset'
-        : names.join('!');
-  if (chain === '') return;
-  const endings =
-    test instanceof RegExp
-      ? [...new Set(test.source.match(/[a-z][a-z\d]*/gi))].filter((ending) => test.test(`a.${ending}`))
-      : [];
-  const isOurs = chain === 'text' || chain === 'asset';
-  if (
-    endings.length === 0 ||
-    endings.some((ending) => isScript(`a.${ending}`)) ||
-    (!isOurs && foreign.some((use) => typeof use !== 'string'))
-  ) {
-    return build.leave(`the rule ${test instanceof RegExp ? `for ${String(test)} ` : ''}with ${chain}`);
-  }
-  for (const ending of endings) if (DEFAULT_LOADERS.get(ending) !== chain) build.loaders.set(ending, chain);
 }

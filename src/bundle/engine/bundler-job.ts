@@ -35,6 +35,7 @@ export interface Main {
     | { readonly source: string };
   /** The global that it sets. */
   readonly global?: string;
+  readonly globalExport?: string;
   readonly hash?: boolean;
   /** The name of its extracted CSS, if that is not the usual one. */
   readonly stylesheet?: string;

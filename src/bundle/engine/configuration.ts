@@ -208,6 +208,7 @@ function freeNamePlugins(session: Session, { ProvidePlugin, DefinePlugin }: Libr
       __VUE_PROD_DEVTOOLS__: false,
       __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
       ...scriptNamesOf(job),
+      __wheelpack_served_at__: JSON.stringify(session.inputs.context.settings.publicPath?.replace(/\/?$/, '/') ?? ''),
       ...environmentNames(session),
       ...definedNames(session),
     }),

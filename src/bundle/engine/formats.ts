@@ -27,16 +27,18 @@ const asRegistry = ({ global }: Main): string =>
 export const FORMAT_RULES: Record<Format, FormatRules> = {
   umd: {
     table: 'registry',
-    output: ({ global }) => ({
+    output: ({ global, globalExport }) => ({
       library: global
-        ? { type: 'umd', name: global.replace(/\[([\w:]+)\]/g, '[\\$1\\]'), umdNamedDefine: true }
+        ? { type: 'umd', name: global.replace(/\[([\w:]+)\]/g, '[\\$1\\]'), umdNamedDefine: true, export: globalExport }
         : undefined,
     }),
     offerAll: asRegistry,
   },
   iife: {
     table: 'registry',
-    output: ({ global }) => ({ library: global ? { type: 'global', name: global.split('.') } : undefined }),
+    output: ({ global, globalExport }) => ({
+      library: global ? { type: 'global', name: global.split('.'), export: globalExport } : undefined,
+    }),
     offerAll: asRegistry,
   },
   amd: {

@@ -50,6 +50,7 @@ export function jobOf(group: PlanGroup, inputs: Inputs): Job {
     name,
     format: format === 'css' ? undefined : format,
     global,
+    globalExport: wish.globalExport,
     hash,
     stylesheet: wish.stylesheet,
     entry: entry === undefined ? undefined : { id: entry, before: wish.before ?? [], place: wish.placeOfEntry },

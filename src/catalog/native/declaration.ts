@@ -92,6 +92,9 @@ export function readDeclaration(file: DeclarationFile, bounds: Bounds, reads: Re
     const stylesheet = textAt(keys, 'extractCss');
     const global = textAt(keys, 'global');
     if (stylesheet?.endsWith('.css') === false) file.report([...at, 'extractCss'], `"${stylesheet}" must end in .css.`);
+    if (global === undefined && textAt(keys, 'globalExport') !== undefined) {
+      file.report([...at, 'globalExport'], 'There is no global to get this export.', 'Name one with "global".');
+    }
     const own = keys as Pick<DeclaredArtifact, 'format' | 'minify' | 'keepNames' | 'hash' | 'chunks'>;
     const pageRoot = textAt(keys, 'root');
     if (isHtml(name) || entries.some(isHtml)) checkPage(file, at, name, entries);
@@ -103,6 +106,8 @@ export function readDeclaration(file: DeclarationFile, bounds: Bounds, reads: Re
       entry: entries.at(-1),
       before: entries.slice(0, -1),
       global: global && freeName([...at, 'global'], global),
+      globalExport: textAt(keys, 'globalExport'),
+      key: textAt(keys, 'statsName'),
       minify: own.minify,
       keepNames: own.keepNames,
       hash: own.hash,

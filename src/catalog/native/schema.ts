@@ -59,6 +59,8 @@ export const ARTIFACT_KEYS: Readonly<Record<string, Shape>> = {
   extractCss: { type: ['boolean', 'string'], description: 'Write CSS beside the artifact, or under this name' },
   chunks: { type: ['boolean'], description: 'If false, what import() loads is in the same file' },
   global: described(text, "The global that gets the entry's exports, in the umd and iife formats"),
+  globalExport: described(text, 'The one export that the global gets, such as default, in place of all'),
+  statsName: described(text, 'What the stats file calls it (default: its name without the ending)'),
   root: described(text, 'For a page: the folder that /src/main.ts starts at, and that holds the public folder'),
 };
 

@@ -12,5 +12,5 @@ if (nodeRequire) {
   // Loaded with type="module", it has no element. Then the top of a stack trace has its URL.
   var frame = script ? null : /^(?:Error\n)?.*?(https?:\/\/.*):\d+:\d+/.exec(__wheelpack_trace__.stack || '');
   var source = script ? script.src : frame && frame[1];
-  if (source) __webpack_public_path__ = source.replace(/[?#].*$/, '').replace(/[^/]*$/, '');
+  __webpack_public_path__ = source ? source.replace(/[?#].*$/, '').replace(/[^/]*$/, '') : __wheelpack_served_at__;
 }

@@ -11,3 +11,5 @@ declare const requirejs: import('./internals.js').AmdRequire | undefined;
 declare const __wheelpack_script__: HTMLScriptElement | null;
 /** An error that was made in that script. */
 declare const __wheelpack_trace__: Error;
+/** The `public-path`, for a script that stands in the page and has no URL. */
+declare const __wheelpack_served_at__: string;

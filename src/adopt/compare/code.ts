@@ -1,0 +1,86 @@
+// What the bundles' text shows, even of code that loading does not run.
+import { parse, type ecmaVersion, type Program } from 'acorn';
+import { analyze } from 'eslint-scope';
+import type { Problem } from '../../support/messages/errors.js';
+import { listed } from '../../support/values/collections.js';
+import type { Mount } from './page/protocol.js';
+import { textOf, type Sides } from './sides.js';
+
+const YEARS = [5, 2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022] as const;
+/** Names that only a bundler or Node gives a value. */
+const NOT_OF_A_PAGE = /^(process|Buffer|global|__\w+__|[A-Z][A-Z\d]*_[A-Z\d_]+)$/;
+
+function parsed(code: string, version: ecmaVersion): Program | undefined {
+  // Lowering leaves these two as they are.
+  const plain = version === 'latest' ? code : code.replace(/\bimport(?=\(|\.meta)/g, 'i');
+  for (const sourceType of ['script', 'module'] as const) {
+    try {
+      return parse(plain, { ecmaVersion: version, sourceType, ranges: true });
+    } catch {
+      continue;
+    }
+  }
+  return undefined;
+}
+
+function scriptsOf(mount: Mount): string[] {
+  return mount.written.filter((name) => /\.[cm]?js$/.test(name)).map((name) => textOf(mount, name));
+}
+
+/** The oldest edition of the language that has all of a build's syntax. Undefined if it is a very new one. */
+export function yearOf(mount: Mount): number | undefined {
+  const scripts = scriptsOf(mount);
+  return YEARS.find((year) => scripts.every((code) => parsed(code, year)));
+}
+
+interface FreeNames {
+  readonly all: Set<string>;
+  /** Those that are assigned to, in strict code and in other. */
+  readonly strict: Set<string>;
+  readonly sloppy: Set<string>;
+}
+
+function freeNamesOf(mount: Mount): FreeNames {
+  const names: FreeNames = { all: new Set(), strict: new Set(), sloppy: new Set() };
+  for (const tree of scriptsOf(mount).flatMap((code) => parsed(code, 'latest') ?? [])) {
+    const { globalScope } = analyze(tree as never, {
+      ecmaVersion: 2022,
+      sourceType: tree.sourceType,
+      ignoreEval: true,
+    });
+    for (const reference of globalScope?.through ?? []) {
+      const { name } = reference.identifier;
+      if (globalScope?.set.has(name)) continue;
+      names.all.add(name);
+      if (reference.isWrite()) names[reference.from.isStrict ? 'strict' : 'sloppy'].add(name);
+    }
+  }
+  return names;
+}
+
+export function compareCode({ old, ours, outputs }: Sides): Problem[] {
+  const [before, after] = [freeNamesOf(old), freeNamesOf(ours)];
+  // An ES module is strict on both sides, whatever its text says.
+  const madeStrict = outputs.every(({ format }) => format === 'esm')
+    ? []
+    : [...after.strict].filter((name) => before.sloppy.has(name) && !before.strict.has(name));
+  const unsupplied = [...after.all].filter((name) => !before.all.has(name) && NOT_OF_A_PAGE.test(name));
+  return [
+    ...(madeStrict.length > 0
+      ? [
+          {
+            message: `The code assigns to ${listed(madeStrict)} without declaring it. That throws in ours, where every ES module is strict.`,
+            hint: `Declare it, or write window.${madeStrict[0]}.`,
+          },
+        ]
+      : []),
+    ...(unsupplied.length > 0
+      ? [
+          {
+            message: `The old build supplies ${listed(unsupplied)}, and ours leaves that to the page.`,
+            hint: 'Import it where it is used, or have the old build define it.',
+          },
+        ]
+      : []),
+  ];
+}

@@ -1,0 +1,167 @@
+// Compares the files that Python and templates can name, and the stats file that names the others.
+import path from 'node:path';
+import { isHashed, withoutHash } from '../../own-build/file-kinds.js';
+import { readBytes } from '../../support/disk/files.js';
+import type { Problem } from '../../support/messages/errors.js';
+import { listed, unique } from '../../support/values/collections.js';
+import { entriesAt, listAt, peekJson, textAt } from '../../support/values/json.js';
+import type { Mount, Subject } from './page/protocol.js';
+import { Site } from './page/site.js';
+import { compareStyles } from './rules.js';
+import { differenceOf, fileFor, textOf, type Sides } from './sides.js';
+
+/** What no page loads. */
+export const BY_PRODUCT = /\.map$|\.(LICENSE|LEGAL)\.txt$|\.manifest\.json$/;
+const SCRIPT = /\.[cm]?js$/;
+
+export interface FileComparison {
+  readonly differences: Problem[];
+  /** The scripts and pages that are still to be loaded. */
+  readonly subjects: Subject[];
+}
+
+export function compareFiles(sides: Sides): FileComparison {
+  const { old, ours, outputs, stats } = sides;
+  const found: FileComparison = { differences: [], subjects: [] };
+  const add = (problem: Problem | undefined): void => void (problem && found.differences.push(problem));
+  const [oldBundles, ourBundles] = [bundlesOf(old, stats), bundlesOf(ours, stats)];
+  const named = new Set<string | undefined>([stats]);
+
+  for (const { file, stylesheet, format, external, hash, statsName, root, chunks } of outputs) {
+    const isPage = root !== undefined;
+    const [before, after] = [fileFor(old, file, hash), fileFor(ours, file, hash)];
+    const bundle = (all: typeof oldBundles, ending: RegExp): string[] | undefined =>
+      all.get(statsName ?? '')?.filter((name) => ending.test(name));
+    if (before === undefined || after === undefined) {
+      add({
+        message: `${before === undefined ? 'The old build' : 'Ours'} did not write ${file}, which the configuration names.`,
+      });
+      continue;
+    }
+    const sheetsOf = (mount: Mount, all: typeof oldBundles): string[] =>
+      bundle(all, /\.css$/) ?? [fileFor(mount, file.endsWith('.css') ? file : (stylesheet ?? '.css')) ?? []].flat();
+    const [oldSheets, ourSheets] = isPage ? [[], []] : [sheetsOf(old, oldBundles), sheetsOf(ours, ourBundles)];
+    for (const name of [before, ...oldSheets]) named.add(name);
+    const renamed = [before, ...oldSheets].filter((name) => !ours.written.includes(name));
+    if (renamed.length > 0 && statsName === undefined) {
+      add({
+        message: `Ours has no ${listed(renamed)}, and no page or stats file gives its new name.`,
+        hint: 'Take any hash out of the names in the old build.',
+      });
+    }
+    if (file.endsWith('.css')) add(compareSheets(file, oldSheets, ourSheets, sides));
+    else {
+      found.subjects.push({
+        name: file,
+        format,
+        externals: unique(external.flatMap((one) => /=([\w$]+)/.exec(one)?.[1] ?? [])),
+        inline: !isPage && format !== 'esm' && old.served !== undefined && chunks !== false && statsName === undefined,
+        old: { mount: old, files: [...oldSheets, ...(bundle(oldBundles, SCRIPT) ?? [before])] },
+        ours: { mount: ours, files: [...ourSheets, ...(bundle(ourBundles, SCRIPT) ?? [after])] },
+      });
+    }
+  }
+
+  if (stats !== undefined) {
+    const kinds = (all: typeof oldBundles): string[] =>
+      unique([...all].flatMap(([name, files]) => files.map((one) => `${name} ${path.extname(one)}`))).sort();
+    add(differenceOf(`The bundles in ${stats} differ`, kinds(oldBundles), kinds(ourBundles)));
+    add(
+      differenceOf(
+        `The URLs in ${stats} start differently`,
+        urlStartsOf(old, stats),
+        urlStartsOf(ours, stats),
+        'Give the old build an output.publicPath.',
+      ),
+    );
+  }
+  const loading = old.written.filter((name) => /\.([cm]?js|css|html)$/.test(name)).map((name) => textOf(old, name));
+  for (const name of old.written.filter((one) => !BY_PRODUCT.test(one))) {
+    if (!ours.written.includes(name)) add(checkMissing(name, named.has(name), loading, sides));
+    else if (
+      named.has(name) ||
+      readBytes(path.join(old.root, name))?.equals(readBytes(path.join(ours.root, name)) ?? Buffer.alloc(0))
+    )
+      continue;
+    else if (name.endsWith('.css')) add(compareSheets(name, [name], [name], sides));
+    else if (!SCRIPT.test(name)) add({ message: `${name} has other contents.` });
+    else {
+      // webpack minifies what it copies.
+      const [before, after] = [
+        { mount: old, files: [name] },
+        { mount: ours, files: [name] },
+      ];
+      found.subjects.push({ name, format: 'iife', externals: [], inline: false, old: before, ours: after });
+    }
+  }
+  return found;
+}
+
+function compareSheets(
+  name: string,
+  old: readonly string[],
+  ours: readonly string[],
+  sides: Sides,
+): Problem | undefined {
+  const sheets = (mount: Mount, names: readonly string[]) =>
+    names.map((one) => ({ css: textOf(mount, one), url: new Site(mount).urlOf(one) }));
+  return compareStyles(`The rules of ${name} differ`, sheets(sides.old, old), sheets(sides.ours, ours), sides)
+    .difference;
+}
+
+/** A chunk or an asset may get another name, if only the bundles name it. */
+function checkMissing(
+  name: string,
+  isOutput: boolean,
+  loading: readonly string[],
+  { hosts }: Sides,
+): Problem | undefined {
+  const base = path.posix.basename(name);
+  const host = [...hosts].find(([, text]) => text.includes(base))?.[0];
+  if (host !== undefined) {
+    return {
+      message: `Ours has no ${name}, which ${host} names.`,
+      hint: 'Have the old build copy it, or keep it among your static files.',
+    };
+  }
+  // webpack makes a chunk's name of its parts.
+  const id =
+    SCRIPT.test(name) || name.endsWith('.css') ? (path.posix.basename(withoutHash(name)).split('.')[0] ?? base) : base;
+  if (isOutput || isHashed(name) || loading.some((text) => text.includes(id))) return undefined;
+  return {
+    message: `Ours has no ${name}, and no bundle names it.`,
+    hint: 'If nothing needs it, have the old build leave it out.',
+  };
+}
+
+/** By a bundle's name, its files in order. */
+function bundlesOf(mount: Mount, stats: string | undefined): Map<string, string[]> {
+  const chunks = stats === undefined ? [] : entriesAt(peekJson(path.join(mount.root, stats)), 'chunks');
+  const fileOf = (item: unknown): string => {
+    const name = (textAt(item) ?? textAt(item, 'name') ?? '').replace(/\?.*/, '');
+    return mount.written.find((one) => one.endsWith(`/${name}`)) ?? name;
+  };
+  return new Map(
+    chunks.map(([name, items]) => [
+      name,
+      listAt(items)
+        .map(fileOf)
+        .filter((one) => !BY_PRODUCT.test(one)),
+    ]),
+  );
+}
+
+/** The folder that each URL leads to, and the URL that this folder has. */
+function urlStartsOf(mount: Mount, stats: string): string[] {
+  const site = new Site(mount);
+  const assets = entriesAt(peekJson(path.join(mount.root, stats)), 'assets').filter(([name]) => SCRIPT.test(name));
+  return unique(
+    assets.map(([, asset]) => {
+      const url = textAt(asset, 'publicPath');
+      if (url === undefined || url === 'auto') return "from Django's settings";
+      return site.fileAt(new URL(url, site.urlOf(stats)).href) === undefined
+        ? `${url} is no file`
+        : 'at the public path';
+    }),
+  );
+}

@@ -1,0 +1,53 @@
+// What only the old build needs.
+import path from 'node:path';
+import { Scripts } from '../../own-build/scripts.js';
+import { readLoosely } from '../../python/environments/site.js';
+import { relativePosix } from '../../support/disk/files.js';
+import { escapeRegExp } from '../../support/values/escape.js';
+import { entriesAt, peekJson } from '../../support/values/json.js';
+import type { OldBuild } from '../old-build/old-build.js';
+
+const OF_A_BUNDLER =
+  /(^|[@/-])(webpack|rspack|vite(js)?|rollup|esbuild)([/-]|$)|-loader$|^(mini-css-extract-plugin|@tailwindcss\/cli)$/;
+const MAY_IMPORT = /\.([cm]?[jt]sx?|vue|svelte|s?css|less|json|ya?ml)$|(^|\/)\.\w+rc$/;
+const ABOUT_PACKAGES = /(^|\/)(package(-lock)?\.json|pnpm-lock\.yaml)$/;
+
+export interface Needless {
+  /** From the root. */
+  readonly files: readonly string[];
+  readonly scripts: readonly string[];
+  readonly packages: readonly string[];
+}
+
+/** `names` are the project's own files. */
+export function findNeedless(build: OldBuild, names: readonly string[]): Needless {
+  const manifest = peekJson(path.join(build.folder, 'package.json'));
+  const { lines } = new Scripts(manifest);
+  const declared = ['dependencies', 'devDependencies', 'optionalDependencies'].flatMap((key) =>
+    entriesAt(manifest, key).map(([name]) => name),
+  );
+  // Vitest reads Vite's configuration.
+  const isKept = declared.includes('vitest') && build.tools.has('vite');
+  const files = (isKept ? [] : [...build.files]).map((file) => relativePosix(build.root, file));
+  const says = (text: string, word: string): boolean =>
+    new RegExp(`(^|[\\s"'/!])${escapeRegExp(word)}($|[\\s"'/!])`).test(text);
+
+  const words = [...build.tools, 'webpack-dev-server', ...files.map((name) => path.posix.basename(name))];
+  const starts = (name: string): boolean => words.some((word) => says(new Scripts(manifest).textOf([name]), word));
+  const scripts = [...lines.keys()].filter((name) => !name.includes('test') && starts(name));
+  const others = names.filter((name) => MAY_IMPORT.test(name) && !ABOUT_PACKAGES.test(name) && !files.includes(name));
+  const texts = others.map((name) => readLoosely(path.join(build.root, name)) ?? '');
+  const commands = [
+    ...[...lines].flatMap(([name, line]) => (scripts.includes(name) ? [] : line)),
+    ...build.loaders.values(),
+  ];
+  const isUsed = (name: string): boolean =>
+    commands.some((line) => says(line, name)) ||
+    texts.some((text) => new RegExp(`["']~?${escapeRegExp(name)}["'/]`).test(text));
+  const isImported = (file: string): boolean => texts.some((text) => text.includes(`/${path.posix.parse(file).name}`));
+  return {
+    files: files.filter((file) => !isImported(file)),
+    scripts,
+    packages: declared.filter((name) => OF_A_BUNDLER.test(name) && !isUsed(name)),
+  };
+}

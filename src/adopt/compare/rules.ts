@@ -1,0 +1,126 @@
+// CSS as a list of declarations, in a form that does not depend on who minified it.
+import { transformSync } from 'esbuild';
+import type { Problem } from '../../support/messages/errors.js';
+import { sortedBy, unique } from '../../support/values/collections.js';
+import type { Mount, Sight } from './page/protocol.js';
+import { Site } from './page/site.js';
+import { differenceOf, type Sides } from './sides.js';
+
+const STRING = String.raw`"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'`;
+const URLS = new RegExp(String.raw`url\((${STRING}|(?:\\.|[^)\\])*)\)`, 'g');
+const TOKEN = new RegExp(String.raw`${STRING}|url\((?:\\.|[^)"'\\])*\)|\\.|[^"'\\{};,()[\]u]+|.`, 'gs');
+/** Names that CSS modules, Vue and Svelte make up. */
+const NAME = /(?<=\.)-?[a-z_][\w-]*|(?<=\[)data-v-\w+|(?<=@keyframes )[\w-]+/gi;
+/** Newer syntax that one tool lowers and another leaves. */
+const LOWERED = Object.fromEntries(
+  ['nesting', 'media-range', 'hex-rgba', 'modern-rgb-hsl', 'inset-property'].map((name) => [name, false]),
+);
+
+interface Declaration {
+  /** The at-rules around it, and one selector. */
+  readonly place: string;
+  readonly property: string;
+  readonly value: string;
+}
+
+type Sheets = Sight['sheets'];
+
+/** Splits esbuild's output, which has no comments and no faults. */
+function declarationsIn(css: string): Declaration[] {
+  const found: Declaration[] = [];
+  const blocks: string[][] = [];
+  let [parts, depth, faces] = [[''], 0, 0];
+  for (const token of css.match(TOKEN) ?? []) {
+    depth += Number(token === '(' || token === '[') - Number(token === ')' || token === ']');
+    if (depth > 0 || !/^[{};,]$/.test(token)) parts[parts.length - 1] += token;
+    else if (token === ',') parts.push('');
+    else {
+      const text = parts.join().trim();
+      if (token === '{')
+        blocks.push(
+          text === '@font-face'
+            ? [`${text} ${++faces}`]
+            : text.startsWith('@')
+              ? [text]
+              : parts.map((one) => one.trim()).sort(),
+        );
+      else if (text !== '') {
+        const [property = '', value = ''] = text.startsWith('@') ? text.split(/\b(?<=\w)(.*)/s) : text.split(/:(.*)/s);
+        const places = blocks.reduce(
+          (outer, block) => outer.flatMap((one) => block.map((inner) => `${one}${inner} `)),
+          [''],
+        );
+        found.push(...places.map((place) => ({ place, property, value: value.trim() })));
+      }
+      if (token === '}') blocks.pop();
+      parts = [''];
+    }
+  }
+  return found;
+}
+
+function normalised(sheets: Sheets, mount: Mount, emptied: ReadonlySet<string>): string {
+  const site = new Site(mount);
+  const isEmptied = (url: string): boolean =>
+    emptied.has(/^data:\w+\/(?:x-font-|font-)?(\w+)|\.(\w+)([?#].*)?$/.exec(url)?.slice(1, 3).join('') ?? '');
+  const texts = sheets.map(({ css, url: from }) =>
+    transformSync(css.replace(/^\uFEFF/, ''), {
+      loader: 'css',
+      minify: true,
+      legalComments: 'none',
+      supported: LOWERED,
+      logLevel: 'silent',
+    })
+      .code.replace(/^@charset "[^"]*";/, '')
+      .replace(URLS, (_all, given: string) => {
+        const url = given
+          .replace(/^["']|["']$/g, '')
+          .replace(/\\([\da-f]{1,6}) ?|\\(.)/gis, (_escape, code?: string, sign = '') =>
+            code ? String.fromCodePoint(parseInt(code, 16)) : String(sign),
+          );
+        if (url === '' || isEmptied(url)) return 'url()';
+        const plain = url.startsWith('#') || !URL.canParse(url, from) ? url : new URL(url, from).href;
+        return `url(${JSON.stringify(site.identify(url, from) ?? plain)})`;
+      }),
+  );
+  return texts.join('');
+}
+
+/** Order counts only among the declarations of one family, such as `margin` and `margin-top`, that differ. */
+function linesOf(css: string): string[] {
+  const all = declarationsIn(css).map((one) => ({ ...one, line: `${one.place}{ ${one.property}: ${one.value} }` }));
+  const last = new Map(all.map((one) => [one.line, one]));
+  const familyOf = ({ property }: Declaration): string =>
+    property.startsWith('--') ? property : (/^(?:-\w+-)?([^-]*)/.exec(property)?.[1] ?? '');
+  const runs: (typeof all)[] = [];
+  for (const one of sortedBy(
+    all.filter((item) => last.get(item.line) === item),
+    familyOf,
+  )) {
+    const [previous] = runs.at(-1) ?? [];
+    if (previous && familyOf(previous) === familyOf(one) && previous.value === one.value) runs.at(-1)?.push(one);
+    else runs.push([one]);
+  }
+  return runs.flatMap((run) => run.map(({ line }) => line).sort());
+}
+
+export interface StyleComparison {
+  readonly difference: Problem | undefined;
+  /** Gives a text of ours the names that the old build made up. */
+  rename(text: string): string;
+}
+
+export function compareStyles(what: string, old: Sheets, ours: Sheets, sides: Sides): StyleComparison {
+  const [before, after] = [normalised(old, sides.old, sides.emptied), normalised(ours, sides.ours, sides.emptied)];
+  // A name that stands in none of the project's files is one that nothing can rely on.
+  const madeUp = (css: string, other: string): string[] => {
+    const others = new Set(other.match(NAME));
+    return unique(css.match(NAME) ?? []).filter((name) => !others.has(name) && !sides.sources.includes(name));
+  };
+  const [theirs, own] = [madeUp(before, after), madeUp(after, before)];
+  const names = new Map(theirs.length === own.length ? own.map((name, index) => [name, theirs[index]]) : []);
+  const rename = (text: string): string =>
+    names.size === 0 ? text : text.replace(/[\w-]+/g, (word) => names.get(word) ?? word);
+  const hint = 'Look for what only one build applies: a PostCSS configuration, a target, or names for CSS modules.';
+  return { rename, difference: differenceOf(what, linesOf(before), linesOf(rename(after)), hint) };
+}

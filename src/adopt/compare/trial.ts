@@ -1,0 +1,269 @@
+// Runs the old build and ours, each in a copy of the project, and compares them.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import type { OwnBuild } from '../../catalog/model.js';
+import { openEnvironment } from '../../catalog/scan.js';
+import { provideParts } from '../../npm/tools/own-parts.js';
+import { isCompilerState, NOISE } from '../../own-build/file-kinds.js';
+import { FrontEnd } from '../../own-build/front-end.js';
+import { installPackages, npmTools } from '../../own-build/provide.js';
+import { runScript } from '../../own-build/run-script.js';
+import { readLoosely } from '../../python/environments/site.js';
+import { PyprojectText } from '../../python/source-trees/pyproject-edits.js';
+import type { Context } from '../../run/step-context.js';
+import { readBytes, realPath, relativePosix } from '../../support/disk/files.js';
+import { looksBuilt } from '../../support/disk/looks-built.js';
+import { replaceFile } from '../../support/disk/write.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
+import { Log } from '../../support/messages/log.js';
+import { runProgram, startProgram, type Outcome } from '../../support/processes/programs.js';
+import { ownFile } from '../../support/tools.js';
+import { entriesAt, formatJson, peekJson } from '../../support/values/json.js';
+import { lastLines } from '../../support/values/text.js';
+import { carryOver, type CarriedOver } from '../carry-over.js';
+import { webpackAsker } from '../old-build/ask-webpack.js';
+import { readScripts } from '../old-build/find.js';
+import type { OldBuild } from '../old-build/old-build.js';
+import { compareBehaviour } from './behaviour.js';
+import { compareCode, yearOf } from './code.js';
+import { Copy } from './copy.js';
+import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.js';
+import { BY_PRODUCT, compareFiles } from './files.js';
+import { findNeedless, type Needless } from './needless.js';
+import type { Mount } from './page/protocol.js';
+import type { Sides } from './sides.js';
+
+const HOST_FILE = /\.(py|html?|jinja2?|j2|tmpl|tpl|mako|pt|xml|ya?ml)$/;
+const SCRIPT_FILE = /\.([cm]?[jt]sx?|vue|svelte)$/;
+
+/** Its warnings would be about the copy. */
+class SilentLog extends Log {
+  override warn(): void {}
+}
+
+/** Adds the declaration to `pyproject`, or throws if the builds do not agree. */
+export async function tryTranslation(own: OwnBuild, pyproject: PyprojectText, context: Context): Promise<Evidence> {
+  const scratch = realPath(fs.mkdtempSync(path.join(os.tmpdir(), 'wheelpack-')));
+  // Its guard removes the copies, however this process ends.
+  const keeper = startProgram(process.execPath, ['-e', 'setInterval(() => {}, 1e9)'], { scratch });
+  try {
+    return await new Trial(own, scratch, context).run(pyproject);
+  } finally {
+    await keeper.stop();
+  }
+}
+
+class Trial {
+  private readonly old: Copy;
+  private readonly ours: Copy;
+
+  constructor(
+    private readonly own: OwnBuild,
+    private readonly scratch: string,
+    private readonly context: Context,
+  ) {
+    const { folders } = new FrontEnd(own);
+    this.old = new Copy(own.root, folders, path.join(scratch, 'old'));
+    this.ours = new Copy(own.root, folders, path.join(scratch, 'ours'));
+  }
+
+  async run(pyproject: PyprojectText): Promise<Evidence> {
+    const { log } = this.context;
+    const names = this.old.names();
+    const { build, written, cost } = await this.runOld(pyproject);
+    const old = mountOf(build, this.old.root, written);
+    const year = build.lowersTo === undefined ? undefined : yearOf(old);
+    const carried = carryOver(build, pyproject, {
+      target: year === undefined ? undefined : `es${Math.max(year, build.lowersTo ?? 0)}`,
+    });
+
+    log.stage('translate', 'running our build and the tests, in another copy');
+    replaceFile(path.join(this.ours.root, 'pyproject.toml'), pyproject.text);
+    this.removeFromOurs([...written, ...outputNamesOf(build)]);
+    let said = '';
+    const made = await this.ours.watch(async () => {
+      const { ok, output } = await this.wheelpack('package', '--in-place');
+      said = this.ours.asOriginal(output);
+      if (!ok) throw declined([{ message: `With our engine, the build or the tests fail:\n${lastLines(said, 30)}` }]);
+    });
+    const ours = mountOf(
+      build,
+      this.ours.root,
+      made.filter((name) => name !== 'wheelpack-lock.json'),
+    );
+
+    log.stage('translate', 'comparing them');
+    const sources = names.filter((name) => !written.includes(name));
+    const { stopped, loaded } = await this.compare(sidesOf(build, carried, old, ours, sources));
+    const needless = await this.withoutNeedless(findNeedless(build, sources), ours);
+    const seconds = await timed(() => this.wheelpack('bundle', '--no-cache'));
+    const installed = sizeOfFolders([path.join(this.ours.root, '.wheelpack', 'node_modules')]);
+    return {
+      ...{ carried, loaded, stopped, needless, checks: [...build.checks], isEs5: year === 5 },
+      old: { ...cost, written, bytes: sizeOf(old) },
+      ours: { seconds, installed, written: ours.written, bytes: sizeOf(ours) },
+      tests: /\d+ passed.*/.exec(said)?.[0],
+    };
+  }
+
+  private async runOld(
+    pyproject: PyprojectText,
+  ): Promise<{ build: OldBuild; written: string[]; cost: Pick<Cost, 'seconds' | 'installed'> }> {
+    const { old, own, context } = this;
+    const frontEnd = new FrontEnd({ ...own, root: old.root, folder: old.pathOf(own.folder) });
+    const places = {
+      workingDir: old.root,
+      buildDir: path.join(old.root, '.wheelpack'),
+      out: path.join(old.root, 'dist'),
+    };
+    const inCopy = { memory: context.memory, log: new SilentLog(true), settings: { ...context.settings, ...places } };
+    context.log.stage('translate', `running ${frontEnd.label}, in a copy of the project`);
+    try {
+      const modules = await installPackages(frontEnd, inCopy);
+      const toolchain = await npmTools(frontEnd, inCopy);
+      const build = readScripts(
+        frontEnd.build.folder,
+        [...frontEnd.afterInstall, ...own.scripts],
+        old.root,
+        webpackAsker(toolchain, this.scratch),
+      );
+      refuseUnread(build, pyproject);
+      // webpack leaves alone a file that is right already.
+      for (const name of outputNamesOf(build)) fs.rmSync(path.join(old.root, name), { force: true });
+      let seconds = 0;
+      const written = await old.watch(
+        async () => (seconds = await timed(() => runScript(frontEnd, toolchain, true, inCopy))),
+      );
+      return {
+        build,
+        written: written.filter((name) => !NOISE.test(name) && !isCompilerState(name)),
+        cost: { seconds, installed: sizeOfFolders(modules) },
+      };
+    } catch (error) {
+      if (!(error instanceof WheelpackError) || error.code === 'declaration') throw error;
+      throw declined([
+        {
+          message: `The old build fails in a copy without the files that git ignores:\n${old.asOriginal(error.message)}`,
+        },
+      ]);
+    }
+  }
+
+  private async compare(sides: Sides): Promise<{ loaded: string[]; stopped: readonly string[] }> {
+    await provideParts(['test'], this.context);
+    const { differences, subjects } = compareFiles(sides);
+    const behaviour = await compareBehaviour(subjects, sides, this.scratch);
+    const problems: Problem[] = [...differences, ...compareCode(sides), ...behaviour.differences];
+    if (problems.length > 0) throw declined(problems);
+    return { loaded: subjects.map(({ name }) => name), stopped: behaviour.stopped };
+  }
+
+  /** Builds again without them. Undefined if the files then differ, or the tests fail. */
+  private async withoutNeedless(needless: Needless, { root, written }: Mount): Promise<Needless | undefined> {
+    const file = path.join(this.ours.pathOf(this.own.folder), 'package.json');
+    const sections = entriesAt(peekJson(file)).map(([key, table]) => {
+      const gone =
+        key === 'scripts' ? needless.scripts : /^(d|devD|optionalD)ependencies$/.test(key) ? needless.packages : [];
+      return [
+        key,
+        gone.length === 0 ? table : Object.fromEntries(entriesAt(table).filter(([name]) => !gone.includes(name))),
+      ];
+    });
+    const contents = (): Buffer =>
+      Buffer.concat(
+        written.filter((name) => !BY_PRODUCT.test(name)).flatMap((name) => readBytes(path.join(root, name)) ?? []),
+      );
+    const before = contents();
+    replaceFile(file, formatJson(Object.fromEntries(sections)));
+    this.removeFromOurs(needless.files);
+    const { ok } = await this.wheelpack('package', '--in-place', '--no-cache');
+    return ok && before.equals(contents()) ? needless : undefined;
+  }
+
+  private removeFromOurs(names: readonly string[]): void {
+    for (const name of names) fs.rmSync(path.join(this.ours.root, name), { force: true });
+  }
+
+  private async wheelpack(...words: string[]): Promise<Outcome> {
+    const python = (await openEnvironment(this.context)).interpreter?.executable;
+    const args = [ownFile('cli.js'), ...words, ...(python === undefined ? [] : ['--python', python])];
+    return runProgram(process.execPath, args, { cwd: this.ours.root, env: { ...process.env, NO_COLOR: '1' } });
+  }
+}
+
+/** Throws unless all of a build can be declared. */
+export function refuseUnread(build: OldBuild, pyproject: PyprojectText): void {
+  const reasons =
+    build.outputs.length === 0
+      ? [...build.leftBehind]
+      : carryOver(build, new PyprojectText(pyproject.text, 'pyproject.toml'), {}).left;
+  if (reasons.length > 0) throw notCarriedOver(reasons);
+  if (build.outputs.length === 0) throw notCarriedOver(['the script starts no tool that can be read']);
+}
+
+function outputNamesOf({ outputs, root }: OldBuild): string[] {
+  const isBuilt = ({ file, stylesheet }: OldBuild['outputs'][number]): string[] => [
+    file,
+    ...(stylesheet !== undefined && looksBuilt(stylesheet) ? [stylesheet] : []),
+  ];
+  return outputs.flatMap(isBuilt).map((file) => relativePosix(root, file));
+}
+
+function mountOf({ served, root: from }: OldBuild, root: string, written: readonly string[]): Mount {
+  return {
+    root,
+    written,
+    served: served && { folder: relativePosix(from, served.folder), at: served.at.replace(/\/?$/, '/') },
+  };
+}
+
+function sidesOf(
+  build: OldBuild,
+  { outputs }: CarriedOver,
+  old: Mount,
+  ours: Mount,
+  sources: readonly string[],
+): Sides {
+  const fromRoot = (file: string): string => relativePosix(build.root, file);
+  const entries = outputs.flatMap((output) => output.entries.map(fromRoot));
+  const read = (name: string): [string, string] => [name, readLoosely(path.join(ours.root, name)) ?? ''];
+  const hosts = new Map(sources.filter((name) => HOST_FILE.test(name) && !entries.includes(name)).map(read));
+  return {
+    ...{ old, ours, hosts, emptied: build.emptied, stats: build.stats && fromRoot(build.stats) },
+    outputs: outputs.map((one) => ({
+      ...one,
+      file: fromRoot(one.file),
+      stylesheet: one.stylesheet && fromRoot(one.stylesheet),
+    })),
+    sources: [...hosts.values(), ...sources.filter((name) => SCRIPT_FILE.test(name)).map((name) => read(name)[1])].join(
+      '\n',
+    ),
+  };
+}
+
+async function timed(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return (performance.now() - started) / 1000;
+}
+
+function bytesOf(files: readonly string[]): number {
+  return files.reduce((sum, file) => sum + (fs.lstatSync(file, { throwIfNoEntry: false })?.size ?? 0), 0);
+}
+
+function sizeOf({ root, written }: Mount): number {
+  return bytesOf(written.filter((name) => !BY_PRODUCT.test(name)).map((name) => path.join(root, name)));
+}
+
+function sizeOfFolders(folders: readonly string[]): number {
+  const existing = [...new Set(folders)].filter((folder) => fs.existsSync(folder));
+  return bytesOf(
+    existing.flatMap((folder) =>
+      fs
+        .readdirSync(folder, { recursive: true, withFileTypes: true })
+        .filter((entry) => entry.isFile())
+        .map((entry) => path.join(entry.parentPath, entry.name)),
+    ),
+  );
+}

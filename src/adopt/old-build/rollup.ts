@@ -1,0 +1,107 @@
+// A configuration of Rollup, and the part of Vite's that is one: https://rollupjs.org/configuration-options/
+import path from 'node:path';
+import { buildSync } from 'esbuild';
+import { withoutExtension } from '../../catalog/file-types.js';
+import type { Format } from '../../run/options.js';
+import type { OldBuild } from './old-build.js';
+import { at, isTable, Opaque, plainText } from './plain-values.js';
+import { readPlugin } from './plugins.js';
+
+const FORMATS = new Map<unknown, Format>(
+  Object.entries({
+    es: 'esm',
+    esm: 'esm',
+    module: 'esm',
+    iife: 'iife',
+    umd: 'umd',
+    cjs: 'cjs',
+    commonjs: 'cjs',
+  } as const),
+);
+const HANDLED = /^(input|output|external|plugins|onwarn|onLog|logLevel|watch|cache|preserveEntrySignatures)$/;
+const HANDLED_IN_OUTPUT =
+  /^(file|dir|format|name|globals|exports|plugins|sourcemap\w*|compact|inlineDynamicImports|manualChunks|(entry|chunk|asset)FileNames)$/;
+
+export function formatOf(name: unknown, build: OldBuild): Format {
+  if (!FORMATS.has(name)) build.leave(`the format ${plainText(name) ?? 'is computed'}`);
+  return FORMATS.get(name) ?? 'esm';
+}
+
+export function externalsOf(options: unknown, output: unknown, format: Format, build: OldBuild): string[] {
+  return [at(options, 'external') ?? []].flat().flatMap((id) => {
+    if (typeof id !== 'string') return (build.leave('an external that is a pattern or a function'), []);
+    const global = format === 'iife' || format === 'umd' ? plainText(at(output, 'globals', id)) : undefined;
+    return global === undefined ? id : `${id}=${global}`;
+  });
+}
+
+export function namedInputs(input: unknown): (readonly [string, unknown])[] {
+  return isTable(input)
+    ? Object.entries(input)
+    : [input].flat().map((file) => [withoutExtension(path.basename(String(file))), file] as const);
+}
+
+/** Checks the keys, and reads the plugins. Gives whether one of them minifies. */
+export function checkRollupOptions(options: unknown, output: unknown, where: string, build: OldBuild): boolean {
+  const inner = [where, 'output'].filter(Boolean).join('.');
+  build.leaveOthers(options, where, HANDLED);
+  build.leaveOthers(output, inner, HANDLED_IN_OUTPUT);
+  build.leaveUnless(output, inner, { name: /./, globals: /./, exports: /./ });
+  const plugins = [at(options, 'plugins'), at(output, 'plugins')].flat(2);
+  for (const plugin of plugins) readPlugin(plugin, build);
+  return plugins.some((one) => one instanceof Opaque && one.name.includes('terser'));
+}
+
+/** Rollup gives a global the default export itself, where that is the only one. */
+export function globalExportOf(entry: string | undefined, output: unknown): string | undefined {
+  const manner = at(output, 'exports') ?? 'auto';
+  return manner === 'default' || (manner === 'auto' && exportsOnlyDefault(entry ?? '')) ? 'default' : undefined;
+}
+
+function exportsOnlyDefault(file: string): boolean {
+  try {
+    const { metafile } = buildSync({
+      entryPoints: [file],
+      format: 'esm',
+      write: false,
+      metafile: true,
+      logLevel: 'silent',
+    });
+    return (
+      Object.values(metafile.outputs)
+        .flatMap(({ exports }) => exports)
+        .join() === 'default'
+    );
+  } catch {
+    // The build will say what is wrong with it.
+    return false;
+  }
+}
+
+export function readRollup(config: unknown, build: OldBuild): void {
+  const inputs = namedInputs(at(config, 'input'));
+  for (const output of [at(config, 'output')].flat()) {
+    const minify = checkRollupOptions(config, output, '', build);
+    const format = formatOf(at(output, 'format') ?? 'es', build);
+    const [file, folder, global] = ['file', 'dir', 'name'].map((key) => plainText(at(output, key)));
+    if (file === undefined && folder === undefined)
+      return build.leave('output.file or output.dir is computed, or missing');
+    build.share ||= inputs.length > 1;
+    for (const [name, given] of inputs) {
+      const entries = build.entriesOf(given, build.folder, `the input ${name}`);
+      if (!entries) continue;
+      const script = build.nameFrom(at(output, 'entryFileNames'), '[name].js', name, 'entryFileNames');
+      build.add({
+        entries,
+        file: path.resolve(build.folder, file ?? path.join(folder ?? '', script.name)),
+        format,
+        global,
+        globalExport: global && globalExportOf(entries.at(-1), output),
+        minify,
+        hash: file === undefined && script.hash,
+        chunks: file === undefined,
+        external: externalsOf(config, output, format, build),
+      });
+    }
+  }
+}
