@@ -116,6 +116,9 @@ export function carryOver(build: OldBuild, pyproject: PyprojectText, { guessed, 
     importPathInTree(root, outDir) !== undefined || new WheelPlaces(root, name).takesFrom(fromRoot(outDir));
   const left = [
     ...build.leftBehind,
+    ...(statedName(root) === undefined && isFile(path.join(root, 'setup.py'))
+      ? ['the name that setup.py computes: write it there as plain text']
+      : []),
     ...build.outputs
       .filter((output) => !outputs.includes(output))
       .map(({ file }) => `${fromRoot(file)}, which lies outside the Python package`),

@@ -124,7 +124,7 @@ export const OPTIONS = {
   name: { type: 'string', value: 'NAME', help: 'A module id, npm package or Python package' },
   dryRun: { type: 'boolean', help: 'Show the changes and write nothing' },
   template: { type: 'string', choices: TEMPLATES, help: 'Start a small project of this kind' },
-  translate: { type: 'boolean', help: "Declare the project's build anew, for our engine" },
+  translate: { type: 'boolean', help: "Declare the project's build for our engine, if both give the same" },
   compare: { type: 'boolean', default: true, help: 'With --translate: prove nothing, and run nothing' },
   withGulpfile: { type: 'boolean', aliases: ['gulpfile'], help: 'Add a gulpfile too' },
   buildHook: { type: 'boolean', help: 'Have every build of the wheel build the artifacts' },

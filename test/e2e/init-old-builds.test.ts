@@ -116,8 +116,18 @@ describe('init, on a project that has a build', () => {
       aliases: { '@': './assets', vue: 'vue/dist/vue.esm.js' },
       loaders: { svg: 'text', tpl: 'text' },
       artifacts: {
-        'js/site.js': { entry: ['assets/site.js', 'assets/site.scss'], format: 'iife', 'extract-css': 'css/site.css' },
-        'js/admin.js': { entry: 'assets/admin/index.js', format: 'iife', 'extract-css': 'css/admin.css' },
+        'js/site.js': {
+          entry: ['assets/site.js', 'assets/site.scss'],
+          format: 'iife',
+          'extract-css': 'css/site.css',
+          'stats-name': 'site',
+        },
+        'js/admin.js': {
+          entry: 'assets/admin/index.js',
+          format: 'iife',
+          'extract-css': 'css/admin.css',
+          'stats-name': 'admin',
+        },
       },
     });
     expect(left.join('\n')).to.match(
@@ -144,11 +154,14 @@ describe('init, on a project that has a build', () => {
     expect(site.declared).to.deep.equal({
       sources: 'frontend/src',
       'out-dir': 'src/shop/static',
-      share: true,
-      copy: { 'frontend/public': '.' },
-      artifacts: { 'a.js': { entry: 'frontend/src/a.ts', ...page }, 'b.js': { entry: 'frontend/src/b.ts', ...page } },
+      'public-path': '/',
+      define: { 'process.env.NODE_ENV': '"production"' },
+      artifacts: {
+        'index.html': { entry: 'frontend/index.html', format: 'esm' },
+        'b.js': { entry: 'frontend/src/b.ts', ...page },
+      },
     });
-    expect(site.left.join()).to.match(/index\.html itself is not built.*django-vite/);
+    expect(site.left.join()).to.match(/django-vite/);
     const library = await init(
       config(
         "lib: { entry: 'src/a.ts', name: 'Ui', formats: ['umd'] }, rollupOptions: { external: ['vue'], output: { globals: { vue: 'Vue' } } }",
@@ -169,10 +182,10 @@ describe('init, on a project that has a build', () => {
   });
 
   it('says that it guesses where it cannot read the build, and asks where it cannot guess', async () => {
-    const rollup = { 'package.json': { scripts: { build: 'rollup -c' } } };
-    const { declared, left, ws: guessed } = await init({ ...rollup, 'frontend/index.js': '' });
+    const parcel = { 'package.json': { scripts: { build: 'parcel build' } } };
+    const { declared, left, ws: guessed } = await init({ ...parcel, 'frontend/index.js': '' });
     expect([declared.artifacts['shop.js'].entry, left.length]).to.deep.equal(['frontend/index.js', 2]);
-    expect(left.join()).to.match(/rollup -c.*are guesses/);
+    expect(left.join()).to.match(/parcel build.*are guesses/);
     for (const line of ['artifact', 'package --in-place']) {
       expect(await guessed.fails(line)).to.match(/pyproject.toml:\d+\n.*had to guess/);
     }
@@ -182,7 +195,7 @@ describe('init, on a project that has a build', () => {
 
     const ws = new Workspace({
       ...project('shop', {}, { declared: false }),
-      ...rollup,
+      ...parcel,
       'frontend/odd.js': 'globalThis.n = 1;',
     });
     const lines = /run again:\n([^]*)/.exec(await ws.fails('init'))[1].replace('PATH/OF/ENTRY.js', 'frontend/odd.js');

@@ -4,7 +4,7 @@ import { Scripts } from '../../own-build/scripts.js';
 import { readLoosely } from '../../python/environments/site.js';
 import { relativePosix } from '../../support/disk/files.js';
 import { escapeRegExp } from '../../support/values/escape.js';
-import { entriesAt, peekJson } from '../../support/values/json.js';
+import { dig, entriesAt, peekJson } from '../../support/values/json.js';
 import type { OldBuild } from '../old-build/old-build.js';
 
 const OF_A_BUNDLER =
@@ -30,7 +30,7 @@ export function findNeedless(build: OldBuild, names: readonly string[]): Needles
   const isKept = declared.includes('vitest') && build.tools.has('vite');
   const files = (isKept ? [] : [...build.files]).map((file) => relativePosix(build.root, file));
   const says = (text: string, word: string): boolean =>
-    new RegExp(`(^|[\\s"'/!])${escapeRegExp(word)}($|[\\s"'/!])`).test(text);
+    new RegExp(`(^|[\\s"'!]|(?<!@[\\w-]+)/)${escapeRegExp(word)}($|[\\s"'/!])`).test(text);
 
   const words = [...build.tools, 'webpack-dev-server', ...files.map((name) => path.posix.basename(name))];
   const starts = (name: string): boolean => words.some((word) => says(new Scripts(manifest).textOf([name]), word));
@@ -45,9 +45,14 @@ export function findNeedless(build: OldBuild, names: readonly string[]): Needles
     commands.some((line) => says(line, name)) ||
     texts.some((text) => new RegExp(`["']~?${escapeRegExp(name)}["'/]`).test(text));
   const isImported = (file: string): boolean => texts.some((text) => text.includes(`/${path.posix.parse(file).name}`));
+  const candidates = declared.filter((name) => OF_A_BUNDLER.test(name) && !isUsed(name));
+  const peers = declared
+    .filter((name) => !candidates.includes(name))
+    .map((name) => peekJson(path.join(build.folder, 'node_modules', name, 'package.json')))
+    .flatMap((kept) => entriesAt(kept, 'peerDependencies').filter(([name]) => !dig(kept, 'peerDependenciesMeta', name, 'optional')));
   return {
     files: files.filter((file) => !isImported(file)),
     scripts,
-    packages: declared.filter((name) => OF_A_BUNDLER.test(name) && !isUsed(name)),
+    packages: candidates.filter((name) => !peers.some(([peer]) => peer === name)),
   };
 }

@@ -1,6 +1,9 @@
 // CSS as a list of declarations, in a form that does not depend on who minified it.
 import { transformSync } from 'esbuild';
+import { cachedTool, PINNED_TOOLS } from '../../npm/tools/tool-cache.js';
+import type { Context } from '../../run/step-context.js';
 import type { Problem } from '../../support/messages/errors.js';
+import { importFrom } from '../../support/tools.js';
 import { sortedBy, unique } from '../../support/values/collections.js';
 import type { Mount, Sight } from './page/protocol.js';
 import { Site } from './page/site.js';
@@ -9,6 +12,7 @@ import { differenceOf, type Sides } from './sides.js';
 const STRING = String.raw`"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'`;
 const URLS = new RegExp(String.raw`url\((${STRING}|(?:\\.|[^)\\])*)\)`, 'g');
 const TOKEN = new RegExp(String.raw`${STRING}|url\((?:\\.|[^)"'\\])*\)|\\.|[^"'\\{};,()[\]u]+|.`, 'gs');
+const SPACES = new RegExp(String.raw`(${STRING})|\s*([/,:])\s*|\s+`, 'g');
 /** Names that CSS modules, Vue and Svelte make up. */
 const NAME = /(?<=\.)-?[a-z_][\w-]*|(?<=\[)data-v-\w+|(?<=@keyframes )[\w-]+/gi;
 /** Newer syntax that one tool lowers and another leaves. */
@@ -24,6 +28,25 @@ interface Declaration {
 }
 
 type Sheets = Sight['sheets'];
+
+interface Lightning {
+  transform(options: { filename: string; code: Buffer; minify: boolean; errorRecovery: boolean }): { code: Uint8Array };
+}
+
+/** Lightning CSS knows the values of each property: that `center` is `50%`, say. */
+export async function provideRespelling(context: Context): Promise<Sides['respell']> {
+  const folder = await cachedTool('lightningcss', PINNED_TOOLS.lightningcss, 'Comparing CSS', context);
+  const { transform } = await importFrom<Lightning>(folder, 'lightningcss');
+  return (css) =>
+    Buffer.from(
+      transform({ filename: 'a.css', code: Buffer.from(css), minify: true, errorRecovery: true }).code,
+    ).toString();
+}
+
+/** Minifiers leave the spaces in custom properties and conditions as they were. */
+function tightened(text: string): string {
+  return text.trim().replace(SPACES, (_all, string?: string, sign?: string) => string ?? sign ?? ' ');
+}
 
 /** Splits esbuild's output, which has no comments and no faults. */
 function declarationsIn(css: string): Declaration[] {
@@ -41,7 +64,7 @@ function declarationsIn(css: string): Declaration[] {
           text === '@font-face'
             ? [`${text} ${++faces}`]
             : text.startsWith('@')
-              ? [text]
+              ? [tightened(text)]
               : parts.map((one) => one.trim()).sort(),
         );
       else if (text !== '') {
@@ -50,7 +73,7 @@ function declarationsIn(css: string): Declaration[] {
           (outer, block) => outer.flatMap((one) => block.map((inner) => `${one}${inner} `)),
           [''],
         );
-        found.push(...places.map((place) => ({ place, property, value: value.trim() })));
+        found.push(...places.map((place) => ({ place, property, value: tightened(value) })));
       }
       if (token === '}') blocks.pop();
       parts = [''];
@@ -59,30 +82,40 @@ function declarationsIn(css: string): Declaration[] {
   return found;
 }
 
-function normalised(sheets: Sheets, mount: Mount, emptied: ReadonlySet<string>): string {
+function lowered(css: string): string {
+  return transformSync(css, {
+    loader: 'css',
+    minify: true,
+    legalComments: 'none',
+    supported: LOWERED,
+    logLevel: 'silent',
+  }).code;
+}
+
+function unquoted(given: string): string {
+  return given
+    .replace(/^["']|["']$/g, '')
+    .replace(/\\([\da-f]{1,6}) ?|\\(.)/gis, (_escape, code?: string, sign = '') =>
+      code ? String.fromCodePoint(parseInt(code, 16)) : String(sign),
+    );
+}
+
+function normalised(sheets: Sheets, mount: Mount, { emptied, respell }: Sides): string {
   const site = new Site(mount);
-  const isEmptied = (url: string): boolean =>
-    emptied.has(/^data:\w+\/(?:x-font-|font-)?(\w+)|\.(\w+)([?#].*)?$/.exec(url)?.slice(1, 3).join('') ?? '');
-  const texts = sheets.map(({ css, url: from }) =>
-    transformSync(css.replace(/^\uFEFF/, ''), {
-      loader: 'css',
-      minify: true,
-      legalComments: 'none',
-      supported: LOWERED,
-      logLevel: 'silent',
-    })
-      .code.replace(/^@charset "[^"]*";/, '')
-      .replace(URLS, (_all, given: string) => {
-        const url = given
-          .replace(/^["']|["']$/g, '')
-          .replace(/\\([\da-f]{1,6}) ?|\\(.)/gis, (_escape, code?: string, sign = '') =>
-            code ? String.fromCodePoint(parseInt(code, 16)) : String(sign),
-          );
-        if (url === '' || isEmptied(url)) return 'url()';
-        const plain = url.startsWith('#') || !URL.canParse(url, from) ? url : new URL(url, from).href;
-        return `url(${JSON.stringify(site.identify(url, from) ?? plain)})`;
-      }),
-  );
+  const meaningOf = (url: string, from: string): string => {
+    const kind = /^data:\w+\/(?:x-font-|font-)?(\w+)|\.(\w+)([?#].*)?$/.exec(url)?.slice(1, 3).join('');
+    if (url === '' || emptied.has(kind ?? '')) return '';
+    return (
+      site.identify(url, from) ?? (url.startsWith('#') || !URL.canParse(url, from) ? url : new URL(url, from).href)
+    );
+  };
+  const texts = sheets.map(({ css, url: from }) => {
+    const plain = lowered(css.replace(/^\uFEFF/, '')).replace(
+      URLS,
+      (_all, given: string) => `url(${JSON.stringify(meaningOf(unquoted(given), from))})`,
+    );
+    return lowered(respell(plain)).replace(/^@charset "[^"]*";/, '');
+  });
   return texts.join('');
 }
 
@@ -111,7 +144,7 @@ export interface StyleComparison {
 }
 
 export function compareStyles(what: string, old: Sheets, ours: Sheets, sides: Sides): StyleComparison {
-  const [before, after] = [normalised(old, sides.old, sides.emptied), normalised(ours, sides.ours, sides.emptied)];
+  const [before, after] = [normalised(old, sides.old, sides), normalised(ours, sides.ours, sides)];
   // A name that stands in none of the project's files is one that nothing can rely on.
   const madeUp = (css: string, other: string): string[] => {
     const others = new Set(other.match(NAME));

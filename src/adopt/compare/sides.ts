@@ -19,6 +19,8 @@ export interface Sides {
   readonly hosts: ReadonlyMap<string, string>;
   /** The same, and its scripts. */
   readonly sources: string;
+  /** Gives CSS with each value in one spelling. */
+  respell(css: string): string;
 }
 
 export function textOf({ root }: Mount, name: string): string {

@@ -32,6 +32,7 @@ import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.j
 import { BY_PRODUCT, compareFiles } from './files.js';
 import { findNeedless, type Needless } from './needless.js';
 import type { Mount } from './page/protocol.js';
+import { provideRespelling } from './rules.js';
 import type { Sides } from './sides.js';
 
 const HOST_FILE = /\.(py|html?|jinja2?|j2|tmpl|tpl|mako|pt|xml|ya?ml)$/;
@@ -95,10 +96,14 @@ class Trial {
 
     log.stage('translate', 'comparing them');
     const sources = names.filter((name) => !written.includes(name));
-    const { stopped, loaded } = await this.compare(sidesOf(build, carried, old, ours, sources));
+    const { stopped, loaded } = await this.compare({
+      ...sidesOf(build, carried, old, ours, sources),
+      respell: await provideRespelling(this.context),
+    });
+    log.stage('translate', 'building again without what only the old build needs');
     const needless = await this.withoutNeedless(findNeedless(build, sources), ours);
     const seconds = await timed(() => this.wheelpack('bundle', '--no-cache'));
-    const installed = sizeOfFolders([path.join(this.ours.root, '.wheelpack', 'node_modules')]);
+    const installed = sizeOfFolders(['node_modules', 'npm'].map((name) => path.join(this.ours.root, '.wheelpack', name)));
     return {
       ...{ carried, loaded, stopped, needless, checks: [...build.checks], isEs5: year === 5 },
       old: { ...cost, written, bytes: sizeOf(old) },
@@ -224,7 +229,7 @@ function sidesOf(
   old: Mount,
   ours: Mount,
   sources: readonly string[],
-): Sides {
+): Omit<Sides, 'respell'> {
   const fromRoot = (file: string): string => relativePosix(build.root, file);
   const entries = outputs.flatMap((output) => output.entries.map(fromRoot));
   const read = (name: string): [string, string] => [name, readLoosely(path.join(ours.root, name)) ?? ''];

@@ -7,7 +7,7 @@ import type { AskWebpack } from './ask-webpack.js';
 import { configurationOf, readCommand } from './commands.js';
 import { OldBuild } from './old-build.js';
 
-const RUNNERS = /^(npm|pnpm|yarn|bun|run-[sp]|npm-run-all2?|concurrently)$/;
+const RUNNERS = /^(npm|pnpm|yarn|jlpm|bun|run-[sp]|npm-run-all2?|concurrently)$/;
 const WORDS_OF_RUNNERS = /^(run(-script)?|-[sp]|--(silent|parallel|sequential|serial|if-present))$/;
 /** The script that makes a release, before those for development. */
 const RANKS = [

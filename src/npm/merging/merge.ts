@@ -66,7 +66,9 @@ export function mergeNpm(catalog: Catalog, settings: Settings, workspaces = new 
   };
   for (const [name, peer] of merged.peerDependencies) {
     const direct = merged.dependencies.get(name);
-    const claims = [...peer.prevailing, ...(direct?.prevailing ?? [])];
+    const installing = direct?.prevailing ?? [];
+    // As for npm, a package's own dependency counts in place of its peer.
+    const claims = [...peer.prevailing.filter(({ by }) => !installing.some((one) => one.by === by)), ...installing];
     if (!settle(claims, combine, settings.onConflict)) problems.add(conflict(`"${name}"`, claims, catalog.packages));
   }
   problems.throwIfAny('npm');

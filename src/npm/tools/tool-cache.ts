@@ -37,6 +37,7 @@ export const PINNED_TOOLS = {
   typedoc: '0.28.20',
   jsdoc: '4.0.5',
   'patch-package': '8.0.1',
+  lightningcss: '1.33.0',
 };
 
 export type ToolName = keyof typeof PINNED_TOOLS;

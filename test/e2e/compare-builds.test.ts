@@ -1,0 +1,78 @@
+// What a comparison of two builds sees, and what it lets pass.
+import { expect } from 'chai';
+import { compareBehaviour } from '../../src/adopt/compare/behaviour.js';
+import { compareCode } from '../../src/adopt/compare/code.js';
+import { compareStyles } from '../../src/adopt/compare/rules.js';
+import type { Sides } from '../../src/adopt/compare/sides.js';
+import { Workspace, type Files } from '../support/workspace.js';
+
+function sidesOf(old: Files, ours: Files, sources = ''): Sides {
+  const mount = (files: Files) => ({ root: new Workspace(files).root, written: Object.keys(files) });
+  return {
+    old: mount(old),
+    ours: mount(ours),
+    outputs: [],
+    emptied: new Set(),
+    hosts: new Map(),
+    sources,
+    respell: (css) => css,
+  };
+}
+
+describe('comparing two builds', () => {
+  it('tells CSS that means something else from CSS that is written in another way', () => {
+    const sides = sidesOf({ 'a.png': 'dot' }, {}, '<p class="card">');
+    const sheet = (css: string) => [{ css, url: 'https://site.invalid/project/a.css' }];
+    const differs = ([old, ours]: string[]) =>
+      compareStyles('', sheet(old), sheet(ours), sides).difference !== undefined;
+    const same = [
+      ['a, b { color: #ff0000 }', 'b{color:red}a{color:red}'],
+      ['a { b { top: 0px } }', 'a b{top:0}'],
+      ['a{background:url(a.png)}', 'a{background:url("data:image/png;base64,ZG90")}'],
+      ['._card_1x{top:0}', '.card-9z{top:0}'],
+    ];
+    const other = [
+      ['.a{margin:0}.b{margin-top:1px}', '.b{margin-top:1px}.a{margin:0}'],
+      ['@media print{a{top:0}}', 'a{top:0}'],
+      ['a{content:"a, b"}', 'a{content:"a,b"}'],
+      ['a{background:url(a.png)}', 'a{background:url(b.png)}'],
+      ['.card{top:0}', '.card-9z{top:0}'],
+      ['@layer a,b;', '@layer b,a;'],
+    ];
+    expect([same.filter(differs), other.filter((pair) => !differs(pair))]).to.deep.equal([[], []]);
+  });
+
+  it('sees a name that has lost its value, in code that never runs', () => {
+    const [problem] = compareCode(sidesOf({ 'a.js': 'onclick = () => 1' }, { 'a.js': 'onclick = () => __VERSION__' }));
+    expect(problem.message).to.contain('supplies __VERSION__');
+  });
+
+  it('sees each thing that a script does as it loads [full]', async () => {
+    // Each stands where N is 1 in one build and 2 in the other.
+    const scripts = {
+      'its errors': 'Promise.reject(new RangeError(N))',
+      'its globals': 'jQuery.fn.shop = { size: N }',
+      'its exports': "import { h } from 'preact'; h(); export default await Promise.resolve(N)",
+      'its requests': "addEventListener('load', () => setTimeout(() => fetch('/api/' + N), 500))",
+      'its console': "console.warn('level ' + N)",
+      'its storage': 'localStorage.n = N',
+      'its DOM': "document.addEventListener('DOMContentLoaded', () => document.querySelector('#app').append(N))",
+      'other CSS rules':
+        "document.head.appendChild(document.createElement('style')).sheet.insertRule('p{order:' + N + '}')",
+      nothing: '{ window.id = [Math.random(), Date.now()]; const localN = {}; localN.missing(); }',
+    };
+    const filesWith = (n: string) =>
+      Object.fromEntries(Object.values(scripts).map((code, index) => [`${index}.js`, code.replace(/N\b/g, n)]));
+    const sides = sidesOf(filesWith('1'), filesWith('2'));
+    const subjects = Object.keys(scripts).map((aspect, index) => ({
+      ...{ name: `${index}.js`, format: aspect === 'its exports' ? 'esm' : 'iife', externals: [], inline: false },
+      old: { mount: sides.old, files: [`${index}.js`] },
+      ours: { mount: sides.ours, files: [`${index}.js`] },
+    }));
+    const { differences, stopped } = await compareBehaviour(subjects, sides, new Workspace().root);
+    expect(differences.map(({ message }) => /(?:differs in|gives) (.*):/.exec(message)?.[1] ?? message)).to.deep.equal(
+      Object.keys(scripts).slice(0, -1),
+    );
+    expect(stopped.at(-1)).to.equal('8.js (TypeError: … is not a function)');
+  });
+});

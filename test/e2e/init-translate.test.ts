@@ -1,0 +1,165 @@
+// `init --translate`, with the real tools on the other side.
+import { expect } from 'chai';
+import { parse } from 'smol-toml';
+import { showPage } from '../support/browser.js';
+import { project } from '../support/packages.js';
+import { Workspace, type Files } from '../support/workspace.js';
+
+const ESBUILD = { esbuild: '0.28.2' };
+const STATIC = 'src/shop/static';
+
+function shop(build: string, devDependencies: object, files: Files) {
+  const ws = new Workspace({
+    ...project('shop', {}, { declared: false, backend: 'flit' }),
+    'package.json': { scripts: { build }, devDependencies },
+    ...files,
+  });
+  ws.env.npm_config_prefer_offline = 'true';
+  return ws;
+}
+
+async function translated(ws: Workspace) {
+  const { 'pyproject.toml': _old, ...before } = ws.snapshot('.');
+  const { stdout } = await ws.ok('init --translate');
+  expect(ws.snapshot('.')).to.include(before);
+  expect(ws.list('.').filter((name) => !(name in before) && name !== '.gitignore')).to.deep.equal(['pyproject.toml']);
+  return { stdout, declared: JSON.parse(JSON.stringify(parse(ws.read('pyproject.toml')))).tool.wheelpack };
+}
+
+async function declined(ws: Workspace) {
+  const before = ws.snapshot('.');
+  const output = await ws.fails('init --translate');
+  expect(ws.snapshot('.')).to.deep.equal(before);
+  return output;
+}
+
+describe('init --translate', () => {
+  it('declines what it cannot read before it runs anything, and leaves own-build', async () => {
+    const ws = shop(`esbuild js/a.js --outdir=${STATIC} && node stamp.js`, ESBUILD, {
+      'js/a.js': '',
+      'stamp.js': "require('fs').writeFileSync(__dirname + '/ran', '');",
+    });
+    await ws.ok('init');
+    expect(await declined(ws)).to.match(
+      /without --bundle[^]*stamp\.js: the call of fs\.writeFileSync[^]*nothing was changed/,
+    );
+  });
+
+  it('has keys for one export as the global, for the name in the stats, and for chunks of an inline script', async () => {
+    const toml = `[tool.wheelpack]\nstats = "stats.json"\npublic-path = "/dist"\nlint = false
+      artifacts."js/a.js" = { entry = "js/a.js", format = "iife", global = "load", global-export = "default", stats-name = "main" }
+      artifacts."b.js" = { entry = "js/a.js", format = "umd", global = "load", global-export = "default" }`;
+    const ws = new Workspace({
+      ...project('shop', {}, { declared: false, toml }),
+      'js/a.js': "export default () => import('./late.js');",
+      'js/late.js': 'export const n = 7;',
+    });
+    await ws.ok('artifact');
+    expect(Object.keys(ws.json('stats.json').chunks)).to.deep.equal(['b', 'main']);
+    for (const name of ['js/a.js', 'b.js']) {
+      const n = await showPage(ws.root, `<script>${ws.read(`dist/${name}`)}</script>`, (page) =>
+        page.evaluate('load().then(({ n }) => n)'),
+      );
+      expect(n, name).to.equal(7);
+    }
+  });
+
+  it('has webpack load its configuration, runs the tests, and says truly what can go [full]', async () => {
+    const tools = {
+      webpack: '5.113.0',
+      'webpack-cli': '6.0.1',
+      'webpack-bundle-tracker': '3.2.4',
+      'mini-css-extract-plugin': '2.10.2',
+      'css-loader': '7.1.5',
+    };
+    const ws = shop(
+      'webpack --mode production --output-public-path /static/',
+      { ...tools, ms: '2.1.3' },
+      {
+        'webpack.config.js': `const Css = require('mini-css-extract-plugin'), Tracker = require('webpack-bundle-tracker');
+        const entry = {};
+        for (let n = 0; n < 1; n++) entry['page' + n] = './js/main.js';
+        module.exports = {
+          entry, externals: { jquery: 'jQuery' },
+          output: { path: __dirname + '/${STATIC}', filename: ({ chunk }) => 'js/' + chunk.name + '-[contenthash].js', chunkFilename: '[id].js', library: { name: 'week', type: 'var', export: 'default' } },
+          module: { rules: [{ test: /\\.css$/, use: [Css.loader, 'css-loader'] }] },
+          plugins: [new Css(), new Tracker({ path: __dirname, filename: 'stats.json' })],
+        };`,
+        'js/main.js':
+          "import $ from 'jquery'; import './main.css'; $.fn.shop = 1; import('./late.js'); export { default } from './week.js';",
+        'js/week.js': "import ms from 'ms'; export default () => ms('1w');",
+        'js/week.test.js':
+          "import week from './week.js'; it('has days', () => { if (week() % 864e5) throw Error(); });",
+        'js/late.js': "document.getElementById('app').textContent = 'late';",
+        'js/main.css': 'p { color: #ff0000; background: url(dot.png) center }',
+        'js/dot.png': 'dot',
+      },
+    );
+    await ws.ok('init');
+    const { stdout, declared } = await translated(ws);
+    expect(declared)
+      .to.include({ 'public-path': '/static/', stats: 'stats.json' })
+      .and.not.to.have.property('own-build');
+    expect(declared.artifacts['js/page0.js']).to.include({
+      global: 'week',
+      'global-export': 'default',
+      'stats-name': 'page0',
+    });
+    expect(stdout).to.match(
+      /1 passed[^]*build +[\d.]+ s +[\d.]+ s[^]*npm packages +\d\d\.\d MB +0\.\d MB[^]*files: webpack\.config\.js[^]*cannot see/,
+    );
+    expect(/- npm packages: (.*)/.exec(stdout)[1].split(', ')).to.have.members(Object.keys(tools));
+  });
+
+  it("carries over Vite's page, base and .env.production, with other names for its CSS modules [full]", async () => {
+    const ws = shop(
+      'vite build',
+      { vite: '6.4.6' },
+      {
+        'vite.config.mjs': `export default { root: 'web', base: '/${STATIC}/', build: { outDir: '../${STATIC}' } };`,
+        'web/.env': 'VITE_API=/dev',
+        'web/.env.production': 'VITE_API=/api',
+        'web/index.html':
+          '<!doctype html><link rel="icon" href="/icon.png"><p></p><script type="module" src="/src/main.js"></script>',
+        'web/public/icon.png': 'icon',
+        'web/src/card.module.css': '.card { padding: 32px; background: url(./dot.svg) }',
+        'web/src/dot.svg': '<svg xmlns="http://www.w3.org/2000/svg">\n  <circle r="1"/>\n</svg>',
+        'web/src/main.js': `import styles from './card.module.css';
+        Object.assign(document.querySelector('p'), { className: styles.card, onclick: () => import.meta.env.BASE_URL + import.meta.env.VITE_API });`,
+      },
+    );
+    await translated(ws);
+    await ws.ok('package --in-place');
+    const seen = await showPage(ws.root, ws.read(`${STATIC}/index.html`), (page) =>
+      page.evaluate(
+        "[document.querySelector('p').onclick(), getComputedStyle(document.querySelector('p')).paddingTop]",
+      ),
+    );
+    expect(seen).to.deep.equal([`/${STATIC}//api`, '32px']);
+  });
+
+  it('says each way in which the builds differ, and changes nothing [full]', async () => {
+    const ws = shop(`esbuild js/a.js --bundle --loader:.png=file --asset-names=[name] --outdir=${STATIC}`, ESBUILD, {
+      'js/a.js': "import './a.css'; window.onclick = () => { clicks = 1; }; document.title = typeof import.meta.env;",
+      'js/a.css': 'p { color: red; background: url(logo.png) }',
+      'js/logo.png': 'logo',
+      'src/shop/templates/base.html': `<img src="{% static 'logo.png' %}">`,
+      // esbuild does not read it, and we do.
+      'postcss.config.cjs':
+        "module.exports = { plugins: [{ postcssPlugin: 'a', Declaration: { color: (one) => { one.value = 'blue'; } } }] };",
+    });
+    const output = await declined(ws);
+    expect(output).to.contain(`Ours has no ${STATIC}/logo.png, which src/shop/templates/base.html names`);
+    expect(output).to.contain('assigns to clicks without declaring it');
+    expect(output).to.match(/its DOM:\n.*old: +"undefined" in.*\n.*ours: "object" in/);
+    expect(output).to.match(/CSS rules:\n.*old: +p { color: red }\n.*ours: p { color: #00f }/);
+  });
+
+  it('declines if the tests fail on ours [full]', async () => {
+    const ws = shop(`esbuild js/a.js --bundle --outdir=${STATIC}`, ESBUILD, {
+      'js/a.js': '',
+      'js/a.test.js': "it('adds up', () => { throw Error('it does not'); });",
+    });
+    expect(await declined(ws)).to.match(/the tests fail[^]*it does not/);
+  });
+});

@@ -1,0 +1,113 @@
+// The closed list: what is neither carried over nor harmless is named.
+import { expect } from 'chai';
+import { readScripts } from '../../src/adopt/old-build/find.js';
+import { Workspace, type Files } from '../support/workspace.js';
+
+function read(scripts: string | object, files: Files = {}) {
+  const manifest = { scripts: typeof scripts === 'string' ? { build: scripts } : scripts };
+  const { root } = new Workspace({ 'package.json': manifest, 'a.js': '', ...files });
+  return readScripts(root, ['build'], root);
+}
+
+const ESBUILD = 'esbuild a.js --bundle --outdir=out';
+const webpack =
+  (keys: string, files: Files = {}) =>
+  () =>
+    read('webpack', { 'webpack.config.js': `module.exports = { entry: './a.js', ${keys} };`, ...files });
+const vite =
+  (keys: string, files: Files = {}, head = '') =>
+  () =>
+    read('vite build', {
+      'vite.config.js': `${head} export default { build: { rollupOptions: { input: 'a.js' } }, ${keys} };`,
+      ...files,
+    });
+const program = (code: string) => () =>
+  read('node b.js', {
+    'b.js': `const fs = require('fs'), options = { entryPoints: ['a.js'], bundle: true, outdir: 'out' }, build = () => require('esbuild').build(options); ${code}`,
+  });
+const rule = (use: string, files?: Files) => webpack(`module: { rules: [{ test: /\\.js$/, use: ${use} }] }`, files);
+
+const REASONS: Record<string, () => ReturnType<typeof read>> = {
+  'the command cp a b': () => read({ build: ESBUILD, postbuild: 'cp a b' }),
+  'the command python gen.py': () => read({ build: ESBUILD, prebuild: 'python gen.py' }),
+  'the command npm run build --prefix other': () => read(`${ESBUILD} && npm run build --prefix other`),
+  'takes a value from the shell': () => read(`${ESBUILD} --define:V=$V`),
+  'platform = "node"': () => read(`${ESBUILD} --platform=node`),
+  jsxFactory: () => read(`${ESBUILD} --jsx-factory=h`),
+  'esbuild prefers a.ts': () => read(ESBUILD, { 'a.ts': '' }),
+  'a relative path for .png': () =>
+    read(`${ESBUILD} --loader:.png=file`, { 'a.js': "import a from './a.png'; img.src = STATIC + a;" }),
+  'API has two meanings': () => read(`${ESBUILD} --define:API=1 && ${ESBUILD}2 --define:API=2`),
+  'the call of fs.copyFileSync': program("build().then(() => fs.copyFileSync('a', 'b'));"),
+  'an "if" whose condition is computed': program("if (fs.existsSync('x')) options.minify = true; build();"),
+  ForStatement: program('for (;;) options.minify = true; build();'),
+  'the call of unshift': program('options.entryPoints.unshift(1); build();'),
+  'the variable API': program("options.define = { API: JSON.stringify(process.env.API || '/') }; build();"),
+  "the project's version": program(
+    "options.define = { V: JSON.stringify(require('./package.json').version) }; build();",
+  ),
+  'output.crossOriginLoading': webpack("output: { crossOriginLoading: 'anonymous' }"),
+  'resolve.extensions has .web.js': webpack("resolve: { extensions: ['.web.js', '.js'] }"),
+  'optimization.sideEffects': webpack('optimization: { sideEffects: false }'),
+  'target = "node"': webpack("target: 'node'"),
+  'externals.fs': webpack("externals: { fs: 'commonjs fs' }"),
+  'compress.drop_console': webpack(
+    "optimization: { minimizer: [new (require('terser-webpack-plugin'))({ terserOptions: { compress: { drop_console: true } } })] }",
+  ),
+  'modules.localIdentName': rule("[{ loader: 'css-loader', options: { modules: { localIdentName: '[local]' } } }]"),
+  "Babel's plugin macros": rule("'babel-loader'", { '.babelrc': { plugins: ['macros'] } }),
+  'useBuiltIns = "usage"': rule("'babel-loader'", {
+    'babel.config.js': "module.exports = { presets: [['@babel/preset-env', { useBuiltIns: 'usage' }]] };",
+  }),
+  emitDecoratorMetadata: rule("'ts-loader'", { 'tsconfig.json': { compilerOptions: { emitDecoratorMetadata: true } } }),
+  'css.modules': vite('css: { modules: {} }'),
+  'resolve.conditions': vite("resolve: { conditions: ['x'] }"),
+  'options.babel': vite('plugins: [react({ babel: {} })]', {}, "import react from '@vitejs/plugin-react';"),
+  'VITE_KEY depends on the machine': vite('', {
+    'a.js': 'import.meta.env.VITE_KEY',
+    '.env': 'VITE_KEY=a',
+    '.env.local': 'VITE_KEY=b',
+  }),
+  'vite --ssr': () => read('vite build --ssr'),
+  'output.banner': () =>
+    read('rollup -c', {
+      'rollup.config.mjs': "export default { input: 'a.js', output: { file: 'b.js', banner: 'x' } };",
+    }),
+  'tailwindcss.content': () => read('tailwindcss -i a.css -o b.css --content=x', { 'a.css': '' }),
+};
+
+describe('reading an old build', () => {
+  for (const [reason, build] of Object.entries(REASONS)) {
+    it(`names ${reason}`, () => expect([...build().leftBehind].join('\n')).to.contain(reason));
+  }
+
+  it('has nothing to say of what is usual', () => {
+    const builds = [
+      read(
+        {
+          build: 'rimraf out && tsc --noEmit && run-p make:*',
+          'make:js': ESBUILD,
+          'make:css': 'tailwindcss -i a.css -o out/b.css -m',
+        },
+        { 'a.css': '' },
+      ),
+      program('if (require.main === module) build().then(() => console.log(1)).catch(() => process.exit(1));')(),
+      rule("'babel-loader'", {
+        '.babelrc': { presets: ['@babel/preset-env', ['@babel/react', { runtime: 'automatic' }]] },
+      })(),
+      vite('plugins: [react()], server: { port: process.env.PORT }', {}, "import react from '@vitejs/plugin-react';")(),
+    ];
+    expect(builds.flatMap(({ leftBehind }) => [...leftBehind])).to.deep.equal([]);
+    expect(builds.map(({ outputs }) => outputs.length)).to.deep.equal([2, 1, 1, 1]);
+  });
+
+  it("gives Rollup's global the default export, where that is the only one", () => {
+    const config = {
+      'rollup.config.mjs': "export default { input: 'a.js', output: { file: 'b.js', format: 'iife', name: 'A' } };",
+    };
+    const exported = ['export default 1;', 'export default 1; export const b = 2;'].map(
+      (code) => read('rollup -c', { ...config, 'a.js': code }).outputs[0].globalExport,
+    );
+    expect(exported).to.deep.equal(['default', undefined]);
+  });
+});
