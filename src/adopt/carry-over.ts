@@ -50,11 +50,12 @@ export function carryOver(build: OldBuild, pyproject: PyprojectText, { guessed, 
   // A build may also write for npm, or for the documentation.
   const forWheel = own.filter(({ file }) => importPathInTree(root, path.dirname(file)) !== undefined);
   const outputs = forWheel.length > 0 ? forWheel : own;
-  if (outputs.length === 0)
+  if (outputs.length === 0) {
     throw new WheelpackError('declaration', {
       file: root,
       message: 'The build writes nothing in this project, so nothing was changed.',
     });
+  }
   const written = outputs.flatMap(({ file, stylesheet = file }) => [file, stylesheet]);
   const copied = [...build.copy].map(([from, to]) => (isFile(from) || path.extname(to) ? path.dirname(to) : to));
   const outDir = commonFolder([...written.map((file) => path.dirname(file)), ...copied]);
@@ -165,8 +166,9 @@ function artifactOf(output: OldOutput, outDir: string, fromRoot: (file: string) 
     ...{ entry: entry.length === 1 ? entry[0] : entry, minify, 'keep-names': output.keepNames, hash, external, target },
     'stats-name': statsName === withoutExtension(relativePosix(outDir, file)) ? undefined : statsName,
   };
-  if (root !== undefined)
+  if (root !== undefined) {
     return { ...common, format, root: root === path.dirname(entries[0] ?? '') ? undefined : fromRoot(root) };
+  }
   if (file.endsWith('.css')) return common;
   return {
     entry: undefined,

@@ -77,15 +77,17 @@ async function declare(root: string, pyproject: PyprojectText, edits: Edits, con
   const project = { root, name: name ?? nameOfFolder(root), pyproject, edits };
   if (context.settings.translate) {
     const isInManifest = declarations.slice(1).some((one) => dig(one, 'own-build') ?? dig(one, 'ownBuild'));
-    if (isInManifest)
+    if (isInManifest) {
       throw cannotTranslate(
         root,
         'declares its own build in a package.json',
         'Move that to pyproject.toml, and run again.',
       );
+    }
     if (!states('own-build', 'ownBuild') && states('artifacts')) return { next: 'package' };
-    if (hasEntryPoint || states('artifacts'))
+    if (hasEntryPoint || states('artifacts')) {
       throw cannotTranslate(root, 'has modules or artifacts for our engine already', 'Add the others by hand.');
+    }
     return translateOwnBuild(project, context);
   }
   if (states('own-build', 'ownBuild')) {

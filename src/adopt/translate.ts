@@ -45,14 +45,16 @@ export async function translateOwnBuild(project: Project, context: Context): Pro
       hint: 'Leave out --translate.',
     });
   }
-  if (!own)
+  if (!own) {
     throw declined([{ message: 'There is no build script here that can run, so there is nothing to compare with.' }]);
-  if (!read)
+  }
+  if (!read) {
     throw notCarriedOver([
       own.command
         ? `the command ${own.command.join(' ')}`
         : 'several builds: a project has one declaration for our engine',
     ]);
+  }
 
   const { refuseUnread, tryTranslation } = await import('./compare/trial.js');
   // webpack is asked itself, once it is installed.

@@ -74,7 +74,8 @@ describe('init, on a project that has a build', () => {
       true,
       { 'bundle.js': { entry: 'js/src/main.ts', format: 'iife', global: 'Shop', 'extract-css': true, chunks: false } },
     ]);
-    expect([left, ws.has('ran'), ws.has('js/ran')]).to.deep.equal([['js/build.mjs: the plugin mine'], false, false]);
+    expect(left).to.deep.equal(['js/build.mjs: the plugin mine', 'js/build.mjs: the call of fs.writeFileSync']);
+    expect([ws.has('ran'), ws.has('js/ran')]).to.deep.equal([false, false]);
   });
 
   it('reads a webpack configuration that is merged from two files', async () => {
@@ -170,7 +171,7 @@ describe('init, on a project that has a build', () => {
     expect([library.declared.external, library.declared.artifacts]).to.deep.equal([
       ['vue=Vue'],
       {
-        'ui.umd.js': {
+        'ui.umd.cjs': {
           entry: 'frontend/src/a.ts',
           format: 'umd',
           global: 'Ui',

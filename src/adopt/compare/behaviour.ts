@@ -52,11 +52,12 @@ export async function compareBehaviour(
       differenceOf(`${name}, ${situation}, differs in its ${aspect}`, old[aspect], ours[aspect].map(rename)),
     );
     // One situation is enough to tell of.
-    if (!differences.get(name)?.length)
+    if (!differences.get(name)?.length) {
       differences.set(
         name,
         [...others, difference].filter((one) => one !== undefined),
       );
+    }
     stopped.set(name, stopped.has(name) && stopped.get(name) === undefined ? undefined : old.errors[0]);
   }
   return {

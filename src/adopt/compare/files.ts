@@ -81,9 +81,9 @@ export function compareFiles(sides: Sides): FileComparison {
     else if (
       named.has(name) ||
       readBytes(path.join(old.root, name))?.equals(readBytes(path.join(ours.root, name)) ?? Buffer.alloc(0))
-    )
+    ) {
       continue;
-    else if (name.endsWith('.css')) add(compareSheets(name, [name], [name], sides));
+    } else if (name.endsWith('.css')) add(compareSheets(name, [name], [name], sides));
     else if (!SCRIPT.test(name)) add({ message: `${name} has other contents.` });
     else {
       // webpack minifies what it copies.

@@ -49,7 +49,9 @@ export function findNeedless(build: OldBuild, names: readonly string[]): Needles
   const peers = declared
     .filter((name) => !candidates.includes(name))
     .map((name) => peekJson(path.join(build.folder, 'node_modules', name, 'package.json')))
-    .flatMap((kept) => entriesAt(kept, 'peerDependencies').filter(([name]) => !dig(kept, 'peerDependenciesMeta', name, 'optional')));
+    .flatMap((kept) =>
+      entriesAt(kept, 'peerDependencies').filter(([name]) => !dig(kept, 'peerDependenciesMeta', name, 'optional')),
+    );
   return {
     files: files.filter((file) => !isImported(file)),
     scripts,

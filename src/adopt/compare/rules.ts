@@ -59,7 +59,7 @@ function declarationsIn(css: string): Declaration[] {
     else if (token === ',') parts.push('');
     else {
       const text = parts.join().trim();
-      if (token === '{')
+      if (token === '{') {
         blocks.push(
           text === '@font-face'
             ? [`${text} ${++faces}`]
@@ -67,7 +67,7 @@ function declarationsIn(css: string): Declaration[] {
               ? [tightened(text)]
               : parts.map((one) => one.trim()).sort(),
         );
-      else if (text !== '') {
+      } else if (text !== '') {
         const [property = '', value = ''] = text.startsWith('@') ? text.split(/\b(?<=\w)(.*)/s) : text.split(/:(.*)/s);
         const places = blocks.reduce(
           (outer, block) => outer.flatMap((one) => block.map((inner) => `${one}${inner} `)),

@@ -103,7 +103,9 @@ class Trial {
     log.stage('translate', 'building again without what only the old build needs');
     const needless = await this.withoutNeedless(findNeedless(build, sources), ours);
     const seconds = await timed(() => this.wheelpack('bundle', '--no-cache'));
-    const installed = sizeOfFolders(['node_modules', 'npm'].map((name) => path.join(this.ours.root, '.wheelpack', name)));
+    const installed = sizeOfFolders(
+      ['node_modules', 'npm'].map((name) => path.join(this.ours.root, '.wheelpack', name)),
+    );
     return {
       ...{ carried, loaded, stopped, needless, checks: [...build.checks], isEs5: year === 5 },
       old: { ...cost, written, bytes: sizeOf(old) },

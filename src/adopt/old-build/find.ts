@@ -67,11 +67,13 @@ export function readScripts(folder: string, names: readonly string[], root: stri
       const tool = program.startsWith('@') ? program : path.basename(program);
       build.readFrom(path.join(folder, 'package.json'));
       const started = RUNNERS.test(tool) ? scriptsStartedBy(args, [...scripts.keys()]) : undefined;
-      if (words.some((word) => /\$[\w{(]|%\w+%|`/.test(word)))
+      if (words.some((word) => /\$[\w{(]|%\w+%|`/.test(word))) {
         build.leave(`the script "${name}" takes a value from the shell`);
+      }
       if (!started) readCommand({ tool, args, env }, build, askWebpack);
-      for (const next of started ?? [])
+      for (const next of started ?? []) {
         follow(next, args.includes('--') ? args.slice(args.indexOf('--') + 1) : [], env, inner);
+      }
     }
     follow(`post${name}`, [], outer, inner);
   };

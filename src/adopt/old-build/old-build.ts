@@ -77,9 +77,9 @@ export class OldBuild {
     const isStyle = output.entries.every((entry) => path.isAbsolute(entry) && /\.(s?css|sass|less|pcss)$/.test(entry));
     const file = isStyle ? (output.stylesheet ?? output.file.replace(/\.[cm]?js$/, '.css')) : output.file;
     this.origins.add(this.origin);
-    if (this.outputs.some((other) => other.file === file))
+    if (this.outputs.some((other) => other.file === file)) {
       this.leave(`${relativePosix(this.root, file)} is written twice`);
-    else this.outputs.push({ ...output, file });
+    } else this.outputs.push({ ...output, file });
   }
 
   leave(what: string): void {
@@ -124,8 +124,9 @@ export class OldBuild {
       const [theirs, ours] = [endings.map((one) => stem + one), scriptSpellings(stem)].map((all) =>
         all.find((one) => files.has(one)),
       );
-      if (theirs !== undefined && theirs !== ours)
+      if (theirs !== undefined && theirs !== ours) {
         this.leave(`${where} prefers ${relativePosix(this.root, theirs)}, and we another of that name`);
+      }
     }
   }
 

@@ -125,8 +125,9 @@ export class ScriptReader {
         break;
       case 'ExpressionStatement': {
         const values = [this.value(node.expression, scope)].flat();
-        if (node.expression.type !== 'AssignmentExpression')
+        if (node.expression.type !== 'AssignmentExpression') {
           this.effects.push(...values.filter((one) => one instanceof Opaque));
+        }
         break;
       }
       case 'FunctionDeclaration':

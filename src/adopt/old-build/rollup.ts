@@ -84,8 +84,9 @@ export function readRollup(config: unknown, build: OldBuild): void {
     const minify = checkRollupOptions(config, output, '', build);
     const format = formatOf(at(output, 'format') ?? 'es', build);
     const [file, folder, global] = ['file', 'dir', 'name'].map((key) => plainText(at(output, key)));
-    if (file === undefined && folder === undefined)
+    if (file === undefined && folder === undefined) {
       return build.leave('output.file or output.dir is computed, or missing');
+    }
     build.share ||= inputs.length > 1;
     for (const [name, given] of inputs) {
       const entries = build.entriesOf(given, build.folder, `the input ${name}`);

@@ -123,8 +123,9 @@ function checkBabelTable(table: unknown, build: OldBuild): void {
     /^(presets|plugins|env|targets|cache\w+|babelrc|compact|comments|sourceMaps|sourceType)$/,
   );
   for (const [name, options] of items('plugins')) {
-    if (!BABEL_PLUGIN.test(String(name)) || options !== undefined)
+    if (!BABEL_PLUGIN.test(String(name)) || options !== undefined) {
       build.leave(`Babel's plugin ${plainText(name) ?? 'of its own'}`);
+    }
   }
   for (const [name, options] of items('presets')) {
     const known = at(BABEL_PRESETS, String(name).replace(/^@babel\/(preset-)?/, ''));

@@ -13,8 +13,9 @@ const FLAGS = {
 export function readTailwind(args: readonly string[], build: OldBuild): void {
   const { values, positionals } = parseArgs({ args: [...args], options: FLAGS, strict: false });
   const { input, output, minify } = values;
-  if (typeof input !== 'string' || typeof output !== 'string')
+  if (typeof input !== 'string' || typeof output !== 'string') {
     return build.leave('tailwindcss without --input and --output');
+  }
   build.leaveOthers(values, 'tailwindcss', /^(input|output|config|minify|optimize|map|postcss)$/);
   build.leaveUnless(values, 'tailwindcss', { config: /^(\.\/)?tailwind\.config\.[cm]?[jt]s$/ });
   for (const word of positionals.filter((one) => one !== 'build')) build.leave(`tailwindcss ${word}`);

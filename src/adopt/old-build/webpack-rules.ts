@@ -101,8 +101,9 @@ function readRule(rule: unknown, build: OldBuild): void {
     return build.leave(`${where} with ${chain}`);
   }
   if (isOurs) {
-    for (const use of foreign)
+    for (const use of foreign) {
       build.leaveOthers(at(use, 'options'), `${nameOf(use)}: options`, /^(name|limit|outputPath|mimetype)$/);
+    }
   }
   for (const ending of endings) {
     if (DEFAULT_LOADERS.get(ending) !== chain) build.put(build.loaders, ending, chain);

@@ -75,8 +75,9 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
 
   if (at(optimization, 'runtimeChunk') || isTable(at(optimization, 'splitChunks'))) {
     build.share = true;
-    if (build.stats === undefined)
+    if (build.stats === undefined) {
       build.leave('shared chunks get other names: a page takes them from the manifest or the stats file');
+    }
   }
   const publicPath = plainText(at(output, 'publicPath'));
   if (publicPath && publicPath !== 'auto') build.served = { folder, at: publicPath };

@@ -4,6 +4,7 @@ import type { Compiler, Configuration, WebpackPluginInstance } from 'webpack';
 import { usesPlainPaths } from '../../support/disk/plain-path.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/processes/garbage.js';
 import { findTool, ownFile } from '../../support/tools.js';
+import { encodePath } from '../../support/values/escape.js';
 import { LOADER_ALIASES } from '../loaders/chain.js';
 import { leavesAnything } from '../plan/sharing.js';
 import { redirectFolder } from '../resolve/folders.js';
@@ -208,9 +209,15 @@ function freeNamePlugins(session: Session, { ProvidePlugin, DefinePlugin }: Libr
       __VUE_PROD_DEVTOOLS__: false,
       __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
       ...scriptNamesOf(job),
-      __wheelpack_served_at__: JSON.stringify(session.inputs.context.settings.publicPath?.replace(/\/?$/, '/') ?? ''),
+      __wheelpack_served_at__: JSON.stringify(folderUrlOf(session)),
       ...environmentNames(session),
       ...definedNames(session),
     }),
   ];
+}
+
+/** Where the job's chunks and assets are served, if the declaration says so. */
+function folderUrlOf({ job, inputs }: Session): string {
+  const { publicPath } = inputs.context.settings;
+  return publicPath === undefined ? '' : publicPath.replace(/\/?$/, '/') + encodePath(job.name).replace(/[^/]*$/, '');
 }

@@ -1,6 +1,7 @@
 // How a page names its files.
 import path from 'node:path';
 import type { Page } from '../../catalog/pages/page.js';
+import { encodePath } from '../../support/values/escape.js';
 import type { OutputFile } from '../artifact.js';
 import type { CopiedFile } from '../output/copies.js';
 import { dataUrl } from './inline.js';
@@ -35,10 +36,4 @@ export function isElsewhere({ single, publicPath = '' }: Manner): boolean {
 
 export function relativeUrl(from: string, to: string): string {
   return encodePath(path.posix.relative(`/${path.posix.dirname(from)}`, `/${to}`)).replace(/^(?!\.\.\/)/, './');
-}
-
-/** Safe in any quotes, in a url() and in a srcset. */
-function encodePath(name: string): string {
-  const encode = (sign: string): string => `%${sign.charCodeAt(0).toString(16)}`;
-  return name.replace(/[^/]+/g, (part) => encodeURIComponent(part).replace(/['()]/g, encode));
 }

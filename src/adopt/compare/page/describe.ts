@@ -9,8 +9,9 @@ export type Identify = (text: string) => string;
 
 export function describeValue(name: string, value: unknown, identify: Identify, depth = 0): string[] {
   if (typeof value === 'string') return [`${name} = ${JSON.stringify(identify(value))}`];
-  if (value === null || (typeof value !== 'object' && typeof value !== 'function'))
+  if (value === null || (typeof value !== 'object' && typeof value !== 'function')) {
     return [`${name} = ${String(value)}`];
+  }
   const stoodIn = nameOfStandIn(value);
   if (stoodIn !== undefined) return [`${name} = ${stoodIn}`];
   const kind = typeof value === 'function' ? 'a function' : Array.isArray(value) ? 'an array' : 'an object';

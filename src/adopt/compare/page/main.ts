@@ -43,8 +43,9 @@ for (const subject of JSON.parse(fs.readFileSync(given, 'utf8')) as Subject[]) {
   const plain = await sighting(subject, subject.name.endsWith('.html') ? 'when opened' : 'on an empty page', {});
   sightings.push(plain);
   if (subject.inline) sightings.push(await sighting(subject, 'with its text in the page', { inline: true }));
-  if (plain.missedElements)
+  if (plain.missedElements) {
     sightings.push(await sighting(subject, 'with the elements that it looks for', { furnished: true }));
+  }
 }
 fs.writeFileSync(answer, JSON.stringify(sightings));
 process.exit(0);

@@ -80,11 +80,16 @@ export class ScriptRunner {
 /** What a module takes from another by name, or may read from its namespace. */
 function importedNames(code: string, request: string): string[] {
   const names = parse(code, { ecmaVersion: 'latest', sourceType: 'module' }).body.flatMap((node) => {
-    if ((node.type !== 'ImportDeclaration' && node.type !== 'ExportNamedDeclaration') || node.source?.value !== request)
+    if (
+      (node.type !== 'ImportDeclaration' && node.type !== 'ExportNamedDeclaration') ||
+      node.source?.value !== request
+    ) {
       return [];
+    }
     return node.specifiers.flatMap((one) => {
-      if (one.type === 'ImportNamespaceSpecifier')
+      if (one.type === 'ImportNamespaceSpecifier') {
         return code.match(new RegExp(`(?<=${one.local.name.replaceAll('$', '\\$')}\\.)[\\w$]+`, 'g')) ?? [];
+      }
       const name = one.type === 'ImportSpecifier' ? one.imported : one.local;
       return name.type === 'Identifier' ? name.name : String(name.value);
     });

@@ -47,8 +47,9 @@ export class Site {
     const url = isData ? text : new URL(text, from).href;
     const contents = this.read(url);
     if (!contents) return undefined;
-    if (!isData && /\.([cm]?js|css|html)([?#]|$)/.test(url))
+    if (!isData && /\.([cm]?js|css|html)([?#]|$)/.test(url)) {
       return this.isBuilt(url) ? `<a built ${/\.(\w+)(?:[?#]|$)/.exec(new URL(url).pathname)?.[1]} file>` : url;
+    }
     // Tools shorten an SVG as they put it in a URL.
     const telling = contents.includes('<svg') ? contents.toString().replace(/[\s"']/g, '') : contents;
     return `<file ${createHash('sha256').update(telling).digest('hex').slice(0, 8)}>`;

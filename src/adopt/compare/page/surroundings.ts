@@ -30,8 +30,9 @@ export function noteRequests(window: DOMWindow, site: Site, note: Note): void {
       fetch(input: unknown, options?: RequestInit): Promise<Response> {
         const url = input instanceof Request ? input.url : input;
         // Vite fetches its chunks ahead where a browser does not preload them.
-        if (!/\.m?js$/.test(absolute(url)) || !site.isBuilt(absolute(url)))
+        if (!/\.m?js$/.test(absolute(url)) || !site.isBuilt(absolute(url))) {
           ask(options?.method?.toUpperCase() ?? 'GET', url);
+        }
         const contents = site.read(absolute(url));
         return new Promise((resolve) => contents && resolve(new Response(new Uint8Array(contents))));
       },
