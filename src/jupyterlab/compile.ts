@@ -41,7 +41,7 @@ export async function compileExtension(
   // Its process starts while the bundler loads.
   esbuild();
   const packages = new Packages(extension, owner, catalog, context);
-  const core = await provideCore(extension, packages, catalog, context);
+  const core = await provideCore(extension.root, packages, catalog, context);
   packages.ofCore = core.ranges;
   await packages.installKnown();
   const enums = new DeclaredEnums(packages, extension.folder, context);
@@ -130,11 +130,13 @@ function problemOf({ message: coloured, moduleIdentifier = '' }: StatsError, rou
   if (request !== undefined && /-loader\b/.test(request)) {
     return { ...placeOf(request), message: `The loader ${request} is not run for an extension.`, hint: OWN_BUILD_HINT };
   }
-  if (request !== undefined)
-    {return { ...placeOf(request), message: `"${request}" was not found.`, hint: round.hintFor(request) };}
+  if (request !== undefined) {
+    return { ...placeOf(request), message: `"${request}" was not found.`, hint: round.hintFor(request) };
+  }
   const [, name, from] = /export '([^']*)' .*was not found in '([^']*)'/.exec(message) ?? [];
-  if (name !== undefined)
-    {return { ...placeOf(name), message: `"${from}" does not export ${name}.`, hint: 'Correct the import.' };}
+  if (name !== undefined) {
+    return { ...placeOf(name), message: `"${from}" does not export ${name}.`, hint: 'Correct the import.' };
+  }
   return {
     file,
     message: message.trim().split('\n').slice(0, 6).join('\n'),

@@ -3,11 +3,13 @@ import path from 'node:path';
 import semver from 'semver';
 import type { Environment } from '../python/environments/environment.js';
 import { cachedPackages } from '../npm/tools/tool-cache.js';
+import { peekPyproject } from '../python/source-trees/pyproject.js';
+import { parseRequirement } from '../python/standards/requirement.js';
+import { meetsSpecifier } from '../python/standards/versions.js';
 import type { Context } from '../run/step-context.js';
 import type { Reads } from '../support/disk/reads.js';
-import { WheelpackError } from '../support/messages/errors.js';
-import { entriesAt, peekJson, textAt, textsAt } from '../support/values/json.js';
-import type { Extension } from './extension.js';
+import { entriesAt, peekJson, textsAt } from '../support/values/json.js';
+import { listInWheel } from './list-in-wheel.js';
 import type { Packages } from './packages.js';
 
 const CORE_META = '@jupyterlab/core-meta';
@@ -28,30 +30,22 @@ export interface Core {
 }
 
 export async function provideCore(
-  extension: Extension,
+  root: string,
   packages: Packages,
-  { environment, reads }: { environment: Environment; reads: Reads },
+  catalog: { environment: Environment; reads: Reads },
   context: Context,
 ): Promise<Core> {
   const teller = TELLING.find((name) => semver.validRange(packages.declared(name) ?? 'none'));
   const range = packages.locked(CORE_META) ?? (teller && packages.declared(teller)) ?? USUAL_VERSION;
-  const version = listedVersion(range);
+  catalog.reads.add(path.join(root, 'pyproject.toml'));
+  const pinned = textsAt(peekPyproject(root), 'build-system', 'requires').map(pinOf).find(Boolean);
+  const version = pinned ? undefined : listedVersion(range);
   const wanted = { ...(version && { [CORE_META]: version }), ...BROWSER_VERSIONS };
   const modules = await cachedPackages(wanted, 'A JupyterLab extension', context);
 
-  const installed = environment.folders.map((folder) => path.join(folder, 'jupyterlab', 'static', 'package.json'));
-  if (!version) reads.add(...installed);
   const list = version
     ? peekJson(path.join(modules, CORE_META, 'core.package.json'))
-    : installed.map(peekJson).find((one) => semver.satisfies(textAt(one, 'jupyterlab', 'version') ?? '', range));
-  if (list === undefined) {
-    const { major, minor } = semver.minVersion(range) ?? {};
-    throw new WheelpackError('environment', {
-      ...extension.placeOf(),
-      message: `It asks for JupyterLab ${range}. Before ${FIRST_LISTED}, only JupyterLab itself has the list of what it shares.`,
-      hint: `Install it in the Python environment: pip install "jupyterlab==${major}.${minor}.*". Or let ${teller} be a later version.`,
-    });
-  }
+    : await listInWheel(pinned ?? specifiersOf(range), catalog, context);
   const ranges = [...entriesAt(list, 'dependencies'), ...entriesAt(list, 'resolutions')];
   return {
     ranges: new Map(ranges.map(([name, stated]) => [name, String(stated).replace('~', '^')])),
@@ -66,4 +60,18 @@ function listedVersion(range: string): string | undefined {
   if (!lowest || semver.lt(lowest, `${FIRST_LISTED}-0`)) return undefined;
   // The list changes with minor versions, and is not published for each release.
   return `~${lowest.major}.${lowest.minor}.0-0`;
+}
+
+/** The specifiers of a build requirement that holds JupyterLab back, as authors do to serve its older versions. */
+export function pinOf(requirement: string): readonly string[] | undefined {
+  if (!/^jupyterlab\s*[<>=!~(]/i.test(requirement)) return undefined;
+  const { specifiers } = parseRequirement(requirement, { lenient: true });
+  const allows = (version: string): boolean => specifiers.every((clause) => meetsSpecifier(version, clause));
+  return allows(USUAL_VERSION) || allows('4.999') ? undefined : specifiers;
+}
+
+/** Python's words for a range that allows only older versions. */
+function specifiersOf(range: string): string[] {
+  const { major = 0, minor = 0 } = semver.minVersion(range) ?? {};
+  return [semver.satisfies(`${major}.999.0`, range) ? `==${major}.*` : `==${major}.${minor}.*`];
 }

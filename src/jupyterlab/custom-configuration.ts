@@ -1,4 +1,5 @@
 // An extension's `webpackConfig`. Plain settings are honoured. Loaders and plugins are the old tools' code, and are not.
+import crypto from 'node:crypto';
 import path from 'node:path';
 import vm from 'node:vm';
 import type { Configuration, RuleSetRule } from 'webpack';
@@ -39,7 +40,9 @@ export function customConfiguration(extension: Extension, reads?: Reads): Custom
   const needs = (request: string): never => {
     throw new Error(`it needs ${request}`);
   };
-  const require = Object.assign((request: string) => (/^(node:)?path$/.test(request) ? path : needs(request)), {
+  // Many replace crypto's createHash, to keep old loaders from MD4. They get a copy to do that to.
+  const builtIn = new Map<string, object>(Object.entries({ path, crypto: { ...crypto } }));
+  const require = Object.assign((request: string) => builtIn.get(request.replace(/^node:/, '')) ?? needs(request), {
     resolve: needs,
   });
   try {

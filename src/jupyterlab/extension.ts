@@ -14,11 +14,13 @@ import {
 } from '../support/values/json.js';
 
 export const OWN_BUILD_HINT =
-  'To keep the project\'s own build, take "jupyterlab" out of [tool.wheelpack], and run "wheelpack init", which declares own-build.';
+  'To keep the project\'s own build, run plain "wheelpack init", which declares own-build. If [tool.wheelpack] has "jupyterlab", first undo the change that added it.';
 
 export interface Extension {
   readonly name: string;
   readonly version: string;
+  /** The Python project's folder. */
+  readonly root: string;
   readonly folder: string;
   readonly manifest: JsonFile;
   readonly outputDir: string;
@@ -30,7 +32,7 @@ export interface Extension {
   placeOf(...keys: string[]): Pick<Problem, 'file' | 'line'>;
 }
 
-export function readExtension({ folder }: Pick<OwnBuild, 'folder'>): Extension {
+export function readExtension({ root, folder }: Pick<OwnBuild, 'root' | 'folder'>): Extension {
   const file = path.join(folder, 'package.json');
   const manifest = readJsonFile(file) ?? { file, text: '', value: {} };
   const { value } = manifest;
@@ -70,7 +72,7 @@ export function readExtension({ folder }: Pick<OwnBuild, 'folder'>): Extension {
   }
   const style = pathAt([textAt(value, 'styleModule') === undefined ? 'style' : 'styleModule']);
   const read: Extension = {
-    ...{ name, version, folder, manifest, main, placeOf },
+    ...{ name, version, root, folder, manifest, main, placeOf },
     outputDir: pathAt(['jupyterlab', 'outputDir']) ?? folder,
     exposed: { ...(extension && { extension }), ...(mimeExtension && { mimeExtension }), ...(style && { style }) },
     schemaDir: pathAt(['jupyterlab', 'schemaDir'], isFolder),

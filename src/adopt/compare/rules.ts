@@ -28,6 +28,7 @@ interface Declaration {
 }
 
 type Sheets = Sight['sheets'];
+type StyleSides = Pick<Sides, 'old' | 'ours' | 'emptied' | 'sources' | 'respell'>;
 
 interface Lightning {
   transform(options: { filename: string; code: Buffer; minify: boolean; errorRecovery: boolean }): { code: Uint8Array };
@@ -100,7 +101,7 @@ function unquoted(given: string): string {
     );
 }
 
-function normalised(sheets: Sheets, mount: Mount, { emptied, respell }: Sides): string {
+function normalised(sheets: Sheets, mount: Mount, { emptied, respell }: StyleSides): string {
   const site = new Site(mount);
   const meaningOf = (url: string, from: string): string => {
     const kind = /^data:\w+\/(?:x-font-|font-)?(\w+)|\.(\w+)([?#].*)?$/.exec(url)?.slice(1, 3).join('');
@@ -143,7 +144,7 @@ export interface StyleComparison {
   rename(text: string): string;
 }
 
-export function compareStyles(what: string, old: Sheets, ours: Sheets, sides: Sides): StyleComparison {
+export function compareStyles(what: string, old: Sheets, ours: Sheets, sides: StyleSides): StyleComparison {
   const [before, after] = [normalised(old, sides.old, sides), normalised(ours, sides.ours, sides)];
   // A name that stands in none of the project's files is one that nothing can rely on.
   const madeUp = (css: string, other: string): string[] => {

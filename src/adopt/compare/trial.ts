@@ -1,6 +1,5 @@
 // Runs the old build and ours, each in a copy of the project, and compares them.
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import type { OwnBuild } from '../../catalog/model.js';
 import { openEnvironment } from '../../catalog/scan.js';
@@ -12,12 +11,12 @@ import { runScript } from '../../own-build/run-script.js';
 import { readLoosely } from '../../python/environments/site.js';
 import { PyprojectText } from '../../python/source-trees/pyproject-edits.js';
 import type { Context } from '../../run/step-context.js';
-import { readBytes, realPath, relativePosix } from '../../support/disk/files.js';
+import { readBytes, relativePosix } from '../../support/disk/files.js';
 import { looksBuilt } from '../../support/disk/looks-built.js';
 import { replaceFile } from '../../support/disk/write.js';
 import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { Log } from '../../support/messages/log.js';
-import { runProgram, startProgram, type Outcome } from '../../support/processes/programs.js';
+import { runProgram, type Outcome } from '../../support/processes/programs.js';
 import { ownFile } from '../../support/tools.js';
 import { entriesAt, formatJson, peekJson } from '../../support/values/json.js';
 import { lastLines } from '../../support/values/text.js';
@@ -27,7 +26,7 @@ import { readScripts } from '../old-build/find.js';
 import type { OldBuild } from '../old-build/old-build.js';
 import { compareBehaviour } from './behaviour.js';
 import { compareCode, yearOf } from './code.js';
-import { Copy } from './copy.js';
+import { Copy, withScratch } from './copy.js';
 import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.js';
 import { BY_PRODUCT, compareFiles } from './files.js';
 import { findNeedless, type Needless } from './needless.js';
@@ -44,15 +43,8 @@ class SilentLog extends Log {
 }
 
 /** Adds the declaration to `pyproject`, or throws if the builds do not agree. */
-export async function tryTranslation(own: OwnBuild, pyproject: PyprojectText, context: Context): Promise<Evidence> {
-  const scratch = realPath(fs.mkdtempSync(path.join(os.tmpdir(), 'wheelpack-')));
-  // Its guard removes the copies, however this process ends.
-  const keeper = startProgram(process.execPath, ['-e', 'setInterval(() => {}, 1e9)'], { scratch });
-  try {
-    return await new Trial(own, scratch, context).run(pyproject);
-  } finally {
-    await keeper.stop();
-  }
+export function tryTranslation(own: OwnBuild, pyproject: PyprojectText, context: Context): Promise<Evidence> {
+  return withScratch((scratch) => new Trial(own, scratch, context).run(pyproject));
 }
 
 class Trial {

@@ -1,22 +1,25 @@
 // Runs the project's own build and ours, each in a copy of the project, and compares the extensions that they give.
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
+import { pathToFileURL } from 'node:url';
+import { openEnvironment } from '../../catalog/scan.js';
 import type { Extension } from '../../jupyterlab/extension.js';
 import { provideParts } from '../../npm/tools/own-parts.js';
-import { projectFilesIn } from '../../own-build/tree.js';
 import { PyprojectText } from '../../python/source-trees/pyproject-edits.js';
 import type { Context } from '../../run/step-context.js';
-import { filesBelow, isFile, isWithin, readBytes } from '../../support/disk/files.js';
-import { WheelpackError } from '../../support/messages/errors.js';
-import { esbuild } from '../../support/processes/esbuild.js';
+import { filesBelow, readBytes } from '../../support/disk/files.js';
+import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { runProgram } from '../../support/processes/programs.js';
 import { ownFile } from '../../support/tools.js';
-import { count, listed } from '../../support/values/collections.js';
-import { dig, entriesAt, parseLoosely, peekJson, textAt, textsAt } from '../../support/values/json.js';
+import { count } from '../../support/values/collections.js';
+import { dig, entriesAt, parseLoosely, peekJson, textsAt } from '../../support/values/json.js';
 import { lastLines } from '../../support/values/text.js';
-import { openEnvironment } from '../../catalog/scan.js';
+import { Copy, withScratch } from '../compare/copy.js';
+import { declined } from '../compare/evidence.js';
+import type { Mount, Sight } from '../compare/page/protocol.js';
+import { Site } from '../compare/page/site.js';
+import { compareStyles, provideRespelling } from '../compare/rules.js';
+import { differenceOf, type Sides } from '../compare/sides.js';
 
 interface Translation {
   /** The texts of pyproject.toml. */
@@ -26,8 +29,12 @@ interface Translation {
   readonly left: readonly string[];
 }
 
-/** By kind, what an extension was seen to have. */
-type Facts = Record<'plugin' | 'export' | 'schema' | 'style rule' | 'theme rule', string[]>;
+/** What an extension was seen to have. */
+interface Facts
+  extends Record<'plugins' | 'exports' | 'schemas', string[]>, Record<'styles' | 'theme', Sight['sheets']> {
+  readonly name: string;
+  readonly mount: Mount;
+}
 
 const UNPROVED = 'Add --no-compare to translate with nothing proved, and then check it in JupyterLab yourself.';
 
@@ -41,91 +48,75 @@ export async function compareBuilds(
   const { settings, log } = context;
   await provideParts(['test'], context);
   const python = (await openEnvironment(context)).interpreter?.executable;
-  const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wheelpack-'));
-  const notCarried = left.map((step) => `\nNot carried over: ${step}.`).join('');
+  const folders = extensions.map(({ folder }) => folder);
+  const notCarried = left.map((step) => ({ message: `Not carried over: ${step}.` }));
 
-  const build = async (which: 'ours' | 'theirs', pyproject: string): Promise<Facts[]> => {
-    const copy = path.join(scratch, which, path.basename(root));
-    const isBuilt = (file: string): boolean => extensions.some(({ outputDir }) => isWithin(file, outputDir));
-    for (const name of projectFilesIn(root).filter((one) => !isBuilt(path.join(root, one)))) {
-      if (isFile(path.join(root, name))) fs.cpSync(path.join(root, name), path.join(copy, name), { dereference: true });
-    }
-    fs.writeFileSync(path.join(copy, 'pyproject.toml'), pyproject);
-    const label = which === 'ours' ? 'Our build' : "The project's own build";
-    log.stage('compare', `running ${label.toLowerCase()}, in a copy`);
+  const build = async (which: 'ours' | 'old', pyproject: string, scratch: string): Promise<Facts[]> => {
+    const copy = new Copy(root, folders, path.join(scratch, which));
+    for (const { outputDir } of extensions) fs.rmSync(copy.pathOf(outputDir), { recursive: true, force: true });
+    fs.writeFileSync(path.join(copy.root, 'pyproject.toml'), pyproject);
+    const label = which === 'ours' ? 'our build' : "the project's own build";
+    log.stage('translate', `running ${label}, in a copy of the project`);
     const isDeclared =
       which === 'ours' || dig(new PyprojectText(pyproject, '').value, 'tool', 'wheelpack', 'own-build');
     const flags = [...(python ? ['--python', python] : []), ...(settings.allowScripts ? ['--allow-scripts'] : [])];
     for (const line of [...(isDeclared ? [] : [['init']]), ['bundle', ...flags]]) {
-      const { ok, output } = await runProgram(process.execPath, [ownFile('cli.js'), ...line], { cwd: copy });
+      const { ok, output } = await runProgram(process.execPath, [ownFile('cli.js'), ...line], { cwd: copy.root });
       if (ok) continue;
-      throw new WheelpackError('compile', {
-        message: `${label} failed, so nothing was changed.\n${lastLines(output, 15)}${which === 'ours' ? notCarried : ''}`,
-        hint: which === 'ours' ? 'Leave out --translate, to keep the own build.' : UNPROVED,
-      });
+      const message = `Running ${label} failed:\n${lastLines(copy.asOriginal(output), 15)}`;
+      throw which === 'ours' ? declined([{ message }, ...notCarried]) : unproved(message);
     }
-    return Promise.all(
-      extensions.map(({ outputDir }) => factsOf(path.join(copy, path.relative(root, outputDir)), label)),
-    );
+    return Promise.all(extensions.map(({ name, outputDir }) => factsOf(name, copy.pathOf(outputDir), label)));
   };
 
-  try {
-    const [ours, theirs] = [await build('ours', after), await build('theirs', before)];
-    const differences = theirs.flatMap((old, index) => differencesOf(old, ours[index] ?? old));
-    if (differences.length > 0) {
-      throw new WheelpackError('compile', {
-        message: `The two builds differ, so nothing was changed.\n${differences.join('\n')}${notCarried}`,
-        hint: 'Leave out --translate, to keep the own build.',
-      });
-    }
-    const total = (kind: keyof Facts): string => count(ours.flatMap((facts) => facts[kind]).length, kind);
-    const same = (['plugin', 'schema', 'style rule', 'theme rule'] as const).map(total).join(', ');
-    return `Both builds were run and loaded, and have the same ${same}. No plugin was activated.`;
-  } finally {
-    fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
-  }
-}
-
-function differencesOf(theirs: Facts, ours: Facts): string[] {
-  return (Object.keys(theirs) as (keyof Facts)[]).flatMap((kind) => {
-    if (isDeepStrictEqual(new Set(theirs[kind]), new Set(ours[kind]))) return [];
-    const only = (who: string, one: Facts, other: Facts): string[] => {
-      const extra = one[kind].filter((fact) => !other[kind].includes(fact)).map((fact) => fact.slice(0, 100));
-      return extra.length > 0 ? [`  Only ${who} has ${count(extra.length, kind)}: ${listed(extra)}`] : [];
-    };
-    return [...only('the old one', theirs, ours), ...only('ours', ours, theirs)];
+  return withScratch(async (scratch) => {
+    const [ours, old] = [await build('ours', after, scratch), await build('old', before, scratch)];
+    const respell = await provideRespelling(context);
+    const differences = old.flatMap((facts, index) => differencesOf(facts, ours[index] ?? facts, respell));
+    if (differences.length > 0) throw declined([...differences, ...notCarried]);
+    const total = (kind: 'plugin' | 'schema'): string => count(ours.flatMap((one) => one[`${kind}s`]).length, kind);
+    return `Both builds were run and loaded, and have the same ${total('plugin')}, ${total('schema')}, exports and CSS. No plugin was activated.`;
   });
 }
 
-async function factsOf(folder: string, label: string): Promise<Facts> {
+function unproved(message: string): WheelpackError {
+  return new WheelpackError('compile', { message: `${message}\nNothing was changed.`, hint: UNPROVED });
+}
+
+function differencesOf(old: Facts, ours: Facts, respell: Sides['respell']): Problem[] {
+  const sides = { old: old.mount, ours: ours.mount, emptied: new Set<string>(), sources: '', respell };
+  return [
+    ...(['plugins', 'exports', 'schemas'] as const).map((kind) =>
+      differenceOf(`The ${kind} of ${old.name}`, old[kind], ours[kind]),
+    ),
+    ...(['styles', 'theme'] as const).map(
+      (kind) => compareStyles(`The ${kind} of ${old.name}`, old[kind], ours[kind], sides).difference,
+    ),
+  ].filter((one) => one !== undefined);
+}
+
+async function factsOf(name: string, folder: string, label: string): Promise<Facts> {
   const { ok, stdout, output } = await runProgram(process.execPath, [ownFile('adopt/jupyterlab/load.cjs'), folder]);
   const loaded = parseLoosely(Buffer.from(stdout));
   if (!ok || loaded === undefined) {
-    throw new WheelpackError('compile', {
-      message: `${label} gave an extension that cannot be loaded without JupyterLab, so nothing was changed.\n${lastLines(output, 3)}`,
-      hint: UNPROVED,
-    });
+    throw unproved(`What ${label} gave cannot be loaded without JupyterLab:\n${lastLines(output, 3)}`);
   }
-  const name = textAt(peekJson(path.join(folder, 'package.json')), 'name') ?? '';
-  const schemas = filesBelow(path.join(folder, 'schemas')).filter((one) => one.endsWith('.json'));
+  const mount = { root: folder, written: filesBelow(folder) };
+  const site = new Site(mount);
+  const theme = `themes/${name}/index.css`;
   return {
-    plugin: textsAt(loaded, 'plugins'),
-    export: entriesAt(loaded, 'exports').flatMap(([module, names]) => textsAt(names).map((one) => `${module} ${one}`)),
-    schema: schemas.map((one) => `${one} ${JSON.stringify(peekJson(path.join(folder, 'schemas', one)))}`),
-    'style rule': await rulesOf(textsAt(loaded, 'styles')),
-    'theme rule': await rulesOf([readBytes(path.join(folder, 'themes', name, 'index.css'))?.toString() ?? '']),
+    ...{ name, mount, plugins: textsAt(loaded, 'plugins') },
+    exports: entriesAt(loaded, 'exports')
+      .flatMap(([module, names]) => textsAt(names).map((one) => `${module} ${one}`))
+      .sort(),
+    schemas: mount.written
+      .filter((one) => /^schemas\/.*\.json$/.test(one))
+      .map((one) => `${one} ${JSON.stringify(peekJson(path.join(folder, one)))}`)
+      .sort(),
+    styles: textsAt(loaded, 'styles').map((css) => ({
+      css: css.replaceAll(`${pathToFileURL(folder).href}/`, site.urlOf('')),
+      url: site.urlOf(''),
+    })),
+    theme: [{ css: readBytes(path.join(folder, theme))?.toString() ?? '', url: site.urlOf(theme) }],
   };
-}
-
-/** In one spelling, and without their URLs. */
-async function rulesOf(sheets: readonly string[]): Promise<string[]> {
-  const compact = await Promise.all(
-    sheets.map((css) =>
-      esbuild().transform(css, { loader: 'css', minify: true, legalComments: 'none', logLevel: 'silent' }),
-    ),
-  );
-  const text = compact.map(({ code }) =>
-    code.trim().replace(/url\(("(\\.|[^"\\])*"|'(\\.|[^'\\])*'|(\\.|[^)\\])*)\)/g, 'url()'),
-  );
-  return text.flatMap((css) => css.split('}')).filter((rule) => rule !== '');
 }

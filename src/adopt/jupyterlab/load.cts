@@ -53,11 +53,14 @@ async function load(folder: string): Promise<object> {
   // Only the scripts are wanted, and a stylesheet's @import would be fetched from wherever it says.
   const styles: Element[] = [];
   const append = window.document.head.appendChild.bind(window.document.head);
-  window.document.head.appendChild = (node) => (node instanceof window.HTMLStyleElement ? (styles.push(node), node) : append(node));
+  window.document.head.appendChild = (node) =>
+    node instanceof window.HTMLStyleElement ? (styles.push(node), node) : append(node);
 
   // The extension offers its own packages first, and all others are then the page's.
   let isOffering = true;
-  const ofPage = (key: string | symbol): object => ({ '0.0.0': { get: () => () => standIn(String(key)), from: 'page' } });
+  const ofPage = (key: string | symbol): object => ({
+    '0.0.0': { get: () => () => standIn(String(key)), from: 'page' },
+  });
   const scope: Record<string | symbol, object> = new Proxy({} as Record<string | symbol, object>, {
     get: (offered, key) => offered[key] ?? (isOffering ? undefined : (offered[key] = ofPage(key))),
     getOwnPropertyDescriptor: (offered, key) =>

@@ -1,6 +1,7 @@
 // `init --translate` for a project of JupyterLab extensions. Their package.json files stay as they are.
 import path from 'node:path';
 import { manifestsIn } from '../../catalog/native/find-declarations.js';
+import { pinOf } from '../../jupyterlab/core.js';
 import { customConfiguration } from '../../jupyterlab/custom-configuration.js';
 import { readExtension, type Extension } from '../../jupyterlab/extension.js';
 import { commandsIn, Scripts } from '../../own-build/scripts.js';
@@ -24,7 +25,7 @@ export function findExtensions(root: string): Extension[] {
     const [declared, folder] = [dig(peekJson(file), 'jupyterlab'), path.dirname(file)];
     const outputDir = textAt(declared, 'outputDir');
     const isSource = outputDir !== undefined && dig(declared, '_build') === undefined;
-    return isSource && isWithin(path.resolve(folder, outputDir), root) ? readExtension({ folder }) : [];
+    return isSource && isWithin(path.resolve(folder, outputDir), root) ? readExtension({ root, folder }) : [];
   });
 }
 
@@ -78,7 +79,7 @@ function removeOldHook(pyproject: PyprojectText): string[] {
   pyproject.removeTable(table);
 
   const requires = textsAt(pyproject.value, 'build-system', 'requires');
-  const old = requires.filter((one) => OLD_TOOL.test(one));
+  const old = requires.filter((one) => OLD_TOOL.test(one) && !pinOf(one));
   if (old.length > 0) {
     pyproject.removeList('build-system', 'requires');
     const items = requires.filter((one) => !old.includes(one)).map(tomlString);
