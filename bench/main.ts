@@ -1,4 +1,4 @@
-// `npm run bench -- [app] [own-build] [runners] [bundle] [scan] [nunja] [watch] [invenio] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
+// `npm run bench -- [app] [own-build] [runners] [bundle] [scan] [nunja] [watch] [invenio] [jupyterlab] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { chromium } from '../test/support/setup.js';
@@ -6,6 +6,7 @@ import { removeWorkspaces } from '../test/support/workspace.js';
 import { benchApp } from './app.js';
 import { benchBundle } from './bundle.js';
 import { benchInvenio } from './invenio.js';
+import { benchJupyterLab } from './jupyterlab.js';
 import { printTargets, type Target } from './measure.js';
 import { benchNunja } from './nunja.js';
 import { benchOwnBuild } from './own-build.js';
@@ -27,6 +28,7 @@ const PARTS: Record<string, () => Target[] | Promise<Target[]>> = {
   nunja: () => benchNunja(runs),
   watch: () => benchWatch(runs),
   invenio: () => benchInvenio(runs),
+  jupyterlab: () => benchJupyterLab(runs),
 };
 
 console.log(

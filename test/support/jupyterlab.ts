@@ -5,7 +5,26 @@ import path from 'node:path';
 import { expect } from 'chai';
 import type { Page } from 'playwright-core';
 import { visit } from './browser.js';
-import { until, type Workspace } from './workspace.js';
+import { withUv } from './distribution.js';
+import { commit } from './own-build.js';
+import { download } from './wheels.js';
+import { until, Workspace } from './workspace.js';
+
+/** An extension's sdist without its built files, as a clone. Its published wheel lies beside it. */
+export async function cloneOf(requirement: string) {
+  const ws = withUv(new Workspace());
+  await download(ws, requirement);
+  await ws.exec('tar', ['-xzf', '../sdist.tar.gz', '--strip-components=1']);
+  ws.remove(ws.json('package.json').jupyterlab.outputDir);
+  await commit(ws);
+  return ws;
+}
+
+export const wheelOf = (ws: Workspace) =>
+  ws.path(
+    'dist',
+    ws.list('dist').find((name) => name.endsWith('.whl')),
+  );
 
 /** Keeps it on loopback and away from other sites. */
 export const labFlags = (port: number) =>
@@ -24,7 +43,7 @@ export async function freePort() {
 }
 
 /** Waits until the page's `jupyterapp` has started. */
-export async function started(page: Page) {
+async function started(page: Page) {
   await page.waitForFunction('window.jupyterapp');
   await page.evaluate('jupyterapp.restored.then(() => jupyterapp.allPluginsActivated).then(() => 0)');
 }
@@ -49,7 +68,8 @@ export async function inJupyter<T>(ws: Workspace, bin: string, work: (page: Page
       );
       await started(page);
       const result = await work(page);
-      expect(errors).to.deep.equal([]);
+      // Notebook 7.7 throws this with no extension at all.
+      expect(errors.filter((one) => app === 'lab' || !one.includes("reading 'schema'"))).to.deep.equal([]);
       return result;
     });
   } finally {

@@ -1,4 +1,5 @@
 // Python's own zipfile, tarfile and installer, as a second opinion on our archives.
+import { parse } from 'smol-toml';
 import { PYTHON, tool } from './tools.js';
 import type { Files, Workspace } from './workspace.js';
 
@@ -40,4 +41,25 @@ export async function validateRecord(ws: Workspace, file: string) {
     file,
   ]);
   return ws.list('installed');
+}
+
+/**
+ * Puts sdist.tar.gz and published.whl beside the workspace. pip would build an sdist just to read its metadata, so uv is
+ * asked only where the files are.
+ */
+export async function download(ws: Workspace, requirement: string) {
+  ws.write({ '../wanted.txt': requirement });
+  const flags = ['--no-deps', '--python', PYTHON, '--python-version', '3.13', '--format', 'pylock.toml'];
+  const [{ sdist, wheels }] = parse(await ws.exec(tool('uv'), ['pip', 'compile', ...flags, 'wanted.txt'], '..'))
+    .packages as { sdist: { url: string }; wheels: { url: string }[] }[];
+  const get = 'import sys, urllib.request; urllib.request.urlretrieve(*sys.argv[1:])';
+  await ws.exec(PYTHON, ['-c', get, sdist.url, '../sdist.tar.gz']);
+  await ws.exec(PYTHON, ['-c', get, wheels[0].url, '../published.whl']);
+}
+
+/** The size of each file but the metadata. */
+export async function sizesIn(ws: Workspace, wheel: string): Promise<Record<string, number>> {
+  const script = `import json, sys, zipfile
+print(json.dumps({f.filename: f.file_size for f in zipfile.ZipFile(sys.argv[1]).infolist() if ".dist-info/" not in f.filename}))`;
+  return JSON.parse(await ws.exec(PYTHON, ['-c', script, wheel]));
 }
