@@ -27,6 +27,8 @@ const COMMON_KEYS = ['minify', 'keep-names', 'hash', 'external', 'target'];
 
 export interface CarriedOver {
   readonly outputs: readonly OldOutput[];
+  /** An absolute path. */
+  readonly sources: string;
   /** From the root. */
   readonly outDir: string;
   readonly isInWheel: boolean;
@@ -137,7 +139,14 @@ export function carryOver(build: OldBuild, pyproject: PyprojectText, { guessed, 
         ]
       : []),
   ];
-  return { outputs, outDir: fromRoot(outDir), isInWheel, left, notes: [...notes, ...hooksOf(root, pyproject.value)] };
+  return {
+    outputs,
+    sources,
+    outDir: fromRoot(outDir),
+    isInWheel,
+    left,
+    notes: [...notes, ...hooksOf(root, pyproject.value)],
+  };
 }
 
 /** The URL of `outDir`, if it follows from that of the old build's folder. */
@@ -220,7 +229,7 @@ function hooksOf(root: string, pyproject: unknown): string[] {
     .filter((file) => /\b(npm|pnpm|yarn|jlpm|bun)\b/.test(readLoosely(file) ?? ''))
     .map(
       (file) =>
-        `${relativePosix(root, file)} still runs the old build for each wheel: take that out before you delete the rest`,
+        `${relativePosix(root, file)} still runs the old build for each wheel, which may replace our files or fail on them: take that out first`,
     );
 }
 

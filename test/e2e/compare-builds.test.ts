@@ -54,25 +54,36 @@ describe('comparing two builds', () => {
       'its globals': 'jQuery.fn.shop = { size: N }',
       'its exports': "import { h } from 'preact'; h(); export default await Promise.resolve(N)",
       'its requests': "addEventListener('load', () => setTimeout(() => fetch('/api/' + N), 500))",
+      'its calls': "$(() => $.ajax({ url: '/api/' + N }))",
       'its console': "console.warn('level ' + N)",
       'its storage': 'localStorage.n = N',
       'its DOM': "document.addEventListener('DOMContentLoaded', () => document.querySelector('#app').append(N))",
       'other CSS rules':
         "document.head.appendChild(document.createElement('style')).sheet.insertRule('p{order:' + N + '}')",
+      'other CSS rules, in a shadow':
+        "document.body.attachShadow({ mode: 'open' }).innerHTML = '<style>p{order:N}</style>'",
+      'its storage, as a widget': 'export default { render({ model }) { localStorage.n = model.get("n") ?? N; } }',
       nothing: '{ window.id = [Math.random(), Date.now()]; const localN = {}; localN.missing(); }',
     };
     const filesWith = (n: string) =>
       Object.fromEntries(Object.values(scripts).map((code, index) => [`${index}.js`, code.replace(/N\b/g, n)]));
     const sides = sidesOf(filesWith('1'), filesWith('2'));
     const subjects = Object.keys(scripts).map((aspect, index) => ({
-      ...{ name: `${index}.js`, format: aspect === 'its exports' ? 'esm' : 'iife', externals: [], inline: false },
+      ...{
+        name: `${index}.js`,
+        format: scripts[aspect].includes('export ') ? 'esm' : 'iife',
+        externals: [],
+        inline: false,
+      },
       old: { mount: sides.old, files: [`${index}.js`] },
       ours: { mount: sides.ours, files: [`${index}.js`] },
     }));
     const { differences, stopped } = await compareBehaviour(subjects, sides, new Workspace().root);
     expect(differences.map(({ message }) => /(?:differs in|gives) (.*):/.exec(message)?.[1] ?? message)).to.deep.equal(
-      Object.keys(scripts).slice(0, -1),
+      Object.keys(scripts)
+        .slice(0, -1)
+        .map((aspect) => aspect.split(',')[0]),
     );
-    expect(stopped.at(-1)).to.equal('8.js (TypeError: … is not a function)');
+    expect(stopped.at(-1)).to.equal('11.js (TypeError: … is not a function)');
   });
 });

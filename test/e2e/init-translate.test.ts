@@ -106,7 +106,7 @@ describe('init --translate', () => {
       'stats-name': 'page0',
     });
     expect(stdout).to.match(
-      /1 passed[^]*build +[\d.]+ s +[\d.]+ s[^]*npm packages +\d\d\.\d MB +0\.\d MB[^]*files: webpack\.config\.js[^]*cannot see/,
+      /1 passed[^]*build +[\d.]+ s +[\d.]+ s[^]*npm packages +\d\d\.\d MB +0\.\d MB[^]*files: webpack\.config\.js[^]*beside itself, and at \/static\/[^]*source maps[^]*cannot see/,
     );
     expect(/- npm packages: (.*)/.exec(stdout)[1].split(', ')).to.have.members(Object.keys(tools));
   });

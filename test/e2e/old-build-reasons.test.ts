@@ -59,6 +59,7 @@ const REASONS: Record<string, () => ReturnType<typeof read>> = {
   'useBuiltIns = "usage"': rule("'babel-loader'", {
     'babel.config.js': "module.exports = { presets: [['@babel/preset-env', { useBuiltIns: 'usage' }]] };",
   }),
+  '.swcrc': rule("'swc-loader'", { '.swcrc': { jsc: { loose: true } } }),
   emitDecoratorMetadata: rule("'ts-loader'", { 'tsconfig.json': { compilerOptions: { emitDecoratorMetadata: true } } }),
   'css.modules': vite('css: { modules: {} }'),
   'resolve.conditions': vite("resolve: { conditions: ['x'] }"),
@@ -99,6 +100,19 @@ describe('reading an old build', () => {
     ];
     expect(builds.flatMap(({ leftBehind }) => [...leftBehind])).to.deep.equal([]);
     expect(builds.map(({ outputs }) => outputs.length)).to.deep.equal([2, 1, 1, 1]);
+  });
+
+  it('leaves to the page what Rollup has no plugin to find', () => {
+    const externals = ['', 'resolve()'].map(
+      (plugin) =>
+        read('rollup -c', {
+          'rollup.config.mjs': `import resolve from '@rollup/plugin-node-resolve';
+            export default { input: 'a.js', plugins: [${plugin}], output: { file: 'out.js', format: 'iife', globals: { jquery: '$' } } };`,
+          'a.js': "import './b.js';",
+          'b.js': "import $ from 'jquery'; $();",
+        }).outputs[0].external,
+    );
+    expect(externals).to.deep.equal([['jquery=$'], []]);
   });
 
   it("gives Rollup's global the default export, where that is the only one", () => {

@@ -24,8 +24,8 @@ export interface Evidence {
   /** Their totals, if any ran. */
   readonly tests: string | undefined;
   readonly needless: Needless | undefined;
-  readonly checks: readonly string[];
-  readonly isEs5: boolean;
+  /** What else is not as it was, though pages should not notice. */
+  readonly changes: readonly string[];
 }
 
 export function declined(problems: readonly Problem[]): WheelpackError {
@@ -62,7 +62,7 @@ export function describeAgreement({ old, ours, loaded, tests }: Evidence): strin
 }
 
 export function describeAftermath(
-  { old, ours, needless, stopped, checks, isEs5, carried }: Evidence,
+  { old, ours, needless, stopped, changes, carried }: Evidence,
   root: string,
 ): string[] {
   const section = (title: string, items: readonly string[]): string[] =>
@@ -78,11 +78,8 @@ export function describeAftermath(
       ...named('npm packages', needless?.packages),
       ...(stale.length > 0 ? [`old outputs, which a wheel might take in: ${listed(stale, 20)}`] : []),
     ]),
-    ...section('See to these:', [
-      ...carried.notes,
-      ...checks.map((tool) => `the build no longer runs ${tool}`),
-      ...(isEs5 ? ["the old build's code was ES5, and ours is ES2015"] : []),
-    ]),
+    ...section('See to these:', carried.notes),
+    ...section('These change:', changes),
     ...section('A comparison cannot see these, so try the pages once:', [
       'what happens after a click, a call from the page or an answer from your server',
       'layout, and what else needs a real browser, such as a Content-Security-Policy: the scripts ran in jsdom',

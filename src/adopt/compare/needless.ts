@@ -9,6 +9,8 @@ import type { OldBuild } from '../old-build/old-build.js';
 
 const OF_A_BUNDLER =
   /(^|[@/-])(webpack|rspack|vite(js)?|rollup|esbuild)([/-]|$)|-loader$|^(mini-css-extract-plugin|@tailwindcss\/cli)$/;
+const OF_BABEL = /^@babel\/(core|(preset|plugin)-.*)$/;
+const NEEDS_BABEL = /jest|storybook|karma|babel.*(eslint|cli|node|register)/;
 const MAY_IMPORT = /\.([cm]?[jt]sx?|vue|svelte|s?css|less|json|ya?ml)$|(^|\/)\.\w+rc$/;
 const ABOUT_PACKAGES = /(^|\/)(package(-lock)?\.json|pnpm-lock\.yaml)$/;
 
@@ -28,7 +30,10 @@ export function findNeedless(build: OldBuild, names: readonly string[]): Needles
   );
   // Vitest reads Vite's configuration.
   const isKept = declared.includes('vitest') && build.tools.has('vite');
-  const files = (isKept ? [] : [...build.files]).map((file) => relativePosix(build.root, file));
+  const keepsBabel = declared.some((name) => NEEDS_BABEL.test(name));
+  const files = [...(isKept ? [] : build.files), ...(keepsBabel ? [] : build.babelFiles)].map((file) =>
+    relativePosix(build.root, file),
+  );
   const says = (text: string, word: string): boolean =>
     new RegExp(`(^|[\\s"'!]|(?<!@[\\w-]+)/)${escapeRegExp(word)}($|[\\s"'/!])`).test(text);
 
@@ -45,7 +50,9 @@ export function findNeedless(build: OldBuild, names: readonly string[]): Needles
     commands.some((line) => says(line, name)) ||
     texts.some((text) => new RegExp(`["']~?${escapeRegExp(name)}["'/]`).test(text));
   const isImported = (file: string): boolean => texts.some((text) => text.includes(`/${path.posix.parse(file).name}`));
-  const candidates = declared.filter((name) => OF_A_BUNDLER.test(name) && !isUsed(name));
+  const candidates = declared.filter(
+    (name) => (OF_A_BUNDLER.test(name) || (OF_BABEL.test(name) && !keepsBabel)) && !isUsed(name),
+  );
   const peers = declared
     .filter((name) => !candidates.includes(name))
     .map((name) => peekJson(path.join(build.folder, 'node_modules', name, 'package.json')))

@@ -25,6 +25,7 @@ import { webpackAsker } from '../old-build/ask-webpack.js';
 import { readScripts } from '../old-build/find.js';
 import type { OldBuild } from '../old-build/old-build.js';
 import { compareBehaviour } from './behaviour.js';
+import { changesOf } from './changes.js';
 import { compareCode, yearOf } from './code.js';
 import { Copy, withScratch } from './copy.js';
 import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.js';
@@ -99,7 +100,7 @@ class Trial {
       ['node_modules', 'npm'].map((name) => path.join(this.ours.root, '.wheelpack', name)),
     );
     return {
-      ...{ carried, loaded, stopped, needless, checks: [...build.checks], isEs5: year === 5 },
+      ...{ carried, loaded, stopped, needless, changes: changesOf(build, carried, old, ours) },
       old: { ...cost, written, bytes: sizeOf(old) },
       ours: { seconds, installed, written: ours.written, bytes: sizeOf(ours) },
       tests: /\d+ passed.*/.exec(said)?.[0],

@@ -55,6 +55,8 @@ export class OldBuild {
   readonly scripts = new Set<string>();
   /** Its configuration files, and those of the project's that they load. */
   readonly files = new Set<string>();
+  /** Other tools may read these too. */
+  readonly babelFiles = new Set<string>();
   /** The programs that it runs only to check the code. */
   readonly checks = new Set<string>();
   /** The files that it was read from. */

@@ -1,8 +1,9 @@
 // A configuration of Rollup, and the part of Vite's that is one: https://rollupjs.org/configuration-options/
 import path from 'node:path';
-import { buildSync } from 'esbuild';
+import { buildSync, type Metafile } from 'esbuild';
 import { withoutExtension } from '../../catalog/file-types.js';
 import type { Format } from '../../run/options.js';
+import { unique } from '../../support/values/collections.js';
 import type { OldBuild } from './old-build.js';
 import { at, isTable, Opaque, plainText } from './plain-values.js';
 import { readPlugin } from './plugins.js';
@@ -59,23 +60,34 @@ export function globalExportOf(entry: string | undefined, output: unknown): stri
 }
 
 function exportsOnlyDefault(file: string): boolean {
+  return (
+    outlineOf(file, false)
+      .flatMap(({ exports }) => exports)
+      .join() === 'default'
+  );
+}
+
+/** What a module exports, and what it imports from npm. */
+function outlineOf(file: string, bundle: boolean): Metafile['outputs'][string][] {
   try {
     const { metafile } = buildSync({
-      entryPoints: [file],
-      format: 'esm',
-      write: false,
-      metafile: true,
-      logLevel: 'silent',
+      ...{ entryPoints: [file], bundle, packages: 'external', format: 'esm' },
+      ...{ write: false, metafile: true, logLevel: 'silent' },
     });
-    return (
-      Object.values(metafile.outputs)
-        .flatMap(({ exports }) => exports)
-        .join() === 'default'
-    );
+    return Object.values(metafile.outputs);
   } catch {
     // The build will say what is wrong with it.
-    return false;
+    return [];
   }
+}
+
+/** Without its plugin for npm, Rollup leaves every package to the page. */
+function unresolvedBy(config: unknown, entries: readonly string[]): string[] {
+  const resolves = [at(config, 'plugins')]
+    .flat(2)
+    .some((one) => one instanceof Opaque && one.name.includes('node-resolve'));
+  const outlines = resolves ? [] : entries.flatMap((entry) => outlineOf(entry, true));
+  return outlines.flatMap(({ imports }) => imports.map((one) => one.path));
 }
 
 export function readRollup(config: unknown, build: OldBuild): void {
@@ -92,6 +104,7 @@ export function readRollup(config: unknown, build: OldBuild): void {
       const entries = build.entriesOf(given, build.folder, `the input ${name}`);
       if (!entries) continue;
       const script = build.nameFrom(at(output, 'entryFileNames'), '[name].js', name, 'entryFileNames');
+      const external = [at(config, 'external') ?? [], unresolvedBy(config, entries)].flat();
       build.add({
         entries,
         file: path.resolve(build.folder, file ?? path.join(folder ?? '', script.name)),
@@ -101,7 +114,7 @@ export function readRollup(config: unknown, build: OldBuild): void {
         minify,
         hash: file === undefined && script.hash,
         chunks: file === undefined,
-        external: externalsOf(config, output, format, build),
+        external: unique(externalsOf({ external }, output, format, build)),
       });
     }
   }

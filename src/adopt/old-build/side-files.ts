@@ -89,19 +89,29 @@ const BABEL_PLUGIN =
   /^(@babel\/)?(plugin-)?(syntax-[\w-]+|(proposal|transform)-(runtime|class-properties|private-methods|object-rest-spread|optional-chaining|nullish-coalescing-operator))$/;
 const BABEL_PRESETS = { env: /^(targets|modules|bugfixes|useBuiltIns|debug)$/, react: /^runtime$/, typescript: /^$/ };
 
+function sideFilesOf({ folder, root }: OldBuild, pattern: RegExp): string[] {
+  return unique([folder, ...foldersUpTo(folder, root)]).flatMap((one) =>
+    namesIn(one)
+      .filter((name) => pattern.test(name))
+      .map((name) => path.join(one, name)),
+  );
+}
+
+/** For a build that runs SWC. */
+export function checkSwc(build: OldBuild): void {
+  build.lowersTo = OLDEST_YEAR;
+  if (sideFilesOf(build, /^\.swcrc$/).length > 0) build.leave("SWC's settings in .swcrc");
+}
+
 /** For a build that runs Babel, with the options that its loader is given. */
 export function checkBabel(options: unknown, build: OldBuild): void {
-  const folders = unique([build.folder, ...foldersUpTo(build.folder, build.root)]);
-  const files = folders.flatMap((folder) =>
-    namesIn(folder)
-      .filter((name) => BABEL_FILE.test(name))
-      .map((name) => path.join(folder, name)),
-  );
+  const files = sideFilesOf(build, BABEL_FILE);
   const read = (file: string): unknown =>
     /\.[cm]?js$/.test(file)
       ? new ScriptReader(build.folder, { NODE_ENV: 'production' }, []).read(file)
       : parseLoosely(readBytes(file));
   build.lowersTo = OLDEST_YEAR;
+  for (const file of files) build.babelFiles.add(file);
   const tables = [
     options,
     dig(peekJson(path.join(build.folder, 'package.json')), 'babel'),

@@ -2,7 +2,7 @@
 import { DEFAULT_LOADERS, isScript } from '../../catalog/file-types.js';
 import type { OldBuild } from './old-build.js';
 import { at, isTable, Opaque, plainText } from './plain-values.js';
-import { checkBabel, checkTypeScript } from './side-files.js';
+import { checkBabel, checkSwc, checkTypeScript } from './side-files.js';
 
 /** The loaders whose work we do without being told, and the options that they may have. */
 const BUILT_IN = new Map(
@@ -62,6 +62,8 @@ function checkBuiltIn(use: unknown, build: OldBuild): boolean {
   build.leaveOthers(options, `${name}: options`, known);
   if (short === 'babel') checkBabel(options, build);
   if (short === 'ts') checkTypeScript(build);
+  if (short === 'ts' && !at(options, 'transpileOnly')) build.checks.add("ts-loader's check of types");
+  if (short === 'swc') checkSwc(build);
   if (short === 'css') {
     build.leaveOthers(at(options, 'modules'), `${name}: modules`, /^(auto|namedExport)$/);
     build.leaveUnless(options, name, { modules: /^(?!true|local|global)/ });

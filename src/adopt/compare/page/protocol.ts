@@ -25,7 +25,7 @@ export interface Subject {
   readonly ours: Visit;
 }
 
-export const ASPECTS = ['errors', 'globals', 'exports', 'requests', 'console', 'storage', 'DOM'] as const;
+export const ASPECTS = ['errors', 'globals', 'exports', 'requests', 'calls', 'console', 'storage', 'DOM'] as const;
 
 export type Sight = Record<(typeof ASPECTS)[number], string[]> & {
   /** In the page's order. `url` is what their own URLs start from. */

@@ -78,3 +78,14 @@ export function furnish({ document }: DOMWindow, onMissing: () => boolean): void
     querySelector: (selector: string) => bySelector(selector) ?? make(selector),
   });
 }
+
+/** A notebook's widget does nothing until it is asked to draw. Its model has no values. */
+export async function drawWidget(exports: unknown, { document }: DOMWindow): Promise<void> {
+  const { default: widget = exports } = Object(exports) as { default?: unknown };
+  const { initialize, render } = Object(widget) as Record<string, unknown>;
+  if (typeof render !== 'function') return;
+  const methods = ['get', 'set', 'on', 'off', 'send', 'save_changes'];
+  const model = Object.fromEntries(methods.map((name) => [name, () => undefined]));
+  if (typeof initialize === 'function') await initialize.call(widget, { model });
+  await render.call(widget, { model, el: document.body.appendChild(document.createElement('div')) });
+}

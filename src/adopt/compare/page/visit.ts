@@ -9,9 +9,10 @@ import type { Sight, Visit } from './protocol.js';
 import { ScriptRunner } from './scripts.js';
 import { ORIGIN, Site } from './site.js';
 import { standIn } from './stand-in.js';
-import { fixChance, furnish, noteRequests } from './surroundings.js';
+import { drawWidget, fixChance, furnish, noteRequests } from './surroundings.js';
 
 const OF_BUNDLERS = /^(webpackChunk|webpackJsonp|rspackChunk|wheelpack)/;
+const WHEN_READY = /(^|\.)(\$|jQuery|ready)$/;
 const TIMERS = [
   'setTimeout',
   'clearTimeout',
@@ -41,6 +42,7 @@ export class Visitor {
     globals: [],
     exports: [],
     requests: [],
+    calls: [],
     console: [],
     storage: [],
     DOM: [],
@@ -76,7 +78,8 @@ export class Visitor {
     });
     const window = (this.window = dom.window);
     const request = (line: string): void => void this.sight.requests.push(line);
-    const supply = (name: string): unknown => standIn(name, (member, value) => this.added.set(member, value));
+    const supply = (name: string): unknown =>
+      standIn(name, { onSet: (member, value) => this.added.set(member, value), onCall: this.called });
     this.runner = new ScriptRunner({ window, context: dom.getInternalVMContext(), site, request, standIn: supply });
     fillGaps(window);
     fixChance(window);
@@ -112,6 +115,7 @@ export class Visitor {
       await this.loadNew();
       if (step === 0) document.dispatchEvent(new window.Event('DOMContentLoaded', { bubbles: true }));
       if (step === 1) window.dispatchEvent(new window.Event('load'));
+      if (step === 2) void drawWidget(this.exports, window).catch(this.fail);
       await clock.tickAsync(STEP_MS).catch(this.fail);
     }
     process.off('unhandledRejection', this.fail);
@@ -128,6 +132,16 @@ export class Visitor {
   }
 
   private readonly fail = (error: unknown): void => void this.sight.errors.push(describeError(error));
+
+  private readonly identify = (text: string): string => this.site.identify(text, this.window.document.baseURI) ?? text;
+
+  private readonly called = (name: string, args: readonly unknown[]): void => {
+    const [first] = args;
+    if (WHEN_READY.test(name) && typeof first === 'function') this.window.setTimeout(() => first(this.window.jQuery));
+    // Only texts count: a minifier may drop a call whose result is unused, such as that of React.createContext().
+    const given = args.flatMap((one, index) => describeValue(`${name}: ${index + 1}`, one, this.identify, 1));
+    this.sight.calls.push(...given.filter((line) => line.endsWith('"')));
+  };
 
   private async loadNew(): Promise<void> {
     const isLate = (element: Element): number => Number(element.matches('[type=module], [defer]'));
@@ -162,9 +176,8 @@ export class Visitor {
   }
 
   private async describe(before: ReadonlySet<string>): Promise<Sight> {
-    const { window, site, sight } = this;
+    const { window, site, sight, identify } = this;
     const { document, localStorage, sessionStorage } = window;
-    const identify = (text: string): string => site.identify(text, document.baseURI) ?? text;
     const names = Object.getOwnPropertyNames(window).filter((name) => !before.has(name) && !OF_BUNDLERS.test(name));
     for (const [name, value] of [...names.map((one) => [one, window[one] as unknown] as const), ...this.added]) {
       sight.globals.push(...describeValue(name, await settled(value), identify));
@@ -177,7 +190,7 @@ export class Visitor {
       identify,
     );
     sight.DOM = describeNode(document.documentElement, identify);
-    for (const element of document.querySelectorAll<HTMLLinkElement>('style, link[rel~=stylesheet]')) {
+    for (const element of sheetsIn(document)) {
       // Libraries such as Emotion add rules and no text.
       const css = element.href
         ? site.read(element.href)?.toString()
@@ -187,8 +200,20 @@ export class Visitor {
         url: element.href || document.baseURI,
       });
     }
-    return { ...sight, globals: sight.globals.sort(), requests: [...new Set(sight.requests)].sort() };
+    const distinct = (lines: readonly string[]): string[] => [...new Set(lines)].sort();
+    return {
+      ...sight,
+      globals: sight.globals.sort(),
+      requests: distinct(sight.requests),
+      calls: distinct(sight.calls),
+    };
   }
+}
+
+function sheetsIn(root: ParentNode): HTMLLinkElement[] {
+  return [...root.querySelectorAll<HTMLLinkElement>('*')].flatMap((element) =>
+    element.matches('style, link[rel~=stylesheet]') ? element : element.shadowRoot ? sheetsIn(element.shadowRoot) : [],
+  );
 }
 
 async function settled(value: unknown): Promise<unknown> {

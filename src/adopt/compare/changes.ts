@@ -1,0 +1,32 @@
+// What a translation changes though the builds agree, in words.
+import { importPathInTree } from '../../python/source-trees/layout.js';
+import { relativePosix } from '../../support/disk/files.js';
+import type { CarriedOver } from '../carry-over.js';
+import type { OldBuild } from '../old-build/old-build.js';
+import { yearOf } from './code.js';
+import { BY_PRODUCT } from './files.js';
+import type { Mount } from './page/protocol.js';
+
+export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, ours: Mount): string[] {
+  const { root, served, checks, emptied, lowersTo } = build;
+  const { outputs, sources, isInWheel } = carried;
+  const hasMaps = ({ written }: Mount): boolean => written.some((name) => name.endsWith('.map'));
+  const hasChunks = ours.written.some((name) => !old.written.includes(name) && !BY_PRODUCT.test(name));
+  const isInPackage = importPathInTree(root, sources) !== undefined;
+  return [
+    ...[...checks].map((tool) => `the build no longer runs ${tool}`),
+    lowersTo !== undefined && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
+    served &&
+      hasChunks &&
+      outputs.some(({ root: ofPage, chunks }) => ofPage === undefined && chunks !== false) &&
+      `a script looks for its chunks and assets beside itself, and at ${served.at} only if its text is in the page`,
+    ...[...emptied].map((ending) => `ours has the .${ending} fonts, which the old build left out`),
+    hasMaps(ours) &&
+      !hasMaps(old) &&
+      `ours writes source maps, which show your sources${isInWheel ? ': to keep them out of the wheel, have its backend exclude *.map' : ''}`,
+    isInWheel &&
+      isInPackage &&
+      !/(^|\/)(static|templates)(\/|$)/.test(relativePosix(root, sources)) &&
+      `the wheel may no longer hold the sources in ${relativePosix(root, sources)}, which no page loads`,
+  ].filter((line) => typeof line === 'string');
+}
