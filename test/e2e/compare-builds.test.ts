@@ -63,7 +63,8 @@ describe('comparing two builds', () => {
       'other CSS rules, in a shadow':
         "document.body.attachShadow({ mode: 'open' }).innerHTML = '<style>p{order:N}</style>'",
       'its storage, as a widget': 'export default { render({ model }) { localStorage.n = model.get("n") ?? N; } }',
-      nothing: '{ window.id = [Math.random(), Date.now()]; const localN = {}; localN.missing(); }',
+      nothing:
+        '{ window.id = [Math.random(), Date.now(), { displayName: "N" }]; const localN = {}; localN.missing(); }',
     };
     const filesWith = (n: string) =>
       Object.fromEntries(Object.values(scripts).map((code, index) => [`${index}.js`, code.replace(/N\b/g, n)]));

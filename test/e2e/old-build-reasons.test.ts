@@ -1,4 +1,5 @@
 // The closed list: what is neither carried over nor harmless is named.
+import path from 'node:path';
 import { expect } from 'chai';
 import { readScripts } from '../../src/adopt/old-build/find.js';
 import { Workspace, type Files } from '../support/workspace.js';
@@ -100,6 +101,16 @@ describe('reading an old build', () => {
     ];
     expect(builds.flatMap(({ leftBehind }) => [...leftBehind])).to.deep.equal([]);
     expect(builds.map(({ outputs }) => outputs.length)).to.deep.equal([2, 1, 1, 1]);
+  });
+
+  it("names a library of Vite's after its package, unless the entries are a list", () => {
+    const names = ["'a.js'", "['a.js']"].map((entry) => {
+      const [{ file, stylesheet }] = vite(`build: { lib: { entry: ${entry}, formats: ['es'] } }`, {
+        'package.json': { name: '@shop/ui', scripts: { build: 'vite build' } },
+      })().outputs;
+      return [file, stylesheet].map((one) => path.basename(one)).join();
+    });
+    expect(names).to.deep.equal(['ui.mjs,ui.css', 'a.mjs,ui.css']);
   });
 
   it('leaves to the page what Rollup has no plugin to find', () => {

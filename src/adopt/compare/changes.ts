@@ -6,6 +6,7 @@ import type { OldBuild } from '../old-build/old-build.js';
 import { yearOf } from './code.js';
 import { BY_PRODUCT } from './files.js';
 import type { Mount } from './page/protocol.js';
+import { textOf } from './sides.js';
 
 export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, ours: Mount): string[] {
   const { root, served, checks, emptied, lowersTo } = build;
@@ -20,6 +21,8 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
       hasChunks &&
       outputs.some(({ root: ofPage, chunks }) => ofPage === undefined && chunks !== false) &&
       `a script looks for its chunks and assets beside itself, and at ${served.at} only if its text is in the page`,
+    dataUrlsIn(ours) > dataUrlsIn(old) &&
+      'ours puts more images or fonts into data: URLs, which a Content-Security-Policy must allow',
     ...[...emptied].map((ending) => `ours has the .${ending} fonts, which the old build left out`),
     hasMaps(ours) &&
       !hasMaps(old) &&
@@ -29,4 +32,9 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
       !/(^|\/)(static|templates)(\/|$)/.test(relativePosix(root, sources)) &&
       `the wheel may no longer hold the sources in ${relativePosix(root, sources)}, which no page loads`,
   ].filter((line) => typeof line === 'string');
+}
+
+function dataUrlsIn(mount: Mount): number {
+  const texts = mount.written.filter((name) => /\.([cm]?js|css|html)$/.test(name)).map((name) => textOf(mount, name));
+  return texts.flatMap((text) => text.match(/data:(image|font)\//g) ?? []).length;
 }

@@ -89,7 +89,7 @@ function readInput(
   if (!entries || entry === undefined) return;
   const format = formatOf(at(output, 'format') ?? 'es', build);
   const library = at(options, 'lib');
-  const { script, stylesheet } = namesOf(name, count, tables, build);
+  const { script, stylesheet } = namesOf(name, tables, build);
   const common = {
     entries,
     format,
@@ -117,17 +117,13 @@ function readInput(
 
 type Name = ReturnType<OldBuild['nameFrom']>;
 
-function namesOf(
-  name: string,
-  count: number,
-  { options, output }: Tables,
-  build: OldBuild,
-): { script: Name; stylesheet: Name } {
+function namesOf(name: string, { options, output }: Tables, build: OldBuild): { script: Name; stylesheet: Name } {
   const [library, format] = [at(options, 'lib'), plainText(at(output, 'format')) ?? 'es'];
   const manifest = peekJson(path.join(build.folder, 'package.json'));
   const assets = plainText(at(options, 'assetsDir')) ?? 'assets';
   const fileName = at(library, 'fileName');
-  const stem = plainText(fileName) ?? (count > 1 ? name : (textAt(manifest, 'name')?.replace(/.*\//, '') ?? name));
+  const ofPackage = textAt(manifest, 'name')?.replace(/.*\//, '') ?? name;
+  const stem = plainText(fileName) ?? (typeof at(library, 'entry') === 'string' ? ofPackage : name);
   const isModule = textAt(manifest, 'type') === 'module';
   const endings = isModule ? { es: 'js', cjs: 'cjs', umd: 'umd.cjs' } : { es: 'mjs', cjs: 'js', umd: 'umd.js' };
   const ending = plainText(at(endings, format)) ?? `${format}.js`;
@@ -139,7 +135,7 @@ function namesOf(
   // Before version 6, a library's stylesheet had one name.
   const major = Number(/\d+/.exec(textAt(manifest, 'devDependencies', 'vite') ?? '')?.[0]);
   const sheet = library
-    ? (plainText(at(library, 'cssFileName')) ?? (major < 6 ? 'style' : stem))
+    ? (plainText(at(library, 'cssFileName')) ?? (major < 6 ? 'style' : (plainText(fileName) ?? ofPackage)))
     : at(options, 'cssCodeSplit') === false
       ? 'style'
       : name;
