@@ -104,9 +104,11 @@ async function bundleScripts(
     round.reads.addSince(started, [...fileDependencies, ...missingDependencies, ...listings]);
     const { errors = [], modules = [] } = stats.toJson({
       ...{ all: false, errors: true, modules: true, nestedModules: true, cachedModules: true, dependentModules: true },
-      ...{ modulesSpace: Infinity, nestedModulesSpace: Infinity },
+      ...{ orphanModules: true, modulesSpace: Infinity, nestedModulesSpace: Infinity },
     });
-    for (const one of modules.flatMap((outer): unknown[] => [outer, ...listAt(outer, 'modules')])) {
+    // An orphan is either unused, or joined into another module and listed inside it.
+    const kept = modules.filter(({ orphan }) => !orphan);
+    for (const one of kept.flatMap((outer): unknown[] => [outer, ...listAt(outer, 'modules')])) {
       const file = textAt(one, 'nameForCondition');
       if (file) round.bundled.add(file);
     }

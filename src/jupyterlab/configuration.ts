@@ -146,10 +146,9 @@ function requests(round: Round): WebpackPluginInstance {
     const isOfNpm = /^[@\w][^!:]*$/.test(request) && !sources.has(name) && name !== 'process';
     if (!isOfNpm || round.isFromPage(request)) return;
     const found = packages.find(name, context);
-    // A package that has its own version of a shared one keeps that. The query makes it another request.
-    if (found && shared.has(request) && NPM.test(context) && found !== packages.find(name, round.extension.folder)) {
-      data.request += '?own';
-    }
+    const mayDiffer = shared.has(request) && !shared.get(request)?.singleton && NPM.test(context);
+    // A package that has its own version of a shared one keeps that. The sign makes it another request.
+    if (found && mayDiffer && found !== packages.find(name, round.extension.folder)) data.request = `!${request}`;
   };
   return {
     apply: (compiler: Compiler) =>

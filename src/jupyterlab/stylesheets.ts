@@ -66,7 +66,9 @@ function references(round: Round): Plugin {
         const result =
           place && (await build.resolve(place.request, { kind, resolveDir: place.from, pluginData: 'again' }));
         if (result && result.errors.length === 0) return { path: result.path, ...pluginDataOf };
-        return { errors: [{ text: `"${given}" was not found`, notes: [{ text: round.hintFor(request) }] }] };
+        const isPackage = name.startsWith('~') || (kind === 'import-rule' && name.includes('/'));
+        const hint = round.hintFor(isPackage ? request : `./${name}`);
+        return { errors: [{ text: `"${given}" was not found`, notes: [{ text: hint }] }] };
       });
       build.onLoad({ filter: /^/, namespace: 'file' }, ({ path: file, pluginData }) => {
         round.noteBundled(file);

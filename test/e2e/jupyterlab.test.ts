@@ -221,6 +221,19 @@ describe('extensions in JupyterLab 4.7 [full]', () => {
     expect(ws.list('.').filter((one) => one.includes('is-odd'))).to.deep.equal([]);
   });
 
+  it('let a package keep its own version of one that they share', async () => {
+    const source = `import strip from 'strip-ansi'; import find from 'ansi-regex';
+      export default [strip('\\x1b[1ma'), find().test('a')];`;
+    const dependencies = { 'ansi-regex': '5.0.1', 'strip-ansi': '7.1.0' };
+    const ws = extension('shop', { 'src/index.ts': source }, { dependencies });
+    for (const bundler of ['webpack', 'rspack']) {
+      await ws.ok(`bundle --bundler ${bundler}`);
+      expect(await load(ws)).to.deep.equal(['a', false]);
+      const { packages } = ws.json(`${OUT}/static/third-party-licenses.json`);
+      expect(packages.map(({ versionInfo }) => versionInfo[0])).to.have.members(['5', '6', '7']);
+    }
+  });
+
   it('run in Notebook 7 too, where one gets a token from another', async () => {
     const till = extension('till', {
       'types.d.ts': 'export declare const enum Coin { Penny = 1, Shilling = 12 }',

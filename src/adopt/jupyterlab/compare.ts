@@ -5,9 +5,12 @@ import { pathToFileURL } from 'node:url';
 import { openEnvironment } from '../../catalog/scan.js';
 import type { Extension } from '../../jupyterlab/extension.js';
 import { provideParts } from '../../npm/tools/own-parts.js';
+import { NOISE } from '../../own-build/file-kinds.js';
 import { PyprojectText } from '../../python/source-trees/pyproject-edits.js';
+import { nameOfFolder, statedName } from '../../python/source-trees/source-tree.js';
+import { WheelPlaces } from '../../python/source-trees/wheel-places.js';
 import type { Context } from '../../run/step-context.js';
-import { filesBelow, readBytes } from '../../support/disk/files.js';
+import { filesBelow, isWithin, readBytes } from '../../support/disk/files.js';
 import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { runProgram } from '../../support/processes/programs.js';
 import { ownFile } from '../../support/tools.js';
@@ -36,6 +39,12 @@ interface Facts
   readonly mount: Mount;
 }
 
+interface Built {
+  readonly extensions: readonly Facts[];
+  /** What else it wrote for the wheel, such as a classic notebook's extension. */
+  readonly others: readonly string[];
+}
+
 const UNPROVED = 'Add --no-compare to translate with nothing proved, and then check it in JupyterLab yourself.';
 
 /** Says what was found to be the same, and fails for any difference. */
@@ -51,7 +60,7 @@ export async function compareBuilds(
   const folders = extensions.map(({ folder }) => folder);
   const notCarried = left.map((step) => ({ message: `Not carried over: ${step}.` }));
 
-  const build = async (which: 'ours' | 'old', pyproject: string, scratch: string): Promise<Facts[]> => {
+  const build = async (which: 'ours' | 'old', pyproject: string, scratch: string): Promise<Built> => {
     const copy = new Copy(root, folders, path.join(scratch, which));
     for (const { outputDir } of extensions) fs.rmSync(copy.pathOf(outputDir), { recursive: true, force: true });
     fs.writeFileSync(path.join(copy.root, 'pyproject.toml'), pyproject);
@@ -60,21 +69,35 @@ export async function compareBuilds(
     const isDeclared =
       which === 'ours' || dig(new PyprojectText(pyproject, '').value, 'tool', 'wheelpack', 'own-build');
     const flags = [...(python ? ['--python', python] : []), ...(settings.allowScripts ? ['--allow-scripts'] : [])];
-    for (const line of [...(isDeclared ? [] : [['init']]), ['bundle', ...flags]]) {
-      const { ok, output } = await runProgram(process.execPath, [ownFile('cli.js'), ...line], { cwd: copy.root });
-      if (ok) continue;
-      const message = `Running ${label} failed:\n${lastLines(copy.asOriginal(output), 15)}`;
-      throw which === 'ours' ? declined([{ message }, ...notCarried]) : unproved(message);
-    }
-    return Promise.all(extensions.map(({ name, outputDir }) => factsOf(name, copy.pathOf(outputDir), label)));
+    const written = await copy.watch(async () => {
+      for (const line of [...(isDeclared ? [] : [['init']]), ['bundle', ...flags]]) {
+        const { ok, output } = await runProgram(process.execPath, [ownFile('cli.js'), ...line], { cwd: copy.root });
+        if (ok) continue;
+        const message = `Running ${label} failed:\n${lastLines(copy.asOriginal(output), 15)}`;
+        throw which === 'ours' ? declined([{ message }, ...notCarried]) : unproved(message);
+      }
+    });
+    const places = new WheelPlaces(copy.root, statedName(root) ?? nameOfFolder(root));
+    const isOther = (name: string): boolean =>
+      !NOISE.test(name) && !extensions.some(({ outputDir }) => isWithin(path.join(root, name), outputDir));
+    return {
+      extensions: await Promise.all(
+        extensions.map(({ name, outputDir }) => factsOf(name, copy.pathOf(outputDir), label)),
+      ),
+      others: written.filter((name) => isOther(name) && places.of(name).length > 0),
+    };
   };
 
   return withScratch(async (scratch) => {
     const [ours, old] = [await build('ours', after, scratch), await build('old', before, scratch)];
     const respell = await provideRespelling(context);
-    const differences = old.flatMap((facts, index) => differencesOf(facts, ours[index] ?? facts, respell));
+    const differences = [
+      ...old.extensions.flatMap((facts, index) => differencesOf(facts, ours.extensions[index] ?? facts, respell)),
+      differenceOf('Other files of the wheel', old.others, ours.others) ?? [],
+    ].flat();
     if (differences.length > 0) throw declined([...differences, ...notCarried]);
-    const total = (kind: 'plugin' | 'schema'): string => count(ours.flatMap((one) => one[`${kind}s`]).length, kind);
+    const total = (kind: 'plugin' | 'schema'): string =>
+      count(ours.extensions.flatMap((one) => one[`${kind}s`]).length, kind);
     return `Both builds were run and loaded, and have the same ${total('plugin')}, ${total('schema')}, exports and CSS. No plugin was activated.`;
   });
 }

@@ -20,7 +20,7 @@ export function explainFailure(what: string, output: string, { hint, file, merge
   const said = lastLines(
     stripVTControlCharacters(output)
       .replace(/^npm (error|ERR!) ?/gm, '')
-      .replace(/^(A complete log|\s+at |Progress: |warning |\[WARN\] |info ).*\n?/gm, '')
+      .replace(/^(A complete log|\s+at |Progress: |warning |\[WARN\] |info |➤ YN0013: ).*\n?/gm, '')
       .replace(/\n+/g, '\n'),
     12,
   );
