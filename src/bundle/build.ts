@@ -30,8 +30,14 @@ export async function preloadEngine(inputs: Pick<Inputs, 'npm' | 'context'>): Pr
   if (library) engine.warmUp?.(library);
 }
 
+/** How a live build differs. */
+export interface Manner {
+  compile?(job: Job): Promise<Compiled>;
+  wants?(plan: Plan): boolean;
+}
+
 /** Builds every artifact, and fails once for all that cannot be built. */
-export async function buildArtifacts(inputs: Inputs): Promise<Built> {
+export async function buildArtifacts(inputs: Inputs, manner: Manner = {}): Promise<Built> {
   const { catalog, npm, context } = inputs;
   const planned = context.settings.split ? await planSplit(inputs) : planArtifacts(catalog, npm.merged, context);
   const plans = planned.filter((plan) => hasContent(plan, inputs));
@@ -54,7 +60,10 @@ export async function buildArtifacts(inputs: Inputs): Promise<Built> {
   );
   const buildGroup = async (group: PlanGroup): Promise<Artifact[]> => {
     const compileJob = async (job: Job): Promise<Compiled> => {
-      const compiled = await context.log.progress(`bundling ${group[0].spec.name}`, () => compile(job, inputs));
+      const compiled = await context.log.progress(
+        `bundling ${group[0].spec.name}`,
+        () => manner.compile?.(job) ?? compile(job, inputs),
+      );
       cacheable &&= compiled.cacheable;
       warnings.push(...compiled.warnings);
       return compiled;
@@ -63,7 +72,7 @@ export async function buildArtifacts(inputs: Inputs): Promise<Built> {
     const compiled = await compileJob(jobOf(group, inputs));
     return group.map((plan, index) => describeArtifact(plan, compiled, index, copiesFor(plan), inputs));
   };
-  for (const group of groupPlans(plans, warn)) {
+  for (const group of groupPlans(plans.filter(manner.wants ?? Boolean), warn)) {
     try {
       for (const [index, artifact] of (await buildGroup(group)).entries()) {
         built.set(group[index] ?? group[0], artifact);

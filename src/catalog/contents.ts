@@ -26,6 +26,11 @@ export function contentsOf(file: SourceFile): Buffer {
   return contents;
 }
 
+export function readAgain(file: SourceFile): Buffer {
+  loaded.delete(file);
+  return contentsOf(file);
+}
+
 /** Files that no id leads to, but that an import may reach. */
 export function extraFiles(catalog: Catalog): SourceFile[] {
   return [...catalog.neighbours, ...catalog.overridden.map(({ file }) => file)];
@@ -43,6 +48,10 @@ export function declarationsOf(catalog: Catalog): unknown[] {
     catalog.files,
     extraFiles(catalog),
   ];
+}
+
+export function withoutFiles(catalog: Catalog): Catalog {
+  return { ...catalog, files: [], neighbours: [], overridden: [] };
 }
 
 export function allContents(catalog: Catalog): Buffer[] {

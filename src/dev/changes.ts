@@ -15,11 +15,13 @@ export class FolderWatcher {
   private watchers: fs.FSWatcher[] = [];
   private folders: Watched = new Map();
   private identity = '';
+  private touched: Set<string> | undefined = new Set();
   private timer: NodeJS.Timeout | undefined;
   private poller: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly onChange: () => void,
+    /** Gets the paths that events named, or nothing if they are not all known. */
+    private readonly onChange: (touched?: ReadonlySet<string>) => void,
     private readonly onFallBack: (error: unknown) => void,
     poll: boolean,
   ) {
@@ -40,7 +42,7 @@ export class FolderWatcher {
       for (const folder of this.poller ? [] : folders.filter((one) => statOf(one))) {
         const onEvent = (_event: string, name: string | null): void => {
           if (name === null || name === path.basename(folder) || (this.folders.get(folder)?.has(name) ?? true)) {
-            this.notify();
+            this.notify(name === null ? undefined : path.join(folder, name));
           }
         };
         try {
@@ -65,9 +67,14 @@ export class FolderWatcher {
     for (const watcher of this.watchers) watcher.close();
   }
 
-  private notify(): void {
+  private notify(file?: string): void {
+    this.touched = file === undefined ? undefined : this.touched?.add(file);
     clearTimeout(this.timer);
-    this.timer = setTimeout(this.onChange, SETTLE_MS);
+    this.timer = setTimeout(() => {
+      const { touched } = this;
+      this.touched = new Set();
+      this.onChange(touched);
+    }, SETTLE_MS);
   }
 
   private startPolling(): void {

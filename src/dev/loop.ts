@@ -1,13 +1,14 @@
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
-import { contentsOf, declarationsOf, extraFiles, FileWentAway } from '../catalog/contents.js';
+import { contentsOf, declarationsOf, extraFiles, FileWentAway, withoutFiles } from '../catalog/contents.js';
 import type { Catalog } from '../catalog/model.js';
 import { scanCatalog } from '../catalog/scan.js';
+import type { Npm } from '../npm/install.js';
 import { Run, type Step } from '../run/run.js';
 import type { Context } from '../run/step-context.js';
-import { isWithin } from '../support/disk/files.js';
+import { isWithin, readBytes, statOf } from '../support/disk/files.js';
 import { Reads } from '../support/disk/reads.js';
-import { messageOf, readableError, type WheelpackError } from '../support/messages/errors.js';
+import { displayPath, messageOf, readableError, type WheelpackError } from '../support/messages/errors.js';
 import { Log } from '../support/messages/log.js';
 import { collectGarbageIfGrown } from '../support/processes/garbage.js';
 import { Memory } from '../support/values/cross-run-memory.js';
@@ -19,7 +20,11 @@ import { foldersToWatch } from './watched-folders.js';
 export interface Cascade {
   readonly scan: Step<Catalog>;
   readonly transpile: Step<Inputs>;
+  readonly ownBuilds: Step<readonly Artifact[]>;
+  readonly bundle: Step<readonly Artifact[]>;
   readonly build: Step<readonly Artifact[]>;
+  usesEngine(run: Run): Promise<boolean>;
+  npm(run: Run): Promise<Npm>;
 }
 
 /** What has changed since the last round that got as far as its tests. */
@@ -33,21 +38,28 @@ export interface Change {
 }
 
 export interface Round {
-  readonly inputs: Inputs;
+  /** Its scan is done. */
+  readonly run: Run;
   readonly change: Change;
-  /** Lints and bundles. What does not ask for this gets it done afterwards. */
-  build(): Promise<readonly Artifact[]>;
 }
 
 export interface Listener {
   /** Throwing leaves the change pending for the next round. */
   round(round: Round): Promise<void>;
+  /** A short way for files that were saved, before any scan. Gives those that need nothing more. */
+  edited?(touched: ReadonlySet<string>): Promise<readonly string[]>;
   failed(error: WheelpackError): void;
   /** The round is over, and nothing is waiting. */
   idle?(catalog: Catalog, context: Context): void;
 }
 
 const noChange = (): Change => ({ files: new Set(), reshaped: false, everything: false });
+
+export function describeChange({ files, everything }: Omit<Change, 'reshaped'>): string {
+  const [first] = files;
+  if (everything || first === undefined) return everything ? 'everything' : 'the failures';
+  return displayPath(first) + (files.size > 1 ? ` and ${files.size - 1} more` : '');
+}
 
 /** Runs a round now and after each change, one at a time, and survives whatever a round throws. */
 export class EditLoop {
@@ -57,6 +69,8 @@ export class EditLoop {
   /** One for all rounds, so that a warning is given once. */
   private readonly quietLog = new Log(true);
   private catalog: Catalog | undefined;
+  /** That of the last round, which the short way goes on with. */
+  private roundsCatalog: Catalog | undefined;
   /** Of all rounds, since each compiles only the tests that it runs. */
   private readonly reads = new Reads();
   private contents = new Map<string, Buffer>();
@@ -64,18 +78,25 @@ export class EditLoop {
   private scanError = '';
   private pending = noChange();
   private wanted: 'nothing' | 'look' | 'round' = 'nothing';
+  private touched = new Set<string>();
   private busy: Promise<void> | undefined;
 
   constructor(
     { settings, log, readSettings }: Run,
-    private readonly cascade: Cascade,
+    private readonly scan: Step<Catalog>,
     private readonly listener: Listener,
   ) {
     this.context = { settings, log, memory: new Memory(true) };
     this.readSettings = readSettings;
     const fallBack = (error: unknown): void =>
       log.warn({ message: `Cannot watch for changes (${messageOf(error)}), so polling instead.` });
-    this.watcher = new FolderWatcher(() => this.request('look'), fallBack, settings.poll);
+    this.watcher = new FolderWatcher((touched) => this.notice(touched), fallBack, settings.poll);
+  }
+
+  private notice(touched: ReadonlySet<string> | undefined): void {
+    if (!touched || !this.listener.edited) return this.request('look');
+    for (const file of touched) this.touched.add(file);
+    this.busy ??= this.work();
   }
 
   /** `look` starts a round only if something has changed. */
@@ -88,13 +109,18 @@ export class EditLoop {
   async stop(): Promise<void> {
     this.watcher.close();
     this.wanted = 'nothing';
+    this.touched.clear();
     await this.busy;
     this.watcher.close();
     await this.context.memory.dispose();
   }
 
   private async work(): Promise<void> {
-    while (this.wanted !== 'nothing') {
+    while (this.wanted !== 'nothing' || this.touched.size > 0) {
+      if (this.touched.size > 0) {
+        await this.takeShortWay();
+        continue;
+      }
       const forced = this.wanted === 'round';
       this.wanted = 'nothing';
       try {
@@ -107,6 +133,30 @@ export class EditLoop {
     this.busy = undefined;
     if (this.catalog) this.listener.idle?.(this.catalog, this.context);
     setTimeout(() => this.busy ?? collectGarbageIfGrown(), 50).unref();
+  }
+
+  /** What it leaves, and any failure, is for a whole round. */
+  private async takeShortWay(): Promise<void> {
+    const { touched, roundsCatalog } = this;
+    this.touched = new Set();
+    const contents = new Map(
+      [...touched].filter((file) => this.contents.has(file)).map((file) => [file, readBytes(file)]),
+    );
+    const known = roundsCatalog?.reads.size;
+    const done = await (this.scanError ? undefined : this.listener.edited?.(touched))?.catch(
+      () => void (this.wanted = 'round'),
+    );
+    for (const file of done ?? []) {
+      const bytes = contents.get(file);
+      if (bytes) this.contents.set(file, bytes);
+    }
+    if (roundsCatalog && roundsCatalog.reads.size !== known) this.followReads(roundsCatalog);
+    // An editor that saves by renaming leaves no trace of its other file.
+    const isTrace = (file: string): boolean =>
+      this.contents.has(file) || this.reads.has(file) || statOf(file) !== undefined;
+    const needsLook =
+      done === undefined || done.length === 0 || [...touched].some((file) => !done.includes(file) && isTrace(file));
+    if (needsLook && this.wanted === 'nothing') this.wanted = 'look';
   }
 
   /** A round that fails while its inputs change starts again: its error may be of a state that never was. */
@@ -132,10 +182,7 @@ export class EditLoop {
           contentsOf(file),
         ]),
       );
-      const declared = fingerprint([
-        this.context.settings,
-        ...declarationsOf({ ...catalog, files: [], neighbours: [], overridden: [] }),
-      ]);
+      const declared = fingerprint([this.context.settings, ...declarationsOf(withoutFiles(catalog))]);
       const changed = [...new Set([...contents.keys(), ...this.contents.keys()])].filter(
         (file) => !this.contents.get(file)?.equals(contents.get(file) ?? Buffer.from('\0')),
       );
@@ -165,24 +212,26 @@ export class EditLoop {
   }
 
   private async round(): Promise<void> {
-    const { catalog, cascade, context } = this;
+    const { catalog, context } = this;
     if (!catalog || this.scanError) return;
     const run = new Run(context.settings, this.quietLog, context.memory);
-    run.provide(cascade.scan, catalog);
+    run.provide(this.scan, (this.roundsCatalog = catalog));
     const change = this.pending;
     this.pending = noChange();
     try {
-      const build = (): Promise<readonly Artifact[]> => run.need(cascade.build);
-      await this.listener.round({ inputs: await run.need(cascade.transpile), change, build });
-      await build();
+      await this.listener.round({ run, change });
     } catch (error) {
       this.pending = { ...change, everything: change.everything || this.pending.everything };
       throw error;
     } finally {
-      this.reads.restore(catalog.reads.entries().filter(([file]) => !isWithin(file, context.settings.buildDir)));
-      this.follow();
+      this.followReads(catalog);
       await run.release();
     }
+  }
+
+  private followReads({ reads }: Catalog): void {
+    this.reads.restore(reads.entries().filter(([file]) => !isWithin(file, this.context.settings.buildDir)));
+    this.follow();
   }
 }
 

@@ -15,13 +15,11 @@ import { prepareTests, testsOf } from '../testing/prepare.js';
 import { StackMapper } from '../testing/reports/stack-traces.js';
 import { bundleRuntime } from '../testing/scripts.js';
 import { RUNNER_NAMES } from '../testing/suites.js';
-import { EditLoop, untilQuit, type Cascade, type Listener, type Round } from './loop.js';
+import { answerLive } from './live/live-pages.js';
+import { LiveSite } from './live/live-site.js';
+import { describeChange, EditLoop, untilQuit, type Cascade, type Listener, type Round } from './loop.js';
 import { Reaches } from './reach.js';
 import { DevServer } from './server.js';
-import { describeChange } from './watch.js';
-
-/** A browser takes it into the body, even after `</html>`. */
-const RELOAD = Buffer.from('<script src="/reload.js"></script>');
 
 /** A page asks for its files there. */
 function atPublicPath(files: readonly OutputFile[], publicPath = ''): (readonly [string, Buffer])[] {
@@ -32,6 +30,8 @@ function atPublicPath(files: readonly OutputFile[], publicPath = ''): (readonly 
 /** Keeps the latest tests and artifacts in memory, and tells open pages about them. */
 class Site implements Listener {
   readonly server: DevServer;
+  /** Of the artifacts, the pages are also built for hot replacement. */
+  readonly live: LiveSite;
   url = '';
   private readonly reaches = new Reaches();
   private files: ReadonlyMap<string, Buffer>;
@@ -41,10 +41,14 @@ class Site implements Listener {
   constructor(
     private readonly page: ReadonlyMap<string, Buffer>,
     private readonly context: Context,
+    private readonly cascade: Cascade,
   ) {
+    this.live = new LiveSite(context, ({ wish }) => wish.page !== undefined);
     this.files = page;
     this.server = new DevServer({
       files: () => this.files,
+      live: (request, response) => answerLive(this.live, this.prefixesFor(request.url), request, response),
+      upgrade: (request, socket, head) => this.live.pages.accept(request, socket, head),
       greeting: () => ({ ...this.status, affected: this.status.files.map(({ id }) => id) }),
       answers: new Map<string, (body: unknown) => unknown>([
         ['stack', (error) => this.built?.mapper.map(error as TestError) ?? error],
@@ -53,8 +57,28 @@ class Site implements Listener {
     });
   }
 
-  async round({ inputs, change, build }: Round): Promise<void> {
-    const artifacts = bundledAmong(await build());
+  /** A component that was replaced names public files from the root. */
+  private prefixesFor(url = ''): string[] {
+    const { publicPath } = this.context.settings;
+    const isOwn = this.page.has(url.slice(1).replace(/\?.*/s, ''));
+    return ['/artifacts/', publicPath?.replace(/\/?$/, '/') ?? [], isOwn ? [] : '/'].flat();
+  }
+
+  /** Pages come first. The tests and the other artifacts still need their round. */
+  async edited(touched: ReadonlySet<string>): Promise<readonly string[]> {
+    await this.live.edit(touched);
+    return [];
+  }
+
+  async round({ run, change }: Round): Promise<void> {
+    const { cascade } = this;
+    const catalog = await run.need(cascade.scan);
+    if (this.live.build || catalog.named.some((one) => one.package.artifacts.some(({ page }) => page))) {
+      const npm = await cascade.npm(run);
+      await this.live.rebuild({ catalog, npm, context: run }, change.everything || change.reshaped);
+    }
+    const inputs = await run.need(cascade.transpile);
+    const artifacts = bundledAmong(await run.need(cascade.build));
     const { bundled: tests, suites } = testsOf(inputs);
     for (const { owner, runner } of suites.filter(({ files }) => files.length > 0)) {
       const message = `serve does not work with ${RUNNER_NAMES[runner]}, so its tests are not on the page.`;
@@ -72,10 +96,7 @@ class Site implements Listener {
       ...atPublicPath(outputs, inputs.context.settings.publicPath),
       ...this.page,
       ...[...scripts].map(([name, contents]) => [`run/${name}`, contents] as const),
-      ...outputs.map(({ name, contents }) => {
-        const served = pages.includes(name) ? Buffer.concat([contents, RELOAD]) : contents;
-        return [`artifacts/${name}`, served] as const;
-      }),
+      ...outputs.map(({ name, contents }) => [`artifacts/${name}`, contents] as const),
     ]);
     for (const name of pages.filter((one) => !before.has(`artifacts/${one}`))) {
       this.context.log.print(`Serving ${name} at ${new URL(`artifacts/${name}`, this.url).href}`);
@@ -99,6 +120,7 @@ class Site implements Listener {
 
   failed(error: WheelpackError): void {
     this.context.log.error(error.message);
+    this.live.showError(error.message);
     this.tell({ ...this.status, affected: [], error: error.message });
   }
 
@@ -113,12 +135,13 @@ export async function serve(context: Run, cascade: Cascade): Promise<void> {
     ['page.js', await bundleRuntime('page/main.js')],
     ['reload.js', await bundleRuntime('page/reload.js')],
   ]);
-  const site = new Site(page, context);
+  const site = new Site(page, context, cascade);
   site.url = await site.server.listen(context.settings.port);
   context.log.print(`Serving the test page at ${site.url}${process.stdin.isTTY ? ' (q quits)' : ''}`);
-  const loop = new EditLoop(context, cascade, site);
+  const loop = new EditLoop(context, cascade.scan, site);
   loop.request('look');
   await untilQuit({});
   site.server.close();
+  site.live.close();
   await loop.stop();
 }

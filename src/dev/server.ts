@@ -1,11 +1,9 @@
 import http, { type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { errorCode, WheelpackError } from '../support/messages/errors.js';
+import type { Duplex } from 'node:stream';
 import { sendFile } from '../support/processes/http.js';
+import { isLocal, listenOnLoopback, REFUSAL, refuseUpgrade } from './loopback.js';
 
-const USUAL_PORT = 8787;
 const MOST_REQUEST_BYTES = 1_000_000;
-const LOOPBACK = /^(127\.0\.0\.1|\[::1\]|([\w-]+\.)*localhost)(:\d+)?$/i;
 
 export interface Routes {
   /** What is served, by its path without the first slash. Nothing is ever read from disk. */
@@ -14,6 +12,9 @@ export interface Routes {
   readonly answers: ReadonlyMap<string, (body: unknown) => unknown>;
   /** What a new listener to /events hears first. */
   greeting(): unknown;
+  /** Each says whether the request was one for a live page. */
+  live(request: IncomingMessage, response: ServerResponse): Promise<boolean>;
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): boolean;
 }
 
 export class DevServer {
@@ -22,20 +23,16 @@ export class DevServer {
     this.respond(request, response).catch(() => response.writeHead(400).end('Bad request'));
   });
 
-  constructor(private readonly routes: Routes) {}
+  constructor(private readonly routes: Routes) {
+    this.server.on('upgrade', (request, socket, head) => {
+      socket.on('error', () => socket.destroy());
+      if (!isLocal(request) || !routes.upgrade(request, socket, head)) refuseUpgrade(socket);
+    });
+  }
 
   /** Gives the server's URL. */
-  async listen(port: number | undefined): Promise<string> {
-    const attempt = (number: number): Promise<void> =>
-      new Promise((resolve, reject) => this.server.once('error', reject).listen(number, '127.0.0.1', resolve));
-    await attempt(port ?? USUAL_PORT).catch((error: unknown) => {
-      if (port === undefined) return attempt(0);
-      throw new WheelpackError('system', {
-        message: `Cannot listen on port ${port} (${errorCode(error)}).`,
-        hint: 'Choose another with --port, or --port 0 for any free one.',
-      });
-    });
-    return `http://127.0.0.1:${(this.server.address() as AddressInfo).port}/`;
+  listen(port: number | undefined): Promise<string> {
+    return listenOnLoopback(this.server, port);
   }
 
   announce(event: unknown): void {
@@ -48,12 +45,8 @@ export class DevServer {
   }
 
   private async respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const { host = '', origin } = request.headers;
-    // The Host check stops a foreign name that was pointed at this machine; the Origin check, a foreign page.
-    if (!LOOPBACK.test(host) || (origin !== undefined && !LOOPBACK.test(origin.replace(/^https?:\/\//, '')))) {
-      response.writeHead(403, { 'content-type': 'text/plain' }).end('This server answers only to localhost.');
-      return;
-    }
+    const { origin } = request.headers;
+    if (!isLocal(request)) return void response.writeHead(403, { 'content-type': 'text/plain' }).end(REFUSAL);
     if (origin !== undefined) response.setHeader('access-control-allow-origin', origin);
     response.setHeader('x-content-type-options', 'nosniff');
     const route = (request.url ?? '/').slice(1).replace(/\?.*/s, '');
@@ -70,7 +63,7 @@ export class DevServer {
       }
       const text = JSON.stringify(answer(body ? JSON.parse(body) : undefined));
       response.writeHead(200, { 'content-type': 'application/json', 'cache-control': 'no-store' }).end(text);
-    } else {
+    } else if (!(await this.routes.live(request, response))) {
       if (route === '') response.setHeader('content-security-policy', "default-src 'self'; img-src data:");
       sendFile(response, this.routes.files(), route || 'index.html');
     }

@@ -4,21 +4,16 @@ import type { Catalog, SourceFile } from '../catalog/model.js';
 import type { Run } from '../run/run.js';
 import type { Context } from '../run/step-context.js';
 import { summaryOf, totalsOf } from '../runtime/testing/totals.js';
-import { displayPath, formatProblem, type WheelpackError } from '../support/messages/errors.js';
+import { formatProblem, type WheelpackError } from '../support/messages/errors.js';
 import { count } from '../support/values/collections.js';
 import type { Coverage } from '../testing/coverage.js';
 import { executeTests, type Execution } from '../testing/execute.js';
 import { prepareTests, testsOf } from '../testing/prepare.js';
 import { startSpareProcess } from '../testing/runners/mocha.js';
 import { wantsBrowser } from '../testing/runners/runner.js';
-import { EditLoop, untilQuit, type Cascade, type Change, type Listener, type Round } from './loop.js';
+import { writeInPlace } from './in-place.js';
+import { describeChange, EditLoop, untilQuit, type Cascade, type Change, type Listener, type Round } from './loop.js';
 import { mayReach, Reaches } from './reach.js';
-
-export function describeChange({ files, everything }: Change): string {
-  const [first] = files;
-  if (everything || first === undefined) return everything ? 'everything' : 'the failures';
-  return displayPath(first) + (files.size > 1 ? ` and ${files.size - 1} more` : '');
-}
 
 /** Reruns the test files that a change reaches, and those that failed last time. */
 class TestWatcher implements Listener {
@@ -27,9 +22,14 @@ class TestWatcher implements Listener {
   /** What each test file's own process counted, so that a rerun can replace just that. */
   private readonly counts = new Map<string, Record<string, unknown>>();
 
-  constructor(private readonly context: Context) {}
+  constructor(
+    private readonly context: Context,
+    private readonly cascade: Cascade,
+  ) {}
 
-  async round({ inputs, change, build }: Round): Promise<void> {
+  async round({ run, change }: Round): Promise<void> {
+    const inputs = await run.need(this.cascade.transpile);
+    const build = (): Promise<readonly Artifact[]> => run.need(this.cascade.build);
     const { settings } = inputs.context;
     const { log } = this.context;
     const { bundled: all, suites } = testsOf(inputs, settings.test ? inputs.catalog.gating : []);
@@ -69,10 +69,11 @@ class TestWatcher implements Listener {
     );
     if (coverage) await this.reportCoverage(execution, change, inputs, coverage);
     if (writes) {
-      if (failed.length === 0 || settings.ignoreErrors) await this.write(await build(), inputs);
+      if (failed.length === 0 || settings.ignoreErrors) await writeInPlace(await build(), inputs, log);
       else log.stage('package', 'the last good files stay, since tests failed');
     }
     log.print(summaryOf(totalsOf(execution.results)));
+    await build();
   }
 
   failed(error: WheelpackError): void {
@@ -82,16 +83,6 @@ class TestWatcher implements Listener {
 
   idle(catalog: Catalog, context: Context): void {
     if (context.settings.test && catalog.files.some(({ kind }) => kind === 'test')) startSpareProcess(catalog, context);
-  }
-
-  private async write(artifacts: readonly Artifact[], inputs: Inputs): Promise<void> {
-    const { catalog, context } = inputs;
-    if (catalog.treatment.noWheel) {
-      (await import('../publish/publish.js')).publish(artifacts, catalog, context.settings);
-      return this.context.log.stage('artifact', `published in ${displayPath(context.settings.out)}`);
-    }
-    const { shipInPlace } = await import('../publish/package.js');
-    this.context.log.stage('package', ['wrote', ...(await shipInPlace(artifacts, inputs)).map(displayPath)].join(' '));
   }
 
   private async reportCoverage(
@@ -113,7 +104,7 @@ class TestWatcher implements Listener {
 }
 
 export async function watch(context: Run, cascade: Cascade): Promise<void> {
-  const loop = new EditLoop(context, cascade, new TestWatcher(context));
+  const loop = new EditLoop(context, cascade.scan, new TestWatcher(context, cascade));
   if (process.stdin.isTTY) context.log.print('Keys: a runs all tests, f the failures, q quits.');
   loop.request('look');
   await untilQuit({ a: () => loop.request('round', { everything: true }), f: () => loop.request('round') });

@@ -1,6 +1,5 @@
 import path from 'node:path';
 import type { Artifact } from '../bundle/artifact.js';
-import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { nothingToBundle } from '../bundle/plan/artifact-plans.js';
 import { buildsItself, type Catalog } from '../catalog/model.js';
 import { formatWheel, readWheel } from '../python/archives/wheel.js';
@@ -105,7 +104,11 @@ export async function ship(artifacts: readonly Artifact[], catalog: Catalog, con
 }
 
 /** A round of `watch --in-place`. */
-export async function shipInPlace(artifacts: readonly Artifact[], { catalog, context }: Inputs): Promise<string[]> {
+export async function shipInPlace(
+  artifacts: readonly Artifact[],
+  catalog: Catalog,
+  context: Context,
+): Promise<string[]> {
   checkDestination(catalog, context.settings);
   const written = await ship(artifacts, catalog, context);
   writeStats(artifacts, catalog, context.settings);

@@ -15,7 +15,7 @@ import type { Context } from './step-context.js';
 export const BUILD_ENTRIES = [
   'modules', 'bundle', 'entries', 'tests', 'cache', 'tmp', 'locks', 'node_modules', 'package.json', 'package-lock.json',
   'yarn.lock', 'pnpm-lock.yaml', 'pnpm-workspace.yaml', 'npm', '.npmrc', 'tsconfig.paths.json', 'types', '.gitignore',
-  'own-build', 'jupyter', BUILD_MARK,
+  'own-build', 'jupyter', 'live', BUILD_MARK,
 ] as const;
 
 export function inBuild(settings: Settings, entry: (typeof BUILD_ENTRIES)[number], ...below: string[]): string {

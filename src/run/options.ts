@@ -120,6 +120,7 @@ export const OPTIONS = {
   publicPath: { type: 'string', value: 'URL', help: 'The URL prefix of files in pages and the stats file' },
 
   poll: { type: 'boolean', help: 'Poll for changes, in containers and on network disks' },
+  proxy: { type: 'string', value: 'URL', help: 'Stand in front of this server; a command after -- starts it' },
   port: { type: 'number', value: 'N', help: 'The port to listen on (default: 8787, or a free one)' },
   name: { type: 'string', value: 'NAME', help: 'A module id, npm package or Python package' },
   dryRun: { type: 'boolean', help: 'Show the changes and write nothing' },

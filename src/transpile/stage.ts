@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { contentsOf, extraFiles } from '../catalog/contents.js';
+import { contentsOf, extraFiles, readAgain } from '../catalog/contents.js';
 import type { Catalog, CatalogPackage, SourceFile } from '../catalog/model.js';
 import { reachedFile } from '../catalog/native/places.js';
 import { inBuild } from '../run/build-folder.js';
@@ -9,16 +9,20 @@ import { filesBelow, isFile, isWithin, namesIn, staysInside } from '../support/d
 import { holds, removeFile } from '../support/disk/write.js';
 import { once } from '../support/lazy.js';
 import { WheelpackError } from '../support/messages/errors.js';
+import type { Slot } from '../support/values/cross-run-memory.js';
 import { hasInlineMap } from './source-maps.js';
 import type { StagedFile } from './staged-file.js';
 import { broughtBack, putTestsAway } from './test-copies.js';
 import { transpileUnit } from './transpile.js';
 import { isCompiled, stagedName, type Unit } from './unit.js';
 
+const REACHED: Slot<Map<string, readonly StagedFile[]>> = { create: () => new Map() };
+
 /** The modules folder. Bundlers read paths, not streams. */
 export class Stage {
-  readonly folder: string;
   readonly files: readonly StagedFile[];
+  /** Those that no scan listed, and that an import has reached. */
+  readonly reached: StagedFile[] = [];
   private readonly byPath = new Map<string, StagedFile | undefined>();
   private readonly taken = new Set<string>();
 
@@ -28,8 +32,8 @@ export class Stage {
     deferred: readonly SourceFile[],
     private readonly catalog: Catalog,
     private readonly context: Context,
+    readonly folder = inBuild(context.settings, 'modules'),
   ) {
-    const folder = (this.folder = inBuild(context.settings, 'modules'));
     const overridden = new Set(catalog.overridden.map(({ file }) => file));
     const listed = [
       ...deferred.map((source) => this.defer(source, 'listed')),
@@ -46,7 +50,15 @@ export class Stage {
     for (const source of catalog.files) this.byPath.set(source.path, undefined);
     for (const staged of this.files) if (!staged.source.generated) this.byPath.set(staged.source.path, staged);
 
-    const wanted = new Map(this.files.map(({ file, contents }) => [file, contents]));
+    // A compiler that is kept may not ask for them again.
+    const earlier = context.memory.warm ? context.memory.get(REACHED).get(folder) : undefined;
+    context.memory.get(REACHED).set(folder, this.reached);
+    for (const { source } of earlier ?? []) {
+      const owner = catalog.packages.find(({ name }) => name === source.package);
+      if (owner && !this.byPath.has(source.path)) this.admit(source.path, owner);
+    }
+
+    const wanted = new Map([...this.files, ...this.reached].map(({ file, contents }) => [file, contents]));
     const present = new Set(filesBelow(folder).map((name) => broughtBack(path.join(folder, name))));
     for (const file of present) if (!wanted.has(file)) removeFile(file, folder);
     for (const parent of new Set([folder, ...[...wanted.keys()].map((file) => path.dirname(file))])) {
@@ -59,8 +71,38 @@ export class Stage {
   }
 
   /** The staged form of a file in a package's project, which is staged now if no scan listed it. */
-  reach(file: string, { name, project }: CatalogPackage): StagedFile | undefined {
+  reach(file: string, owner: CatalogPackage): StagedFile | undefined {
     if (this.byPath.has(file)) return this.byPath.get(file);
+    const staged = this.admit(file, owner);
+    if (!staged) return undefined;
+    fs.mkdirSync(path.dirname(staged.file), { recursive: true });
+    fs.writeFileSync(staged.file, staged.contents);
+    return staged;
+  }
+
+  has(file: string): boolean {
+    return this.byPath.get(file) !== undefined;
+  }
+
+  /** Stages a file of a stage that has only deferred ones again. Gives the staged paths, if it has changed. */
+  renew(file: string): string[] {
+    const same = [...this.files, ...this.reached].filter(({ source }) => source.path === file);
+    return same.flatMap((staged) => {
+      const before = contentsOf(staged.source);
+      if (readAgain(staged.source).equals(before)) return [];
+      this.compileLater(Object.assign(staged, { contents: contentsOf(staged.source) }));
+      fs.writeFileSync(staged.file, staged.contents);
+      return staged.file;
+    });
+  }
+
+  /** Makes compilers read every file again. */
+  touch(): void {
+    const now = new Date();
+    for (const { file } of [...this.files, ...this.reached]) fs.utimesSync(file, now, now);
+  }
+
+  private admit(file: string, { name, project }: CatalogPackage): StagedFile | undefined {
     if (!project || !isWithin(file, project.root) || isWithin(file, this.context.settings.buildDir)) return undefined;
     this.catalog.reads.add(file);
     // Letter case must match on every system.
@@ -68,23 +110,25 @@ export class Stage {
     const staged = this.defer(reachedFile(file, project, name), 'neighbour');
     this.byPath.set(file, staged);
     this.taken.add(staged.file);
-    fs.mkdirSync(path.dirname(staged.file), { recursive: true });
-    fs.writeFileSync(staged.file, staged.contents);
+    this.reached.push(staged);
     return staged;
   }
 
   /** Hides the copies of tests from other programs, and gives the function that brings them back. */
   putTestsAway(): () => void {
-    return putTestsAway([...this.files, ...[...this.byPath.values()].flatMap((staged) => staged ?? [])]);
+    return putTestsAway([...this.files, ...this.reached]);
   }
 
   private defer(source: SourceFile, standing: StagedFile['standing']): StagedFile {
-    const unit = { source, contents: contentsOf(source) };
+    return this.compileLater(this.describe({ source, contents: contentsOf(source) }, standing));
+  }
+
+  private compileLater(staged: StagedFile): StagedFile {
+    const unit = { source: staged.source, contents: staged.contents };
     const compile = once(
       async () => (staged.contents = (await transpileUnit(unit, this.catalog, this.context)).contents),
     );
-    const staged: StagedFile = Object.assign(this.describe(unit, standing), isCompiled(source) && { compile });
-    return staged;
+    return Object.assign(staged, isCompiled(staged.source) && { compile });
   }
 
   private describe(unit: Unit, standing: StagedFile['standing']): StagedFile {

@@ -59,6 +59,9 @@ function pathsOf(catalog: Catalog, npm: Npm): Record<string, string[]> {
   ) as Record<string, string[]>;
 }
 
+const HOT_CONTEXT =
+  'interface ImportMeta { readonly hot?: { readonly data: any; accept(then?: (module: any) => void): void; accept(paths: string | readonly string[], then?: (module: any) => void): void; dispose(then: (data: any) => void): void; prune(then: (data: any) => void): void; invalidate(): void } }';
+
 /** Declarations for resources, and for the test globals that no installed @types package describes. */
 function ambientTypes(catalog: Catalog, npm: Npm): string {
   const typed = new Set(npm.folders.flatMap((folder) => namesIn(path.join(folder, '@types'))));
@@ -82,6 +85,8 @@ function ambientTypes(catalog: Catalog, npm: Npm): string {
     ...['json!*', 'style!*', '*.wasm', ...['chai', 'sinon'].filter((name) => !typed.has(name))].map((pattern) =>
       declare(pattern),
     ),
+    // Vite's own declarations have it too, with a type of another name.
+    ...(npm.folders.some((folder) => isFolder(path.join(folder, 'vite'))) ? [] : [HOT_CONTEXT]),
     'interface WheelpackBlock { (...args: (string | ((this: any, done: (error?: unknown) => void) => unknown))[]): void; only: this; skip: this }',
     ...suites.map((name) => `declare var ${name}: WheelpackBlock;`),
     ...['expect', 'assert', 'chai', 'sinon']

@@ -36,6 +36,7 @@ export const { clean: removeOurFiles } = onDemand(() => import('../../src/publis
 
 export const { watch: watchEdits } = onDemand(() => import('../../src/dev/watch.js'));
 export const { serve: serveLive } = onDemand(() => import('../../src/dev/serve.js'));
+export const { serveSite } = onDemand(() => import('../../src/dev/proxy/serve-site.js'));
 
 export const { init: initProject } = onDemand(() => import('../../src/adopt/init.js'));
 export const { ownRequirement } = onDemand(() => import('../../src/adopt/own-requirement.js'));

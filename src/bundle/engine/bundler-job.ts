@@ -5,6 +5,7 @@ import type { Context } from '../../run/step-context.js';
 import type { Problem } from '../../support/messages/errors.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Stage } from '../../transpile/stage.js';
+import type { Live } from '../live/live.js';
 import type { Sharing } from '../plan/sharing.js';
 
 export const ASSET_FOLDER = 'assets';
@@ -15,6 +16,7 @@ export interface Inputs {
   readonly npm: Npm;
   readonly stage: Stage;
   readonly context: Context;
+  readonly live?: Live;
 }
 
 /** A change to scripts as they are bundled, which is how coverage is measured. */
@@ -69,6 +71,8 @@ export interface Job extends Finishing {
   /** Makes libraries drop their development checks. */
   readonly production?: boolean;
   readonly extractCss?: boolean;
+  /** Its modules can be replaced on a page that is open. */
+  readonly hot?: boolean;
   /** Asks for the imports of each module. */
   readonly withImports?: boolean;
   readonly tests?: {
@@ -93,7 +97,7 @@ export function offersAll({ mains }: Job): boolean {
 
 /** Where every module is offered, every export must stay, for the page, for add-ons and for tests. */
 export function isShaken(job: Job): boolean {
-  return !offersAll(job) && !job.tests && job.format !== 'amd';
+  return !offersAll(job) && !job.tests && !job.hot && job.format !== 'amd';
 }
 
 export function isShrunk(job: Job): boolean {

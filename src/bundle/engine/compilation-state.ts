@@ -20,7 +20,7 @@ export const WARNING = 'wheelpack-warning:';
 export class Session {
   readonly resolver: Resolver;
   readonly problems = new Problems();
-  readonly processes = new ConfiguredProcesses();
+  readonly processes: ConfiguredProcesses;
   readonly started = Date.now();
   private readonly tools = new Map<ToolName, Promise<unknown>>();
   /** Where its made-up modules are written. */
@@ -28,8 +28,8 @@ export class Session {
   /** npm files that count as having side effects, whatever their package says. */
   readonly keptInOrder: readonly string[];
   readonly isMinifiedByEngine: boolean;
-  /** A loader that is not ours may read anything, so its result is not ours to cache. */
-  usesForeignLoaders = false;
+  /** A loader that is not ours may read anything, and a kept compiler does not say all. The result is not to be cached. */
+  hasUnknownReads = false;
 
   constructor(
     readonly job: Job,
@@ -39,7 +39,10 @@ export class Session {
     const isPlain = job.minify === true && !job.keepNames && !job.tests && !job.target?.length;
     this.isMinifiedByEngine = hasMinifier && isPlain && inputs.catalog.treatment.scripts === 'smallest';
     this.keptInOrder = keptInOrder;
-    const entries = inBuild(inputs.context.settings, 'entries');
+    this.processes = inputs.live?.processes ?? new ConfiguredProcesses();
+    const entries = inputs.live
+      ? path.join(inputs.live.folder, 'entries')
+      : inBuild(inputs.context.settings, 'entries');
     this.folder = path.join(entries, fingerprint([job.name, Boolean(job.tests)]).slice(0, 12));
     const view = new View(inputs.stage, inputs.catalog, job.sharing, job.tests !== undefined);
     this.resolver = new Resolver(view, job.sharing, inputs.catalog, inputs.npm.folders, entries);

@@ -1,5 +1,5 @@
 import type { Configuration } from 'webpack';
-import { declarationsOf } from '../../catalog/contents.js';
+import { declarationsOf, withoutFiles } from '../../catalog/contents.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/processes/garbage.js';
 import { fingerprint } from '../../support/values/hash.js';
 import { tsconfigOf } from '../../transpile/tsconfig.js';
@@ -26,15 +26,16 @@ export async function compile(job: Job, inputs: Inputs): Promise<Compiled> {
     runEngine(engine, library, new Session(job, inputs, { keptInOrder, hasMinifier: engine.hasMinifier }));
 
   let result = await attempt([]);
-  const outOfOrder = engine.outOfOrder?.(result.modules) ?? [];
+  // A second compiler would cost a live build its updates.
+  const outOfOrder = (job.hot ? undefined : engine.outOfOrder?.(result.modules)) ?? [];
   if (outOfOrder.length > 0) result = await attempt(outOfOrder);
   // Only this lets go of the compilation, whose native part V8 does not see.
   if (!memory.warm) collectGarbageIfGrown(LARGE_HEAP_BYTES / 2, 0);
 
   const { finishing, session, warnings, ...found } = result;
-  const [finished, cycles] = await Promise.all([finishing(), cyclesFromEntries(session)]);
+  const [finished, cycles] = await Promise.all([finishing(), inputs.live ? [] : cyclesFromEntries(session)]);
   const all = [...warnings, ...cycles, ...finished.warnings];
-  return { ...found, ...finished, warnings: all, cacheable: !session.usesForeignLoaders, session };
+  return { ...found, ...finished, warnings: all, cacheable: !session.hasUnknownReads, session };
 }
 
 async function runEngine(
@@ -57,15 +58,21 @@ async function runEngine(
     });
     return { ...found, session };
   } finally {
-    await session.processes.stop();
+    if (!session.inputs.live) session.processes.stop();
   }
 }
 
 /** A compiler sees edits by itself. What decides how imports resolve, it does not. */
-function keyOf({ job, inputs: { catalog, npm } }: Session, requests: readonly string[][]): string {
+function keyOf(
+  { job, keptInOrder, inputs: { catalog, npm, context, live } }: Session,
+  requests: readonly string[][],
+): string {
   const tests = job.tests && { ...job.tests, instrumenter: Boolean(job.tests.instrumenter) };
   return fingerprint([
-    ...declarationsOf(catalog),
+    // When files come or go, a live stage writes all of them anew, and so their imports are resolved again.
+    ...declarationsOf(live ? withoutFiles(catalog) : catalog),
+    context.settings,
+    keptInOrder,
     { ...job, mains: job.mains.map((main) => ({ ...main, entry: undefined })), requests, tests },
     catalog.packages.map((one) => tsconfigOf(one)),
     npm.folders,

@@ -5,6 +5,7 @@ import { usesPlainPaths } from '../../support/disk/plain-path.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/processes/garbage.js';
 import { findTool, ownFile } from '../../support/tools.js';
 import { encodePath } from '../../support/values/escape.js';
+import { withHotReplacement } from '../live/hot-updates.js';
 import { LOADER_ALIASES } from '../loaders/chain.js';
 import { leavesAnything } from '../plan/sharing.js';
 import { redirectFolder } from '../resolve/folders.js';
@@ -62,7 +63,7 @@ export function configure(
     infrastructureLogging: { level: 'none' },
     plugins: [...freeNamePlugins(session, library), plugin, ...(startsWorkers ? [workersPlugin(job)] : [])],
   };
-  return engine.adapt(common, current, library);
+  return engine.adapt(job.hot ? withHotReplacement(common, session, library) : common, current, library);
 }
 
 /** The plugin that brings requests to our resolver, and the session that its compiler now works for. */
@@ -123,6 +124,8 @@ function resolutionOf({ inputs, folder }: Session): Pick<Configuration, 'resolve
         '@wheelpack/runtime': ownFile('runtime/artifact'),
         '@wheelpack/table$': path.join(folder, 'table.js'),
         '@wheelpack/import$': path.join(folder, 'import.js'),
+        '@wheelpack/live': ownFile('runtime/live'),
+        '@wheelpack/refresh$': path.join(folder, 'refresh.js'),
         '@wheelpack/testing': ownFile('runtime/testing'),
       },
       extensions: ['.js', '.json', '.mjs', '.cjs'],
@@ -161,6 +164,7 @@ function moduleRulesOf({ job, inputs, folder, keptInOrder }: Session): Configura
       },
       // In our runtime, `require` and `define` are those of the page or of Node.
       { include: ownFile('runtime/artifact'), type: 'javascript/esm', sideEffects: true },
+      { include: ownFile('runtime/live'), type: 'javascript/auto', sideEffects: true },
       { test: /\.m?js$/, resolve: { fullySpecified: false } },
       // A stylesheet is imported for its effect, even where it has been extracted or its package claims to have none.
       { test: /\.([sp]?css|postcss|sass|less|styl|vue|svelte)$/, sideEffects: true },
@@ -205,6 +209,8 @@ function freeNamePlugins(session: Session, { ProvidePlugin, DefinePlugin }: Libr
     }),
     new DefinePlugin({
       ...(job.format !== 'esm' && IMPORT_META),
+      // In our own files, a live build has given it a meaning already.
+      'import.meta.hot': 'undefined',
       __VUE_OPTIONS_API__: true,
       __VUE_PROD_DEVTOOLS__: false,
       __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,

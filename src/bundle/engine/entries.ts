@@ -7,6 +7,7 @@ import { didYouMean } from '../../support/messages/suggest.js';
 import { npmNameOf } from '../../support/tools.js';
 import { sortedBy } from '../../support/values/collections.js';
 import { literal } from '../../support/values/js-literal.js';
+import { prepareRefresh } from '../live/react-refresh.js';
 import { neededFiles } from '../plan/needed-files.js';
 import { scriptsOffThePage } from '../plan/off-page.js';
 import { offersAll } from './bundler-job.js';
@@ -34,7 +35,10 @@ export async function writeEntries(session: Session): Promise<string[][]> {
     `module.exports = require('@wheelpack/runtime/import.js').importer(${own});\n`,
   );
 
-  const start = job.format === 'esm' ? [] : ['@wheelpack/runtime/start.js'];
+  const start = [
+    ...(job.format === 'esm' ? [] : ['@wheelpack/runtime/start.js']),
+    ...(job.hot ? ['@wheelpack/live/start.js', ...(await prepareRefresh(session))] : []),
+  ];
   const madeUp = (source: string): string => (replaceFile(path.join(folder, 'entry.js'), `${source}\n`), './entry.js');
   return job.mains.map((main) => {
     const { entry } = main;

@@ -16,6 +16,14 @@ export function entryName(index: number): string {
   return index === 0 ? 'main' : `main${index}`;
 }
 
+/** What the names of a job's chunks start with. */
+export function chunkStemOf({ name }: Job): string {
+  return path.posix
+    .basename(name)
+    .replace(/\.\w+$/, '')
+    .replace(/[^\w.-]/g, '_');
+}
+
 /** The number in the name of a chunk. NaN for a main script. */
 export function chunkIdOf(name: string): number {
   return Number(/\.(\d+)\.\w+(\.min)?\.c?js$/.exec(name)?.[1]);
@@ -26,7 +34,7 @@ export function uniqueNameOf({ name, sharing }: Job): string {
   return fingerprint([name, sharing.held]).slice(0, 8);
 }
 
-function markOf(job: Job): string {
+export function markOf(job: Job): string {
   return `${GLOBAL_OBJECT}[${literal(`wheelpack${uniqueNameOf(job)}`)}]`;
 }
 
@@ -63,11 +71,7 @@ export function entryPoints(
   job: Job,
   requests: readonly string[][],
 ): Pick<Configuration, 'entry' | 'output' | 'optimization'> {
-  const stem = path.posix
-    .basename(job.name)
-    .replace(/\.\w+$/, '')
-    .replace(/[^\w.-]/g, '_');
-  const chunkFilename = `${stem}.[id].[contenthash:8]${job.minify ? '.min' : ''}.${job.format === 'cjs' ? 'cjs' : 'js'}`;
+  const chunkFilename = `${chunkStemOf(job)}.[id].[contenthash:8]${job.minify ? '.min' : ''}.${job.format === 'cjs' ? 'cjs' : 'js'}`;
   const [first = { name: job.name }] = job.mains;
   const output = {
     chunkFilename,

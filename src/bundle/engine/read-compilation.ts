@@ -17,6 +17,8 @@ export interface Found {
   readonly modules: readonly BuiltModule[];
   /** The files that the bundler and its loaders read. */
   readonly read: readonly string[];
+  /** The folders in which any file may count. */
+  readonly folders: readonly string[];
   readonly warnings: readonly Problem[];
 }
 
@@ -33,8 +35,8 @@ export function readCompilation(
   // A lone script is minified on another thread while we read. Many would need more memory beside the compilation.
   if (errors.length === 0 && session.job.mains.length === 1) finishing().catch(() => undefined);
   // Before any error is thrown: `watch` must learn what could mend it.
-  const used = [...compilation.fileDependencies];
-  noteReads(used, compilation, session);
+  const [used, folders] = [[...compilation.fileDependencies], [...compilation.contextDependencies]];
+  noteReads([...used, ...compilation.missingDependencies, ...folders.map((folder) => folder + LISTING)], session);
   for (const problem of explainErrors(errors, session)) session.problems.add(problem);
   try {
     session.problems.throwIfAny('compile');
@@ -42,7 +44,7 @@ export function readCompilation(
     throw inCalmjsTerms(error, session.inputs.catalog);
   }
   if (errors[0]) throw new Error(errors[0].message);
-  return { finishing, modules: graph().modules, read: used, warnings: explainWarnings(warnings, session) };
+  return { finishing, modules: graph().modules, read: used, folders, warnings: explainWarnings(warnings, session) };
 }
 
 function readGraph(compilation: Compilation, session: Session): Graph {
@@ -59,14 +61,11 @@ function readGraph(compilation: Compilation, session: Session): Graph {
 }
 
 /** Leaves out what we write ourselves, which follows from the catalog. */
-function noteReads(used: readonly string[], compilation: Compilation, { inputs, started }: Session): void {
+function noteReads(all: readonly string[], { inputs, started }: Session): void {
   const { catalog, context } = inputs;
-  const written = (['modules', 'entries', 'package.json'] as const).map((name) => inBuild(context.settings, name));
-  const all = [
-    ...used,
-    ...compilation.missingDependencies,
-    ...[...compilation.contextDependencies].map((folder) => folder + LISTING),
-  ];
+  const written = (['modules', 'entries', 'live', 'package.json'] as const).map((name) =>
+    inBuild(context.settings, name),
+  );
   catalog.reads.addSince(
     started,
     all.filter((file) => !written.some((ours) => file.startsWith(ours))),

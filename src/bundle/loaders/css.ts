@@ -1,5 +1,6 @@
 import { literal } from '../../support/values/js-literal.js';
 import { defineLoader } from '../engine/compilation-state.js';
+import { liveCall } from '../live/hot-context.js';
 import { withEscapes } from '../output/ascii.js';
 import { isCssModule } from '../styles/composes.js';
 import { decodeStylesheet } from '../styles/sheet.js';
@@ -16,5 +17,6 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   if (plain !== undefined) return plain;
   const bundled = await bundleStylesheet(sheet, scoped, loader, session, 'inline' in options);
   if ('inline' in options) return `module.exports = ${cssExpression(bundled)};`;
-  return `${deliver([bundled], loader, session)}module.exports = ${withEscapes(literal(bundled.classes))};`;
+  const accept = session.job.hot ? `\n${liveCall('style', 'acceptStylesheet')};` : '';
+  return `${deliver([bundled], loader, session)}module.exports = ${withEscapes(literal(bundled.classes))};${accept}`;
 });

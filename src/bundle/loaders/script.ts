@@ -2,6 +2,7 @@
 // and rewrites what the bundler would get wrong.
 import { splitInlineMap } from '../../transpile/source-maps.js';
 import { defineLoader } from '../engine/compilation-state.js';
+import { withRefresh } from '../live/react-refresh.js';
 import { rewriteScript } from '../scripts/rewrite.js';
 import { isFunctionBody } from '../scripts/syntax.js';
 
@@ -13,6 +14,8 @@ export default defineLoader<string>(async (written, loader, session) => {
 
   // rspack takes a file with no import or export for a script, in which a top-level await is an error.
   if (/\bawait\b/.test(code) && !/^(import|export)\b/m.test(code) && !isFunctionBody(code)) code += '\nexport {};';
+
+  if (session.job.hot) ({ code, map } = await withRefresh({ code, map }, session));
 
   const { instrumenter } = session.job.tests ?? {};
   const original = session.originalOf(resourcePath);

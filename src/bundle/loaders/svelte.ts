@@ -22,6 +22,7 @@ interface Block {
   readonly attributes: Readonly<Record<string, string | boolean>>;
 }
 interface Compiler {
+  readonly VERSION: string;
   preprocess(text: string, steps: object, options: object): Promise<Output>;
   compile(text: string, options: object): { js: Output; css?: Output | null };
   compileModule?(text: string, options: object): { js: Output };
@@ -72,10 +73,19 @@ async function compileComponent(
     },
   };
   const { code } = await compiler.preprocess(source, steps, { filename });
-  const cssHash = (): string => String(options.cssHash ?? `svelte-${fingerprint([filename, written]).slice(0, 8)}`);
+  const { hot } = session.job;
+  // While the class stays the same, an edit to the styles leaves the script and its state alone.
+  const scope = fingerprint([filename, hot ? '' : written]).slice(0, 8);
+  const cssHash = (): string => String(options.cssHash ?? `svelte-${scope}`);
   // Only CSS that goes through us can have the files that it names.
   const way = options.css === 'injected' && references.length === 0 ? 'injected' : 'external';
-  const { js, css } = compiler.compile(code, { ...options, filename, css: way, cssHash });
+  const { js, css } = compiler.compile(code, {
+    ...options,
+    filename,
+    css: way,
+    cssHash,
+    ...(hot && replaceable(compiler)),
+  });
   // A custom element keeps its CSS to itself.
   const script = js.code.replace(
     new RegExp(`${REFERENCE}(\\d+)`, 'g'),
@@ -83,6 +93,11 @@ async function compileComponent(
   );
   const sheets = css?.code ? [await bundleStylesheet({ css: css.code, references }, false, loader, session)] : [];
   return finishComponent({ ...js, code: `${script}\n${deliver(sheets, loader, session)}` }, loader, session);
+}
+
+/** Svelte 5 has hot replacement built in. With an older one, the page reloads. */
+function replaceable({ VERSION }: Compiler): object {
+  return parseInt(VERSION) >= 5 ? { hmr: true } : {};
 }
 
 /** An import that only the markup uses must stay. */

@@ -7,6 +7,7 @@ import { literal } from '../../support/values/js-literal.js';
 import { decodeText } from '../../support/values/text.js';
 import type { SourceMap } from '../../transpile/source-maps.js';
 import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
+import { liveCall } from '../live/hot-context.js';
 import { finishComponent } from '../scripts/component.js';
 import { readingTypes, type TypeReader } from '../scripts/vue-types.js';
 import { findFile, URL_TARGET } from '../styles/find-file.js';
@@ -69,13 +70,17 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
 
   const scoped = styles.some((style) => style.scoped);
   const common = { id, isProd: Boolean(session.job.production) };
+  // A template that stands by itself can be replaced while the state stays.
+  const { hot } = session.job;
+  const inlineTemplate = scriptSetup !== null && !template?.src && !hot;
+  const lang = (scriptSetup ?? script)?.lang;
   let compiled: Block = { content: `const ${COMPONENT} = {};` };
   try {
     if (script?.src) {
       const src = literal(script.src);
       compiled = { content: `import ${COMPONENT} from ${src};\nexport * from ${src};` };
     } else if (script ?? scriptSetup) {
-      const options = { ...common, inlineTemplate: !template?.src, genDefaultAs: COMPONENT };
+      const options = { ...common, inlineTemplate, genDefaultAs: COMPONENT };
       compiled = readingTypes(compiler, loader, session, (fs) =>
         compiler.compileScript(descriptor, { ...options, fs }),
       );
@@ -84,25 +89,26 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
     check([error as CompilerError]);
   }
   const parts = [compiled.content];
-  if (template && (!scriptSetup || template.src)) {
+  if (template && !inlineTemplate) {
     const render = compiler.compileTemplate({
       ...common,
       filename,
       source: textOf(template, loader, session).text,
       scoped,
-      compilerOptions: { bindingMetadata: compiled.bindings },
+      compilerOptions: { bindingMetadata: compiled.bindings, ...(hot && lang?.startsWith('ts') && { isTS: true }) },
     });
     check(render.errors);
     parts.push(render.code.replace('export function render', `${COMPONENT}.render = function`));
   }
   if (scoped) parts.push(`${COMPONENT}.__scopeId = "data-v-${id}";`);
-  parts.push(await stylesOf(styles, compiler, common, loader, session), `export default ${COMPONENT};`);
-
-  return finishComponent(
-    { code: parts.join('\n'), map: compiled.map, lang: (scriptSetup ?? script)?.lang },
-    loader,
-    session,
-  );
+  const { classes, delivery } = await stylesOf(styles, compiler, common, loader, session);
+  parts.push(classes + delivery);
+  if (hot) {
+    const marks = { file: fingerprint(parts), script: fingerprint([compiled.content, scoped, classes]) };
+    parts.push(`${liveCall('vue', 'acceptComponent', COMPONENT, literal(id), literal(marks))};`);
+  }
+  parts.push(`export default ${COMPONENT};`);
+  return finishComponent({ code: parts.join('\n'), map: compiled.map, lang }, loader, session);
 });
 
 /** A block's text, and the file that it is in. */
@@ -121,7 +127,7 @@ async function stylesOf(
   common: object,
   loader: Loader,
   session: Session,
-): Promise<string> {
+): Promise<{ classes: string; delivery: string }> {
   const sheets: Sheet[] = [];
   const modules = new Map<string, unknown>();
   for (const block of styles) {
@@ -140,5 +146,5 @@ async function stylesOf(
     if (module) modules.set(module === true ? '$style' : module, classes);
   }
   const classes = modules.size > 0 ? `${COMPONENT}.__cssModules = ${literal(Object.fromEntries(modules))};\n` : '';
-  return sheets.length > 0 ? classes + deliver(sheets, loader, session) : '';
+  return { classes, delivery: sheets.length > 0 ? deliver(sheets, loader, session) : '' };
 }

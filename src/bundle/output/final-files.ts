@@ -19,7 +19,7 @@ import { messageCallsIn, MESSAGES_ENDING, messagesFile } from './messages.js';
 import { finishScript, withByteOrderMark, type Script } from './minify.js';
 import { oneFileWarnings, withWorkersInside } from './one-file.js';
 import { FACTS_PLACEHOLDER, factsOf } from './runtime-facts.js';
-import { portableName } from './source-names.js';
+import { portable } from './source-names.js';
 import { gatherStyles, isStylePiece } from './styles.js';
 
 const MINIFIED_AT_ONCE = 3;
@@ -185,18 +185,4 @@ function refuseOwnPaths(code: Buffer, session: Session): void {
     'compile',
     session.locate({ file, message, hint: 'Write import.meta.url in full, or use --format esm.' }),
   );
-}
-
-function portable(map: SourceMap | undefined, session: Session): SourceMap | undefined {
-  if (!map) return undefined;
-  const sources = map.sources.map((source) => portableName(source ?? '', session));
-  // What a loader makes of a resource may name files by their absolute paths.
-  const { buildDir } = session.inputs.context.settings;
-  return {
-    version: 3,
-    sources,
-    sourcesContent: map.sourcesContent?.map((text) => (text?.includes(buildDir) ? null : text)),
-    names: map.names,
-    mappings: map.mappings,
-  };
 }

@@ -115,7 +115,7 @@ function applyChain(data: ResolveData, chain: string | undefined, session: Sessi
   if (chain === undefined) return;
   const { prefix, suffix, foreign } = expandChain(chain, session.resolver.nodeModules);
   for (const loader of foreign) {
-    session.usesForeignLoaders = true;
+    session.hasUnknownReads = true;
     if (session.resolver.nodeModules.some((folder) => isFolder(path.join(folder, npmNameOf(loader))))) continue;
     const message = `The loader ${loader} is not installed. It is needed for ${relativePosix('.', data.request)}.`;
     const file = session.resolver.view.at(data.contextInfo.issuer)

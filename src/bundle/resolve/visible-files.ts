@@ -32,7 +32,7 @@ export class View {
       if (!id.includes('!') || this.byPlace.get(place)?.source.id !== place) this.byPlace.set(place, staged);
       if (isCompiled(staged.source)) this.byStem.set(withoutExtension(place), staged);
     }
-    for (const staged of stage.files) this.admit(staged);
+    for (const staged of [...stage.files, ...stage.reached]) this.admit(staged);
   }
 
   shows({ source }: StagedFile): boolean {

@@ -6,6 +6,7 @@ import { positionAt } from '../../support/values/text.js';
 import { mayNeedRewriting } from '../../transpile/notable-forms.js';
 import { originalPosition, withInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
+import { findHotContexts } from '../live/hot-context.js';
 import { folderMeantBy } from '../resolve/folders.js';
 import { checkEnvironment } from './environment.js';
 import { findFileUses } from './file-uses.js';
@@ -49,6 +50,7 @@ export async function rewriteScript(
     ...findRunTimeImports(syntax, code, (start) => folderOf(start) !== undefined),
     ...findStagedEndings(syntax, code, (start) => ![undefined, 'npm'].includes(folderOf(start))),
     ...findFileUses(script),
+    ...findHotContexts(script),
     ...checkEnvironment(script, source),
   ]);
 }

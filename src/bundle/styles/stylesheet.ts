@@ -15,6 +15,7 @@ import type { SourceMap } from '../../transpile/source-maps.js';
 import type { Loader, Session } from '../engine/compilation-state.js';
 import { ASSET_FOLDER } from '../engine/bundler-job.js';
 import { inlineLimitOf } from '../engine/data-urls.js';
+import { liveCall } from '../live/hot-context.js';
 import { portableName } from '../output/source-names.js';
 import { PUBLIC_PATH, stylePieceName, withoutFileComments, withStyleMap, type Piece } from '../output/styles.js';
 import { isCssModule, requestFor, takeComposed } from './composes.js';
@@ -236,6 +237,7 @@ export function deliver(sheets: readonly Sheet[], loader: Loader, { job }: Sessi
     if (pieces.length > 0) loader.emitFile(stylePieceName(loader.resourcePath), JSON.stringify(pieces));
     return imports;
   }
+  if (job.hot) return `${imports}${liveCall('style', 'showStyles', `[${sheets.map(cssExpression).join(', ')}]`)};\n`;
   return (
     imports +
     sheets.map((sheet) => `require('@wheelpack/runtime/style.js').inject(${cssExpression(sheet)});\n`).join('')

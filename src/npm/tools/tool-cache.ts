@@ -26,6 +26,8 @@ export const PINNED_TOOLS = {
   tailwindcss: '3.4.19',
   '@rspack/core': '2.3.7',
   '@babel/core': '7.29.21',
+  'react-refresh': '0.19.0',
+  'oxc-transform': '0.157.0',
   'jasmine-core': '7.0.2',
   jest: '30.5.2',
   'jest-environment-jsdom': '30.5.2',

@@ -5,11 +5,11 @@ function nonceOfPage(): string | undefined {
 }
 
 /** Adds a stylesheet to the page, if there is one. */
-export function inject(css: string): void {
+export function inject(css: string): HTMLStyleElement | undefined {
   if (typeof document === 'undefined') return;
   var style = document.createElement('style');
   var nonce = nonceOfPage();
   if (nonce) style.setAttribute('nonce', nonce);
   style.textContent = css;
-  document.head.appendChild(style);
+  return document.head.appendChild(style);
 }

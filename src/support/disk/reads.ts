@@ -43,6 +43,14 @@ export class Reads {
     for (const [file, signature] of entries) this.signatures.set(file, signature);
   }
 
+  get size(): number {
+    return this.signatures.size;
+  }
+
+  has(file: string): boolean {
+    return this.signatures.has(file);
+  }
+
   entries(): [file: string, signature: string][] {
     return [...this.signatures];
   }

@@ -26,11 +26,13 @@ interface ProgramOptions extends Pick<SpawnOptions, 'cwd' | 'env'> {
   readonly lent?: readonly LentFile[];
   /** Gets both streams as they arrive. */
   onOutput?(text: string): void;
+  /** False for a program that may run for days. */
+  readonly keepsOutput?: boolean;
 }
 
 /** Starts a program, with no shell, under a guard that ends it when this process ends in any way. */
 export function startProgram(command: string, args: readonly string[], options: ProgramOptions = {}): Program {
-  const { scratch = '', lent = [], onOutput, env = process.env, ...spawnOptions } = options;
+  const { scratch = '', lent = [], onOutput, keepsOutput = true, env = process.env, ...spawnOptions } = options;
   // These are for the program. They would double the time that the guard takes to start.
   const { NODE_OPTIONS, NODE_EXTRA_CA_CERTS, ...own } = env;
   const guard = spawn(process.execPath, [ownFile('support/processes/guard.js'), scratch, command, ...args], {
@@ -43,10 +45,9 @@ export function startProgram(command: string, args: readonly string[], options: 
   let stdout = '';
   let output = '';
   guard.stdout.setEncoding('utf8').on('data', (text: string) => {
-    stdout += text;
-    output += text;
+    if (keepsOutput) [stdout, output] = [stdout + text, output + text];
   });
-  guard.stderr.setEncoding('utf8').on('data', (text: string) => (output += text));
+  guard.stderr.setEncoding('utf8').on('data', (text: string) => (output += keepsOutput ? text : ''));
   for (const stream of onOutput ? [guard.stdout, guard.stderr] : []) {
     stream.on('data', (text: string) => onOutput?.(text));
   }

@@ -8,3 +8,6 @@ show(() =>
     act: () => change(item, -1),
   })),
 );
+
+// Under `wheelpack serve`, an edit draws the list again and leaves the rest of the page as it is.
+import.meta.hot?.accept();

@@ -7,6 +7,7 @@ import { importFrom, versionAt } from '../../../support/tools.js';
 import { ASSET_FOLDER, isShrunk } from '../bundler-job.js';
 import { compileOnce } from '../compilers.js';
 import type { Engine, Library } from '../engine.js';
+import { compileAgain } from '../kept-compilers.js';
 import { skippedOnTheWayToStyles } from '../style-order.js';
 
 type Rspack = Library & { SwcJsMinimizerRspackPlugin: new (options: object) => WebpackPluginInstance };
@@ -30,14 +31,18 @@ export const engine: Engine = {
     const minimizer = isMinifiedByEngine ? [minifierOf(library as Rspack)] : [];
     return {
       ...common,
-      incremental: inputs.context.memory.warm,
+      // What may be published takes only the passes that give the bytes of a whole build.
+      incremental: inputs.context.memory.warm && (job.hot ? 'advance-safe' : 'safe'),
       experiments,
       optimization: { ...common.optimization, minimize: isMinifiedByEngine, minimizer },
     };
   },
 
   // Not through webpack-stream, which loads much of webpack and would cost a fifth of the time.
-  run: (work) => compileOnce(work),
+  run: (work) =>
+    work.session.inputs.context.memory.warm
+      ? compileAgain(work, { withCache: (given) => ({ ...given, cache: true }), resolvesOnce: true })
+      : compileOnce(work),
   outOfOrder: skippedOnTheWayToStyles,
 };
 

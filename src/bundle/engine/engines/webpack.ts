@@ -7,8 +7,9 @@ import type { Compiler, Configuration, Resolver, Stats } from 'webpack';
 import { relativePosix } from '../../../support/disk/files.js';
 import type { OutputFile } from '../../artifact.js';
 import type { Session } from '../compilation-state.js';
-import { compileAgain, compileOnce, NO_RESULT } from '../compilers.js';
+import { compileOnce, NO_RESULT } from '../compilers.js';
 import type { Engine, Library, Work } from '../engine.js';
+import { compileAgain } from '../kept-compilers.js';
 import { keepStyleOrder } from '../style-order.js';
 
 const require = createRequire(import.meta.url);
@@ -31,7 +32,7 @@ export const engine: Engine = {
   },
 
   run: (work) =>
-    work.session.inputs.context.memory.warm ? compileAgain(work, withCache) : compileOnce(work, runThroughStream),
+    work.session.inputs.context.memory.warm ? compileAgain(work, { withCache }) : compileOnce(work, runThroughStream),
 };
 
 function withCache(configuration: Configuration): Configuration {
