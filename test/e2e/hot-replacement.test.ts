@@ -54,6 +54,7 @@ describeForEachBundler('hot replacement [full]', (workspace) => {
         await reaches(page, expression, expected);
         expect(await loaded.stays(), `${file}: ${to}`).to.equal(true);
       };
+      expect(errors).to.eql([]);
       for (const name of ['react', 'vue', 'svelte']) await page.click(`#${name} button`);
       await edit('Counter.tsx', 'react {n}', 'React {n}', textOf('#react'), 'React 1');
       await edit('Counter.vue', 'vue {{', 'Vue {{', textOf('#vue'), 'Vue 1');

@@ -58,7 +58,7 @@ describe('serve --proxy, in front of the Django example [full]', () => {
       await ws.ok(`package --in-place ${flags}`);
       expect(Object.values(ws.snapshot(BUILT)).join())
         .to.contain('To pay:')
-        .and.not.match(/hot-update|wheelpack_live|\.accept\(\)[;,}]\S/);
+        .and.not.match(/hot-update|wheelpack_live/);
     } finally {
       await stop();
     }

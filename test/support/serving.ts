@@ -16,15 +16,15 @@ export async function serving(ws: Workspace, flags: string, command: string[] = 
   const engine = ws.flags.splice(0);
   const run = ws.start(`serve --port 0 ${flags}`, ...words);
   ws.flags.push(...engine);
-  const [url] = await until(
-    () => /: built|^error/m.test(run.output) && /http:[^\s,]+/.exec(run.stdout),
-    () => run.output,
-  );
   const stop = async (signal: NodeJS.Signals = 'SIGINT') => {
     run.child.kill(signal);
     await run.ended;
     await until(() => processesWith(ws.root).length === 0);
   };
+  const [url] = await until(
+    () => /: built|^error/m.test(run.output) && /http:[^\s,]+/.exec(run.stdout),
+    () => run.output,
+  ).catch((error) => stop().then(() => Promise.reject(error)));
   return { run, url, stop };
 }
 

@@ -4,7 +4,11 @@ import { showError } from './overlay.js';
 
 const RETRY_MS = 500;
 
-const { searchParams } = new URL((document.currentScript as HTMLScriptElement).src);
+const script = document.currentScript as HTMLScriptElement;
+const { searchParams } = new URL(script.src);
+// The page's own code may look among its scripts, for a nonce or for its own address.
+script.remove();
+
 const bundles: LiveBundle[] = [];
 const styles = new Map<string, string>();
 let state: LiveState | undefined;
