@@ -1,4 +1,4 @@
-// `npm run bench -- [app] [own-build] [runners] [bundle] [scan] [nunja] [watch] [invenio] [jupyterlab] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
+// `npm run bench -- [app] [serve] [own-build] [runners] [bundle] [scan] [nunja] [watch] [invenio] [jupyterlab] [--runs N] [--no-calmjs]`. docs/speed.md gives the method.
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { chromium } from '../test/support/setup.js';
@@ -12,6 +12,7 @@ import { benchNunja } from './nunja.js';
 import { benchOwnBuild } from './own-build.js';
 import { benchRunners } from './runners.js';
 import { benchScan } from './scan.js';
+import { benchServe } from './serve.js';
 import { benchWatch } from './watch.js';
 
 const { values, positionals } = parseArgs({
@@ -21,6 +22,7 @@ const { values, positionals } = parseArgs({
 const runs = Number(values.runs);
 const PARTS: Record<string, () => Target[] | Promise<Target[]>> = {
   app: () => benchApp(runs),
+  serve: () => benchServe(runs),
   'own-build': () => benchOwnBuild(runs),
   runners: () => benchRunners(runs),
   bundle: () => benchBundle(runs, !values['no-calmjs']),

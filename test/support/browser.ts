@@ -19,9 +19,11 @@ const TYPES = {
   '.svg': 'image/svg+xml',
 };
 
+export const launch = () => chromium.launch({ executablePath: process.env.CHROME_BIN, args: QUIET });
+
 /** Opens a URL in Chromium. `errors` collects what the page throws. */
 export async function visit<T>(url: string, work: (page: Page, errors: string[]) => Promise<T>) {
-  const browser = await chromium.launch({ executablePath: process.env.CHROME_BIN, args: QUIET });
+  const browser = await launch();
   try {
     const page = await browser.newPage();
     page.setDefaultTimeout(60_000);
