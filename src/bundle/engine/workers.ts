@@ -7,9 +7,13 @@ export const WORKER_TABLE = '__wheelpack_workers__';
 /** In a classic worker that was started by way of a blob: the folder that its script came from. */
 const WORKER_FOLDER = 'self.__wheelpack_folder__';
 
+/** A comment must end at its first end, or a search that fails tries each way to group all later comments. */
+const BLANK = String.raw`(?:\s|/\*(?:[^*]|\*(?!/))*\*/|//.*\n)`;
 /** What both bundlers make of `new Worker(new URL(…, import.meta.url)`, up to the last argument of the URL. */
-const START =
-  /(\bnew (?:Shared)?Worker\s*\((?:\s|\/\*[^]*?\*\/|\/\/.*\n)*)(new URL\s*\()((?:\s|\/\*[^]*?\*\/|\/\/.*\n)*?\/\* worker import \*\/ ?(?:"[^"]*\.(\d+)\.\w+(?:\.min)?\.c?js"|[^,]*?\.u\((\d+)\)), [\w.]+)/g;
+const START = new RegExp(
+  String.raw`(\bnew (?:Shared)?Worker\s*\(${BLANK}*)(new URL\s*\()(${BLANK}*?/\* worker import \*/ ?(?:"[^"]*\.(\d+)\.\w+(?:\.min)?\.c?js"|[^,]*?\.u\((\d+)\)), [\w.]+)`,
+  'g',
+);
 const NO_PUBLIC_PATH = /(?<=^(?:\/\*+\/)?\s*__webpack_require__\.p = )""(?=;$)/m;
 
 /** Statements that return a URL for the script in the variable `code`. A shared worker needs the same each time. */
