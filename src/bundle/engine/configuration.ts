@@ -116,7 +116,7 @@ function externalsOf(job: Job, current: () => Session): Pick<Configuration, 'ext
   };
 }
 
-function resolutionOf({ inputs, folder }: Session): Pick<Configuration, 'resolve' | 'resolveLoader'> {
+function resolutionOf({ job, inputs, folder }: Session): Pick<Configuration, 'resolve' | 'resolveLoader'> {
   const nodeModules = [...inputs.npm.folders];
   return {
     resolve: {
@@ -131,7 +131,8 @@ function resolutionOf({ inputs, folder }: Session): Pick<Configuration, 'resolve
       extensions: ['.js', '.json', '.mjs', '.cjs'],
       modules: ['node_modules', ...nodeModules],
       ...(findTool('svelte', nodeModules) && {
-        conditionNames: ['svelte', '...'],
+        // What is compiled for hot replacement calls into the development build.
+        conditionNames: ['svelte', ...(job.hot ? ['development'] : []), '...'],
         mainFields: ['svelte', 'browser', 'module', 'main'],
       }),
       symlinks: !usesPlainPaths(),

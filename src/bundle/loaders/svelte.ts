@@ -97,7 +97,7 @@ async function compileComponent(
 
 /** Svelte 5 has hot replacement built in. With an older one, the page reloads. */
 function replaceable({ VERSION }: Compiler): object {
-  return parseInt(VERSION) >= 5 ? { hmr: true } : {};
+  return parseInt(VERSION) >= 5 ? { hmr: true, dev: true } : {};
 }
 
 /** An import that only the markup uses must stay. */

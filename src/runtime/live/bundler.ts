@@ -30,6 +30,9 @@ declare const __webpack_require__: Loader;
 declare const __webpack_module__: HotModule;
 declare const __webpack_hash__: string;
 
+// webpack gives modules an `id` only if one of them asks for its own.
+void __webpack_module__.id;
+
 const waiting: (() => unknown)[] = [];
 
 export const hash = (): string => __webpack_hash__;
