@@ -89,7 +89,14 @@ export const PEER_FILES: Files = {
   'package.json': {
     type: 'module',
     dependencies: DEPENDENCIES,
-    devDependencies: { vite: '8', '@vitejs/plugin-react': '6', vitest: '4', jsdom: '29.1.1', '@rspack/core': '2.3.7', esbuild: '0.28' },
+    devDependencies: {
+      vite: '8',
+      '@vitejs/plugin-react': '6',
+      vitest: '4',
+      jsdom: '29.1.1',
+      '@rspack/core': '2.3.7',
+      esbuild: '0.28',
+    },
   },
   'vite.config.js': `export default {
   build: { outDir: 'out', rolldownOptions: { input: 'shop/main.tsx', output: { entryFileNames: 'shop.js' } } },

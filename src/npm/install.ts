@@ -29,9 +29,13 @@ export interface Npm {
   /** The node_modules folders that imports are looked up in, in order. */
   readonly folders: readonly string[];
   readonly outcome: string;
+  /** How many installs this process has made. What was compiled before the last is out of date. */
+  readonly installs: number;
   /** The user's files and folders that were read or looked for. */
   readonly read: readonly string[];
 }
+
+let installs = 0;
 
 /** Makes sure that the merged npm dependencies are installed, and installs them only if they are not. */
 export async function provideNpm(catalog: Catalog, context: Context, putOff?: Checks): Promise<Npm> {
@@ -73,6 +77,7 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
     merged,
     folders: unique([...folders.map(plainPath), ...theirs]).filter(isFolder),
     outcome,
+    installs,
     read: [...workspaces.read],
   });
   if (!settings.install) return result([ours], `${summary}, install skipped`);
@@ -120,6 +125,7 @@ async function provide(catalog: Catalog, workspaces: Workspaces, context: Contex
     legacyPeers: catalog.packages.every(({ npm }) => npm.every((declaration) => declaration.ignoresPeers)),
   };
   const own = wantedBy(rest).length > 0 ? await provideOwn(job, context) : undefined;
+  if ([...locked, own].some((part) => part?.how === 'installed')) installs++;
   if (locked.length === 0) {
     return own ? result([own.modules], outcomeOf(summary, [own])) : result([], 'no npm packages');
   }

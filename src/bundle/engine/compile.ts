@@ -76,6 +76,6 @@ function keyOf(
     { ...job, mains: job.mains.map((main) => ({ ...main, entry: undefined })), requests, tests },
     catalog.packages.map((one) => tsconfigOf(one)),
     npm.folders,
-    npm.outcome,
+    npm.installs,
   ]);
 }
