@@ -63,6 +63,8 @@ describeForEachBundler('hot replacement [full]', (workspace) => {
       await edit('Counter.svelte', 'red', 'green', colourOf('#svelte button'), GREEN);
       await edit('page.css', 'red', 'blue', colourOf('h1'), BLUE);
       expect(await page.locator('button').allTextContents()).to.eql(['React 1', 'Vue 1', 'Svelte 1']);
+      await edit('Counter.svelte', '(0)', '(7)', textOf('#svelte'), 'Svelte 7');
+      await edit('Counter.svelte', '(7)', '(8)', textOf('#svelte'), 'Svelte 8');
       await edit('Counter.vue', '(0)', '(7)', textOf('#vue'), 'Vue 7');
 
       // An import of a file that is written only afterwards.

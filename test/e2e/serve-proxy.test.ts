@@ -180,7 +180,7 @@ describe('serve --proxy, in a browser [full]', () => {
       const loaded = await mark(page);
       replaceIn(ws, 'web/app.js', "'one'", "'two'");
       await reaches(page, textOf('h1'), 'two');
-      replaceIn(ws, 'web/app.css', '1', '2');
+      replaceIn(ws, 'web/app.css', ': 1', ': 2');
       await reaches(page, "getComputedStyle(document.querySelector('h1')).order", '2');
       expect(await loaded.stays()).to.equal(true);
       await page.reload();

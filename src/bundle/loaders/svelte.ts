@@ -3,9 +3,11 @@ import { WheelpackError } from '../../support/messages/errors.js';
 import { esbuild } from '../../support/processes/esbuild.js';
 import { importTool } from '../../support/tools.js';
 import { fingerprint } from '../../support/values/hash.js';
+import { literal } from '../../support/values/js-literal.js';
 import { esbuildProblems } from '../../transpile/esbuild-problems.js';
 import { splitInlineMap, type SourceMap } from '../../transpile/source-maps.js';
 import { defineLoader, type Loader, type Session } from '../engine/compilation-state.js';
+import { liveCall } from '../live/hot-context.js';
 import { finishComponent } from '../scripts/component.js';
 import { applySvelteConfiguration } from '../scripts/svelte-configuration.js';
 import { markReferences, REFERENCE } from '../styles/references.js';
@@ -27,6 +29,9 @@ interface Compiler {
   compile(text: string, options: object): { js: Output; css?: Output | null };
   compileModule?(text: string, options: object): { js: Output };
 }
+
+/** The last, which is the compiler's own. */
+const ACCEPT = /import\.meta\.hot\.accept(?![^]*import\.meta\.hot\.accept)/;
 
 export default defineLoader<string>(async (input, loader, session) => {
   const compiler = await importTool<Compiler>('svelte/compiler', 'Svelte', session.inputs.npm.folders);
@@ -92,7 +97,9 @@ async function compileComponent(
     (mark, index: string) => references[Number(index)]?.url ?? mark,
   );
   const sheets = css?.code ? [await bundleStylesheet({ css: css.code, references }, false, loader, session)] : [];
-  return finishComponent({ ...js, code: `${script}\n${deliver(sheets, loader, session)}` }, loader, session);
+  const marks = { file: fingerprint([written, css?.code]), script: fingerprint([script]) };
+  const accepting = hot ? script.replace(ACCEPT, () => liveCall('svelte', 'acceptComponent', literal(marks))) : script;
+  return finishComponent({ ...js, code: `${accepting}\n${deliver(sheets, loader, session)}` }, loader, session);
 }
 
 /** Svelte 5 has hot replacement built in. With an older one, the page reloads. */

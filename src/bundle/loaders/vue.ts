@@ -104,7 +104,7 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const { classes, delivery } = await stylesOf(styles, compiler, common, loader, session);
   parts.push(classes + delivery);
   if (hot) {
-    const marks = { file: fingerprint(parts), script: fingerprint([compiled.content, scoped, classes]) };
+    const marks = { file: fingerprint([input, ...parts]), script: fingerprint([compiled.content, scoped, classes]) };
     parts.push(`${liveCall('vue', 'acceptComponent', COMPONENT, literal(id), literal(marks))};`);
   }
   parts.push(`export default ${COMPONENT};`);

@@ -1,5 +1,6 @@
 // Joins the hot replacement in Vue's development build to the bundler.
 import type { HotModule } from './bundler.js';
+import { isSameScript, type Marks } from './marks.js';
 
 interface Component {
   __hmrId?: string;
@@ -11,21 +12,13 @@ interface Runtime {
   reload(id: string, component: Component): void;
 }
 
-/** Fingerprints of the whole file, and of all but its template and styles. */
-interface Marks {
-  readonly file: string;
-  readonly script: string;
-}
-
 export function acceptComponent(module: HotModule, component: Component, id: string, marks: Marks): void {
   const runtime = (globalThis as { __VUE_HMR_RUNTIME__?: Runtime }).__VUE_HMR_RUNTIME__;
   if (!runtime) return;
-  const before = module.hot.data?.marks as Marks | undefined;
+  const keepsState = isSameScript(module, marks);
   component.__hmrId = id;
   module.hot.accept();
-  module.hot.dispose((legacy) => (legacy.marks = marks));
   if (runtime.createRecord(id, component)) return;
-  // If the file is the same, something that it imports has changed, and its script must run again.
-  if (before?.script === marks.script && before.file !== marks.file) runtime.rerender(id, component.render);
+  if (keepsState) runtime.rerender(id, component.render);
   else runtime.reload(id, component);
 }
