@@ -68,11 +68,12 @@ describeForEachBundler('hot replacement [full]', (workspace) => {
       await edit('Counter.vue', '(0)', '(7)', textOf('#vue'), 'Vue 7');
 
       // An import of a file that is written only afterwards.
-      replaceIn(ws, 'web/Counter.tsx', 'export function', "import { word } from './word';\nexport function");
+      const worded = ws.read('web/Counter.tsx').replace('React {n}', '{word} {n}');
+      ws.write({ 'web/Counter.tsx': worded.replace('export', "import { word } from './word';\nexport") });
       expect(await page.getByRole('alert').textContent()).to.contain('web/Counter.tsx:2');
       ws.write({ 'web/word.ts': "export const word = 'Again';" });
       await page.getByRole('alert').waitFor({ state: 'detached' });
-      await edit('Counter.tsx', 'React {n}', '{word} {n}', textOf('#react'), 'Again 1');
+      await reaches(page, textOf('#react'), 'Again 1');
       await edit('word.ts', 'Again', 'More', textOf('#react'), 'More 1');
 
       replaceIn(ws, 'web/index.html', '<h1>', '<h1>The ');
