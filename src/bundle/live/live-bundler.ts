@@ -10,13 +10,13 @@ import type { Problem } from '../../support/messages/errors.js';
 import { Stage } from '../../transpile/stage.js';
 import type { Artifact } from '../artifact.js';
 import { buildArtifacts } from '../build.js';
-import type { Inputs, Job } from '../engine/bundler-job.js';
+import { isOneFile, type Inputs, type Job } from '../engine/bundler-job.js';
 import { compile, type Compiled } from '../engine/compile.js';
 import { ConfiguredProcesses } from '../engine/configured-processes.js';
 import { chunkStemOf } from '../engine/entry-points.js';
 import type { Plan } from '../plan/artifact-plans.js';
 import { liveFilesOf, withoutNeeds, type Joint, type LiveFile } from './live-files.js';
-import { liveJob, type Live } from './live.js';
+import type { Live } from './live.js';
 
 const BUILT_BY_LOADERS = /\.(vue|svelte|[sp]?css|sass|less)$/;
 
@@ -111,4 +111,17 @@ function isReached({ read, folders }: Compiled, edited: ReadonlySet<string>): bo
   return (
     read.some((file) => edited.has(file)) || folders.some((one) => [...edited].some((file) => isWithin(file, one)))
   );
+}
+
+/** The job as it is built for development. An update is a chunk, so what cannot load one is not hot. */
+function liveJob(job: Job): Job {
+  return {
+    ...job,
+    mains: job.mains.map((main) => ({ ...main, hash: false })),
+    minify: false,
+    keepNames: false,
+    production: false,
+    target: undefined,
+    hot: job.format !== 'cjs' && !isOneFile(job),
+  };
 }

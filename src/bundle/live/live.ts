@@ -1,7 +1,6 @@
 // A live build is for a page under development. It stays in memory, and is never published.
 import type { UpdateManifest } from '../../runtime/live/protocol.js';
 import type { OutputFile } from '../artifact.js';
-import { isOneFile, type Job } from '../engine/bundler-job.js';
 import type { ConfiguredProcesses } from '../engine/configured-processes.js';
 
 /** What one compilation offers the pages that run an earlier one. */
@@ -28,17 +27,4 @@ export interface Live {
   readonly processes: ConfiguredProcesses;
   /** Called before the whole files are put together, which pages that are open need not wait for. */
   offer(update: HotUpdate): Promise<void>;
-}
-
-/** The job as it is built for development. An update is a chunk, so what cannot load one is not hot. */
-export function liveJob(job: Job): Job {
-  return {
-    ...job,
-    mains: job.mains.map((main) => ({ ...main, hash: false })),
-    minify: false,
-    keepNames: false,
-    production: false,
-    target: undefined,
-    hot: job.format !== 'cjs' && !isOneFile(job),
-  };
 }

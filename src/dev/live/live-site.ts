@@ -101,8 +101,9 @@ export class LiveSite {
       );
       const unreplaceable = fingerprint(marks);
       // Before the first build, a page has none of the live files.
-      if (this.mustReload || (unreplaceable !== this.unreplaceable && (this.unreplaceable || this.hasFailed)))
+      if (this.mustReload || (unreplaceable !== this.unreplaceable && (this.unreplaceable || this.hasFailed))) {
         this.pages.reload();
+      }
       [this.unreplaceable, this.mustReload] = [unreplaceable, false];
       void this.pages.tell({ styles: this.styleMarks(), error: undefined });
     });

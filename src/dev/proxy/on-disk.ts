@@ -30,10 +30,8 @@ export class FilesOnDisk {
       (!build.artifacts.every((artifact) => isListed(artifact, catalog)) && isManifestRead(build, catalog, settings));
     if (isBehind) return true;
     // Starlette refuses to start without its folder.
-    for (const {
-      package: { outFolder },
-    } of catalog.named)
-      if (outFolder) fs.mkdirSync(outFolder.path, { recursive: true });
+    const folders = catalog.named.flatMap((one) => one.package.outFolder?.path ?? []);
+    for (const folder of folders) fs.mkdirSync(folder, { recursive: true });
     this.wrote(build);
     return false;
   }

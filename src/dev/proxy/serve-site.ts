@@ -71,8 +71,9 @@ class ProxiedSite implements Listener {
     if (!catalog || catalog.named.some((one) => one.package.ownBuilds.length > 0)) return [];
     const { taken, isBuilt } = await live.edit(touched);
     if (live.build && this.disk.isBehind(live.build, catalog, this.context.settings)) return [];
-    if (isBuilt)
+    if (isBuilt) {
       this.context.log.stage('serve', `${describeChange({ files: new Set(taken), everything: false })}: built`);
+    }
     return taken;
   }
 
