@@ -75,6 +75,7 @@ async function declare(root: string, pyproject: PyprojectText, edits: Edits, con
 
   if (declarations.some((one) => dig(one, 'confirmed') === false)) return { next: 'confirm' };
   const project = { root, name: name ?? nameOfFolder(root), pyproject, edits };
+  const withOurEngine = name === undefined && isSite(root, project.name, value) ? 'package --in-place' : 'package';
   if (context.settings.translate) {
     const isInManifest = declarations.slice(1).some((one) => dig(one, 'own-build') ?? dig(one, 'ownBuild'));
     if (isInManifest) {
@@ -84,7 +85,7 @@ async function declare(root: string, pyproject: PyprojectText, edits: Edits, con
         'Move that to pyproject.toml, and run again.',
       );
     }
-    if (!states('own-build', 'ownBuild') && states('artifacts')) return { next: 'package' };
+    if (!states('own-build', 'ownBuild') && states('artifacts')) return { next: withOurEngine };
     if (hasEntryPoint || states('artifacts')) {
       throw cannotTranslate(root, 'has modules or artifacts for our engine already', 'Add the others by hand.');
     }
@@ -93,7 +94,7 @@ async function declare(root: string, pyproject: PyprojectText, edits: Edits, con
   if (states('own-build', 'ownBuild')) {
     return { next: isSite(root, project.name, value) ? 'artifact' : 'package' };
   }
-  if (states('sources', 'jupyterlab') || (!hasEntryPoint && states('artifacts'))) return { next: 'package' };
+  if (states('sources', 'jupyterlab') || (!hasEntryPoint && states('artifacts'))) return { next: withOurEngine };
   const own = hasEntryPoint ? [] : findOwnBuilds(root, project.name, value);
   if (own.length > 0) {
     const found = declareOwnBuilds(own, root, pyproject);

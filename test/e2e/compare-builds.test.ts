@@ -29,6 +29,11 @@ describe('comparing two builds', () => {
       ['a, b { color: #ff0000 }', 'b{color:red}a{color:red}'],
       ['a { b { top: 0px } }', 'a b{top:0}'],
       ['a{background:url(a.png)}', 'a{background:url("data:image/png;base64,ZG90")}'],
+      [
+        'a{top:calc(var(--a)*2);border:var(--b) rgba(0,0,0,0)}',
+        'a{top:calc(var(--a) * 2);border:var(--b) transparent}',
+      ],
+      ['a{color:#b6d3fe}', 'a{color:#b6d4fe}'],
       ['._card_1x{top:0}', '.card-9z{top:0}'],
     ];
     const other = [
@@ -37,6 +42,8 @@ describe('comparing two builds', () => {
       ['a{content:"a, b"}', 'a{content:"a,b"}'],
       ['a{background:url(a.png)}', 'a{background:url(b.png)}'],
       ['.card{top:0}', '.card-9z{top:0}'],
+      ['a{color:#b6d3fe}', 'a{color:#b6d5fe}'],
+      ['#abcde1{top:0}', '#abcde2{top:0}'],
       ['@layer a,b;', '@layer b,a;'],
     ];
     expect([same.filter(differs), other.filter((pair) => !differs(pair))]).to.deep.equal([[], []]);

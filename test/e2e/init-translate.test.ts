@@ -155,6 +155,17 @@ describe('init --translate', () => {
     expect(output).to.match(/CSS rules:\n.*old: +p { color: red }\n.*ours: p { color: #00f }/);
   });
 
+  it('translates a site that has no pyproject.toml [full]', async () => {
+    const ws = new Workspace({
+      'manage.py': '',
+      'package.json': { scripts: { build: 'esbuild js/a.js --bundle --outdir=static' }, devDependencies: ESBUILD },
+      'js/a.js': "document.title = 'site';",
+    });
+    expect((await ws.ok('init --translate')).stdout).to.contain('Next: wheelpack package --in-place');
+    await ws.ok('package --in-place');
+    expect(ws.read('static/a.js')).to.contain('document.title');
+  });
+
   it('declines if the tests fail on ours [full]', async () => {
     const ws = shop(`esbuild js/a.js --bundle --outdir=${STATIC}`, ESBUILD, {
       'js/a.js': '',

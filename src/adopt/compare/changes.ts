@@ -6,13 +6,16 @@ import type { OldBuild } from '../old-build/old-build.js';
 import { yearOf } from './code.js';
 import { BY_PRODUCT } from './files.js';
 import type { Mount } from './page/protocol.js';
-import { textOf } from './sides.js';
+import { fileFor, textOf } from './sides.js';
 
 export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, ours: Mount): string[] {
   const { root, served, checks, emptied, lowersTo } = build;
   const { outputs, sources, isInWheel } = carried;
   const hasMaps = ({ written }: Mount): boolean => written.some((name) => name.endsWith('.map'));
-  const hasChunks = ours.written.some((name) => !old.written.includes(name) && !BY_PRODUCT.test(name));
+  const named = outputs
+    .flatMap(({ file, stylesheet = file }) => [file, stylesheet])
+    .map((file) => fileFor(ours, relativePosix(root, file)));
+  const hasChunks = ours.written.some((name) => ![...old.written, ...named].includes(name) && !BY_PRODUCT.test(name));
   const isInPackage = importPathInTree(root, sources) !== undefined;
   return [
     ...[...checks].map((tool) => `the build no longer runs ${tool}`),

@@ -4,7 +4,7 @@ import { cachedTool, PINNED_TOOLS } from '../../npm/tools/tool-cache.js';
 import type { Context } from '../../run/step-context.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { importFrom } from '../../support/tools.js';
-import { sortedBy, unique } from '../../support/values/collections.js';
+import { groupBy, sortedBy, unique } from '../../support/values/collections.js';
 import type { Mount, Sight } from './page/protocol.js';
 import { Site } from './page/site.js';
 import { differenceOf, type Sides } from './sides.js';
@@ -12,7 +12,9 @@ import { differenceOf, type Sides } from './sides.js';
 const STRING = String.raw`"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'`;
 const URLS = new RegExp(String.raw`url\((${STRING}|(?:\\.|[^)\\])*)\)`, 'g');
 const TOKEN = new RegExp(String.raw`${STRING}|url\((?:\\.|[^)"'\\])*\)|\\.|[^"'\\{};,()[\]u]+|.`, 'gs');
-const SPACES = new RegExp(String.raw`(${STRING})|\s*([/,:])\s*|\s+`, 'g');
+const SPACES = new RegExp(String.raw`(${STRING})|\s*([*/,:])\s*|\s+`, 'g');
+const NO_COLOUR = new RegExp(String.raw`(${STRING})|rgba\(0,0,0,0\)|#0000(0000)?\b`, 'g');
+const COLOUR = /(?<=\{ [^{]*)#([\da-f]{6})\b/g;
 /** Names that CSS modules, Vue and Svelte make up. */
 const NAME = /(?<=\.)-?[a-z_][\w-]*|(?<=\[)data-v-\w+|(?<=@keyframes )[\w-]+/gi;
 /** Newer syntax that one tool lowers and another leaves. */
@@ -44,9 +46,12 @@ export async function provideRespelling(context: Context): Promise<Sides['respel
     ).toString();
 }
 
-/** Minifiers leave the spaces in custom properties and conditions as they were. */
+/** Minifiers leave conditions, custom properties and values that have a var() as they were. */
 function tightened(text: string): string {
-  return text.trim().replace(SPACES, (_all, string?: string, sign?: string) => string ?? sign ?? ' ');
+  return text
+    .trim()
+    .replace(SPACES, (_all, string?: string, sign?: string) => string ?? sign ?? ' ')
+    .replace(NO_COLOUR, (_all, string?: string) => string ?? 'transparent');
 }
 
 /** Splits esbuild's output, which has no comments and no faults. */
@@ -138,6 +143,21 @@ function linesOf(css: string): string[] {
   return runs.flatMap((run) => run.map(({ line }) => line).sort());
 }
 
+/** Tools round a colour that Sass computed each in their own way. Gives our lines with the old build's rounding. */
+function roundedAs(old: readonly string[], ours: readonly string[]): string[] {
+  const known = new Set(old);
+  const alike = groupBy(old, (line) => line.replace(COLOUR, '#'));
+  const channelsOf = (line: string): number[] =>
+    [...line.matchAll(COLOUR)].flatMap(([, hex = '']) => [...Buffer.from(hex, 'hex')]);
+  return ours.map((line) => {
+    if (known.has(line)) return line;
+    const own = channelsOf(line);
+    const isNear = (other: string): boolean =>
+      channelsOf(other).every((channel, index) => Math.abs(channel - (own[index] ?? NaN)) <= 1);
+    return alike.get(line.replace(COLOUR, '#'))?.find(isNear) ?? line;
+  });
+}
+
 export interface StyleComparison {
   readonly difference: Problem | undefined;
   /** Gives a text of ours the names that the old build made up. */
@@ -156,5 +176,6 @@ export function compareStyles(what: string, old: Sheets, ours: Sheets, sides: St
   const rename = (text: string): string =>
     names.size === 0 ? text : text.replace(/[\w-]+/g, (word) => names.get(word) ?? word);
   const hint = 'Look for what only one build applies: a PostCSS configuration, a target, or names for CSS modules.';
-  return { rename, difference: differenceOf(what, linesOf(before), linesOf(rename(after)), hint) };
+  const lines = linesOf(before);
+  return { rename, difference: differenceOf(what, lines, roundedAs(lines, linesOf(rename(after))), hint) };
 }

@@ -110,7 +110,9 @@ export function readSourceTree(root: string, environment: Environment): TreeRead
 
   const installed = environment.findEditable(root);
   if (installed) return { distribution: installed };
-  const stated = statedName(root);
+  // Nothing computes the name of a site, which is never built.
+  const isBuilt = dig(pyproject?.value, 'build-system') !== undefined || isFile(path.join(root, 'setup.py'));
+  const stated = statedName(root) ?? (isBuilt ? undefined : nameOfFolder(root));
   if (pyproject && stated !== undefined && isApplication(root, pyproject)) {
     return { distribution: { ...fromPyproject(root, stated, pyproject, environment), requirementsUnknown: true } };
   }
