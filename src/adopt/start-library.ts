@@ -14,6 +14,7 @@ import { dig, entriesAt, parseJson, peekJson, textAt } from '../support/values/j
 import { listedIn } from '../testing/suites.js';
 import { addIgnoreLines, declareFolder, entryPointTable, NEW_BUNDLER, type Adoption } from './declare.js';
 import type { Edits } from './edits.js';
+import { signOfBuild } from './own-build/unnamed.js';
 
 const NO_FRONT_END =
   /(^|\/)(\.|(docs?|site|htmlcov|coverage|scripts|tools|build|dist)\/|(gulp|grunt)file\.)|\.config\./i;
@@ -69,7 +70,8 @@ export function startLibrary(root: string, name: string, pyproject: PyprojectTex
   const hasTests = runner !== undefined || existing.some((file) => isScript(file) && nativeKind(file) === 'test');
   if (declared === undefined && hasFrontEnd && !existing.some((file) => isScript(file) && !isServed(file))) {
     const found = [
-      "This project's scripts are served as they are, so there is nothing to bundle, and its wheel needs no help.",
+      signOfBuild(root) ??
+        "This project's scripts are served as they are, so there is nothing to bundle, and its wheel needs no help.",
     ];
     if (runner !== undefined && dig(pyproject.value, 'tool', 'wheelpack', 'framework') === undefined) {
       pyproject.addKey('tool.wheelpack', 'framework', tomlString(runner));

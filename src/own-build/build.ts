@@ -5,16 +5,16 @@ import type { Catalog, NamedPackage, OwnBuild } from '../catalog/model.js';
 import { WheelPlaces } from '../python/source-trees/wheel-places.js';
 import type { Run } from '../run/run.js';
 import type { Context } from '../run/step-context.js';
-import { readBytes, relativePosix } from '../support/disk/files.js';
+import { readBytes, relativePosix, statOf } from '../support/disk/files.js';
 import { looksBuilt } from '../support/disk/looks-built.js';
 import { LISTING, signatureOf } from '../support/disk/reads.js';
 import { WheelpackError } from '../support/messages/errors.js';
 import { count, listed } from '../support/values/collections.js';
 import { fingerprint } from '../support/values/hash.js';
 import { claimFor } from './claim.js';
-import { isEditable, isHashed, liesLikeOutput, matcherOf } from './file-kinds.js';
+import { isEditable, isHashed, isLoaded, liesLikeOutput, matcherOf } from './file-kinds.js';
 import { FrontEnd } from './front-end.js';
-import { inputsOf, valuesOf, variablesIn } from './inputs.js';
+import { inputsOf, namedAmong, programsAmong, valuesOf, variablesIn } from './inputs.js';
 import type { Observed } from './observe.js';
 import { RecordFile, stateOf, type BuildRecord, type FileState } from './record.js';
 import { Tree } from './tree.js';
@@ -75,7 +75,8 @@ class Job {
     const isCurrent = settings.cache && last !== undefined && this.isCurrent(last, before, later);
     const outcome = isCurrent ? last : await this.run(before, earlier, later);
     if (this.context.memory.warm) {
-      this.catalog.reads.add(...[...outcome.outputs.keys()].map((name) => tree.pathOf(name)));
+      const names = [...outcome.outputs.keys(), ...(outcome.ignoredInputs?.keys() ?? [])];
+      this.catalog.reads.add(...names.map((name) => tree.pathOf(name)));
     }
     const files = [...outcome.outputs.keys()].map((name) => ({
       name,
@@ -126,7 +127,7 @@ class Job {
       then.length === inputs.size &&
       then.every(([name, { digest }]) => inputs.get(name)?.digest === digest) &&
       // A later build may go on working on them, and then answers for them.
-      [...last.outputs].every(
+      [...last.outputs, ...(last.ignoredInputs ?? [])].every(
         ([name, old]) => builtLater.has(name) || stateOf(this.tree.pathOf(name), old).digest === old.digest,
       )
     );
@@ -154,16 +155,50 @@ class Job {
       others: new Set([...earlier, ...later].flatMap((job) => job.outputs)),
       run: (again: boolean) => runScript(frontEnd, toolchain, again, context),
     };
-    const { touched, wroteOutputs, ...seen } = await new Observer(observation, context).observe();
-    const edited = this.editedMeanwhile(started, { touched, wroteOutputs, ...seen });
+    const observed = await new Observer(observation, context).observe();
+    const { touched, wroteOutputs, ignored, ...seen } = observed;
+    const edited = this.editedMeanwhile(started, observed);
     this.remember({ ...seen, key: undefined, inputs: started, variables: [] });
     this.refuseEmpty(wroteOutputs, touched);
 
     const inputs = this.inputs(earlier, later, started);
-    const variables = variablesIn(frontEnd, tree, [...inputs.keys()]);
+    const programs = programsAmong([...inputs.keys()], frontEnd, tree);
+    const variables = variablesIn(frontEnd, programs);
+    const ignoredInputs = this.ignoredInputs(
+      namedAmong(ignored, frontEnd, programs),
+      observed,
+      observation.others,
+      last,
+    );
     // For `watch`, which is then to go round again.
     catalog.reads.restore(edited.map((name) => [tree.pathOf(name), 'unknown']));
-    return this.remember({ ...seen, inputs, variables, key: edited.length > 0 ? undefined : this.keyWith(variables) });
+    return this.remember({
+      ...seen,
+      inputs,
+      ignoredInputs,
+      variables,
+      key: edited.length > 0 ? undefined : this.keyWith(variables),
+    });
+  }
+
+  /** Of the `named` files, those that no build wrote and that `inputs` does not take away. */
+  private ignoredInputs(
+    named: readonly string[],
+    { outputs, stale, touched }: Observed,
+    others: ReadonlySet<string>,
+    last: Outcome | undefined,
+  ): States {
+    const away = this.build.inputs.flatMap((pattern) => (pattern.startsWith('!') ? matcherOf([pattern.slice(1)]) : []));
+    const isBuilt = (name: string): boolean =>
+      outputs.has(name) ||
+      others.has(name) ||
+      stale.includes(name) ||
+      (touched.has(name) && !last?.ignoredInputs?.has(name));
+    return new Map(
+      named
+        .filter((name) => !isBuilt(name) && !away.some((matches) => matches(name)))
+        .map((name) => [name, stateOf(this.tree.pathOf(name))]),
+    );
   }
 
   private remember(outcome: Outcome): Outcome {
@@ -200,6 +235,14 @@ class Job {
         ...build.placeOf('outputs'),
         message: `After ${frontEnd.label}, there is no file for "${empty.join('", "')}". ${wrote}`,
         hint: 'Correct "outputs". Its paths start at the folder of pyproject.toml.',
+      });
+    }
+    const loaded = build.outputs.length > 0 ? [] : outputs.filter(isLoaded);
+    if (loaded.length > 0 && loaded.every((name) => statOf(this.tree.pathOf(name))?.size === 0)) {
+      throw new WheelpackError('compile', {
+        ...build.placeOf(build.command ? 'command' : 'script'),
+        message: `All that ${frontEnd.label} wrote for a page is empty: ${listed(loaded)}.`,
+        hint: 'Read its output: a step may have failed unnoticed, as one before a | does. If empty is right, name the files in "outputs".',
       });
     }
     if (wroteOutputs) return;

@@ -20,6 +20,11 @@ export function isForAPage(name: string): boolean {
   return FOR_A_PAGE.test(name);
 }
 
+/** Of the kinds that make a page, and are not just shown on it. */
+export function isLoaded(name: string): boolean {
+  return /\.([cm]?js|css|html?|wasm)$/.test(name);
+}
+
 export function isEditable(name: string): boolean {
   return EDITABLE.test(name);
 }

@@ -4,12 +4,13 @@ import type { OwnBuild } from '../catalog/model.js';
 import { localPathOf } from '../npm/merging/ranges.js';
 import { declaredBy } from '../npm/project/project.js';
 import { Workspaces } from '../npm/project/workspaces.js';
+import { readLoosely } from '../python/environments/site.js';
 import { isFile, isFolder } from '../support/disk/files.js';
 import { WheelpackError } from '../support/messages/errors.js';
 import { didYouMean } from '../support/messages/suggest.js';
 import { unique } from '../support/values/collections.js';
 import { readJsonFile, type JsonFile } from '../support/values/json.js';
-import { foldersEnteredBy, Scripts, wheelBuildIn } from './scripts.js';
+import { foldersEnteredBy, Scripts, startsJob, wheelBuildIn } from './scripts.js';
 
 /** What a package manager would run for the project itself after installing. */
 const AFTER_INSTALL = ['install', 'postinstall', 'prepare'];
@@ -61,6 +62,12 @@ export class FrontEnd {
       const builds = this.scripts.reachedFrom([name]).some((one) => scripts.includes(one) || /^build/.test(one));
       return this.scripts.lines.has(name) && !builds && (text.includes('patch-package') || !FOR_DEVELOPERS.test(text));
     });
+  }
+
+  /** Whether it, or a shell script that it names, leaves a job in the background, as in `sass a b & webpack`. */
+  get startsJobs(): boolean {
+    const files = (this.text.match(/[\w./-]+\.sh\b/g) ?? []).map((name) => path.resolve(this.build.folder, name));
+    return [this.text, ...files.map((file) => readLoosely(file) ?? '')].some(startsJob);
   }
 
   /** Fails for a build that cannot end well. */

@@ -7,7 +7,7 @@ import { isFile, isWithin, namesIn, readBytes, relativePosix, statOf } from '../
 import { filesPublishedIn, MANIFEST_ENDING } from '../support/disk/own-output.js';
 import { lazyLibrary } from '../support/lazy.js';
 import { unique } from '../support/values/collections.js';
-import { globsOf, isCompilerState, matcherOf, NOISE } from './file-kinds.js';
+import { globsOf, isCompilerState, isEditable, isForAPage, matcherOf, NOISE } from './file-kinds.js';
 import type { FrontEnd } from './front-end.js';
 import { git, projectFilesIn, type Listing, type Tree } from './tree.js';
 
@@ -24,6 +24,7 @@ const VARIABLE = /\b[A-Z][A-Z\d_]+\b|(?<=\benv(?:\.|\[["'])|\$\{?)[a-z]\w*|(?<=%
 const ASKS_GIT = /\bgit\W{1,6}(describe|rev-parse|rev-list|log|show)\b|git-(revision|rev|describe)|setuptools_scm/;
 /** Stands among the variables for the commit and its tags. */
 const COMMIT = 'git describe';
+const QUOTED_PATH = /(?<=["'`])[\w@~#$.-]*[./][\w@./-]+(?=["'`?])/g;
 const LARGEST_SCRIPT = 200_000;
 
 /** Windows takes a variable's name in any case. */
@@ -81,14 +82,51 @@ export function inputsOf(
   return unique([...names, ...inHomes((name) => name === 'package.json' || Object.hasOwn(LOCK_FILES, name))]);
 }
 
-/** Every name that its scripts may take from the environment, read from their text. */
-export function variablesIn({ text, manifest }: FrontEnd, tree: Tree, inputs: readonly string[]): string[] {
+export interface ProgramText {
+  readonly name: string;
+  readonly text: string;
+}
+
+/** The inputs that may say what else is read. */
+export function programsAmong(inputs: readonly string[], { text }: FrontEnd, tree: Tree): ProgramText[] {
   const isProgram = (name: string): boolean =>
-    /\.([cm]?[jt]sx?|vue|svelte|sh)$|(^|\/)Makefile$/.test(name) ||
+    /\.([cm]?[jt]sx?|vue|svelte|sh|s?css|sass|less)$|(^|\/)Makefile$/.test(name) ||
     (name.endsWith('.py') && text.includes(path.posix.basename(name, '.py')));
-  const texts = inputs
+  return inputs
     .filter((name) => isProgram(name) && (statOf(tree.pathOf(name))?.size ?? 0) < LARGEST_SCRIPT)
     .map((name) => ({ name, text: readBytes(tree.pathOf(name))?.toString('latin1') ?? '' }));
+}
+
+/** Those of the `ignored` files that its programs name, such as a generated client, local settings or _version.py. */
+export function namedAmong(
+  ignored: readonly string[],
+  { text, build }: FrontEnd,
+  programs: readonly ProgramText[],
+): string[] {
+  const home = relativePosix(build.root, build.folder);
+  const paths = [
+    ...text.split(/[\s="']+/).map((word) => ({ word, from: home })),
+    ...programs.flatMap(({ name, text }) =>
+      (text.match(QUOTED_PATH) ?? []).map((word) => ({ word, from: path.posix.dirname(name) })),
+    ),
+  ];
+  const resolved = new Set(paths.flatMap(({ word, from }) => [from, home].map((one) => path.posix.join(one, word))));
+  // Where an alias such as @/ leads is not known, nor what a bare name is joined to.
+  const endings = new Set(paths.flatMap(({ word }) => /^(?:[@~#]|\$\w+)\/(.+)/.exec(word)?.[1] ?? []));
+  const bare = new Set(paths.flatMap(({ word }) => (isForAPage(word) ? [] : path.posix.basename(word))));
+  const isEnding = (name: string): boolean =>
+    name.split('/').some((_part, at, parts) => endings.has(parts.slice(at).join('/')));
+  const isNamed = (name: string): boolean => {
+    const spellings = isEditable(name)
+      ? [name, name.replace(/\.\w+$/, ''), name.replace(/\/index\.[jt]sx?$/, '')]
+      : [name];
+    return bare.has(path.posix.basename(name)) || spellings.some((one) => resolved.has(one) || isEnding(one));
+  };
+  return ignored.filter((name) => !NOISE.test(name) && !isCompilerState(name) && isNamed(name));
+}
+
+/** Every name that its scripts may take from the environment, read from their text. */
+export function variablesIn({ text, manifest }: FrontEnd, texts: readonly ProgramText[]): string[] {
   const reading = texts.filter((one) => READS_VARIABLES.test(one.text) || /\.sh$|Makefile$/.test(one.name));
   const names = [text, ...reading.map((one) => one.text)].flatMap((one) => one.match(VARIABLE) ?? []);
   const asksGit = [text, manifest?.text ?? '', ...texts.map((one) => one.text)].some((one) => ASKS_GIT.test(one));

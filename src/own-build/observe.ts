@@ -13,12 +13,19 @@ import { WheelpackError } from '../support/messages/errors.js';
 import { count, listed, unique } from '../support/values/collections.js';
 import { setAside } from './aside.js';
 import { cachesOf } from './caches.js';
-import { isCompilerState, isForAPage, isHashed, liesLikeOutput, matcherOf, NOISE, withoutHash } from './file-kinds.js';
+import {
+  isCompilerState,
+  isForAPage,
+  isHashed,
+  isLoaded,
+  liesLikeOutput,
+  matcherOf,
+  NOISE,
+  withoutHash,
+} from './file-kinds.js';
 import { archivesIn, ourFilesIn } from './inputs.js';
 import { stateOf, type Output, type Seen } from './record.js';
 import type { Tree } from './tree.js';
-
-const LOADED = /\.([cm]?js|css|html?|wasm)$/;
 
 export interface Observation {
   readonly build: OwnBuild;
@@ -35,6 +42,8 @@ export interface Observed extends Seen {
   /** All that changed while the script ran, by whoever's hand. */
   readonly touched: ReadonlySet<string>;
   readonly wroteOutputs: boolean;
+  /** The files that git ignores. */
+  readonly ignored: readonly string[];
 }
 
 /** One run of the script. */
@@ -145,14 +154,14 @@ export class Observer {
     const { tree, places, last, others } = this.job;
     const outputs = this.outputsAmong(pass.touched);
     const isNear = this.nearTo(outputs);
-    const wroteNothing = !outputs.some((name) => this.isDeclared ?? LOADED.test(name));
+    const wroteNothing = !outputs.some((name) => this.isDeclared ?? isLoaded(name));
     const returned = new Set(pass.returned);
     return [...pass.files].flatMap(([name, ignored]) => {
       if (pass.touched.has(name) || returned.has(name) || others.has(name) || NOISE.test(name)) return [];
       if (this.isDeclared ? !this.isDeclared(name) : !isForAPage(name)) return [];
       if (last?.settled.get(name) === signatureOf(tree.pathOf(name))) return [];
       const mayBeOutput = (): boolean => liesLikeOutput(name) || this.showsAsBuilt(name);
-      if (wroteNothing) return this.isDeclared || ((ignored || LOADED.test(name)) && mayBeOutput()) ? name : [];
+      if (wroteNothing) return this.isDeclared || ((ignored || isLoaded(name)) && mayBeOutput()) ? name : [];
       if (tree.tracked().has(name)) return [];
       if (this.isDeclared || !ignored) return isHashed(name) && isNear(name) ? name : [];
       return isNear(name) || (places.of(name).length > 0 && mayBeOutput()) ? name : [];
@@ -191,6 +200,7 @@ export class Observer {
       settled: new Map(settled.map((name) => [name, signatureOf(tree.pathOf(name))])),
       touched: pass.touched,
       wroteOutputs: written.length > 0,
+      ignored: [...pass.files].flatMap(([name, ignored]) => (ignored ? name : [])),
     };
   }
 
@@ -208,7 +218,7 @@ export class Observer {
   private nearTo(names: Iterable<string>): (name: string) => boolean {
     const { build, places } = this.job;
     const wide = ['.', relativePosix(build.root, build.folder), ...places.packages];
-    const folders = unique([...names].filter((name) => LOADED.test(name)).map((name) => path.posix.dirname(name)));
+    const folders = unique([...names].filter((name) => isLoaded(name)).map((name) => path.posix.dirname(name)));
     return (name) =>
       folders.some((folder) =>
         wide.includes(folder) ? path.posix.dirname(name) === folder : name.startsWith(`${folder}/`),

@@ -37,6 +37,8 @@ export interface BuildRecord extends Seen {
   /** Of all but files that the outputs follow from. Undefined if they may be out of date. */
   readonly key: string | undefined;
   readonly inputs: ReadonlyMap<string, FileState>;
+  /** Files that git ignores and its programs name. They are apart, for they may be private and go into no sdist. */
+  readonly ignoredInputs?: ReadonlyMap<string, FileState>;
   /** The names that its files may read from the environment. */
   readonly variables: readonly string[];
 }

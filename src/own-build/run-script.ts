@@ -33,11 +33,12 @@ export async function runScript(
   };
   const shows = !silent && !settings.quiet;
   const onOutput = shows ? (text: string): void => log.relay(text) : undefined;
+  const awaitsJobs = frontEnd.startsJobs;
   const named = [...frontEnd.afterInstall, ...scripts].map((name) => [toolchain.manager.command, 'run', name]);
   for (const words of [...named, ...(command ? [command] : [])]) {
     const line = words.join(' ');
     if (shows) log.stage('own-build', `${line}${folder === settings.workingDir ? '' : `, in ${displayPath(folder)}`}`);
-    const run = (): ReturnType<Toolchain['run']> => toolchain.run(words, folder, { env, onOutput });
+    const run = (): ReturnType<Toolchain['run']> => toolchain.run(words, folder, { env, onOutput, awaitsJobs });
     const { ok, output } = await (shows ? run() : log.progress(line, run));
     if (isFile(mark)) throw frontEnd.buildsTheWheel('calls wheelpack');
     if (!ok) throw failure(frontEnd, line, stripVTControlCharacters(output), context);

@@ -59,6 +59,11 @@ export class Scripts {
   }
 }
 
+/** A lone &, which is neither && nor part of a redirection. */
+export function startsJob(text: string): boolean {
+  return /(?<![&<>|])&(?![&>])/.test(text);
+}
+
 /** The other folders with a package.json that a script's text goes into. */
 export function foldersEnteredBy(text: string, folder: string): string[] {
   return [...text.matchAll(OTHER_FOLDER)]

@@ -5,7 +5,7 @@ import { readLoosely } from '../python/environments/site.js';
 import { inBuild } from '../run/build-folder.js';
 import type { Context } from '../run/step-context.js';
 import { writeCommands } from '../support/processes/commands.js';
-import { findProgram, runProgram, type Outcome } from '../support/processes/programs.js';
+import { findProgram, runProgram, type Outcome, type ProgramOptions } from '../support/processes/programs.js';
 import { unique } from '../support/values/collections.js';
 import { fingerprint } from '../support/values/hash.js';
 import { peekJson } from '../support/values/json.js';
@@ -37,10 +37,10 @@ export class Toolchain {
   run(
     [program = '', ...args]: readonly string[],
     cwd: string,
-    { env = {}, onOutput }: { env?: NodeJS.ProcessEnv; onOutput?: (text: string) => void } = {},
+    { env = {}, ...options }: Pick<ProgramOptions, 'env' | 'onOutput' | 'awaitsJobs'> = {},
   ): Promise<Outcome> {
     const found = /[\\/]/.test(program) ? path.resolve(cwd, program) : findProgram(program, this.folders);
-    return runProgram(found ?? program, args, { cwd, env: { ...this.variables, ...env }, onOutput });
+    return runProgram(found ?? program, args, { ...options, cwd, env: { ...this.variables, ...env } });
   }
 }
 

@@ -12,8 +12,9 @@ const ignore = lazyLibrary<typeof import('ignore').default>('ignore');
 
 /** What tools keep for themselves. */
 const NO_FILES_OF_THE_PROJECT =
-  /^(\.(git|hg|svn|tox|nox|eggs|pixi|nodeenv|cache|turbo|wireit|nx|next|nuxt|svelte-kit|angular|astro|docusaurus|nyc_output|idea|hypothesis|ipynb_checkpoints|[\w-]+[_-]cache)|node_modules|bower_components|elm-stuff|__pycache__|.*\.egg-info)$/;
+  /^(\.(git|hg|svn|tox|nox|eggs|pixi|nodeenv|cache|turbo|wireit|nx|next|nuxt|svelte-kit|angular|astro|docusaurus|nyc_output|idea|hypothesis|ipynb_checkpoints|[\w-]+[_-]cache)|bower_components|elm-stuff|__pycache__|.*\.egg-info)$/;
 const MARKS_OF_A_TOOL = new Set(['pyvenv.cfg', 'conda-meta', 'CACHEDIR.TAG', BUILD_MARK]);
+const MARKS_OF_AN_INSTALL = /^\.(bin|pnpm|package-lock\.json|modules\.yaml|yarn-.*|cache|vite.*|tmp)$/;
 const STATE_OF_YARN = /(^|\/)\.yarn\/(cache|unplugged|install-state\.gz)$/;
 
 export interface Listing {
@@ -71,6 +72,7 @@ export class Tree {
       for (const entry of entries) {
         const [name, file] = [prefix + entry.name, folder + path.sep + entry.name];
         if (NO_FILES_OF_THE_PROJECT.test(entry.name) || STATE_OF_YARN.test(name)) continue;
+        if (entry.name === 'node_modules' && (prefix === '' || isInstall(entry, file, entries))) continue;
         const type = entry.isSymbolicLink() ? statOf(file) : entry;
         const ignored = inIgnored || isIgnored(name, entry.isDirectory());
         if (ignored && !withIgnored) continue;
@@ -98,6 +100,15 @@ export class Tree {
 /** The names of one folder's files, from that folder. */
 export function projectFilesIn(folder: string, { withIgnored = false } = {}): string[] {
   return [...new Tree(folder).list({ withIgnored }).files.keys()];
+}
+
+/** Rollup's preserveModules and Expo give the name node_modules to a folder of outputs too, which pages then load. */
+function isInstall(entry: fs.Dirent, folder: string, beside: readonly fs.Dirent[]): boolean {
+  return (
+    entry.isSymbolicLink() ||
+    beside.some(({ name }) => name === 'package.json') ||
+    entriesOrNone(folder).some(({ name }) => MARKS_OF_AN_INSTALL.test(name))
+  );
 }
 
 /** A folder that is not ours to read, such as a database's, is no script's either. */

@@ -12,6 +12,7 @@ import { isFile, isWithin, relativePosix } from '../support/disk/files.js';
 import { WheelpackError, type Problem } from '../support/messages/errors.js';
 import { count, unique } from '../support/values/collections.js';
 import { decodeLoosely } from '../support/values/text.js';
+import { installedIn } from './own/into-wheel.js';
 import type { Shipment } from './shipment.js';
 
 const MOST_NAMED = 8;
@@ -100,8 +101,8 @@ export function wheelProblems(wheel: Wheel, shipment: Shipment, catalog: Catalog
 }
 
 /** It would make the wheel many times larger, and nothing in production reads it. */
-export function refuseNodeModules({ members }: Wheel, { owner }: Shipment): void {
-  const inside = [...members.keys()].filter((name) => /(^|\/)node_modules\//.test(name));
+export function refuseNodeModules(wheel: Wheel, { owner, own }: Shipment): void {
+  const inside = installedIn(wheel, own);
   const [folder] = /^(.*?\/)?node_modules/.exec(inside[0] ?? '') ?? [];
   if (folder === undefined) return;
   throw new WheelpackError('publish', {

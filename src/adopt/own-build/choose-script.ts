@@ -5,21 +5,26 @@ import { requestsIn } from '../../catalog/requests-in-text.js';
 import { declaredBy, LOCK_FILES } from '../../npm/project/project.js';
 import { commandsIn, wheelBuildIn, type Scripts } from '../../own-build/scripts.js';
 import { readLoosely } from '../../python/environments/site.js';
-import { foldersUpTo, isFile } from '../../support/disk/files.js';
+import { foldersUpTo, isFile, namesIn } from '../../support/disk/files.js';
 import { npmNameOf } from '../../support/tools.js';
 import { peekJson } from '../../support/values/json.js';
 
 /** The best first. */
 const RANKS = [
-  /^(build|bundle|dist|webpack)[:_-]?(prod(uction)?|release)$/i,
+  /^((build|bundle|dist|webpack)[:_-]?(prod(uction)?|release)|(prod(uction)?|release)[:_-]build)$/i,
   /^build$/,
   /^(prod(uction)?|build[:_-]?all)$/i,
   /^(bundle|dist|compile|webpack)$/,
 ];
+const A_STEP = /^(build|compile)[:_-]|(^|[:_-])(css|s[ac]ss|less|styles?|tailwind|js|scripts)$/;
+/** Packages for npm often build in one of these, and in no other. */
+const ON_PUBLISHING = ['prepack', 'prepublishOnly', 'prepare', 'prepublish'];
 const OTHER_WORK =
   /(^|[:_-])(dev(elop(ment)?)?|watch|serve|start|docs?|storybook|test|lint|check|types?|analy[sz]e|stats|clean|format|preview|debug|e2e|examples?|demo)($|[:_-])/i;
 const NEVER_ENDS =
   /--watch(?![=\w-])|\b(webpack(-dev-server|\s+(serve|watch))|nodemon|watchify|chokidar)\b|\b(tsc|rollup|webpack|sass|tailwindcss)\b.* -c?w\b|\b(vite|parcel)(\s+(dev|serve|watch)\b|\s*$)/m;
+const BEFORE_A_PROGRAM = /^(\w+=.*|cross-env)$/;
+const RUNS_A_FILE = /^(node|tsx|ts-node|(ba)?sh|python3?)$/;
 const FOR_DOCUMENTATION = /\b(vitepress|vuepress|docusaurus|typedoc|jsdoc|storybook|mkdocs|sphinx-build)\b/;
 /** Commands that write a front end's files, by the packages that bring them. */
 const TOOLS: Readonly<Record<string, RegExp>> = {
@@ -41,7 +46,7 @@ const TOOLS: Readonly<Record<string, RegExp>> = {
 };
 
 /** One where it is clear, several where it is not, and none where nothing builds. `told` are those that a hook runs. */
-export function productionScripts(scripts: Scripts, told: readonly string[]): string[] {
+export function productionScripts(scripts: Scripts, told: readonly string[], folder: string): string[] {
   const builds = (name: string): boolean => {
     const text = scripts.textOf([name]);
     const writes = commandsIn(text.replaceAll('\n', ';')).some(([tool]) => !/^(echo|true|exit|:)$/.test(tool ?? ''));
@@ -58,7 +63,9 @@ export function productionScripts(scripts: Scripts, told: readonly string[]): st
 
   const ofHook = others.filter((name) => told.includes(name));
   if (ofHook.length > 0) return outermost(ofHook);
-  const best = RANKS.map((rank) => names.filter((name) => rank.test(name))).find((some) => some.length > 0) ?? [];
+  const ranked = RANKS.map((rank) => names.filter((name) => rank.test(name))).find((some) => some.length > 0) ?? [];
+  const forRelease = ranked.includes('build') ? names.filter((name) => replacesBuild(name, scripts)) : [];
+  const best = forRelease.length > 0 ? forRelease.slice(0, 1) : ranked;
   // `build` may run `build:prod` as one of its steps.
   const around = names.filter(
     (name) => name === 'build' && best.every((one) => scripts.reachedFrom([name]).includes(one)),
@@ -69,17 +76,54 @@ export function productionScripts(scripts: Scripts, told: readonly string[]): st
     const [own, used] = [toolsIn(scripts.textOf([name])), toolsIn(scripts.textOf(chosen))];
     const isRelated =
       [...scripts.reachedFrom(chosen), ...best].includes(name) || own.some((tool) => used.includes(tool));
-    return /^build[:_-]/.test(name) && own.length > 0 && used.length > 0 && !isRelated;
+    if (!A_STEP.test(name) || own.length === 0 || isRelated) return false;
+    // A hand-written build or a task runner may do that work itself.
+    const delegated = textRunBy(scripts.textOf(chosen), folder);
+    return (
+      !own.some((tool) => delegated.includes(tool.replace(/^lessc$/, 'less'))) && !delegated.includes(`run ${name}`)
+    );
   };
   if (best.length > 0) return [...chosen, ...outermost(others.filter(isApart))];
-  return outermost(
-    others.filter((name) => /build|bundle|compile/.test(name) || toolsIn(scripts.textOf([name])).length > 0),
-  );
+  const startsTool = (name: string): boolean => toolsIn(scripts.textOf([name])).length > 0;
+  const likely = outermost(others.filter((name) => /build|bundle|compile/.test(name) || startsTool(name)));
+  return likely.length > 0
+    ? likely
+    : ON_PUBLISHING.filter((name) => names.includes(name) && startsTool(name)).slice(0, 1);
+}
+
+/** `prod` may be the release's twin of `build`, or may start the server. */
+function replacesBuild(name: string, scripts: Scripts): boolean {
+  if (!/^prod(uction)?$/i.test(name) || scripts.reachedFrom([name]).includes('build')) return false;
+  const programsOf = (one: string): string[] =>
+    commandsIn(scripts.textOf([one]).replaceAll('\n', ';')).flatMap((words) => {
+      const [program = '', file = ''] = words.filter((word) => !BEFORE_A_PROGRAM.test(word));
+      if (/^(npm|pnpm|yarn|rm|rimraf|mkdir|cp|echo|cd)$/.test(program)) return [];
+      return RUNS_A_FILE.test(program) ? file : program;
+    });
+  const used = programsOf('build');
+  return used.length > 0 && used.every((one) => programsOf(name).includes(one));
+}
+
+/** The files that a script has Node or a shell run. */
+function filesRunBy(text: string, folder: string): string[] {
+  return commandsIn(text.replaceAll('\n', ';'))
+    .map((words) => words.filter((word) => !BEFORE_A_PROGRAM.test(word)))
+    .filter(([program = '']) => RUNS_A_FILE.test(program) || program.startsWith('./'))
+    .flatMap((words) => words.map((word) => path.resolve(folder, word)).find(isFile) ?? []);
+}
+
+/** Their text, and that of the task runners' files. */
+function textRunBy(text: string, folder: string): string {
+  const tasks = /\b(gulp|grunt|make)\b/.test(text)
+    ? namesIn(folder).filter((name) => /^(gulp|grunt|make)file/i.test(name))
+    : [];
+  const files = [...filesRunBy(text, folder), ...tasks.map((name) => path.join(folder, name)).filter(isFile)];
+  return files.map((file) => readLoosely(file) ?? '').join('\n');
 }
 
 function toolsIn(text: string): string[] {
   return commandsIn(text.replaceAll('\n', ';'))
-    .flatMap((words) => words.find((word) => !/^(\w+=.*|cross-env)$/.test(word)) ?? [])
+    .flatMap((words) => words.find((word) => !BEFORE_A_PROGRAM.test(word)) ?? [])
     .map((word) => path.posix.basename(word).replace(/-cli$/, ''))
     .filter((name) => Object.hasOwn(TOOLS, name));
 }
@@ -89,9 +133,8 @@ export function canRun(folder: string, text: string, root: string): boolean {
   const around = foldersUpTo(folder, root);
   const declared = around.flatMap((one) => [...declaredBy(peekJson(path.join(one, 'package.json'))).keys()]);
   const locks = around.flatMap((one) => Object.keys(LOCK_FILES).map((name) => readLoosely(path.join(one, name)) ?? ''));
-  const imported = commandsIn(text.replaceAll('\n', ';'))
-    .filter(([tool]) => /^(node|tsx|ts-node)$/.test(tool ?? ''))
-    .flatMap((words) => words.map((word) => path.resolve(folder, word)).find(isFile) ?? [])
+  const imported = filesRunBy(text, folder)
+    .filter((file) => !/\.(py|sh)$/.test(file))
     .flatMap((file) => requestsIn(readLoosely(file) ?? ''))
     .filter((request) => !isBuiltin(request))
     .map(npmNameOf)

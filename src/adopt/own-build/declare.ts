@@ -24,6 +24,11 @@ export function declareOwnBuilds(builds: readonly FoundBuild[], root: string, py
     if (wrapper) return `Found ${wrapper}, which builds in ${displayPath(folder)} and copies into the package.`;
     return `Found the script "${name}" in ${displayPath(path.join(folder, 'package.json'))}: ${scripts.lines.get(name)}`;
   });
+  for (const folder of builds[0]?.passedOver ?? []) {
+    notes.push(
+      `Left out ${displayPath(path.join(folder, 'package.json'))}, whose build does not name the package. If the wheel needs it, write each build as a [[tool.wheelpack.own-build]] with its folder.`,
+    );
+  }
   const isSet = (key: string): boolean => dig(pyproject.value, 'tool', 'wheelpack', key) !== undefined;
   const foreign = builds.map(foreignTests).find(Boolean);
   const plain = builds.flatMap(plainTests).map((file) => path.dirname(file));

@@ -23,6 +23,8 @@ export interface FoundBuild {
   readonly names: readonly string[];
   /** A Python script to run in its place, from the project's folder. */
   readonly wrapper?: string;
+  /** Other folders with a build, which seem not to be for the package. */
+  readonly passedOver?: readonly string[];
 }
 
 const NOT_SHIPPED =
@@ -38,7 +40,7 @@ export function findOwnBuilds(root: string, name: string, pyproject: unknown): F
     // JupyterLab's builder copies the package.json into its output.
     const all = dig(manifest, 'jupyterlab', '_build')
       ? []
-      : productionScripts(scripts, (told.folder ?? folder) === folder ? told.scripts : []);
+      : productionScripts(scripts, (told.folder ?? folder) === folder ? told.scripts : [], folder);
     const names = all.filter((one) => canRun(folder, scripts.textOf([one]), root));
     return names.length > 0 ? [{ folder, scripts, names }] : [];
   };
@@ -60,7 +62,10 @@ export function findOwnBuilds(root: string, name: string, pyproject: unknown): F
   const [only] = own.length === 1 && told.folder === undefined ? own : [];
   const wrapper = only && !mentions(only, places) ? copyingScript(root, only.folder, places.packages) : undefined;
   if (only && wrapper !== undefined) return [{ ...only, wrapper }];
-  if (own.length === 0 || (isClear && chosen.every(({ names }) => names.length === 1))) return chosen;
+  if (own.length === 0 || (isClear && chosen.every(({ names }) => names.length === 1))) {
+    const passedOver = own.filter((one) => !chosen.includes(one)).map(({ folder }) => folder);
+    return chosen.map((one) => ({ ...one, passedOver }));
+  }
   throw question(root, isClear ? chosen : own);
 }
 
@@ -102,6 +107,8 @@ function withoutParts(builds: readonly FoundBuild[]): FoundBuild[] {
   const workspaces = new Workspaces();
   const runs = ({ folder, scripts, names }: FoundBuild, part: FoundBuild): boolean =>
     folder !== part.folder &&
+    // A member may go up to its workspace's folder, and is a part of that all the same.
+    workspaces.of(folder)?.root !== part.folder &&
     (workspaces.of(part.folder)?.root === folder ||
       foldersEnteredBy(scripts.textOf(names), folder).includes(part.folder));
   return builds.filter((part) => !builds.some((other) => runs(other, part)));

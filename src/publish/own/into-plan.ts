@@ -7,7 +7,7 @@ import { sortedObject, unique } from '../../support/values/collections.js';
 import { exactly, type HookPlan } from '../plan-format.js';
 import { mustSkipJupyterHook } from './backend-run.js';
 import { linesFor } from './into-sdist.js';
-import type { OwnShipment } from './own-shipment.js';
+import { IN_NODE_MODULES, type OwnShipment } from './own-shipment.js';
 
 export function withOwnBuilds(plan: HookPlan, own: OwnShipment, settings: Settings): HookPlan {
   const { root } = own;
@@ -20,7 +20,9 @@ export function withOwnBuilds(plan: HookPlan, own: OwnShipment, settings: Settin
   const outputs = [...own.outputs.keys()].filter(isInside);
   const carried = unique([...outputs, ...own.sources()]);
   const placed = [...own.placed()];
-  const isSure = ([, name]: readonly [string, string]): boolean => own.followsGit || own.declared.has(name);
+  // All of node_modules is taken out of the backend's wheel, so outputs that lie there must be put in.
+  const isSure = ([, name]: readonly [string, string]): boolean =>
+    own.followsGit || own.declared.has(name) || IN_NODE_MODULES.test(name);
   const { file, lines = '' } =
     linesFor(
       own,

@@ -4,13 +4,16 @@ import type { Members } from '../../python/archives/archive.js';
 import { backendOf } from '../../python/source-trees/backends.js';
 import type { Settings } from '../../run/options.js';
 import { readBytes, relativePosix, statOf } from '../../support/disk/files.js';
-import { OPTIONAL, type OwnShipment } from './own-shipment.js';
+import { IN_NODE_MODULES, OPTIONAL, type OwnShipment } from './own-shipment.js';
 
 /** Whether a name in an sdist is of our work, or of an older build's. */
-export function unwantedIn({ root, stale }: OwnShipment, { out, buildDir }: Settings): (name: string) => boolean {
+export function unwantedIn(
+  { root, stale, outputs }: OwnShipment,
+  { out, buildDir }: Settings,
+): (name: string) => boolean {
   const [archives, work] = [out, buildDir].map((folder) => `${relativePosix(root, folder)}/`);
   return (name) =>
-    /(^|\/)node_modules\//.test(name) ||
+    (IN_NODE_MODULES.test(name) && !outputs.has(name)) ||
     name.startsWith(work ?? '') ||
     (name.startsWith(archives ?? '') && /\.(whl|tar\.gz)$/.test(name)) ||
     stale.includes(name);

@@ -1,6 +1,6 @@
 // Sees to it that a wheel has an own build's outputs, and nothing that an older build left.
 import path from 'node:path';
-import { isForAPage, isHashed, withoutHash } from '../../own-build/file-kinds.js';
+import { isForAPage, isHashed, isLoaded, withoutHash } from '../../own-build/file-kinds.js';
 import type { Members } from '../../python/archives/archive.js';
 import type { Wheel } from '../../python/archives/wheel.js';
 import { DATA, nameInWheel } from '../../python/archives/wheel-names.js';
@@ -11,13 +11,26 @@ import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
 import { fingerprint } from '../../support/values/hash.js';
 import { dig } from '../../support/values/json.js';
-import { OPTIONAL, type OwnShipment } from './own-shipment.js';
+import { IN_NODE_MODULES, OPTIONAL, type OwnShipment } from './own-shipment.js';
+
+/** The members that lie in a node_modules and that no build wrote. */
+export function installedIn(wheel: Wheel, own: OwnShipment | undefined): string[] {
+  const outputs = [...(own?.outputs.keys() ?? [])].filter((name) => IN_NODE_MODULES.test(name));
+  const built = new Set(
+    outputs.flatMap((name) => own?.places.of(name) ?? []).map((place) => nameInWheel(wheel, place)),
+  );
+  return [...wheel.members.keys()].filter((name) => IN_NODE_MODULES.test(name) && !built.has(name));
+}
 
 /** The outputs that a wheel has, under whichever name. */
 function shippedIn(wheel: Wheel, own: OwnShipment): Set<string> {
-  const contents = new Set([...wheel.members.values()].map((member) => fingerprint([member.contents])));
-  const isAtPlace = (name: string): boolean =>
-    own.places.of(name).some((place) => wheel.members.has(nameInWheel(wheel, place)));
+  const placesOf = (name: string): string[] => own.places.of(name).map((place) => nameInWheel(wheel, place));
+  // An output at its own place stands for no other, though they are alike: a page asks for each by its name.
+  const taken = new Set([...own.outputs.keys()].flatMap(placesOf));
+  const contents = new Set(
+    [...wheel.members].flatMap(([name, member]) => (taken.has(name) ? [] : fingerprint([member.contents]))),
+  );
+  const isAtPlace = (name: string): boolean => placesOf(name).some((place) => wheel.members.has(place));
   return new Set(
     [...own.outputs].flatMap(([name, bytes]) =>
       isAtPlace(name) || (bytes.length > 0 && contents.has(fingerprint([bytes]))) ? name : [],
@@ -52,7 +65,7 @@ function put(wheel: Wheel, own: OwnShipment, places: readonly (readonly [string,
  */
 export function completeWheel(wheel: Wheel, own: OwnShipment, source: Members | undefined): Problem[] {
   const { members } = wheel;
-  for (const name of members.keys()) if (/(^|\/)node_modules\//.test(name)) members.delete(name);
+  for (const name of installedIn(wheel, own)) members.delete(name);
   for (const place of own.stale.flatMap((name) => own.places.of(name))) members.delete(nameInWheel(wheel, place));
   const lacking = (): [string, string][] =>
     placesIn(wheel, own).filter(([place]) => !members.has(nameInWheel(wheel, place)));
@@ -64,7 +77,10 @@ export function completeWheel(wheel: Wheel, own: OwnShipment, source: Members | 
   const forced = dropped.filter(([, name]) => hasNone || own.declared.has(name));
   put(wheel, own, forced);
   if (shipped.size + forced.length === 0 && !isMadeByHook(wheel, source)) throw nowhere(own, [...own.outputs.keys()]);
-  const unplaced = [...own.declared].filter(
+  // A stats file in the package is of no use without the bundles that it lists.
+  const hasOnlyLists = [...shipped, ...forced.map(([, name]) => name)].every((name) => name.endsWith('.json'));
+  const needed = own.declared.size === 0 && hasOnlyLists ? [...own.outputs.keys()].filter(isLoaded) : [...own.declared];
+  const unplaced = needed.filter(
     (name) => !shipped.has(name) && own.places.of(name).length === 0 && !OPTIONAL.test(name),
   );
   if (unplaced.length > 0 && !isMadeByHook(wheel, source)) throw nowhere(own, unplaced);

@@ -14,6 +14,7 @@ import { textsAt } from '../../support/values/json.js';
 
 /** No page needs these, and many projects leave them out on purpose. */
 export const OPTIONAL = /\.(map|d\.[cm]?ts|(LICENSE|LEGAL)\.txt)$/;
+export const IN_NODE_MODULES = /(^|\/)node_modules\//;
 const SETTINGS =
   /(^|\/)(\.(babel|postcss|browserslist|swc|parcel|nvm)rc[\w.]*|\.node-version|\.yarnrc\.yml|[\w-]+\.lockb?|[^/]+\.patch)$/;
 const NOT_FOR_A_BUILD = /^(\.[^/]+|docs?|(\w+[_-])?tests?|e2e|examples?|benchmarks?|notebooks)\//;
@@ -108,6 +109,7 @@ export class OwnShipment {
           (name) =>
             !name.startsWith('../') &&
             !PRIVATE.test(name) &&
+            !IN_NODE_MODULES.test(name) &&
             (tracked.size === 0 || tracked.has(name) || isEditable(name)) &&
             (isOfFrontEnd(name) || isAdded(name) || named.includes(name)),
         );

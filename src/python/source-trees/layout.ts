@@ -6,6 +6,7 @@ import { importPathOf } from '../standards/names.js';
 import { readPyproject } from './pyproject.js';
 
 const USUAL_ROOTS = ['src', '.', 'lib', 'python'];
+const HATCH_TABLES = [['hatch', 'build', 'targets', 'wheel'], ['hatch', 'build']]; // prettier-ignore
 
 /** Where a source tree keeps the package at `importPath`, by its backend's settings or else by custom. */
 export function locateInTree(
@@ -29,13 +30,12 @@ export function locateInTree(
 function layoutOf(root: string, pyproject: unknown): { renamed: PackageFolder[]; roots: string[] } {
   const tool = (...keys: string[]): string[] =>
     [textAt(pyproject, 'tool', ...keys) ?? [], textsAt(pyproject, 'tool', ...keys)].flat();
-  const hatch = [['hatch', 'build', 'targets', 'wheel'], ['hatch', 'build']]; // prettier-ignore
   const renamed = [
     ...entriesAt(pyproject, 'tool', 'setuptools', 'package-dir').map(([name, folder]) => [
       name.replaceAll('.', '/'),
       folder,
     ]),
-    ...hatch.flatMap((table) =>
+    ...HATCH_TABLES.flatMap((table) =>
       entriesAt(pyproject, 'tool', ...table, 'sources').map(([folder, name]) => [name, folder]),
     ),
   ]
@@ -43,7 +43,7 @@ function layoutOf(root: string, pyproject: unknown): { renamed: PackageFolder[];
     .sort((a, b) => b.importPath.length - a.importPath.length);
   const roots = [
     ...tool('setuptools', 'packages', 'find', 'where'),
-    ...hatch.flatMap((table) => [
+    ...HATCH_TABLES.flatMap((table) => [
       ...tool(...table, 'packages').map((folder) => path.dirname(folder)),
       ...tool(...table, 'sources'),
     ]),
@@ -97,4 +97,30 @@ export function topPackagesIn(root: string): PackageFolder[] {
       .filter((entry) => !/^(tests?|docs?)$/.test(entry) && isFile(path.join(root, parent, entry, '__init__.py')))
       .map((entry) => ({ path: path.join(root, parent, entry), importPath: entry })),
   );
+}
+
+/** Those that `topPackagesIn` misses: in a namespace, in another folder than src/, or listed with no __init__.py. */
+export function otherPackagesIn(root: string, pyproject: unknown): PackageFolder[] {
+  const below = (parent: string, importPath: string, depth: number): PackageFolder[] =>
+    namesIn(path.join(parent, importPath))
+      .filter((entry) => /^(?!(tests?|docs?|node_modules)$)\w+$/.test(entry))
+      .map((entry) => path.posix.join(importPath, entry))
+      .flatMap((one) => {
+        if (isFile(path.join(parent, one, '__init__.py'))) return { path: path.join(parent, one), importPath: one };
+        return depth > 0 && isFolder(path.join(parent, one)) ? below(parent, one, depth - 1) : [];
+      });
+  const parents = layoutOf(root, pyproject).roots.map((one) => path.resolve(root, one));
+  const listed = [
+    ...HATCH_TABLES.flatMap((table) => textsAt(pyproject, 'tool', ...table, 'packages')).map((one) =>
+      path.basename(one),
+    ),
+    ...listAt(pyproject, 'tool', 'poetry', 'packages').flatMap((entry) => textAt(entry, 'include') ?? []),
+    ...textsAt(pyproject, 'tool', 'setuptools', 'packages').map((one) => one.replaceAll('.', '/')),
+  ];
+  return [
+    ...listed.flatMap((importPath) => locateInTree(root, importPath, pyproject)),
+    ...[...new Set(parents)]
+      .filter((one) => one !== root && !isFile(path.join(one, '__init__.py')))
+      .flatMap((parent) => below(parent, '', 2)),
+  ];
 }

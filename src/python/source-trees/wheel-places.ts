@@ -1,13 +1,13 @@
 // Where a wheel has a file of its source tree, as far as pyproject.toml and custom say.
 import path from 'node:path';
-import { relativePosix } from '../../support/disk/files.js';
+import { isWithin, relativePosix } from '../../support/disk/files.js';
 import { lazyLibrary } from '../../support/lazy.js';
 import { unique } from '../../support/values/collections.js';
 import { entriesAt, listAt, textAt, textsAt } from '../../support/values/json.js';
 import { DATA } from '../archives/wheel-names.js';
 import { readLoosely } from '../environments/site.js';
 import { backendOf, hatchSettings } from './backends.js';
-import { findImportPackage, topPackagesIn } from './layout.js';
+import { findImportPackage, otherPackagesIn, topPackagesIn } from './layout.js';
 import { peekPyproject } from './pyproject.js';
 
 const picomatch = lazyLibrary<typeof import('picomatch')>('picomatch');
@@ -67,6 +67,10 @@ export class WheelPlaces {
     const pyproject = peekPyproject(root);
     const fromRoot = (file: string): string => relativePosix(root, path.resolve(root, file));
     const packages = [findImportPackage(root, name) ?? [], topPackagesIn(root)].flat();
+    for (const other of otherPackagesIn(root, pyproject)) {
+      if (!packages.some((one) => isWithin(other.path, one.path) || isWithin(one.path, other.path)))
+        packages.push(other);
+    }
     this.packages = unique(packages.map((one) => fromRoot(one.path)));
     this.inPackages = packages.map((one) => ({ from: fromRoot(one.path), to: one.importPath }));
     const moves = MOVES[backendOf(pyproject).name]?.(pyproject, root) ?? [];

@@ -4,14 +4,19 @@ import processes from 'node:child_process';
 import fs from 'node:fs';
 import type { LentFile } from './programs.js';
 
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 const [scratch, command = '', ...args] = process.argv.slice(2);
 const windows = process.platform === 'win32';
 const { WHEELPACK_GUARD = '', ...own } = process.env;
-const { lent, env } = JSON.parse(WHEELPACK_GUARD) as { lent: LentFile[]; env: NodeJS.ProcessEnv };
+const { lent, awaitsJobs, env } = JSON.parse(WHEELPACK_GUARD) as {
+  lent: LentFile[];
+  awaitsJobs?: boolean;
+  env: NodeJS.ProcessEnv;
+};
 const spawn = windows ? (await import('cross-spawn')).default : processes.spawn;
 
 // Before anything is lent, so that no signal can end us with it in place.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, endGroup);
+for (const signal of SIGNALS) process.on(signal, endGroup);
 process.on('exit', () => lent.forEach(({ file }) => fs.rmSync(file, { force: true })));
 for (const one of lent) {
   if ('text' in one) fs.writeFileSync(one.file, one.text, { mode: 0o600 });
@@ -46,5 +51,11 @@ child.on('error', (error) => {
   console.error(`Cannot run ${command}: ${error.message}`);
   finish(127);
 });
-child.on('exit', (status) => finish(status ?? 1));
+child.on('exit', (status) => {
+  if (status !== 0 || !awaitsJobs || windows || process.stdin.closed) finish(status ?? 1);
+  // With our copies closed, the streams end when the last job does, and our parent then closes stdin.
+  for (const stream of [1, 2]) fs.closeSync(stream);
+  process.stdin.on('close', () => finish(0));
+  for (const signal of SIGNALS) process.on(signal, () => finish(1));
+});
 process.stdin.on('close', endGroup).resume();
