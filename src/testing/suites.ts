@@ -168,7 +168,7 @@ export function testScriptOf(manifest: unknown): string | undefined {
 }
 
 /** Not one that is too old, or that another tool configures and starts. */
-function canDrive(runner: OtherRunner | undefined, manifest: unknown): boolean {
+export function canDrive(runner: OtherRunner | undefined, manifest: unknown): boolean {
   if (runner === undefined || !scriptsOf(manifest).some((line) => SIGNS[runner].command.test(line))) return false;
   const major = Number(/\d+/.exec(declaredBy(manifest).get(runner) ?? '')?.[0]);
   const isOldStarter = /^\D*[1-4]\./.test(declaredBy(manifest).get('react-scripts') ?? '');

@@ -20,6 +20,26 @@ const FOUND: Record<string, [files: Files, declared: object]> = {
     { ...shop(), 'package.json': front({ build: 'rollup -c', 'build:prod': 'rollup -c --compact' }) },
     { script: 'build:prod' },
   ],
+  'in the twin that build has for a release': [
+    { ...shop(), 'package.json': front({ build: 'rollup -c', prod: 'NODE_ENV=production rollup -c' }) },
+    { script: 'prod' },
+  ],
+  'and not the script that starts the server': [
+    { ...shop(), 'package.json': front({ build: 'node build.js', prod: 'node server.js' }) },
+    { script: 'build' },
+  ],
+  'in the script that npm runs on publishing': [
+    { ...shop(), 'package.json': front({ prepublishOnly: 'rollup -c' }) },
+    { script: 'prepublishOnly' },
+  ],
+  "of a workspace whose member goes up to the workspace's folder": [
+    {
+      ...shop(),
+      'package.json': { ...front({ build: 'npm run build --workspaces' }), workspaces: ['a'] },
+      'a/package.json': front({ build: 'cd .. && rollup -c' }),
+    },
+    { script: 'build' },
+  ],
   "by a hook's build_cmd": [
     {
       ...shop(`[tool.hatch.build.hooks.jupyter-builder]
@@ -73,6 +93,34 @@ describe('init finds the build', () => {
     await ws
       .write({ 'package.json': { scripts: { ...scripts, postbuild: 'npm run build:css' }, devDependencies } })
       .ok('init');
+  });
+
+  it('or asks about such a step beside a hand-written build, unless that does its work [full]', async () => {
+    const manifest = { scripts: { build: 'node b.js', css: 'sass a.scss a.css' }, devDependencies: { sass: '1' } };
+    const ws = new Workspace({ ...shop(), 'package.json': manifest, 'b.js': '' });
+    expect(await ws.fails('init')).to.contain('script = "css"');
+    await ws.write({ 'b.js': 'require("sass");' }).ok('init');
+  });
+
+  it('and names a second one that it passes over [full]', async () => {
+    const named = front({ build: 'rollup -c -d ../src/shop/static' });
+    const ws = new Workspace({ ...shop(), 'admin/package.json': named, 'store/package.json': BUILDS });
+    expect((await ws.ok('init')).stdout).to.match(/Left out store.package\.json/);
+  });
+
+  it('once it has a script of its own, and until then does not deny that there is one [full]', async () => {
+    const scripts = { build: 'node b.js && uv build' };
+    const ws = new Workspace({ ...shop(), 'package.json': { scripts }, 'b.js': '' });
+    expect((await ws.ok('init')).stdout).to.match(/which runs "uv build".*add a script "build:prod"/);
+    await ws.write({ 'package.json': { scripts: { ...scripts, 'build:prod': 'node b.js' } } }).ok('init');
+    expect(parse(ws.read('pyproject.toml'))).to.nested.include({ 'tool.wheelpack.own-build.script': 'build:prod' });
+  });
+
+  it("and keeps a template's test script, which has no test to run, out of the way [full]", async () => {
+    const manifest = { scripts: { build: 'node b.js', test: 'jest' }, devDependencies: { jest: '^26.0.0' } };
+    const ws = new Workspace({ ...shop(), 'package.json': manifest });
+    expect((await ws.ok('init')).stdout).to.contain('has no test file to run');
+    expect(parse(ws.read('pyproject.toml'))).to.nested.include({ 'tool.wheelpack.test': false });
   });
 
   it('and keeps tests that need a browser out of the way of the first wheel', async () => {

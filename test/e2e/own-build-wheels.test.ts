@@ -6,7 +6,9 @@ import { PYTHON, tool } from '../support/tools.js';
 import { membersOf, validateRecord } from '../support/wheels.js';
 import type { Workspace } from '../support/workspace.js';
 
-const HASHED = `emit('${STATIC}/app.' + hash + '.js'); emit('${STATIC}/vendor.js', 'var v;');`;
+/** As Rollup's preserveModules names it. */
+const PRESERVED = 'static/node_modules/a/part.js';
+const HASHED = `emit('${STATIC}/app.' + hash + '.js'); emit('${STATIC}/vendor.js', 'var v;'); emit('src/shop/${PRESERVED}', 'var a;');`;
 
 /** The wheel's files but its metadata, with what each script says in place of its hash. */
 async function shipped(ws: Workspace) {
@@ -23,21 +25,23 @@ async function shipped(ws: Workspace) {
 describe("the wheel of a project's own build [full]", () => {
   for (const backend of Object.keys(BACKENDS) as (keyof typeof BACKENDS)[]) {
     it(`is that of a fresh clone under ${backend}, and its sdist builds with no Node`, async () => {
-      const data = backend === 'setuptools' ? '[tool.setuptools.package-data]\nshop = ["static/*"]' : '';
+      const data = backend === 'setuptools' ? '[tool.setuptools.package-data]\nshop = ["static/**"]' : '';
       const ws = withUv(ownShop({ backend, build: HASHED, toml: data }));
       await commit(ws);
       // Before wheelpack, the script was run by hand, and on other sources too.
       await ws.exec('node', ['web/build.js']);
       await ws.write({ ...says('second'), 'web/node_modules/a/index.js': '' }).exec('node', ['web/build.js']);
       await ws.ok('package');
-      const files = ['__init__.py', 'static/app:second', 'static/by-hand.css', 'static/vendor.js'].map(
+      const files = ['__init__.py', 'static/app:second', 'static/by-hand.css', PRESERVED, 'static/vendor.js'].map(
         (name) => `shop/${name}`,
       );
       expect(await shipped(ws)).to.have.members(files);
-      expect(ws.list(STATIC)).to.have.length(4);
+      expect(ws.list(STATIC)).to.have.length(5);
       const members = await membersOf(ws, SDIST);
       expect(members).to.include('shop-1.0/web/build.js');
-      expect(members.filter((name) => /node_modules|\.wheelpack/.test(name))).to.deep.equal([]);
+      expect(members.filter((name) => /node_modules|\.wheelpack/.test(name))).to.deep.equal([
+        `shop-1.0/src/shop/${PRESERVED}`,
+      ]);
       await ws.exec(tool('twine'), ['check', ...ws.list('dist').map((name) => `dist/${name}`)]);
 
       ws.remove(WHEEL);
@@ -61,6 +65,32 @@ describe("the wheel of a project's own build [full]", () => {
     const ws = withUv(ownShop({ build: "emit('web/dist/app.js');" }));
     expect(await ws.fails('package')).to.match(/web\/dist\/app\.js, outside the Python package/);
     expect(ws.has(WHEEL)).to.equal(false);
+    ws.write({ 'web/build.js': `${ws.read('web/build.js')} emit('src/shop/stats.json', '["app.js"]');` });
+    expect(await ws.fails('package')).to.match(/web\/dist\/app\.js, outside the Python package/);
+  });
+
+  it('comes with a warning if the backend leaves out an output, though it has one just like it', async () => {
+    const toml = '[tool.setuptools.package-data]\nshop = ["static/*.js"]';
+    const build = `emit('${STATIC}/app.js'); emit('${STATIC}/old/app.js');`;
+    const ws = withUv(ownShop({ backend: 'setuptools', build, toml }));
+    expect((await ws.ok('package')).output).to.contain(`${STATIC}/old/app.js, which the backend leaves out`);
+  });
+
+  it('has the outputs of any kind in a namespace package, and no ignored input in its sdist', async () => {
+    const ws = withUv(
+      ownShop({
+        toml: '[tool.hatch.build.targets.wheel]\npackages = ["src/shop", "src/acme"]',
+        build: `emit('${STATIC}/app.js', require('./local.js')); emit('src/acme/maps/tiles.bin');`,
+        files: {
+          '.gitignore': '*.bin\nlocal.js',
+          'src/acme/maps/__init__.py': '',
+          'web/local.js': 'module.exports = "1";',
+        },
+      }),
+    );
+    await ws.ok('package');
+    expect(await membersOf(ws, WHEEL)).to.include('acme/maps/tiles.bin');
+    expect(await membersOf(ws, SDIST)).not.to.include('shop-1.0/web/local.js');
   });
 
   it('has what a hook does besides building, and the hook is named if it builds again', async () => {
@@ -84,7 +114,13 @@ class Hook(BuildHookInterface):
     ws.write({ 'pyproject.toml': ws.read('pyproject.toml').replace(/wheelpack @ [^"]+/, requirement) });
     await ws.exec(tool('uv'), ['build', '-p', PYTHON]);
     expect([await shipped(ws), runsOf(ws)]).to.deep.equal([
-      ['shop/__init__.py', 'shop/static/app:first', 'shop/static/by-hand.css', 'shop/static/vendor.js'],
+      [
+        'shop/__init__.py',
+        'shop/static/app:first',
+        'shop/static/by-hand.css',
+        `shop/${PRESERVED}`,
+        'shop/static/vendor.js',
+      ],
       1,
     ]);
     await ws.ok(`package --check --wheel ${WHEEL}`);

@@ -26,6 +26,36 @@ describe("a project's own build", () => {
     expect(ws.evaluate(APP, 'said')).to.equal('mint');
   });
 
+  it('runs again when an ignored file that it names has changed, but for no other [full]', async () => {
+    const ws = ownShop({
+      build: `emit('${APP}', require('./generated/word')); void 'index.html';`,
+      files: {
+        '.gitignore': `generated/\ncoverage/\n/${APP}`,
+        'web/generated/word.js': 'module.exports = "said = 1";',
+        'web/coverage/index.html': 'old',
+      },
+    });
+    await ws.ok('bundle');
+    expect((await ws.write({ 'web/coverage/index.html': 'new' }).ok('bundle')).stdout).to.contain('up to date');
+    await ws.write({ 'web/generated/word.js': 'module.exports = "said = 2";' }).ok('bundle');
+    expect(ws.evaluate(APP, 'said')).to.equal(2);
+  });
+
+  it('waits for a job that the script starts in the background [full]', async () => {
+    const ws = ownShop({
+      files: {
+        'web/package.json': { scripts: { build: 'node late.js & node build.js' } },
+        'web/late.js': `${PRELUDE}setTimeout(() => emit('${STATIC}/late.js'), 700);`,
+      },
+    });
+    expect((await ws.ok('bundle')).stdout).to.contain('2 files');
+    expect(ws.evaluate(`${STATIC}/late.js`, 'said')).to.equal('first');
+  });
+
+  it('fails the run if all that it wrote is empty [full]', async () => {
+    expect(await ownShop({ build: `emit('${APP}', '');` }).fails('bundle')).to.contain(`is empty: ${APP}`);
+  });
+
   it('takes away its older hashed files and, under clean, its outputs, but no file of the user', async () => {
     const ws = ownShop({ build: HASHED });
     await ws.ok('artifact');

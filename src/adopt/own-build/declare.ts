@@ -8,7 +8,7 @@ import type { PyprojectText } from '../../python/source-trees/pyproject-edits.js
 import { commonFolder, relativePosix } from '../../support/disk/files.js';
 import { displayPath } from '../../support/messages/errors.js';
 import { dig, peekJson } from '../../support/values/json.js';
-import { listedIn, testScriptOf } from '../../testing/suites.js';
+import { canDrive, listedIn, testScriptOf } from '../../testing/suites.js';
 import { tableOf, type FoundBuild } from './find.js';
 
 /** Runners of unit tests, which need no browser and no server. */
@@ -57,6 +57,10 @@ function foreignTests({ folder, scripts }: FoundBuild): string | undefined {
   const names = runner === undefined ? ['test'] : [...scripts.lines.keys()].filter((name) => name.includes('test'));
   const isUnitTests = (text: string): boolean => UNIT_TESTS.test(text) && !OTHER_CHECKS.test(text);
   const hasTests = projectFilesIn(folder).some((name) => TEST_FILE.test(name));
+  // A runner fails if it finds no test, which only counts where we run the script as it is.
+  if (runner !== undefined && script !== undefined && !hasTests && !canDrive(runner, manifest)) {
+    return `The test script (${script}) has no test file to run`;
+  }
   if (runner !== undefined && (!hasTests || names.some((name) => isUnitTests(scripts.textOf([name]))))) {
     return undefined;
   }
