@@ -12,6 +12,8 @@ const HASH = /(^|[.~_-])(?=[a-f]*\d)[\da-f]{8,}(?=\.)|[.-](?=[\w-]{0,7}[A-Z\d])[
 const OUTPUT_FOLDER = /(^|\/)(static|dist|build|assets|bundles?|public|out|www|\w*extension)\//i;
 const SOURCE_FOLDER = /^(.*\/)?(src|sources?|scss|sass)\/(?!(.*\/)?(static|dist|build|bundles?|out)\/)/;
 
+export const IN_NODE_MODULES = /(^|\/)node_modules\//;
+
 /** Files that change by themselves, and that no build reads or ships. */
 export const NOISE =
   /\.(log|py[co]|sqlite3?(-\w+)?|whl|sw[a-p]|tmp)$|~$|(^|\/)(\.DS_Store|\.coverage(\..*)?|\.\w+lintcache)$/;

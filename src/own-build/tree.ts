@@ -7,6 +7,7 @@ import { entriesOf, isWithin, readBytes, realPath, relativePosix, statOf } from 
 import { BUILD_MARK } from '../support/disk/own-output.js';
 import { lazyLibrary, once } from '../support/lazy.js';
 import { decodeLoosely } from '../support/values/text.js';
+import { IN_NODE_MODULES } from './file-kinds.js';
 
 const ignore = lazyLibrary<typeof import('ignore').default>('ignore');
 
@@ -99,7 +100,7 @@ export class Tree {
 
 /** The names of one folder's files, from that folder. */
 export function projectFilesIn(folder: string, { withIgnored = false } = {}): string[] {
-  return [...new Tree(folder).list({ withIgnored }).files.keys()];
+  return [...new Tree(folder).list({ withIgnored }).files.keys()].filter((name) => !IN_NODE_MODULES.test(name));
 }
 
 /** Rollup's preserveModules and Expo give the name node_modules to a folder of outputs too, which pages then load. */

@@ -1,5 +1,6 @@
 // An own build's part of the plan for wheelpack.backend.
 import path from 'node:path';
+import { IN_NODE_MODULES } from '../../own-build/file-kinds.js';
 import { inBuild } from '../../run/build-folder.js';
 import type { Settings } from '../../run/options.js';
 import { isWithin, readBytes, relativePosix } from '../../support/disk/files.js';
@@ -7,7 +8,7 @@ import { sortedObject, unique } from '../../support/values/collections.js';
 import { exactly, type HookPlan } from '../plan-format.js';
 import { mustSkipJupyterHook } from './backend-run.js';
 import { linesFor } from './into-sdist.js';
-import { IN_NODE_MODULES, type OwnShipment } from './own-shipment.js';
+import type { OwnShipment } from './own-shipment.js';
 
 export function withOwnBuilds(plan: HookPlan, own: OwnShipment, settings: Settings): HookPlan {
   const { root } = own;
@@ -29,7 +30,7 @@ export function withOwnBuilds(plan: HookPlan, own: OwnShipment, settings: Settin
       outputs.filter((name) => isSure(['', name])),
     ) ?? {};
   const homes = own.builds.map(({ folder }) => folder).filter((folder) => folder !== root && isWithin(folder, root));
-  const modules = '(^|/)node_modules/';
+  const modules = IN_NODE_MODULES.source;
   return {
     ...plan,
     inputs: unique([...plan.inputs, ...carried]).sort(),

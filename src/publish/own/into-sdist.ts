@@ -1,10 +1,11 @@
 // An sdist with an own build's outputs in it, from which the project's backend makes the wheel with no Node.
 import path from 'node:path';
+import { IN_NODE_MODULES } from '../../own-build/file-kinds.js';
 import type { Members } from '../../python/archives/archive.js';
 import { backendOf } from '../../python/source-trees/backends.js';
 import type { Settings } from '../../run/options.js';
 import { readBytes, relativePosix, statOf } from '../../support/disk/files.js';
-import { IN_NODE_MODULES, OPTIONAL, type OwnShipment } from './own-shipment.js';
+import { OPTIONAL, type OwnShipment } from './own-shipment.js';
 
 /** Whether a name in an sdist is of our work, or of an older build's. */
 export function unwantedIn(

@@ -1,6 +1,6 @@
 // Sees to it that a wheel has an own build's outputs, and nothing that an older build left.
 import path from 'node:path';
-import { isForAPage, isHashed, isLoaded, withoutHash } from '../../own-build/file-kinds.js';
+import { IN_NODE_MODULES, isForAPage, isHashed, isLoaded, withoutHash } from '../../own-build/file-kinds.js';
 import type { Members } from '../../python/archives/archive.js';
 import type { Wheel } from '../../python/archives/wheel.js';
 import { DATA, nameInWheel } from '../../python/archives/wheel-names.js';
@@ -11,7 +11,7 @@ import { WheelpackError, type Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
 import { fingerprint } from '../../support/values/hash.js';
 import { dig } from '../../support/values/json.js';
-import { IN_NODE_MODULES, OPTIONAL, type OwnShipment } from './own-shipment.js';
+import { OPTIONAL, type OwnShipment } from './own-shipment.js';
 
 /** The members that lie in a node_modules and that no build wrote. */
 export function installedIn(wheel: Wheel, own: OwnShipment | undefined): string[] {

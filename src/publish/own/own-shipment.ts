@@ -2,7 +2,7 @@
 import path from 'node:path';
 import type { Artifact, InPlace } from '../../bundle/artifact.js';
 import type { CatalogPackage, OwnBuild } from '../../catalog/model.js';
-import { isEditable, isForAPage, matcherOf } from '../../own-build/file-kinds.js';
+import { IN_NODE_MODULES, isEditable, isForAPage, matcherOf } from '../../own-build/file-kinds.js';
 import { Tree } from '../../own-build/tree.js';
 import { backendOf } from '../../python/source-trees/backends.js';
 import { Exclusions } from '../../python/source-trees/exclusions.js';
@@ -14,7 +14,6 @@ import { textsAt } from '../../support/values/json.js';
 
 /** No page needs these, and many projects leave them out on purpose. */
 export const OPTIONAL = /\.(map|d\.[cm]?ts|(LICENSE|LEGAL)\.txt)$/;
-export const IN_NODE_MODULES = /(^|\/)node_modules\//;
 const SETTINGS =
   /(^|\/)(\.(babel|postcss|browserslist|swc|parcel|nvm)rc[\w.]*|\.node-version|\.yarnrc\.yml|[\w-]+\.lockb?|[^/]+\.patch)$/;
 const NOT_FOR_A_BUILD = /^(\.[^/]+|docs?|(\w+[_-])?tests?|e2e|examples?|benchmarks?|notebooks)\//;

@@ -68,8 +68,9 @@ export class WheelPlaces {
     const fromRoot = (file: string): string => relativePosix(root, path.resolve(root, file));
     const packages = [findImportPackage(root, name) ?? [], topPackagesIn(root)].flat();
     for (const other of otherPackagesIn(root, pyproject)) {
-      if (!packages.some((one) => isWithin(other.path, one.path) || isWithin(one.path, other.path)))
+      if (!packages.some((one) => isWithin(other.path, one.path) || isWithin(one.path, other.path))) {
         packages.push(other);
+      }
     }
     this.packages = unique(packages.map((one) => fromRoot(one.path)));
     this.inPackages = packages.map((one) => ({ from: fromRoot(one.path), to: one.importPath }));
