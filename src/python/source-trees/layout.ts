@@ -3,7 +3,7 @@ import { foldersUpTo, isFile, isFolder, isWithin, namesIn, relativePosix } from 
 import { entriesAt, listAt, textAt, textsAt } from '../../support/values/json.js';
 import type { PackageFolder } from '../distribution.js';
 import { importPathOf } from '../standards/names.js';
-import { readPyproject } from './pyproject.js';
+import { peekPyproject, readPyproject } from './pyproject.js';
 
 const USUAL_ROOTS = ['src', '.', 'lib', 'python'];
 const HATCH_TABLES = [['hatch', 'build', 'targets', 'wheel'], ['hatch', 'build']]; // prettier-ignore
@@ -100,7 +100,8 @@ export function topPackagesIn(root: string): PackageFolder[] {
 }
 
 /** Those that `topPackagesIn` misses: in a namespace, in another folder than src/, or listed with no __init__.py. */
-export function otherPackagesIn(root: string, pyproject: unknown): PackageFolder[] {
+export function otherPackagesIn(root: string): PackageFolder[] {
+  const pyproject = peekPyproject(root);
   const below = (parent: string, importPath: string, depth: number): PackageFolder[] =>
     namesIn(path.join(parent, importPath))
       .filter((entry) => /^(?!(tests?|docs?|node_modules)$)\w+$/.test(entry))

@@ -13,7 +13,7 @@ export function readPyproject(root: string): JsonFile | undefined {
 }
 
 /** For a file that may be another project's, and so may be broken without harm. */
-export function peekPyproject(root: string): unknown {
+export function peekPyproject(root: string): JsonFile['value'] | undefined {
   try {
     return readPyproject(root)?.value;
   } catch {

@@ -67,7 +67,7 @@ export class WheelPlaces {
     const pyproject = peekPyproject(root);
     const fromRoot = (file: string): string => relativePosix(root, path.resolve(root, file));
     const packages = [findImportPackage(root, name) ?? [], topPackagesIn(root)].flat();
-    for (const other of otherPackagesIn(root, pyproject)) {
+    for (const other of otherPackagesIn(root)) {
       if (!packages.some((one) => isWithin(other.path, one.path) || isWithin(one.path, other.path))) {
         packages.push(other);
       }
