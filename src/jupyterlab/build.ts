@@ -4,7 +4,15 @@ import { builtInPlace, type Artifact, type OutputFile } from '../bundle/artifact
 import type { Catalog, NamedPackage, OwnBuild } from '../catalog/model.js';
 import { RecordFile, stateOf, type BuildRecord } from '../own-build/record.js';
 import type { Context } from '../run/step-context.js';
-import { filesBelow, isFile, isWithin, ownFilesBelow, readBytes, relativePosix } from '../support/disk/files.js';
+import {
+  filesBelow,
+  isFile,
+  isFolder,
+  isWithin,
+  ownFilesBelow,
+  readBytes,
+  relativePosix,
+} from '../support/disk/files.js';
 import { Reads, signatureOf } from '../support/disk/reads.js';
 import { removeFile, replaceFiles } from '../support/disk/write.js';
 import { WheelpackError } from '../support/messages/errors.js';
@@ -54,6 +62,11 @@ async function buildExtension(
   try {
     reads.add(path.join(build.folder, 'package.json'));
     const extension = readExtension(build);
+    if (extension.schemaDir !== undefined && !isFolder(extension.schemaDir)) {
+      // git keeps no empty folder, and JupyterLab's builder passes over it.
+      const message = 'The schemaDir is not there, so the extension has no settings.';
+      log.warn({ ...extension.placeOf('jupyterlab', 'schemaDir'), message, hint: 'Correct it, or take it out.' });
+    }
     let files = settings.cache && !settings.webpack && last?.key === key ? unchangedOutputs(last, root) : undefined;
     const isCurrent = files !== undefined;
     if (last && files) reads.restore([...last.inputs].map(([file, { signature }]) => [file, signature]));

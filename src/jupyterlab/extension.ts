@@ -1,7 +1,7 @@
 // What an extension's package.json says: https://jupyterlab.readthedocs.io/en/stable/extension/extension_dev.html
 import path from 'node:path';
 import type { OwnBuild } from '../catalog/model.js';
-import { isFile, isFolder, staysInside } from '../support/disk/files.js';
+import { isFile, staysInside } from '../support/disk/files.js';
 import { WheelpackError, type Problem } from '../support/messages/errors.js';
 import {
   dig,
@@ -75,7 +75,7 @@ export function readExtension({ root, folder }: Pick<OwnBuild, 'root' | 'folder'
     ...{ name, version, root, folder, manifest, main, placeOf },
     outputDir: pathAt(['jupyterlab', 'outputDir']) ?? folder,
     exposed: { ...(extension && { extension }), ...(mimeExtension && { mimeExtension }), ...(style && { style }) },
-    schemaDir: pathAt(['jupyterlab', 'schemaDir'], isFolder),
+    schemaDir: pathAt(['jupyterlab', 'schemaDir']),
     themePath: pathAt(['jupyterlab', 'themePath'], isFile),
   };
   if (problems.length > 0) throw new WheelpackError('declaration', problems);

@@ -22,23 +22,23 @@ function extensionsOf({ ownBuilds }: CatalogPackage): { build: OwnBuild; name: s
   return ownBuilds.filter(({ isExtension }) => isExtension).map((build) => ({ ...readExtension(build), build }));
 }
 
-/** Without a wheel, it goes by what pyproject.toml says, and lets pass what only a setup.py can tell. */
+/** Without a wheel, it goes by what pyproject.toml says, and only for hatchling: a setup.py may compute its data files. */
 export function refuseUnseenExtensions(owner: CatalogPackage, wheel?: Wheel): void {
   for (const { build, name, outputDir } of extensionsOf(owner)) {
     const [folder, member] = [relativePosix(build.root, outputDir), `${DATA}/data/${SHARED}/${name}/package.json`];
     const places = new WheelPlaces(build.root, owner.name);
+    const isHatchling = backendOf(readPyproject(build.root)?.value).name === 'hatchling';
     const isSeen = wheel
       ? wheel.members.has(nameInWheel(wheel, member))
-      : places.computedIn !== undefined || places.of(`${folder}/package.json`).includes(member);
+      : !isHatchling || places.computedIn !== undefined || places.of(`${folder}/package.json`).includes(member);
     if (isSeen) continue;
     const place = `${SHARED}/${name}`;
     throw new WheelpackError('publish', {
       ...build.placeOf(),
       message: `The backend does not put ${folder} in ${place}, where JupyterLab looks. So no wheel was written.`,
-      hint:
-        backendOf(readPyproject(build.root)?.value).name === 'hatchling'
-          ? `Under [tool.hatch.build.targets.wheel.shared-data] in pyproject.toml, say: ${tomlString(folder)} = ${tomlString(place)}`
-          : "Have the backend install that folder there as data, as setuptools' data_files and hatchling's shared-data do.",
+      hint: isHatchling
+        ? `Under [tool.hatch.build.targets.wheel.shared-data] in pyproject.toml, say: ${tomlString(folder)} = ${tomlString(place)}`
+        : "Have the backend install that folder there as data, as setuptools' data_files and hatchling's shared-data do.",
     });
   }
 }

@@ -98,7 +98,7 @@ describe('a JupyterLab extension', () => {
       [configured('module.exports = { plugins: [{}] };'), /webpackConfig more.js .* it sets plugins[^]*own-build/],
       [configured("module.exports = { module: { rules: [{ use: 'sass-loader' }] } };"), /it uses sass-loader/],
       [extension('shop', { 'src/index.ts': "\nimport 'nowhere';" }), /index.ts:2[^]*add nowhere to "dependencies"/],
-      [extension('shop', {}, { jupyterlab: { schemaDir: 'gone' } }), /"schemaDir" names gone, which is not there/],
+      [extension('shop', {}, { jupyterlab: { themePath: 'gone' } }), /"themePath" names gone, which is not there/],
       [extension('shop', { [`${OUT}/static/mine.js`]: '' }), /mine.js, which may be written by hand/],
       [misplaced, /"labextension" = "share\/jupyter\/labextensions\/shop"/],
     ];
@@ -106,6 +106,14 @@ describe('a JupyterLab extension', () => {
       expect(await ws.fails('package')).to.match(message);
       expect([ws.has('dist'), ws.has(`${OUT}/package.json`)]).to.deep.equal([false, false]);
     }
+  });
+
+  it('needs no name that only setup.py knows, and no folder of schemas', async () => {
+    const ws = extension('shop', { 'setup.py': 'setup(**computed)' }, { jupyterlab: { schemaDir: 'gone' } });
+    ws.write({ 'pyproject.toml': '' });
+    await ws.ok('init --translate --no-compare');
+    expect((await ws.ok('bundle')).output).to.contain('The schemaDir is not there');
+    expect(await load(ws)).to.equal('first');
   });
 
   it("takes the place of an editable install's copy, and watch --in-place keeps it current", async () => {

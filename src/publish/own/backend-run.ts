@@ -46,6 +46,7 @@ export class BackendRun {
     return {
       ...tools,
       SKIP_JUPYTER_BUILDER: mustSkipJupyterHook(this.own) ? '1' : process.env.SKIP_JUPYTER_BUILDER,
+      ...(this.own.builds.some(({ isExtension }) => isExtension) && { JUPYTER_PACKAGING_SKIP_NPM: '1' }),
       NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} ${preload}`,
       WHEELPACK_WITNESS: this.witness,
       HUSKY: '0',

@@ -68,7 +68,7 @@ function buildsAlone({ value }: JsonFile): boolean {
   const has = (...keys: string[]): boolean => keys.some((key) => dig(declared, key) !== undefined);
   const groups = [...entriesAt(value, 'project', 'entry-points'), ...entriesAt(value, 'tool', 'poetry', 'plugins')];
   return (
-    has('own-build', 'ownBuild') &&
+    has('own-build', 'ownBuild', 'jupyterlab') &&
     !has('artifacts', 'entry') &&
     !groups.some(([group]) => /^(wheelpack|calmjs)\b/.test(group))
   );
