@@ -242,6 +242,25 @@ describe('extensions in JupyterLab 4.7 [full]', () => {
     }
   });
 
+  it('are translated only if the old build gives the same, and ships nothing else', async () => {
+    const files = { 'src/index.ts': "import './a.css'; export default { id: 'shop:a' };", 'src/a.css': 'a { top: 0 }' };
+    const ws = extension('shop', files, { scripts: { 'build:prod': 'node build.js' } });
+    await ws.ok('bundle');
+    fs.renameSync(ws.path(OUT), ws.path('old'));
+    const pyproject = ws.read('pyproject.toml').replace(/\[tool.wheelpack[^]*/, '');
+    const copy = `fs = require('fs'); fs.cpSync('old', '${OUT}', { recursive: true });`;
+    ws.write({
+      'pyproject.toml': pyproject,
+      'build.js': `${copy} fs.writeFileSync('shop/classic.js', '');`,
+      'src/index.ts': files['src/index.ts'].replace('shop:a', 'shop:b'),
+      'src/a.css': 'a { top: 1px }',
+    });
+    expect(await ws.fails('init --translate')).to.match(/only ours: shop:b[^]*top: 1px[^]*only old: +shop.classic.js/);
+    expect(ws.read('pyproject.toml')).to.equal(pyproject);
+    ws.write({ ...files, 'build.js': copy });
+    expect((await ws.ok('init --translate')).output).to.contain('have the same 1 plugin');
+  });
+
   it('run in Notebook 7 too, where one gets a token from another', async () => {
     const till = extension('till', {
       'types.d.ts': 'export declare const enum Coin { Penny = 1, Shilling = 12 }',
