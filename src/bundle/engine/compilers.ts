@@ -59,9 +59,11 @@ export function withoutEmitting(compiler: Compiler): Compiler {
   return compiler;
 }
 
-export function runCompiler(compiler: Compiler): Promise<Stats> {
+/** rspack builds again only the `modifiedFiles`. webpack takes no such argument, and looks for itself. */
+export function runCompiler(compiler: Compiler, modifiedFiles?: ReadonlySet<string>): Promise<Stats> {
+  const run: (done: Parameters<Compiler['run']>[0], options: object) => void = compiler.run.bind(compiler);
   return new Promise((resolve, reject) =>
-    compiler.run((error, result) => (result ? resolve(result) : reject(error ?? new Error(NO_RESULT)))),
+    run((error, result) => (result ? resolve(result) : reject(error ?? new Error(NO_RESULT))), { modifiedFiles }),
   );
 }
 

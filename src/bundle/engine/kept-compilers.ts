@@ -56,10 +56,10 @@ export async function compileAgain<T>(work: Work<T>, { withCache, resolvesOnce }
   } else if (isForgetful) session.hasUnknownReads = true;
 
   const changed = [...(live?.edited ?? kept.reads.refresh())];
-  tellChanges(kept, changed);
+  kept.compiler.purgeInputFileSystem();
   sessions.set(kept.compiler, session);
   try {
-    const stats = await runCompiler(kept.compiler);
+    const stats = await runCompiler(kept.compiler, withFolders(changed, kept));
     if (isForgetful) kept.resolvedBy.restore(catalog.reads.entries().filter(([file]) => !kept.reads.has(file)));
     if (session.job.hot) await live?.offer(hotUpdateOf(stats, changed, session));
     noteDependencies(kept, stats.compilation, session.started);
@@ -71,12 +71,10 @@ export async function compileAgain<T>(work: Work<T>, { withCache, resolvesOnce }
   }
 }
 
-/** webpack looks for itself, once it has forgotten what it saw. rspack rebuilds only what it is told of. */
-function tellChanges({ compiler, folders }: Kept, changed: readonly string[]): void {
+function withFolders(changed: readonly string[], { folders }: Kept): Set<string> {
   const paths = changed.map((file) => (file.endsWith(LISTING) ? file.slice(0, -LISTING.length) : file));
   const around = [...folders].filter((folder) => paths.some((file) => file.startsWith(folder + path.sep)));
-  compiler.modifiedFiles = new Set([...paths, ...around]);
-  compiler.purgeInputFileSystem();
+  return new Set([...paths, ...around]);
 }
 
 function noteDependencies({ reads, folders }: Kept, compilation: Compilation, started: number): void {

@@ -12,6 +12,11 @@ import { skippedOnTheWayToStyles } from '../style-order.js';
 
 type Rspack = Library & { SwcJsMinimizerRspackPlugin: new (options: object) => WebpackPluginInstance };
 
+/** It is incremental only in development mode. That is set late, so that none of the mode's defaults apply. */
+const INCREMENTAL: WebpackPluginInstance = {
+  apply: ({ hooks, options }) => hooks.initialize.tap('wheelpack', () => void (options.mode = 'development')),
+};
+
 export const engine: Engine = {
   hasMinifier: true,
 
@@ -32,7 +37,8 @@ export const engine: Engine = {
     return {
       ...common,
       // What may be published takes only the passes that give the bytes of a whole build.
-      incremental: inputs.context.memory.warm && (job.hot ? 'advance-safe' : 'safe'),
+      incremental: inputs.context.memory.warm && (job.hot || job.tests ? 'advance-silent' : 'safe'),
+      plugins: [...(common.plugins ?? []), ...(inputs.context.memory.warm ? [INCREMENTAL] : [])],
       experiments,
       optimization: { ...common.optimization, minimize: isMinifiedByEngine, minimizer },
     };
