@@ -1,9 +1,10 @@
 import fs from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { describeForEachBundler } from '../support/bundlers.js';
 import { project } from '../support/packages.js';
-import { Workspace } from '../support/workspace.js';
+import { until, Workspace } from '../support/workspace.js';
 
 /** Versions of each file, to move between at random. */
 const VERSIONS: Record<string, (string | object | undefined)[]> = {
@@ -74,19 +75,23 @@ async function expectSameAsCold(ws: Workspace, flags: string, why: string) {
   expect(ws.snapshot('.wheelpack/bundle'), why).to.deep.equal(ws.snapshot('cold/bundle'));
 }
 
+function seededEdits(count: number) {
+  const names = Object.keys(VERSIONS);
+  const anEdit = fc
+    .constantFrom(...names, ...names.slice(0, 3), names[0])
+    .chain((name) => fc.tuple(fc.constant(name), fc.constantFrom(...VERSIONS[name])));
+  return fc.sample(fc.array(anEdit, { minLength: 1, maxLength: 2 }), {
+    seed: Number(process.env.SEED ?? 8),
+    numRuns: Number(process.env.CACHE_EDITS ?? count),
+    unbiased: true,
+  });
+}
+
 describeForEachBundler('the cache [full]', (workspace) => {
   it('gives the bytes of a cold build after each of a seeded series of edits', async () => {
     const ws = start(workspace);
     for (const name of ['d', 'e', 'f'].map((stem) => `src/shop/${stem}.js`)) edit(ws, name, VERSIONS[name][1]);
-    const names = Object.keys(VERSIONS);
-    const anEdit = fc
-      .constantFrom(...names, ...names.slice(0, 3), names[0])
-      .chain((name) => fc.tuple(fc.constant(name), fc.constantFrom(...VERSIONS[name])));
-    const rounds = fc.sample(fc.array(anEdit, { minLength: 1, maxLength: 2 }), {
-      seed: Number(process.env.SEED ?? 8),
-      numRuns: Number(process.env.CACHE_EDITS ?? (ws.flags.includes('webpack') ? 18 : 6)),
-      unbiased: true,
-    });
+    const rounds = seededEdits(ws.flags.includes('webpack') ? 18 : 6);
     for (const [round, edits] of rounds.entries()) {
       // Beside what chance brings, a stylesheet, a worker and a chunk change in turn.
       const inTurn = ['src/shop/d.css', 'src/shop/worker.js', 'node_modules/lazy/index.js'][round % 3];
@@ -97,6 +102,26 @@ describeForEachBundler('the cache [full]', (workspace) => {
         ['', '--format amd', '--format esm --extract-css', '--minify'][Math.floor((4 * round) / (rounds.length + 2))],
         JSON.stringify([round, edits]),
       );
+    }
+  });
+
+  it('gives those bytes under watch too, where a compiler is kept', async () => {
+    const ws = start(workspace);
+    for (const name of ['d', 'e', 'f'].map((stem) => `src/shop/${stem}.js`)) edit(ws, name, VERSIONS[name][1]);
+    const flags = '--minify';
+    const run = ws.start(`watch --no-test ${flags}`);
+    try {
+      for (const edits of seededEdits(6)) {
+        for (const [name, contents] of edits) edit(ws, name, contents);
+        ws.remove('../cold');
+        await ws.ok(`bundle --no-cache --build-dir ${ws.path('../cold')} ${flags}`);
+        const isSame = () => isDeepStrictEqual(ws.snapshot('.wheelpack/bundle'), ws.snapshot('../cold/bundle'));
+        await until(isSame).catch(() => undefined);
+        expect(ws.snapshot('.wheelpack/bundle'), JSON.stringify(edits)).to.eql(ws.snapshot('../cold/bundle'));
+      }
+    } finally {
+      run.child.kill('SIGINT');
+      await run.ended;
     }
   });
 });

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { WebpackPluginInstance } from 'webpack';
+import type { Configuration, WebpackPluginInstance } from 'webpack';
 import { isMetBy } from '../../../npm/merging/ranges.js';
 import { PINNED_TOOLS, provideTool } from '../../../npm/tools/tool-cache.js';
 import { BUNDLERS } from '../../../run/options.js';
@@ -45,10 +45,12 @@ export const engine: Engine = {
   },
 
   // Not through webpack-stream, which loads much of webpack and would cost a fifth of the time.
-  run: (work) =>
-    work.session.inputs.context.memory.warm
-      ? compileAgain(work, { withCache: (given) => ({ ...given, cache: true }), resolvesOnce: true })
-      : compileOnce(work),
+  run(work) {
+    // Its cache of generated code changes source maps.
+    const withCache = (given: Configuration): Configuration => ({ ...given, cache: work.session.job.hot === true });
+    const { warm } = work.session.inputs.context.memory;
+    return warm ? compileAgain(work, { withCache, resolvesOnce: true }) : compileOnce(work);
+  },
   outOfOrder: skippedOnTheWayToStyles,
 };
 

@@ -32,7 +32,9 @@ export const engine: Engine = {
   },
 
   run: (work) =>
-    work.session.inputs.context.memory.warm ? compileAgain(work, { withCache }) : compileOnce(work, runThroughStream),
+    work.session.inputs.context.memory.warm
+      ? compileAgain(work, { withCache, goesByTime: true })
+      : compileOnce(work, runThroughStream),
 };
 
 function withCache(configuration: Configuration): Configuration {
