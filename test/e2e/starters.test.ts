@@ -234,6 +234,8 @@ describe('each template, in its host [full]', () => {
         .to.match(/[1-9] passed, 0 failed/)
         .and.not.contain('warning');
 
+      // An installer would write through an extension's link, into the sources that are removed below.
+      ws.remove(`${bin}/../share/jupyter/labextensions/my-${template}`);
       await ws.exec('uv', [
         'pip',
         'install',
