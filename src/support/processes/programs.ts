@@ -35,7 +35,15 @@ export interface ProgramOptions extends Pick<SpawnOptions, 'cwd' | 'env'> {
 
 /** Starts a program, with no shell, under a guard that ends it when this process ends in any way. */
 export function startProgram(command: string, args: readonly string[], options: ProgramOptions = {}): Program {
-  const { scratch = '', lent = [], awaitsJobs, onOutput, keepsOutput = true, env = process.env, ...spawnOptions } = options;
+  const {
+    scratch = '',
+    lent = [],
+    awaitsJobs,
+    onOutput,
+    keepsOutput = true,
+    env = process.env,
+    ...spawnOptions
+  } = options;
   // These are for the program. They would double the time that the guard takes to start.
   const { NODE_OPTIONS, NODE_EXTRA_CA_CERTS, ...own } = env;
   const guard = spawn(process.execPath, [ownFile('support/processes/guard.js'), scratch, command, ...args], {
