@@ -1,7 +1,7 @@
 // Compilers that live from one round of `watch` or `serve` to the next, so that only changes cost time.
 import path from 'node:path';
 import type { Compilation, Compiler, Configuration } from 'webpack';
-import { entriesOf, statOf } from '../../support/disk/files.js';
+import { entriesOf } from '../../support/disk/files.js';
 import { LISTING, Reads } from '../../support/disk/reads.js';
 import { WheelpackError } from '../../support/messages/errors.js';
 import type { Slot } from '../../support/values/cross-run-memory.js';
@@ -13,8 +13,6 @@ import type { Work } from './engine.js';
 interface Kept {
   readonly key: string;
   readonly compiler: Compiler;
-  /** When its last compilation began. */
-  started: number;
   /** What its compilations have depended on. */
   readonly reads: Reads;
   readonly folders: Set<string>;
@@ -31,12 +29,12 @@ export interface Keeping {
   withCache(given: Configuration): Configuration;
   /** It asks our resolver only about the imports of files that have changed. */
   readonly resolvesOnce?: boolean;
-  /** It knows an edit by the modification time, which a copy or an install may keep. */
-  readonly goesByTime?: boolean;
+  /** For a compiler that takes no list of changed files when it runs. */
+  tell?(compiler: Compiler, changed: readonly string[]): void;
 }
 
 /** Compiles with the compiler of the last round if that still fits. */
-export async function compileAgain<T>(work: Work<T>, { withCache, resolvesOnce, goesByTime }: Keeping): Promise<T> {
+export async function compileAgain<T>(work: Work<T>, { withCache, resolvesOnce, tell }: Keeping): Promise<T> {
   const { session } = work;
   const { catalog, context, live } = session.inputs;
   // A live stage has its own way to make a compiler ask again.
@@ -50,18 +48,17 @@ export async function compileAgain<T>(work: Work<T>, { withCache, resolvesOnce, 
   let kept = all.get(session.folder);
   const key = (live?.edited && kept?.key) ?? work.key();
   const changed = [...(live?.edited ?? kept?.reads.refresh() ?? [])];
-  const isMissed = goesByTime === true && changed.some((file) => isOlder(file, kept?.started ?? 0));
-  if (kept?.key !== key || isMissed || kept.resolvedBy.refresh().length > 0) {
+  if (kept?.key !== key || kept.resolvedBy.refresh().length > 0) {
     await drop();
     const compiler = withoutEmitting(createCompiler(work.library, withCache(work.configuration())));
     if (session.job.hot) keepRecords(compiler);
     all.set(
       session.folder,
-      (kept = { key, compiler, started: 0, reads: new Reads(), folders: new Set(), resolvedBy: new Reads() }),
+      (kept = { key, compiler, reads: new Reads(), folders: new Set(), resolvedBy: new Reads() }),
     );
   } else if (isForgetful) session.hasUnknownReads = true;
 
-  kept.started = session.started;
+  tell?.(kept.compiler, changed);
   kept.compiler.purgeInputFileSystem();
   sessions.set(kept.compiler, session);
   try {
@@ -75,11 +72,6 @@ export async function compileAgain<T>(work: Work<T>, { withCache, resolvesOnce, 
     if (isForgetful || !(error instanceof WheelpackError)) await drop();
     throw error;
   }
-}
-
-function isOlder(file: string, time: number): boolean {
-  const stat = statOf(file);
-  return stat !== undefined && stat.isFile() && stat.mtimeMs < time;
 }
 
 function withFolders(changed: readonly string[], { folders }: Kept): Set<string> {

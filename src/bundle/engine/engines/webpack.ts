@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { Readable } from 'node:stream';
 import type Vinyl from 'vinyl';
 import type { Compiler, Configuration, Resolver, Stats } from 'webpack';
-import { relativePosix } from '../../../support/disk/files.js';
+import { relativePosix, statOf } from '../../../support/disk/files.js';
 import type { OutputFile } from '../../artifact.js';
 import type { Session } from '../compilation-state.js';
 import { compileOnce, NO_RESULT } from '../compilers.js';
@@ -33,7 +33,7 @@ export const engine: Engine = {
 
   run: (work) =>
     work.session.inputs.context.memory.warm
-      ? compileAgain(work, { withCache, goesByTime: true })
+      ? compileAgain(work, { withCache, tell: markAsEdited })
       : compileOnce(work, runThroughStream),
 };
 
@@ -45,6 +45,16 @@ function withCache(configuration: Configuration): Configuration {
     snapshot: { managedPaths: [] },
     module: { ...configuration.module, unsafeCache: false },
   };
+}
+
+/** By itself it knows an edit by the modification time, which a copy or an install may keep. */
+function markAsEdited(compiler: Compiler, changed: readonly string[]): void {
+  compiler.fileTimestamps = new Map(
+    changed.flatMap((file) => {
+      const stat = statOf(file);
+      return stat?.isFile() ? [[file, { safeTime: Date.now(), timestamp: Number(stat.mtime) }] as const] : [];
+    }),
+  );
 }
 
 async function runThroughStream<T>(compiler: Compiler, { read }: Work<T>, { entry }: Configuration): Promise<T> {
