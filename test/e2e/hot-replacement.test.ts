@@ -67,6 +67,16 @@ describeForEachBundler('hot replacement [full]', (workspace) => {
       await edit('Counter.svelte', '(7)', '(8)', textOf('#svelte'), 'Svelte 8');
       await edit('Counter.vue', '(0)', '(7)', textOf('#vue'), 'Vue 7');
 
+      for (const [from, to, place] of [
+        ['const n =', 'const n = =', 'web/Counter.vue:3:'],
+        ["'vue'", "'./gone'", 'web/Counter.vue:2:'],
+      ]) {
+        replaceIn(ws, 'web/Counter.vue', from, to);
+        expect(await page.getByRole('alert').textContent()).to.contain(place);
+        replaceIn(ws, 'web/Counter.vue', to, from);
+        await page.getByRole('alert').waitFor({ state: 'detached' });
+      }
+
       // An import of a file that is written only afterwards.
       const worded = ws.read('web/Counter.tsx').replace('React {n}', '{word} {n}');
       ws.write({ 'web/Counter.tsx': worded.replace('export', "import { word } from './word';\nexport") });

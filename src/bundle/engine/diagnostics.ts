@@ -7,7 +7,9 @@ import { isFile, readBytes } from '../../support/disk/files.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { didYouMean } from '../../support/messages/suggest.js';
 import { groupBy, listed } from '../../support/values/collections.js';
+import { escapeRegExp } from '../../support/values/escape.js';
 import { peekJson, textAt } from '../../support/values/json.js';
+import { positionAt } from '../../support/values/text.js';
 import { originalPosition } from '../../transpile/source-maps.js';
 import { isCompiled } from '../../transpile/unit.js';
 import { AS_FILE } from '../resolve/requests.js';
@@ -70,7 +72,9 @@ function explain(error: StatsError, session: Session): Problem | undefined {
 
   const missing = /Module not found:.*?Can't resolve '(.*)' in '/s.exec(text)?.[1] ?? hiddenByExports(text);
   if (missing !== undefined) {
-    return { ...where, ...notFound(missing.replace(AS_OURS, '').replace(AS_FILE, ''), file, session, text) };
+    const request = missing.replace(AS_OURS, '').replace(AS_FILE, '');
+    const inComponent = staged && !isCompiled(staged.source) ? placeOfText(request, staged.contents.toString()) : {};
+    return { ...where, ...inComponent, ...notFound(request, file, session, text) };
   }
   const absent = missingExportIn(text);
   if (absent) {
@@ -104,6 +108,12 @@ function explain(error: StatsError, session: Session): Problem | undefined {
     )
     .replace('Module parse failed', 'Syntax error');
   return { ...where, message, hint: 'Correct it and run again.' };
+}
+
+/** The bundler's own position is one in what a loader has made of the file. */
+function placeOfText(request: string, text: string): Pick<Problem, 'line' | 'column'> {
+  const offset = text.search(new RegExp(`(["'])${escapeRegExp(request)}\\1`));
+  return offset < 0 ? {} : positionAt(text, offset);
 }
 
 function exportsHint(wanted: string, names: readonly string[]): string {

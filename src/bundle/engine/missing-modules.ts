@@ -94,7 +94,8 @@ export function notFound(
     };
   }
   if (isRelative(request) || (request !== name && ids.some((id) => id.startsWith(`${name}/`)))) {
-    return { message, hint: didYouMean(place, ids) ?? 'Check the path. wheelpack registry-scan lists the modules.' };
+    const others = ids.filter((id) => id !== importer?.source.id && id !== importer?.source.place);
+    return { message, hint: didYouMean(place, others) ?? 'Check the path. wheelpack registry-scan lists the modules.' };
   }
   if (isBuiltin(request)) {
     return {

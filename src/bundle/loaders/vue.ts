@@ -24,6 +24,7 @@ interface Block {
   readonly module?: string | boolean;
   readonly map?: SourceMap;
   readonly bindings?: object;
+  readonly loc?: { readonly start: { readonly line: number } };
 }
 interface Descriptor {
   readonly template: Block | null;
@@ -32,6 +33,7 @@ interface Descriptor {
   readonly styles: Block[];
 }
 type CompilerError = string | { message: string; loc?: { start?: { line: number; column: number } } };
+type ScriptError = { message: string; loc?: { line: number; column: number } };
 interface SfcCompiler extends TypeReader {
   parse(text: string, options: object): { descriptor: Descriptor; errors: CompilerError[] };
   compileScript(descriptor: Descriptor, options: object): Block;
@@ -52,6 +54,13 @@ function check(errors: readonly CompilerError[]): void {
     };
   });
   if (problems.length > 0) throw new WheelpackError('compile', problems);
+}
+
+/** A syntax error counts its lines from the start of its block, and does not say which block that is. */
+function inFile({ message, loc }: ScriptError, only: Block | null): CompilerError {
+  if (!loc || !only?.loc) return message;
+  const start = { line: only.loc.start.line + loc.line - 1, column: loc.column + 1 };
+  return { message: message.replace(/ \(\d+:\d+\)$/m, ''), loc: { start } };
 }
 
 export const raw = true;
@@ -86,7 +95,7 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
       );
     }
   } catch (error) {
-    check([error as CompilerError]);
+    check([inFile(error as ScriptError, script && scriptSetup ? null : (script ?? scriptSetup))]);
   }
   const parts = [compiled.content];
   if (template && !inlineTemplate) {

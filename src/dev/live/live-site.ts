@@ -60,7 +60,8 @@ export class LiveSite {
     return { taken, isBuilt: building !== undefined };
   }
 
-  showError(error: string | undefined): void {
+  showError(message: string | undefined): void {
+    const error = message?.replaceAll(' and run again.', ' and save.');
     if (error !== this.pages.state.error) void this.pages.tell({ error });
   }
 
