@@ -158,6 +158,14 @@ describeForEachBundler('formats [full]', (workspace) => {
     ).to.equal('hi');
   });
 
+  it('an ES module that exports nothing gets no export from a target', async () => {
+    const ws = workspace(
+      project('shop', { 'a.js': "import './b.js';", 'b.js': 'export const b = global.JSON.stringify(1);' }),
+    );
+    await ws.ok('bundle --export-target a.mjs --entry shop/a --format esm --target es2018');
+    expect({ ...(await import(ws.path('.wheelpack/bundle/a.mjs'))) }).to.deep.equal({});
+  });
+
   it('two builds in different folders give the same bytes, maps included', async () => {
     const files = {
       ...MODULES,

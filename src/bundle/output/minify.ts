@@ -135,9 +135,9 @@ async function withEsbuild(script: Script, steps: Steps, syntax?: Record<string,
         ...(format === 'esm' && { 'import-meta': true }),
         ...syntax,
       },
-      // Its helpers must not become globals.
+      // Its helpers must not become globals. By the name, a module with no import or export is still no CommonJS.
       ...(format === 'esm'
-        ? { format, treeShaking: true }
+        ? { format, treeShaking: true, sourcefile: 'script.mjs' }
         : addsHelpers && { banner: '(function(){', footer: '}).call(this);' }),
     });
     return { code, map: script.map && (JSON.parse(map) as SourceMap) };
