@@ -138,18 +138,34 @@ describe('init --translate', () => {
     expect(seen).to.deep.equal([`/${STATIC}//api`, '32px']);
   });
 
+  it('takes the names that Vue makes up for v-bind() as the same, in a module that is all joined [full]', async () => {
+    const ws = shop(
+      'vite build',
+      { vite: '6.4.6', '@vitejs/plugin-vue': '5.2.4', vue: '3.5.18' },
+      {
+        'vite.config.mjs': `import vue from '@vitejs/plugin-vue';
+        export default { plugins: [vue()], base: './', build: { outDir: '${STATIC}', rollupOptions: { input: 'js/main.js', output: { entryFileNames: '[name].js', assetFileNames: '[name][extname]' } } } };`,
+        'js/main.js': "import { createApp } from 'vue'; import Card from './Card.vue'; createApp(Card).mount('#app');",
+        'js/Card.vue': `<script setup>const tone = 'green';</script><template><p>card</p></template><style scoped>p { color: v-bind(tone) }</style>`,
+      },
+    );
+    expect((await translated(ws)).declared.artifacts).to.have.keys('main.js');
+  });
+
   it('says each way in which the builds differ, and changes nothing [full]', async () => {
     const ws = shop(`esbuild js/a.js --bundle --loader:.png=file --asset-names=[name] --outdir=${STATIC}`, ESBUILD, {
-      'js/a.js': "import './a.css'; window.onclick = () => { clicks = 1; }; document.title = typeof import.meta.env;",
+      'js/a.js':
+        "import './a.css'; window.onclick = () => { clicks = process.env.API; }; document.title = typeof import.meta.env;",
       'js/a.css': 'p { color: red; background: url(logo.png) }',
       'js/logo.png': 'logo',
-      'src/shop/templates/base.html': `<img src="{% static 'logo.png' %}">`,
+      'src/shop/templates/base.html': `<img src="{% static 'logo.png' %}"><script>window.process = { env: {} }</script>`,
       // esbuild does not read it, and we do.
       'postcss.config.cjs':
         "module.exports = { plugins: [{ postcssPlugin: 'a', Declaration: { color: (one) => { one.value = 'blue'; } } }] };",
     });
     const output = await declined(ws);
     expect(output).to.contain(`Ours has no ${STATIC}/logo.png, which src/shop/templates/base.html names`);
+    expect(output).to.contain('leaves process.env.API to the page, and the project sets process');
     expect(output).to.contain('assigns to clicks without declaring it');
     expect(output).to.match(/its DOM:\n.*old: +"undefined" in.*\n.*ours: "object" in/);
     expect(output).to.match(/CSS rules:\n.*old: +p { color: red }\n.*ours: p { color: #00f }/);
@@ -159,9 +175,11 @@ describe('init --translate', () => {
     const ws = new Workspace({
       'manage.py': '',
       'package.json': { scripts: { build: 'esbuild js/a.js --bundle --outdir=static' }, devDependencies: ESBUILD },
-      'js/a.js': "document.title = 'site';",
+      'js/a.js': "document.title = 'site'; window.onclick = () => [typeof global, process.env.API];",
     });
-    expect((await ws.ok('init --translate')).stdout).to.contain('Next: wheelpack package --in-place');
+    expect((await ws.ok('init --translate')).stdout).to.match(
+      /leaves process\.env\.API, global to the page[^]*Next: wheelpack package --in-place/,
+    );
     await ws.ok('package --in-place');
     expect(ws.read('static/a.js')).to.contain('document.title');
   });

@@ -1,9 +1,10 @@
 // What a translation changes though the builds agree, in words.
 import { importPathInTree } from '../../python/source-trees/layout.js';
 import { relativePosix } from '../../support/disk/files.js';
+import { listed } from '../../support/values/collections.js';
 import type { CarriedOver } from '../carry-over.js';
 import type { OldBuild } from '../old-build/old-build.js';
-import { yearOf } from './code.js';
+import { settledNames, yearOf } from './code.js';
 import { BY_PRODUCT } from './files.js';
 import type { Mount } from './page/protocol.js';
 import { fileFor, textOf } from './sides.js';
@@ -17,15 +18,17 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
     .map((file) => fileFor(ours, relativePosix(root, file)));
   const hasChunks = ours.written.some((name) => ![...old.written, ...named].includes(name) && !BY_PRODUCT.test(name));
   const isInPackage = importPathInTree(root, sources) !== undefined;
+  const settled = settledNames(old, ours);
   return [
     ...[...checks].map((tool) => `the build no longer runs ${tool}`),
     lowersTo !== undefined && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
+    settled.length > 0 && `the old build leaves ${listed(settled)} to the page, and ours does not ask the page`,
     served &&
       hasChunks &&
       outputs.some(({ root: ofPage, chunks }) => ofPage === undefined && chunks !== false) &&
       `a script looks for its chunks and assets beside itself, and at ${served.at} only if its text is in the page`,
     dataUrlsIn(ours) > dataUrlsIn(old) &&
-      'ours puts more images or fonts into data: URLs, which a Content-Security-Policy must allow',
+      'ours puts more images, fonts or other small files into data: URLs, which a Content-Security-Policy must allow',
     ...[...emptied].map((ending) => `ours has the .${ending} fonts, which the old build left out`),
     hasMaps(ours) &&
       !hasMaps(old) &&
@@ -39,5 +42,5 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
 
 function dataUrlsIn(mount: Mount): number {
   const texts = mount.written.filter((name) => /\.([cm]?js|css|html)$/.test(name)).map((name) => textOf(mount, name));
-  return texts.flatMap((text) => text.match(/data:(image|font)\//g) ?? []).length;
+  return texts.flatMap((text) => text.match(/data:\w+\/[\w.+-]+[;,]/g) ?? []).length;
 }

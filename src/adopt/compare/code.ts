@@ -2,13 +2,14 @@
 import { parse, type ecmaVersion, type Program } from 'acorn';
 import { analyze } from 'eslint-scope';
 import type { Problem } from '../../support/messages/errors.js';
-import { listed } from '../../support/values/collections.js';
+import { listed, unique } from '../../support/values/collections.js';
 import type { Mount } from './page/protocol.js';
 import { textOf, type Sides } from './sides.js';
 
 const YEARS = [5, 2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022] as const;
-/** Names that only a bundler or Node gives a value. */
-const NOT_OF_A_PAGE = /^(process|Buffer|global|__\w+__|[A-Z][A-Z\d]*_[A-Z\d_]+)$/;
+/** Names that only a bundler or Node gives a value. rspack leaves its own in a function that nothing calls. */
+const NOT_OF_A_PAGE = /^(?!__webpack_modules__$)(process|Buffer|global|__\w+__|[A-Z][A-Z\d]*_[A-Z\d_]+)$/;
+const SETS_PROCESS = /\b(window|self|globalThis)\.process\s*(\|\||\?\?)?=(?!=)|\bprocess\s*=\s*\{/;
 
 function parsed(code: string, version: ecmaVersion): Program | undefined {
   // Lowering leaves these two as they are.
@@ -58,14 +59,37 @@ function freeNamesOf(mount: Mount): FreeNames {
   return names;
 }
 
-export function compareCode({ old, ours, outputs }: Sides): Problem[] {
+function variablesOf(mount: Mount): string[] {
+  return unique(scriptsOf(mount).flatMap((code) => code.match(/(?<![\w$.])process\.env\.\w+/g) ?? []));
+}
+
+/** What the old build's scripts ask the page for, and ours have an answer to. */
+export function settledNames(old: Mount, ours: Mount): string[] {
+  const [before, after] = [freeNamesOf(old).all, freeNamesOf(ours).all];
+  const kept = variablesOf(ours);
+  return [
+    ...(before.has('process') ? variablesOf(old).filter((name) => !kept.includes(name)) : []),
+    ...(before.has('global') && !after.has('global') ? ['global'] : []),
+  ];
+}
+
+export function compareCode({ old, ours, outputs, sources }: Sides): Problem[] {
   const [before, after] = [freeNamesOf(old), freeNamesOf(ours)];
   // An ES module is strict on both sides, whatever its text says.
   const madeStrict = outputs.every(({ format }) => format === 'esm')
     ? []
     : [...after.strict].filter((name) => before.sloppy.has(name) && !before.strict.has(name));
   const unsupplied = [...after.all].filter((name) => !before.all.has(name) && NOT_OF_A_PAGE.test(name));
+  const ofPage = SETS_PROCESS.test(sources) ? settledNames(old, ours).filter((name) => name !== 'global') : [];
   return [
+    ...(ofPage.length > 0
+      ? [
+          {
+            message: `The old build leaves ${listed(ofPage)} to the page, and the project sets process. Ours does not ask the page.`,
+            hint: 'Have the old build define it, or read it as window.process.env.',
+          },
+        ]
+      : []),
     ...(madeStrict.length > 0
       ? [
           {

@@ -16,7 +16,7 @@ const SPACES = new RegExp(String.raw`(${STRING})|\s*([*/,:])\s*|\s+`, 'g');
 const NO_COLOUR = new RegExp(String.raw`(${STRING})|rgba\(0,0,0,0\)|#0000(0000)?\b`, 'g');
 const COLOUR = /(?<=\{ [^{]*)#([\da-f]{6})\b/g;
 /** Names that CSS modules, Vue and Svelte make up. */
-const NAME = /(?<=\.)-?[a-z_][\w-]*|(?<=\[)data-v-\w+|(?<=@keyframes )[\w-]+/gi;
+const NAME = /(?<=\.)-?[a-z_][\w-]*|(?<=\[)data-v-\w+|(?<=@keyframes )[\w-]+|(?<=var\()--v?[\da-f]{6,8}\b[\w-]*/gi;
 /** Newer syntax that one tool lowers and another leaves. */
 const LOWERED = Object.fromEntries(
   ['nesting', 'media-range', 'hex-rgba', 'modern-rgb-hsl', 'inset-property'].map((name) => [name, false]),
@@ -175,7 +175,9 @@ export function compareStyles(what: string, old: Sheets, ours: Sheets, sides: St
   const names = new Map(theirs.length === own.length ? own.map((name, index) => [name, theirs[index]]) : []);
   const rename = (text: string): string =>
     names.size === 0 ? text : text.replace(/[\w-]+/g, (word) => names.get(word) ?? word);
-  const hint = 'Look for what only one build applies: a PostCSS configuration, a target, or names for CSS modules.';
+  const hint =
+    'Look for what only one build applies: a PostCSS configuration, a target, or names for CSS modules. ' +
+    'Our stylesheet also has the CSS of each import(), so import that CSS in the entry.';
   const lines = linesOf(before);
   return { rename, difference: differenceOf(what, lines, roundedAs(lines, linesOf(rename(after))), hint) };
 }

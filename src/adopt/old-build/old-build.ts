@@ -167,7 +167,8 @@ export class OldBuild {
     for (const [key, value] of isTable(table) ? Object.entries(table) : this.plainEntries(table, where)) {
       const name = prefix + key;
       if (isTable(value)) this.addDefines(value, where, `${name}.`);
-      else if (!isPlain(value) || !/^[\w$.]+$/.test(name)) this.leave(`${where}: ${name} is computed`);
+      else if (!isPlain(value)) this.leave(`${where}: ${name} is computed`);
+      else if (!/^[\w$.]+$/.test(name)) this.leave(`${where}: "${name}" is not a name`);
       else if (name === 'process.env.NODE_ENV') this.nodeEnv = String(value).replace(/["'`]/g, '');
       else this.put(this.define, name, Array.isArray(value) ? JSON.stringify(value) : String(value));
     }
