@@ -1,6 +1,7 @@
 // A browser starts a worker only from the page's own origin. Ours may lie on a CDN, or inside the script.
 import type { Compilation, Compiler } from 'webpack';
 import { isOneFile, type Job } from './bundler-job.js';
+import { chunkIdOf } from './entry-points.js';
 
 /** In an artifact that is one file: each worker's code, by the number of its chunk. */
 export const WORKER_TABLE = '__wheelpack_workers__';
@@ -11,7 +12,7 @@ const WORKER_FOLDER = 'self.__wheelpack_folder__';
 const BLANK = String.raw`(?:\s|/\*(?:[^*]|\*(?!/))*\*/|//.*\n)`;
 /** What both bundlers make of `new Worker(new URL(…, import.meta.url)`, up to the last argument of the URL. */
 const START = new RegExp(
-  String.raw`(\bnew (?:Shared)?Worker\s*\(${BLANK}*)(new URL\s*\()(${BLANK}*?/\* worker import \*/ ?(?:"[^"]*\.(\d+)\.\w+(?:\.min)?\.c?js"|[^,]*?\.u\((\d+)\)), [\w.]+)`,
+  String.raw`(\bnew (?:Shared)?Worker\s*\(${BLANK}*)(new URL\s*\()(${BLANK}*?/\* worker import \*/ ?(?:"([^"]*\.\d+\.\w+(?:\.min)?\.c?js)"|[^,]*?\.u\((\d+)\)), [\w.]+)`,
   'g',
 );
 const NO_PUBLIC_PATH = /(?<=^(?:\/\*+\/)?\s*__webpack_require__\.p = )""(?=;$)/m;
@@ -59,7 +60,7 @@ export function workersPlugin(job: Job): { apply(compiler: Compiler): void } {
       for (const { index, 1: before = '', 2: call = '', 3: given = '', 4: named, 5: id } of text.matchAll(START)) {
         const start = index + before.length;
         if (isOneFile(job)) {
-          const made = `${fromTable(job)}(${WORKER_TABLE}[${named ?? id}], ${WORKER_TABLE}`;
+          const made = `${fromTable(job)}(${WORKER_TABLE}[${named ? chunkIdOf(named) : id}], ${WORKER_TABLE}`;
           edited.replace(start, start + call.length + given.length - 1, made);
         } else edited.replace(start, start + call.length - 1, `${fromAnyOrigin(job)}(`);
       }
