@@ -7,6 +7,7 @@ const FORMS = new RegExp(
     String.raw`\b(?:require|import)\s*\(\s*(?!\s|${WRITTEN_OUT})`,
     String.raw`\brequire\s*\.\s*(?:defined|specified|toUrl|undef|config)\b|\brequirejs\s*\.`,
     String.raw`\bdefine\s*\(\s*(?![\s[{(]|function\b)`,
+    String.raw`\btype["']?\s*:\s*["']css["']`,
     // What a page does not have.
     String.raw`\bimport\.meta\b|\bprocess\s*\.(?!env\.NODE_ENV\b)|\bBuffer\s*[.(]|\bsetImmediate\s*\(`,
   ].join('|'),

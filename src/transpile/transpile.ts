@@ -133,7 +133,7 @@ function esbuildOptions(
     // Lowering renames a class that has static fields.
     keepNames: lowers && settings.keepNames,
     define: privateNamesIn(code, owner),
-    supported: { ...ALWAYS_LOWERED, 'function-name-configurable': true },
+    supported: { ...ALWAYS_LOWERED, 'function-name-configurable': true, 'import-attributes': true },
     logLevel: 'silent',
     legalComments: 'inline',
     ...(classic

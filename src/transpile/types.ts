@@ -75,7 +75,7 @@ function ambientTypes(catalog: Catalog, npm: Npm): string {
   return [
     ...['css', 'scss', 'sass', 'less'].map((ending) => declare(`*.module.${ending}`, 'Record<string, string>')),
     ...[...loaders].map(([ending, chain]) =>
-      declare(`*.${ending}`, ['text', 'asset'].includes(chain) ? 'string' : undefined),
+      declare(`*.${ending}`, ['text', 'asset', 'resource'].includes(chain) ? 'string' : undefined),
     ),
     ...['text!*', '*?raw', '*?url', '*?inline', ...MEDIA_EXTENSIONS.map((ending) => `*.${ending}`)].map((pattern) =>
       declare(pattern, 'string'),

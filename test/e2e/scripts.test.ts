@@ -34,6 +34,15 @@ const KINDS: Record<string, [expression: string, value: unknown]> = {
     [9001, 3, 8],
   ],
   computedUrl: ['sizeOf(new URL(`./sounds/${word}.ogg`, import.meta.url))', 9002],
+  resolved: ["sizeOf(import.meta.resolve('./a.xyz'))", 3],
+  neverInlined: [
+    "[require('./dot.svg'), require('./dot.svg?no-inline'), require('./sprite.svg')].map((url) => url.startsWith('data:'))",
+    [true, false, false],
+  ],
+  sheets: [
+    "import('./a.css', { with: { type: 'css' } }).then((one) => [sheet.cssRules[0].style.top, one.default === sheet, document.styleSheets.length])",
+    ['1px', true, 0],
+  ],
   media: ["sizeOf(require('./a.mp3'))", 9001],
   raw: [
     "[require('./typed.ts?raw'), require('./a.xyz?raw'), require('./a.css?inline').replace(/\\s|;/g, '')]",
@@ -64,6 +73,7 @@ const EVERYDAY = {
     'shop',
     {
       'main.js': `import Job from './work.ts?worker';
+        import sheet from './a.css' with { type: 'css' };
         const word = document.documentElement.lang || 'de';
         const sizeOf = async (url) => (await (await fetch(url)).arrayBuffer()).byteLength;
         const ask = (worker) => new Promise((done) => {
@@ -84,6 +94,8 @@ const EVERYDAY = {
       'a.mp3': binary(9001),
       'sounds/de.ogg': binary(9002),
       'a.xyz': 'xyz',
+      'dot.svg': '<svg/>',
+      'sprite.svg': '<svg><symbol id="a"/></svg>',
       'a.json': '{"n": 1}',
       'a.css': 'p { top: 1px }',
       'a.tpl.js': '{% no script %}',
@@ -156,6 +168,12 @@ describeForEachBundler('scripts', (workspace) => {
     ws.write({ 'src/shop/bad.js': "import 'kit/hidden.js';" });
     ws.write({ 'pyproject.toml': ws.read('pyproject.toml').replace('aliases = { ', `$&${alias}, `) });
     await ws.ok('bundle --entry shop/bad');
+  });
+
+  it('warns of a script that is copied without what it imports [full]', async () => {
+    const files = { 'a.js': "export const url = new URL('./b.js', import.meta.url);", 'b.js': "import './a.js';" };
+    const { stderr } = await workspace(project('shop', files)).ok('bundle --entry shop/a');
+    expect(stderr).to.match(/a\.js:1:\d+\n.*b\.js is copied by itself, so its import of "\.\/a\.js"/);
   });
 
   it('a module that starts itself as a worker still runs on the page [full]', async () => {

@@ -6,7 +6,9 @@ const OWN_LOADERS = ['script', 'external', 'text', 'json', 'css', 'sass', 'vue',
 /** Ours too, but only by their full names: `url` and `worker` are npm's. */
 const PREFIXED = ['wheelpack-url', 'wheelpack-worker', 'wheelpack-index', 'wheelpack-wasm'];
 /** Other names for ours. */
-const SYNONYMS = new Map(Object.entries({ raw: 'text', style: 'css', scss: 'sass', file: 'asset', url: 'asset' }));
+const SYNONYMS = new Map(
+  Object.entries({ raw: 'text', style: 'css', scss: 'sass', file: 'asset', url: 'asset', resource: 'wheelpack-url' }),
+);
 /** A package that installs one of these gets it, unless its version is from before webpack 3. */
 const REPLACEABLE = ['raw', 'file', 'url'];
 const GIVE_CSS = ['sass', 'less', 'stylus', 'postcss'];

@@ -16,6 +16,7 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const plain = scoped || 'inline' in options ? undefined : deliverAsItIs(sheet, loader, session);
   if (plain !== undefined) return plain;
   const bundled = await bundleStylesheet(sheet, scoped, loader, session, 'inline' in options);
+  if ('sheet' in options) return `(module.exports = new CSSStyleSheet()).replaceSync(${cssExpression(bundled)});`;
   if ('inline' in options) return `module.exports = ${cssExpression(bundled)};`;
   const accept = session.job.hot ? `\n${liveCall('style', 'acceptStylesheet')};` : '';
   return `${deliver([bundled], loader, session)}module.exports = ${withEscapes(literal(bundled.classes))};${accept}`;

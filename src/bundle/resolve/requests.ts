@@ -62,7 +62,10 @@ export function redirect(data: ResolveData, session: Session): void {
     if (hostRequestOf(target, session) !== undefined) return;
     data.request = `!!wheelpack-external!@wheelpack/runtime/blank.js${EXTERNAL_QUERY}${Buffer.from(JSON.stringify(target.external)).toString('hex')}`;
   } else if (target.kind === 'staged') {
-    const { staged, chain } = target;
+    const { staged } = target;
+    // A browser takes no data: URL in <use>.
+    const isSprite = target.chain === 'asset' && staged.file.endsWith('.svg') && staged.contents.includes('<symbol');
+    const chain = isSprite ? 'resource' : target.chain;
     const needsLoader =
       chain === undefined && (staged.mapped || staged.compile || job.tests?.instrumenter?.covers(staged.source.path));
     const { folder } = resolver.view.stage;

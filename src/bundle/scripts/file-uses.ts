@@ -1,6 +1,7 @@
 // `new URL(…, import.meta.url)` and Vite's `import.meta.glob`, put in terms that both bundlers read alike.
 import path from 'node:path';
 import type { CallExpression, NewExpression, Node } from 'estree';
+import { isScript } from '../../catalog/file-types.js';
 import { WheelpackError } from '../../support/messages/errors.js';
 import { escapeGlob } from '../../support/values/escape.js';
 import { literal } from '../../support/values/js-literal.js';
@@ -12,18 +13,43 @@ import { dottedName, keyOf, rangeOf, textOf, type Edit } from './syntax.js';
 
 /** The calls for which a bundler makes a script of its own. */
 const STARTS_WORKER = /^(Worker|SharedWorker|navigator\.serviceWorker\.register)$/;
+const IMPORT = /^\s*(?:import|export)\b(?:[^;'"]*?\bfrom)?\s*["'](?!\/|\w+:)([^"']+)["']/m;
 
 export function findFileUses(script: Script): Edit[] {
   return [...script.parents.keys()].flatMap((node) => {
     if (node.type === 'CallExpression' && dottedName(node.callee).startsWith('import.meta.glob')) {
       return { ...rangeOf(node), text: expandGlob(node, script) };
     }
+    if (node.type === 'CallExpression' && dottedName(node.callee) === 'import.meta.resolve') {
+      return resolveEdits(node, script);
+    }
     const isUrl = node.type === 'NewExpression' && dottedName(node.callee) === 'URL';
     return isUrl && dottedName(node.arguments[1]) === 'import.meta.url' ? urlEdits(node, script) : [];
   });
 }
 
-function urlEdits(node: NewExpression, { parents, loader, session }: Script): Edit[] {
+/** Any other name is left to the browser, which looks beside the bundle. */
+function resolveEdits(call: CallExpression, script: Script): Edit[] {
+  const { resourcePath } = script.loader;
+  const name = textOf(call.arguments[0]) ?? '';
+  if (!isRelative(name) || !script.session.resolver.knows(name, path.dirname(resourcePath), resourcePath)) return [];
+  checkCopy(name, call, script);
+  return [{ ...rangeOf(call), text: `new URL(${literal(AS_FILE + name)}, import.meta.url).href` }];
+}
+
+/** A script that is only named gets copied, and its imports then lead nowhere. */
+function checkCopy(request: string, node: Node, { loader, session, placeOf }: Script): void {
+  const target = session.resolver.resolve(request, path.dirname(loader.resourcePath), loader.resourcePath);
+  if (target.kind !== 'staged' || !isScript(target.staged.source.place)) return;
+  const imported = IMPORT.exec(target.staged.contents.toString())?.[1];
+  if (imported === undefined) return;
+  const message = `${request} is copied by itself, so its import of "${imported}" will fail if it is run.`;
+  const hint = `For a worker, write new Worker(new URL(${literal(request)}, import.meta.url)) in one expression. Otherwise make it the entry of an artifact.`;
+  loader.emitWarning(session.asWarning({ ...placeOf(node), message, hint }));
+}
+
+function urlEdits(node: NewExpression, script: Script): Edit[] {
+  const { parents, loader, session } = script;
   const [first] = node.arguments;
   const file = loader.resourcePath;
   if (first?.type === 'TemplateLiteral' && first.expressions.length > 0) {
@@ -51,6 +77,7 @@ function urlEdits(node: NewExpression, { parents, loader, session }: Script): Ed
   const request = isBeside ? `./${url}` : url;
   const parent = parents.get(node);
   const isWorker = parent && 'callee' in parent && STARTS_WORKER.test(dottedName(parent.callee));
+  if (!isWorker) checkCopy(request, node, script);
   return [{ ...rangeOf(first), text: literal(isWorker ? request : AS_FILE + request) }];
 }
 

@@ -8,6 +8,7 @@ import { originalPosition, withInlineMap, type SourceMap } from '../../transpile
 import type { Loader, Session } from '../engine/compilation-state.js';
 import { findHotContexts } from '../live/hot-context.js';
 import { folderMeantBy } from '../resolve/folders.js';
+import { findCssImports } from './css-imports.js';
 import { checkEnvironment } from './environment.js';
 import { findFileUses } from './file-uses.js';
 import { findRunTimeCalls, findRunTimeImports } from './run-time-calls.js';
@@ -50,6 +51,7 @@ export async function rewriteScript(
     ...findRunTimeImports(syntax, code, (start) => folderOf(start) !== undefined),
     ...findStagedEndings(syntax, code, (start) => ![undefined, 'npm'].includes(folderOf(start))),
     ...findFileUses(script),
+    ...findCssImports(script),
     ...findHotContexts(script),
     ...checkEnvironment(script, source),
   ]);
