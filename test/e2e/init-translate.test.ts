@@ -82,15 +82,17 @@ describe('init --translate', () => {
         module.exports = {
           entry, externals: { jquery: 'jQuery' },
           output: { path: __dirname + '/${STATIC}', filename: ({ chunk }) => 'js/' + chunk.name + '-[contenthash].js', chunkFilename: '[id].js', library: { name: 'week', type: 'var', export: 'default' } },
-          module: { rules: [{ test: /\\.css$/, use: [Css.loader, 'css-loader'] }] },
-          plugins: [new Css(), new Tracker({ path: __dirname, filename: 'stats.json' })],
+          module: { rules: [{ test: /\\.css$/, use: [Css.loader, 'css-loader'] }, { test: /\\.svg$/, type: 'asset/resource' }] },
+          plugins: [new (require('webpack').DefinePlugin)({ FLAGS: { beta: 'true', tags: ['"a"'] } }), new Css(), new Tracker({ path: __dirname, filename: 'stats.json' })],
         };`,
         'js/main.js':
           "import $ from 'jquery'; import './main.css'; $.fn.shop = 1; import('./late.js'); export { default } from './week.js';",
         'js/week.js': "import ms from 'ms'; export default () => ms('1w');",
         'js/week.test.js':
           "import week from './week.js'; it('has days', () => { if (week() % 864e5) throw Error(); });",
-        'js/late.js': "document.getElementById('app').textContent = 'late';",
+        'js/late.js':
+          "import icon from './icon.svg'; document.getElementById('app').textContent = [JSON.stringify(FLAGS), FLAGS.beta, icon.startsWith('data:')];",
+        'js/icon.svg': '<svg/>',
         'js/main.css': 'p { color: #ff0000; background: url(dot.png) center }',
         'js/dot.png': 'dot',
       },
@@ -116,7 +118,7 @@ describe('init --translate', () => {
       'vite build',
       { vite: '6.4.6' },
       {
-        'vite.config.mjs': `export default { root: 'web', base: '/${STATIC}/', build: { outDir: '../${STATIC}' } };`,
+        'vite.config.mjs': `export default { root: 'web', define: { SITE: { name: 'shop', tags: ['a'] } }, base: '/${STATIC}/', build: { outDir: '../${STATIC}' } };`,
         'web/.env': 'VITE_API=/dev',
         'web/.env.production': 'VITE_API=/api',
         'web/index.html':
@@ -125,7 +127,7 @@ describe('init --translate', () => {
         'web/src/card.module.css': '.card { padding: 32px; background: url(./dot.svg) }',
         'web/src/dot.svg': '<svg xmlns="http://www.w3.org/2000/svg">\n  <circle r="1"/>\n</svg>',
         'web/src/main.js': `import styles from './card.module.css';
-        Object.assign(document.querySelector('p'), { className: styles.card, onclick: () => import.meta.env.BASE_URL + import.meta.env.VITE_API });`,
+        Object.assign(document.querySelector('p'), { className: styles.card, title: JSON.stringify(SITE), onclick: () => import.meta.env.BASE_URL + import.meta.env.VITE_API });`,
       },
     );
     await translated(ws);
@@ -156,6 +158,7 @@ describe('init --translate', () => {
     const ws = shop(`esbuild js/a.js --bundle --loader:.png=file --asset-names=[name] --outdir=${STATIC}`, ESBUILD, {
       'js/a.js':
         "import './a.css'; window.onclick = () => { clicks = process.env.API; }; document.title = typeof import.meta.env;",
+      'js/b.js': "import old from './old.cjs'; export const run = () => old.default();",
       'js/a.css': 'p { color: red; background: url(logo.png) }',
       'js/logo.png': 'logo',
       'src/shop/templates/base.html': `<img src="{% static 'logo.png' %}"><script>window.process = { env: {} }</script>`,
@@ -166,6 +169,7 @@ describe('init --translate', () => {
     const output = await declined(ws);
     expect(output).to.contain(`Ours has no ${STATIC}/logo.png, which src/shop/templates/base.html names`);
     expect(output).to.contain('leaves process.env.API to the page, and the project sets process');
+    expect(output).to.contain('uses old.default of a default import');
     expect(output).to.contain('assigns to clicks without declaring it');
     expect(output).to.match(/its DOM:\n.*old: +"undefined" in.*\n.*ours: "object" in/);
     expect(output).to.match(/CSS rules:\n.*old: +p { color: red }\n.*ours: p { color: #00f }/);
@@ -178,7 +182,7 @@ describe('init --translate', () => {
       'js/a.js': "document.title = 'site'; window.onclick = () => [typeof global, process.env.API];",
     });
     expect((await ws.ok('init --translate')).stdout).to.match(
-      /leaves process\.env\.API, global to the page[^]*Next: wheelpack package --in-place/,
+      /leaves process\.env\.API, global to the page[^]*become strict[^]*Next: wheelpack package --in-place/,
     );
     await ws.ok('package --in-place');
     expect(ws.read('static/a.js')).to.contain('document.title');

@@ -36,7 +36,7 @@ const REASONS: Record<string, () => ReturnType<typeof read>> = {
   'platform = "node"': () => read(`${ESBUILD} --platform=node`),
   jsxFactory: () => read(`${ESBUILD} --jsx-factory=h`),
   'esbuild prefers a.ts': () => read(ESBUILD, { 'a.ts': '' }),
-  'a relative path for .png': () =>
+  'a path for .png': () =>
     read(`${ESBUILD} --loader:.png=file`, { 'a.js': "import a from './a.png'; img.src = STATIC + a;" }),
   'API has two meanings': () => read(`${ESBUILD} --define:API=1 && ${ESBUILD}2 --define:API=2`),
   'the call of fs.copyFileSync': program("build().then(() => fs.copyFileSync('a', 'b'));"),

@@ -18,11 +18,16 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
     .map((file) => fileFor(ours, relativePosix(root, file)));
   const hasChunks = ours.written.some((name) => ![...old.written, ...named].includes(name) && !BY_PRODUCT.test(name));
   const isInPackage = importPathInTree(root, sources) !== undefined;
+  const isSloppy = (file: string): boolean =>
+    /\.c?js$/.test(file) && !/^["']use strict/m.test(textOf(old, fileFor(old, relativePosix(root, file)) ?? ''));
   const settled = settledNames(old, ours);
   return [
     ...[...checks].map((tool) => `the build no longer runs ${tool}`),
     lowersTo !== undefined && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
     settled.length > 0 && `the old build leaves ${listed(settled)} to the page, and ours does not ask the page`,
+    build.tools.has('esbuild') &&
+      outputs.some(({ file, format }) => format !== 'esm' && isSloppy(file)) &&
+      'ES modules become strict code, as in a browser: a write to a frozen object throws, and `this` in a plain call is undefined',
     served &&
       hasChunks &&
       outputs.some(({ root: ofPage, chunks }) => ofPage === undefined && chunks !== false) &&

@@ -8,7 +8,7 @@ import { readLoosely } from '../../python/environments/site.js';
 import { FORMATS } from '../../run/options.js';
 import { commonFolder, relativePosix } from '../../support/disk/files.js';
 import { escapeRegExp } from '../../support/values/escape.js';
-import type { OldBuild } from './old-build.js';
+import { loaderOfFiles, type OldBuild } from './old-build.js';
 import { at, isTable, plainText } from './plain-values.js';
 import { readPlugin } from './plugins.js';
 
@@ -25,7 +25,7 @@ const KNOWN_VALUES = {
   splitting: SWITCH,
   ...Object.fromEntries(['globalName', 'target', 'outbase', 'absWorkingDir', 'outExtension'].map((key) => [key, /./])),
 };
-const OUR_LOADERS = new Map(Object.entries({ text: 'text', json: 'json', file: 'asset', dataurl: 'asset' }));
+const OUR_LOADERS = new Map(Object.entries({ text: 'text', json: 'json', dataurl: 'asset' }));
 
 /** A command line, as the options that the API would take. */
 export function esbuildOptions(words: readonly string[]): Record<string, unknown> {
@@ -106,7 +106,8 @@ export function readEsbuild(options: unknown, build: OldBuild): void {
 }
 
 function readLoader(dotted: string, loader: string, build: OldBuild): void {
-  const [ending, ours] = [dotted.slice(1), OUR_LOADERS.get(loader)];
+  const ending = dotted.slice(1);
+  const ours = loader === 'file' ? loaderOfFiles(ending) : OUR_LOADERS.get(loader);
   if (ours !== undefined && ours !== DEFAULT_LOADERS.get(ending)) build.put(build.loaders, ending, ours);
   if (loader === 'file') checkFileImports(dotted, build);
   const isUsual = loader === ending || (loader === 'jsx' && ending === 'js');
@@ -123,7 +124,7 @@ function checkFileImports(dotted: string, build: OldBuild): void {
     const rest = text.replace(imports, '').replace(/(import\.meta\.resolve|new URL)\(\s*\w+/g, '');
     if ([...text.matchAll(imports)].some(([, local]) => new RegExp(`\\b${local}\\b`).test(rest))) {
       build.leave(
-        `the file loader gives ${name} a relative path for ${dotted}, and we a URL: pass it to new URL(…, import.meta.url)`,
+        `the file loader gives ${name} a path for ${dotted}, and we a URL: pass it to new URL(…, import.meta.url)`,
       );
     }
   }

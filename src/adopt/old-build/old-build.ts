@@ -1,6 +1,6 @@
 // What a project's present build does, in terms that are the same for every tool.
 import path from 'node:path';
-import { isScript, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
+import { defaultLoaderFor, isScript, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
 import { projectFilesIn } from '../../own-build/tree.js';
 import type { Format } from '../../run/options.js';
 import { isFile, relativePosix } from '../../support/disk/files.js';
@@ -30,6 +30,21 @@ export interface OldOutput {
 }
 
 const HASH = /[.\-_]?\[(content|chunk|full)?hash(:\d+)?\]/g;
+/** Our engine makes these of their members. */
+const ENVIRONMENT = /^(process|import\.meta)(\.env)?$/;
+
+/** As in webpack, each string in it is code. */
+function codeOf(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(codeOf).join(', ')}]`;
+  if (!isTable(value)) return String(value);
+  const members = Object.entries(value).map(([key, one]) => `${JSON.stringify(key)}: ${codeOf(one)}`);
+  return `{ ${members.join(', ')} }`;
+}
+
+/** For files that the old build never put into data: URLs, in which only pictures, fonts and media do as well. */
+export function loaderOfFiles(ending: string): string {
+  return /^(svg|pdf)$/.test(ending) || defaultLoaderFor(`a.${ending}`) !== 'asset' ? 'resource' : 'asset';
+}
 
 export class OldBuild {
   readonly outputs: OldOutput[] = [];
@@ -163,14 +178,17 @@ export class OldBuild {
     return { name: plain.replaceAll('[name]', name), hash: plain !== text };
   }
 
+  /** A table in it gives a name to each member, and to the whole. */
   addDefines(table: unknown, where: string, prefix = ''): void {
     for (const [key, value] of isTable(table) ? Object.entries(table) : this.plainEntries(table, where)) {
       const name = prefix + key;
-      if (isTable(value)) this.addDefines(value, where, `${name}.`);
-      else if (!isPlain(value)) this.leave(`${where}: ${name} is computed`);
+      if (isTable(value)) {
+        this.addDefines(value, where, `${name}.`);
+        if (!ENVIRONMENT.test(name)) this.put(this.define, name, codeOf(value));
+      } else if (!isPlain(value)) this.leave(`${where}: ${name} is computed`);
       else if (!/^[\w$.]+$/.test(name)) this.leave(`${where}: "${name}" is not a name`);
       else if (name === 'process.env.NODE_ENV') this.nodeEnv = String(value).replace(/["'`]/g, '');
-      else this.put(this.define, name, Array.isArray(value) ? JSON.stringify(value) : String(value));
+      else this.put(this.define, name, codeOf(value));
     }
   }
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { isFolder, relativePosix } from '../../support/disk/files.js';
 import { peekJson, textAt } from '../../support/values/json.js';
 import type { OldBuild } from './old-build.js';
-import { at, Closure, Opaque, plainText } from './plain-values.js';
+import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
 import { readPlugin } from './plugins.js';
 import { checkRollupOptions, externalsOf, formatOf, globalExportOf, namedInputs } from './rollup.js';
 import { readViteVariables } from './side-files.js';
@@ -50,7 +50,7 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   const envDir = path.resolve(root, plainText(at(config, 'envDir')) ?? '.');
   const prefixes = [at(config, 'envPrefix') ?? 'VITE_'].flat().map(String);
   readViteVariables({ root, envDir, prefixes, mode, base: hasPage ? undefined : base }, build);
-  build.addDefines(at(config, 'define'), 'define');
+  build.addDefines(asCode(at(config, 'define')), 'define');
   readResolve(at(config, 'resolve'), root, build);
   readPublicFolder(config, hasPage, places, build);
   for (const plugin of [at(config, 'plugins')].flat(2)) {
@@ -67,6 +67,13 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   build.leaveOthers(library, 'build.lib', /^(entry|name|formats|fileName|cssFileName)$/);
   build.leaveOthers(options, 'build', HANDLED_IN_BUILD);
   build.leaveOthers(config, '', HANDLED);
+}
+
+/** In `define`, a string is code only at the top. */
+function asCode(value: unknown, depth = 0): unknown {
+  if (Array.isArray(value)) return value.map((one) => asCode(one, depth + 1));
+  if (!isTable(value)) return typeof value === 'string' && depth > 1 ? JSON.stringify(value) : value;
+  return Object.fromEntries(Object.entries(value).map(([key, one]) => [key, asCode(one, depth + 1)]));
 }
 
 interface Tables {

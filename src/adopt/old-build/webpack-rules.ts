@@ -1,6 +1,6 @@
 // webpack's module.rules: https://webpack.js.org/configuration/module/#rule
 import { DEFAULT_LOADERS, isScript } from '../../catalog/file-types.js';
-import type { OldBuild } from './old-build.js';
+import { loaderOfFiles, type OldBuild } from './old-build.js';
 import { at, isTable, Opaque, plainText } from './plain-values.js';
 import { checkBabel, checkSwc, checkTypeScript } from './side-files.js';
 
@@ -107,7 +107,9 @@ function readRule(rule: unknown, build: OldBuild): void {
       build.leaveOthers(at(use, 'options'), `${nameOf(use)}: options`, /^(name|limit|outputPath|mimetype)$/);
     }
   }
+  const neverInlines = chain === 'asset' && (type === 'asset/resource' || names.join() === 'file-loader');
   for (const ending of endings) {
-    if (DEFAULT_LOADERS.get(ending) !== chain) build.put(build.loaders, ending, chain);
+    const ours = neverInlines ? loaderOfFiles(ending) : chain;
+    if (DEFAULT_LOADERS.get(ending) !== ours) build.put(build.loaders, ending, ours);
   }
 }
