@@ -1,7 +1,6 @@
 // The edit loop on a page that Python serves: `serve --proxy` beside Vite's server, in Chromium.
 import assert from 'node:assert';
 import fs from 'node:fs';
-import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser, Page } from 'playwright-core';
 import { launch } from '../test/support/browser.js';
@@ -14,7 +13,8 @@ import { median, type Target } from './measure.js';
 const EDITED = 'shop/f3/list.tsx';
 const pageWith = (tags: string): string => `<!doctype html><link rel="icon" href="data:,"><div id="home"></div>${tags}
 <script>
-window.shown = (selector) => new Promise((resolve) => {
+window.shown = (selector) => new Promise((resolve, reject) => {
+  setTimeout(() => reject(new Error(selector + ' never came')), 60000);
   const look = () => document.querySelector(selector) && resolve(Date.now());
   look() ?? new MutationObserver(look).observe(document, { subtree: true, childList: true, attributes: true });
 });
@@ -25,11 +25,12 @@ injectIntoGlobalHook(window);
 Object.assign(window, { $RefreshReg$() {}, $RefreshSig$: () => (type) => type });
 </script><script type="module" src="${origin}/@vite/client"></script><script type="module" src="${origin}/shop/main.tsx"></script>`;
 
-const isListening = (port: number): Promise<boolean> =>
-  new Promise((resolve) => {
-    const socket = net.connect(port, '127.0.0.1', () => (socket.destroy(), resolve(true)));
-    socket.on('error', () => resolve(false));
-  });
+/** A connection would not do: Vite tries its port with a server that answers nothing. */
+const answers = (url: string): Promise<boolean> =>
+  fetch(url, { signal: AbortSignal.timeout(5000) }).then(
+    () => true,
+    () => false,
+  );
 
 /** One tool's server, and a browser's page on it. Each step gives its seconds. */
 class Loop {
@@ -40,7 +41,7 @@ class Loop {
   constructor(
     private readonly app: App,
     private readonly args: string[],
-    private readonly port: number,
+    private readonly client: string,
     private readonly url: string,
   ) {}
 
@@ -49,7 +50,7 @@ class Loop {
     const started = Date.now();
     this.run = this.app.ws.spawn(NODE, this.args);
     await until(
-      () => isListening(this.port),
+      () => answers(this.client),
       () => this.run.output,
     );
     await this.page.goto(this.url, { timeout: 300_000 });
@@ -111,12 +112,22 @@ export default { plugins: [react()], optimizeDeps: { entries: ['shop/main.tsx'] 
   });
   const ours = (app: App, bundler: string): Loop => {
     const args = [CLI, 'serve', '--bundler', bundler, '--proxy', String(sitePort), '--port', String(ourPort)];
-    return new Loop(app, args, ourPort, `http://127.0.0.1:${ourPort}/ours.html`);
+    return new Loop(
+      app,
+      args,
+      `http://127.0.0.1:${ourPort}/__wheelpack__/client.js`,
+      `http://127.0.0.1:${ourPort}/ours.html`,
+    );
   };
   const viteArgs = ['node_modules/vite/bin/vite.js', '--config', 'serve.config.js'];
   const loops = {
     rspack: ours(usual, 'rspack'),
-    Vite: new Loop(peer, viteArgs, vitePort, `http://127.0.0.1:${sitePort}/vite.html`),
+    Vite: new Loop(
+      peer,
+      viteArgs,
+      `http://127.0.0.1:${vitePort}/@vite/client`,
+      `http://127.0.0.1:${sitePort}/vite.html`,
+    ),
     webpack: ours(usual, 'webpack'),
     'rspack, ten times the features': ours(large, 'rspack'),
   };
