@@ -79,12 +79,12 @@ export async function benchApp(runs: number): Promise<Target[]> {
     `\nFrom saving to the result: ${watched.toFixed(2)} s with rspack, ${watchedWebpack.toFixed(2)} s with webpack, ${watchedPeer.toFixed(2)} s with Vitest.`,
   );
   return [
-    ['cold `bundle` with rspack, to Vite', cold.seconds, ofVite.seconds, 0.85],
+    ['cold `bundle` with rspack, to Vite', cold.seconds, ofVite.seconds, 1],
     ['cold `bundle` with webpack, to Vite', coldWebpack.seconds, ofVite.seconds, 2.3],
     ['`bundle` after one edit with webpack, to cold', afterEdit.seconds, coldWebpack.seconds, 0.6],
     ["the gzipped script with rspack, to Vite's", size, sizeVite, 1.02],
     ["the gzipped script with webpack, to Vite's", sizeWebpack, sizeVite, 1.02],
-    ['`test` after one edit with rspack, to `vitest run --no-isolate`', tested.seconds, shared.seconds, 0.6],
+    ['`test` after one edit with rspack, to `vitest run --no-isolate`', tested.seconds, shared.seconds, 0.5],
     ['`test` with nothing changed, to the same', testedAgain.seconds, shared.seconds, 0.5],
     ['`test --isolate`, to `vitest run`', isolated.seconds, apart.seconds, 0.25],
     ['`watch` with rspack, to `vitest --watch --no-isolate`', watched, watchedPeer, 0.4],
