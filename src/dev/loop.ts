@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Artifact } from '../bundle/artifact.js';
 import type { Inputs } from '../bundle/engine/bundler-job.js';
 import { contentsOf, declarationsOf, extraFiles, FileWentAway, withoutFiles } from '../catalog/contents.js';
@@ -52,6 +53,9 @@ export interface Listener {
   /** The round is over, and nothing is waiting. */
   idle?(catalog: Catalog, context: Context): void;
 }
+
+/** Most editors empty a file before they write it. */
+const SAVING_MS = 100;
 
 const noChange = (): Change => ({ files: new Set(), reshaped: false, everything: false });
 
@@ -171,7 +175,7 @@ export class EditLoop {
   }
 
   /** Scans again, adds what differs to the pending change, and says whether anything did. */
-  private async look(): Promise<boolean> {
+  private async look(waitsForSave = true): Promise<boolean> {
     let blamed: string[] = [];
     try {
       this.context = { ...this.context, settings: this.readSettings() };
@@ -186,6 +190,9 @@ export class EditLoop {
       const changed = [...new Set([...contents.keys(), ...this.contents.keys()])].filter(
         (file) => !this.contents.get(file)?.equals(contents.get(file) ?? Buffer.from('\0')),
       );
+      if (waitsForSave && changed.some((file) => this.contents.has(file) && contents.get(file)?.length === 0)) {
+        return await sleep(SAVING_MS).then(() => this.look(false));
+      }
       const everything = this.reads.refresh().length > 0 || declared !== this.declared || this.scanError !== '';
       for (const file of changed) this.pending.files.add(file);
       this.pending.reshaped ||= changed.some((file) => !contents.has(file) || !this.contents.has(file));
