@@ -1,4 +1,5 @@
 // Installs a project's npm packages where its script looks for them: in its own node_modules, with its own manager.
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { explainFailure } from '../npm/managers/failures.js';
@@ -7,7 +8,7 @@ import { isCheckable, isMetBy, localPathOf } from '../npm/merging/ranges.js';
 import { declaredBy } from '../npm/project/project.js';
 import { PNPM_WORKSPACE, Workspaces, YARN_SETTINGS } from '../npm/project/workspaces.js';
 import type { Context } from '../run/step-context.js';
-import { filesBelow, isFile, isWithin, readBytes, statOf } from '../support/disk/files.js';
+import { filesBelow, isFile, isWithin, readBytes, relativePosix, statOf } from '../support/disk/files.js';
 import { holds, replaceFile } from '../support/disk/write.js';
 import { displayPath, WheelpackError } from '../support/messages/errors.js';
 import type { Outcome } from '../support/processes/programs.js';
@@ -40,7 +41,10 @@ export async function installInPlace(toolchain: Toolchain, context: Context): Pr
     ...patches,
     `node_modules/${RULES[dialect].record}`,
   ];
-  const copied = dialect === 'npm' ? [] : members.flatMap((one, index) => localFilesOf(one.folder, manifests[index]));
+  const local = members.flatMap((one, index) => localPlacesOf(one.folder, manifests[index]));
+  const tarballs = local.filter(isFile);
+  // npm links a folder, but the other managers take a copy and never look again.
+  const copied = dialect === 'npm' ? tarballs : local.flatMap(filesAt);
   const stampOf = (): string =>
     fingerprint([
       ...copied.map((file) => readBytes(file)),
@@ -54,6 +58,7 @@ export async function installInPlace(toolchain: Toolchain, context: Context): Pr
   if (isWhole && holds(stamp, stampOf())) return;
 
   if (!isWhole || isFile(stamp) || copied.length > 0 || !isTheUsers(manager)) {
+    refuseRepacked(manager, tarballs);
     log.stage('npm', `installing with ${command} in ${displayPath(modules)}`);
     // No manager undoes a patch, and not all of them notice what has gone.
     if (!isWhole || copied.length > 0 || mayBePatched(folder)) fs.rmSync(modules, { recursive: true, force: true });
@@ -64,15 +69,31 @@ export async function installInPlace(toolchain: Toolchain, context: Context): Pr
   replaceFile(stamp, stampOf());
 }
 
-/** The files of `file:` dependencies. npm links those, but the other managers take a copy and never look again. */
-function localFilesOf(folder: string, manifest: unknown): string[] {
+/** The folders and tarballs of `file:` dependencies. */
+function localPlacesOf(folder: string, manifest: unknown): string[] {
   return [...declaredBy(manifest).values()]
     .flatMap((spec) => (/^(link|portal):/.test(spec) ? [] : (localPathOf(spec) ?? [])))
     .map((name) => path.resolve(folder, name))
-    .filter((place) => !isWithin(folder, place))
-    .flatMap((place) =>
-      isFile(place) ? place : projectFilesIn(place, { withIgnored: true }).map((name) => path.join(place, name)),
-    );
+    .filter((place) => !isWithin(folder, place));
+}
+
+function filesAt(place: string): string[] {
+  return isFile(place) ? [place] : projectFilesIn(place, { withIgnored: true }).map((name) => path.join(place, name));
+}
+
+/** These managers would take the tarball that the lock file knows from their cache. */
+function refuseRepacked({ folder, dialect, command, lock }: Manager, tarballs: readonly string[]): void {
+  if (!lock || (dialect !== 'npm' && dialect !== 'pnpm')) return;
+  for (const file of tarballs.filter((one) => lock.text.includes(path.basename(one)))) {
+    const digestBy = (algorithm: string): string =>
+      createHash(algorithm).update(fs.readFileSync(file)).digest('base64');
+    if (['sha512', 'sha1'].some((algorithm) => lock.text.includes(digestBy(algorithm)))) continue;
+    throw new WheelpackError('npm', {
+      file: lock.file,
+      message: `${displayPath(file)} has changed since the lock file was written.`,
+      hint: `Run "${command} add file:${relativePosix(folder, file)}" in its folder, and commit the lock file.`,
+    });
+  }
 }
 
 /** Whether the user has installed this very lock file, and has changed nothing since. */

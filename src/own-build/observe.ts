@@ -193,6 +193,14 @@ export class Observer {
     const names = unique([...written, ...kept]).filter((name) => !stale.includes(name));
     const dropped = this.unwritten(last?.outputs.keys() ?? [], names).filter((name) => !isHashed(name));
     if (dropped.length > 0) this.context.log.stage('own-build', `no longer written, so left out: ${listed(dropped)}`);
+    const unsure = this.isDeclared ? [] : kept.filter((name) => !pass.files.get(name) && !tree.tracked().has(name));
+    if (unsure.length > 0) {
+      this.context.log.warn({
+        ...build.placeOf(),
+        message: `An earlier run of the script wrote these, and this one did not. They are still shipped: ${listed(unsure)}.`,
+        hint: 'Delete those that are old. If git ignores the outputs, that is done for you.',
+      });
+    }
     const settled = unique([...(last?.settled.keys() ?? []), ...pass.returned, ...needed]).filter(stillThere);
     return {
       outputs: new Map(names.sort().map(output)),

@@ -92,6 +92,13 @@ describe("a project's own build", () => {
     }
   });
 
+  it('warns of an earlier output that it no longer writes and that may be written by hand [full]', async () => {
+    const ws = ownShop({ build: `fs.writeFileSync('../${STATIC}/' + source.length + '.css', 'p { top: 0 }');` });
+    await commit(ws);
+    expect((await ws.ok('bundle')).stderr).not.to.contain('still shipped');
+    expect((await ws.write(says('second')).ok('bundle')).stderr).to.contain(`still shipped: ${STATIC}/26.css.`);
+  });
+
   it('is a task of gulp, and gives copies to an <out> that is named', async () => {
     const ws = ownShop().linkWheelpack();
     ws.write({
@@ -231,6 +238,29 @@ describe("the tools of a project's own build [full]", () => {
         await ws.write({ 'kit/dist/kit.js': `module.exports = ${value};` }).ok('bundle');
         expect(ws.evaluate(APP, 'said')).to.equal(value);
       }
+    });
+  }
+
+  for (const manager of ['npm@10.9.0', 'pnpm@10.24.0']) {
+    it(`refuse a tarball that has changed behind the lock file, with a true hint, under ${manager}`, async () => {
+      const ws = ownShop({
+        build: `emit('${APP}', 'said = ' + require('kit'));`,
+        files: {
+          'web/package.json': { packageManager: manager, scripts: { build: 'node build.js' } },
+          'kit/package/package.json': { name: 'kit', version: '1.0.0' },
+        },
+      });
+      const shell = (line: string) => ws.exec('sh', ['-ec', line]);
+      const pack = (value: number) =>
+        shell(`echo 'module.exports = ${value}' > kit/package/index.js; tar czf web/kit.tgz -C kit package`);
+      const add = () => shell(`cd web; npx --yes ${manager} add file:kit.tgz`);
+      await pack(1).then(add);
+      await ws.ok('bundle');
+      await pack(2);
+      expect(await ws.fails('bundle')).to.match(/kit\.tgz has changed[^]*npm add file:kit\.tgz/);
+      await add();
+      await ws.ok('bundle');
+      expect(ws.evaluate(APP, 'said')).to.equal(2);
     });
   }
 
