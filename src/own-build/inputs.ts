@@ -97,9 +97,9 @@ export function programsAmong(inputs: readonly string[], { text }: FrontEnd, tre
     .map((name) => ({ name, text: readBytes(tree.pathOf(name))?.toString('latin1') ?? '' }));
 }
 
-/** Those of the `ignored` files that its programs name, such as a generated client, local settings or _version.py. */
+/** Those of the `files` that its programs name, such as a generated client, local settings or _version.py. */
 export function namedAmong(
-  ignored: readonly string[],
+  files: readonly string[],
   { text, build }: FrontEnd,
   programs: readonly ProgramText[],
 ): string[] {
@@ -122,7 +122,7 @@ export function namedAmong(
       : [name];
     return bare.has(path.posix.basename(name)) || spellings.some((one) => resolved.has(one) || isEnding(one));
   };
-  return ignored.filter((name) => !NOISE.test(name) && !isCompilerState(name) && isNamed(name));
+  return files.filter((name) => !NOISE.test(name) && !isCompilerState(name) && isNamed(name));
 }
 
 /** Every name that its scripts may take from the environment, read from their text. */

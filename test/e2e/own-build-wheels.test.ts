@@ -93,6 +93,19 @@ describe("the wheel of a project's own build [full]", () => {
     expect(await membersOf(ws, SDIST)).not.to.include('shop-1.0/web/local.js');
   });
 
+  it('has a committed file in its sdist if the script names it', async () => {
+    const ws = withUv(
+      ownShop({
+        backend: 'flit',
+        build: `emit('${STATIC}/app.js', fs.readFileSync('../conf/said.txt', 'utf8'));`,
+        files: { 'conf/said.txt': '1', 'conf/other.txt': '2' },
+      }),
+    );
+    await commit(ws);
+    await ws.ok('package');
+    expect((await membersOf(ws, SDIST)).filter((name) => name.includes('conf/'))).to.eql(['shop-1.0/conf/said.txt']);
+  });
+
   it('has what a hook does besides building, and the hook is named if it builds again', async () => {
     const hook = (builds: string) => `import pathlib, subprocess
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface

@@ -3,6 +3,8 @@ import path from 'node:path';
 import type { Artifact, InPlace } from '../../bundle/artifact.js';
 import type { CatalogPackage, OwnBuild } from '../../catalog/model.js';
 import { IN_NODE_MODULES, isEditable, isForAPage, matcherOf } from '../../own-build/file-kinds.js';
+import { FrontEnd } from '../../own-build/front-end.js';
+import { namedAmong, programsAmong } from '../../own-build/inputs.js';
 import { Tree } from '../../own-build/tree.js';
 import { backendOf } from '../../python/source-trees/backends.js';
 import { Exclusions } from '../../python/source-trees/exclusions.js';
@@ -89,9 +91,10 @@ export class OwnShipment {
     );
   }
 
-  /** What it takes to build again. All files are inputs, but not all are for the public, so only a front end's kinds. */
+  /** What it takes to build again. All files are inputs, but not all are for the public, so only a front end's kinds and what those name. */
   sources(): string[] {
-    const tracked = new Tree(this.root).tracked();
+    const tree = new Tree(this.root);
+    const tracked = tree.tracked();
     return unique(
       this.parts.flatMap(({ build, inputs }) => {
         const own = `${relativePosix(this.root, build.folder)}/`;
@@ -104,13 +107,22 @@ export class OwnShipment {
             !NOT_FOR_A_BUILD.test(name) &&
             (!/\.(json|ya?ml|md)$/.test(name) ||
               /(package|config|lock|workspace|yarnrc)[^/]*$|(^|\/)src\//.test(name)));
+        const frontEnd = new FrontEnd(build);
+        const programs = programsAmong(inputs.filter(isOfFrontEnd), frontEnd, tree);
+        const read = new Set(
+          namedAmong(
+            inputs.filter((name) => tracked.has(name)),
+            frontEnd,
+            programs,
+          ),
+        );
         return inputs.filter(
           (name) =>
             !name.startsWith('../') &&
             !PRIVATE.test(name) &&
             !IN_NODE_MODULES.test(name) &&
             (tracked.size === 0 || tracked.has(name) || isEditable(name)) &&
-            (isOfFrontEnd(name) || isAdded(name) || named.includes(name)),
+            (isOfFrontEnd(name) || isAdded(name) || named.includes(name) || read.has(name)),
         );
       }),
     );
