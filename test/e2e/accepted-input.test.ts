@@ -47,9 +47,11 @@ describeForEachBundler('composes [full]', (workspace) => {
           ...within('front', {
             'a.module.css': from('kit/base.module.scss', 'top: 1px'),
             'deep/b.module.scss': from('../near.module.css', 'top: 2px'),
-            'near.module.css': `.base { composes: base from 'kit/base.module.scss'; top: 7px }`,
+            'near.module.css': `@value up: 7px; .base { composes: base from 'kit/base.module.scss'; top: up }`,
+            'sizes.css': '@value three: 3px; @value any: (min-width: 1px);',
             'plain.css': '.wide { width: 4px }',
-            'c.module.css': `:export { gap: 3px } .box { composes: base from "theme/root.module.css", wide from './plain.css'; top: 3px }`,
+            'c.module.css': `@value three as up, any from './sizes.css'; :export { gap: up }
+              .box { composes: base from "theme/root.module.css", wide from './plain.css' } @media any { .box { top: up } }`,
             'main.js': `import a from './a.module.css'; import b from './deep/b.module.scss'; import c from './c.module.css';
               import './near.module.css'; import 'kit/base.module.scss'; import 'theme/root.module.css';
               window.result = [a, b, c].map(({ box, gap }) => {
@@ -71,8 +73,8 @@ describeForEachBundler('composes [full]', (workspace) => {
       }),
     ).to.deep.equal({ injected: shown, apart: shown });
     expect(Object.values(ws.snapshot('dist')).join()).not.to.contain(ws.root);
-    ws.write({ 'front/a.module.css': '@value gap: 1px; .box { top: gap }' });
-    expect(await ws.fails('bundle')).to.match(/front\/a\.module\.css\n.*@value is not supported/);
+    ws.write({ 'front/a.module.css': "@value absent from './sizes.css';" });
+    expect(await ws.fails('bundle')).to.match(/front\/a\.module\.css\n.*sizes\.css" has no @value absent/);
     ws.write({ 'front/a.module.css': ".box { composes: absent from './near.module.css' }" });
     expect(await ws.fails('bundle')).to.match(/a\.module\.css:1:\d+\n.*"absent" never appears in "near.module.css"/);
   });

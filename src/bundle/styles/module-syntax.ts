@@ -1,5 +1,4 @@
 // The syntax of CSS modules that esbuild does not know, and would pass over in silence.
-import { WheelpackError } from '../../support/messages/errors.js';
 
 /** Comments and strings are matched only to be passed over. */
 const OPAQUE = String.raw`/\*[^]*?\*/|"(?:[^"\\\n]|\\[^])*"|'(?:[^'\\\n]|\\[^])*'`;
@@ -8,16 +7,12 @@ const COMPOSES = outsideText(String.raw`(?<![\w.#-])compose(?:s|-with)\s*:((?:"[
 const EXPORT = outsideText(String.raw`:export\s*\{((?:"[^"]*"|'[^']*'|[^}"'])*)\}`);
 const VALUE = outsideText(String.raw`(@value\b|:import\b)`);
 
+export function hasValues(css: string): boolean {
+  return [...css.matchAll(VALUE)].some(([, found]) => found);
+}
+
 /** Gives each part of `composes: a from "x", global(b)` a declaration of its own. */
-export function forEsbuild(css: string, file: string): string {
-  const unknown = [...css.matchAll(VALUE)].find(([, found]) => found)?.[1];
-  if (unknown !== undefined) {
-    throw new WheelpackError('compile', {
-      file,
-      message: `${unknown} is not supported in a CSS module.`,
-      hint: 'Use a custom property, or a variable of Sass or Less.',
-    });
-  }
+export function forEsbuild(css: string): string {
   return css.replace(COMPOSES, (text, list: string | undefined) => {
     const parts = list?.match(/(?:"[^"]*"|'[^']*'|[^,])+/g);
     return parts?.map((part) => `composes:${part.replace(/global\((.*?)\)/, '$1 from global')}`).join(';') ?? text;

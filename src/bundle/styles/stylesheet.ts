@@ -21,11 +21,12 @@ import { PUBLIC_PATH, stylePieceName, withoutFileComments, withStyleMap, type Pi
 import { isCssModule, requestFor, takeComposed } from './composes.js';
 import { findFile, URL_TARGET, type Dialect } from './find-file.js';
 import { compileLess } from './less.js';
-import { forEsbuild, takeExports } from './module-syntax.js';
+import { forEsbuild, hasValues } from './module-syntax.js';
 import { applyPostcss } from './postcss.js';
 import { ELSEWHERE, markReferences, REFERENCE, withoutMapComments } from './references.js';
 import { compileSass } from './sass.js';
 import { readStylesheet, type Reference, type Sheet } from './sheet.js';
+import { takeValues, type ValueSources } from './values.js';
 
 const SHEET = 'sheet';
 const SHEET_NAME = new RegExp(`(?<=")${SHEET}:[^"]+`, 'g');
@@ -61,6 +62,10 @@ export async function toCss(
   return applyPostcss(compiled, file, loader, session);
 }
 
+function valueSources(loader: Loader, session: Session): ValueSources {
+  return { loader, session, toCss, find: (request, from) => findFile(request, from, CSS, loader, session) };
+}
+
 /** With `whole`, the CSS also has the rules of the modules that it composes from. */
 export async function bundleStylesheet(
   written: Sheet,
@@ -69,7 +74,9 @@ export async function bundleStylesheet(
   session: Session,
   whole = false,
 ): Promise<Stylesheet> {
-  const { css: rest, values } = scoped ? takeExports(written.css) : { css: written.css, values: {} };
+  const { css: rest, values } = scoped
+    ? await takeValues(written.css, loader.resourcePath, valueSources(loader, session))
+    : { css: written.css, values: {} };
   const entry = { ...written, css: rest };
   const { composes, ...sheet } = await bundle(entry, scoped, loader, session);
   const classes = { ...sheet.classes, ...values };
@@ -139,8 +146,10 @@ async function bundle(
       ? entry
       : await toCss(readStylesheet(file, session), extensionOf(file), file, loader, session);
     const marked = withoutMapComments(markReferences(sheet, file, references));
+    const valued =
+      local || hasValues(marked) ? await takeValues(marked, file, valueSources(loader, session)) : undefined;
     const { css, files: named } = takeComposed(
-      local ? forEsbuild(takeExports(marked).css, file) : marked,
+      local && valued ? forEsbuild(valued.css) : (valued?.css ?? marked),
       (name) => composed && findFile(name, file, CSS, loader, session),
     );
     composed?.set(file, named);

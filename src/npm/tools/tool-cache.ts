@@ -21,6 +21,7 @@ export const PINNED_TOOLS = {
   sass: '1.109.0',
   less: '4.9.1',
   postcss: '8.5.35',
+  'postcss-modules-values': '4.0.0',
   '@tailwindcss/postcss': '4.3.5',
   // Only for a stylesheet written for version 3. Version 4 comes with its plugin.
   tailwindcss: '3.4.19',
@@ -49,6 +50,7 @@ const INVENTORY = 'inventory.json';
 /** Peers, which npm would take at their newest. */
 const COMPANIONS: Partial<Record<ToolName, readonly ToolName[]>> = {
   typedoc: ['typescript'],
+  'postcss-modules-values': ['postcss'],
   vitest: ['vite'],
   '@babel/plugin-transform-modules-commonjs': ['@babel/core', '@babel/plugin-transform-react-jsx'],
 };
