@@ -37,6 +37,7 @@ describe("the wheel of a project's own build [full]", () => {
       );
       expect(await shipped(ws)).to.have.members(files);
       expect(ws.list(STATIC)).to.have.length(5);
+      expect(ws.has('src/shop.egg-info')).to.equal(false);
       const members = await membersOf(ws, SDIST);
       expect(members).to.include('shop-1.0/web/build.js');
       expect(members.filter((name) => /node_modules|\.wheelpack/.test(name))).to.deep.equal([

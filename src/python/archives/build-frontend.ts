@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { namesIn } from '../../support/disk/files.js';
 import { WheelpackError } from '../../support/messages/errors.js';
@@ -16,6 +17,14 @@ export function findBuildFrontend(environment: Environment): string[] | undefine
   return standalone === undefined ? undefined : [standalone, '--outdir'];
 }
 
+/** setuptools leaves one beside the packages, and takes its old list of files into the next sdist. */
+function eggInfosIn(root: string): string[] {
+  const inside = (folder: string): string[] => namesIn(folder).map((name) => path.join(folder, name));
+  return [root, ...['src', 'lib', 'python'].map((name) => path.join(root, name))]
+    .flatMap(inside)
+    .filter((one) => one.endsWith('.egg-info'));
+}
+
 /** Has a project's own backend build it into an empty folder, through uv or else `build`. Gives the file's path. */
 export async function buildDistribution(
   kind: 'sdist' | 'wheel',
@@ -32,8 +41,10 @@ export async function buildDistribution(
     });
   }
   const env = { ...variables, WHEELPACK_SKIP: undefined };
+  const eggInfos = eggInfosIn(root);
   // From the empty folder, where no `build` folder of the project can be taken for the module.
   const { ok, output } = await runProgram(command, [...args, folder, `--${kind}`, root], { cwd: folder, env });
+  for (const made of eggInfosIn(root).filter((one) => !eggInfos.includes(one))) fs.rmSync(made, { recursive: true });
   const built = namesIn(folder).find((name) => name.endsWith(kind === 'wheel' ? '.whl' : '.tar.gz'));
   if (ok && built) return path.join(folder, built);
   throw new WheelpackError('publish', {
