@@ -12,6 +12,7 @@ import { filesBelow, isFile, isWithin, readBytes, relativePosix, statOf } from '
 import { holds, replaceFile } from '../support/disk/write.js';
 import { displayPath, WheelpackError } from '../support/messages/errors.js';
 import type { Outcome } from '../support/processes/programs.js';
+import { withScratch } from '../support/processes/scratch.js';
 import { fingerprint } from '../support/values/hash.js';
 import { entriesAt, peekJson } from '../support/values/json.js';
 import { setAside } from './aside.js';
@@ -63,7 +64,9 @@ export async function installInPlace(toolchain: Toolchain, context: Context): Pr
     // No manager undoes a patch, and not all of them notice what has gone.
     if (!isWhole || copied.length > 0 || mayBePatched(folder)) fs.rmSync(modules, { recursive: true, force: true });
     else if (isFile(stamp)) replaceFile(stamp, '');
-    await install(toolchain, context);
+    // yarn 1 knows a tarball in its cache by the name alone.
+    if (dialect !== 'yarn' || tarballs.length === 0) await install(toolchain, [], context);
+    else await withScratch((cache) => install(toolchain, ['--cache-folder', cache], context));
     refuseUnpatched(manager, manifests[0]);
   }
   replaceFile(stamp, stampOf());
@@ -112,17 +115,17 @@ function isTheUsers({ folder, lock }: Manager): boolean {
   );
 }
 
-async function install(toolchain: Toolchain, context: Context): Promise<void> {
+async function install(toolchain: Toolchain, flags: readonly string[], context: Context): Promise<void> {
   const { folder, dialect, command, lockFile } = toolchain.manager;
   const file = lockFile ?? path.join(folder, 'package.json');
   const hint = `Run "${command} install" in its folder, and commit the lock file.`;
   const gap = lockFile ? 'The lock file is out of step with package.json' : 'There is no lock file';
-  let outcome = lockFile ? await attempt(toolchain, true, context) : undefined;
+  let outcome = lockFile ? await attempt(toolchain, true, flags, context) : undefined;
   const isUnlocked = !outcome || (!outcome.ok && OUT_OF_STEP.test(outcome.output));
   if (isUnlocked && context.settings.frozen) {
     throw new WheelpackError('npm', { file, message: `${gap}, which --frozen forbids.`, hint });
   }
-  if (!outcome || isUnlocked) outcome = await attempt(toolchain, false, context);
+  if (!outcome || isUnlocked) outcome = await attempt(toolchain, false, flags, context);
   if (!outcome.ok) {
     const advice = `Correct package.json, or run "${command} install" in its folder to bring the lock file up to date.`;
     throw new WheelpackError('npm', explainFailure(`${command} install`, outcome.output, { hint: advice, file }));
@@ -136,11 +139,16 @@ async function install(toolchain: Toolchain, context: Context): Promise<void> {
   });
 }
 
-async function attempt(toolchain: Toolchain, exact: boolean, { settings, log }: Context): Promise<Outcome> {
+async function attempt(
+  toolchain: Toolchain,
+  exact: boolean,
+  flags: readonly string[],
+  { settings, log }: Context,
+): Promise<Outcome> {
   const { folder, dialect, command, lockFile, lock } = toolchain.manager;
   const args = RULES[dialect].install({ exact, scripts: settings.allowScripts }).filter((arg) => arg !== false);
   const run = (...more: string[]): Promise<Outcome> =>
-    log.progress(`${command} install`, () => toolchain.run([command, ...args, ...more], folder));
+    log.progress(`${command} install`, () => toolchain.run([command, ...args, ...flags, ...more], folder));
   if (dialect === 'pnpm' && !exact) {
     // pnpm reads a lock file only if it may write it too.
     const restore = setAside(lockFile ? [lockFile] : [], settings, { copy: true });

@@ -264,6 +264,27 @@ describe("the tools of a project's own build [full]", () => {
     });
   }
 
+  it('follow a tarball that is packed again under its name, under yarn 1 with no lock file', async () => {
+    const ws = ownShop({
+      build: `emit('${APP}', 'said = ' + require('kit'));`,
+      files: {
+        'web/package.json': {
+          packageManager: 'yarn@1.22.22',
+          scripts: { build: 'node build.js' },
+          dependencies: { kit: 'file:kit.tgz' },
+        },
+        'kit/package/package.json': { name: 'kit', version: '1.0.0' },
+      },
+    });
+    for (const value of [1, 2]) {
+      await ws
+        .write({ 'kit/package/index.js': `module.exports = ${value};` })
+        .exec('tar', ['czf', 'web/kit.tgz', '-C', 'kit', 'package']);
+      await ws.ok('bundle');
+      expect(ws.evaluate(APP, 'said')).to.equal(value);
+    }
+  });
+
   it('are the newer Node that it asks for, and the programs of its build requirements', async () => {
     const ws = ownShop({
       build: `emit('${APP}', 'said = ' + parseInt(process.versions.node));`,

@@ -1,26 +1,13 @@
 // A copy of the project, as a fresh clone would have it, in which one of the two builds runs.
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { git, Tree } from '../../own-build/tree.js';
 import { commonFolder, realPath } from '../../support/disk/files.js';
 import { signatureOf } from '../../support/disk/reads.js';
 import { displayPath } from '../../support/messages/errors.js';
-import { startProgram } from '../../support/processes/programs.js';
 
 /** What builds read, though git often ignores it. */
 const READ_ANYWAY = /(^|\/)(\.env(\..*)?|\.npmrc|\.yarnrc(\.yml)?|package-lock\.json|yarn\.lock|pnpm-lock\.yaml)$/;
-
-/** Lends a folder for copies. A guard removes it, however this process ends. */
-export async function withScratch<T>(work: (scratch: string) => Promise<T>): Promise<T> {
-  const scratch = realPath(fs.mkdtempSync(path.join(os.tmpdir(), 'wheelpack-')));
-  const keeper = startProgram(process.execPath, ['-e', 'setInterval(() => {}, 1e9)'], { scratch });
-  try {
-    return await work(scratch);
-  } finally {
-    await keeper.stop();
-  }
-}
 
 export class Copy {
   readonly root: string;
