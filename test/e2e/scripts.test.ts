@@ -34,6 +34,7 @@ const KINDS: Record<string, [expression: string, value: unknown]> = {
     [9001, 3, 8],
   ],
   computedUrl: ['sizeOf(new URL(`./sounds/${word}.ogg`, import.meta.url))', 9002],
+  folder: ["new URL('../../', import.meta.url).pathname", '/'],
   resolved: ["sizeOf(import.meta.resolve('./a.xyz'))", 3],
   neverInlined: [
     "[require('./dot.svg'), require('./dot.svg?no-inline'), require('./sprite.svg')].map((url) => url.startsWith('data:'))",

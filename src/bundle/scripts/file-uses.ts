@@ -71,7 +71,9 @@ function urlEdits(node: NewExpression, script: Script): Edit[] {
     ];
   }
   const url = textOf(first);
-  if (!first || url === undefined || /^([a-z][a-z\d+.-]*:|\/|#)|(^|\/)\.{0,2}$/i.test(url)) return [];
+  if (!first || url === undefined || /^([a-z][a-z\d+.-]*:|\/|#)/i.test(url)) return [];
+  // A folder is no file to bring along, and the bundler must not take it for one.
+  if (/(^|\/)\.{0,2}$/.test(url)) return [{ ...rangeOf(node.callee), text: '(0, URL)' }];
   // As a URL, `a.png` lies beside the module. A bundler would look among the npm packages first.
   const isBeside = !isRelative(url) && session.resolver.inProject(url.replace(/[?#].*/, ''), path.dirname(file), file);
   const request = isBeside ? `./${url}` : url;
