@@ -42,10 +42,16 @@ interface Manner {
   readonly guessed?: boolean;
   /** For the outputs that name none. */
   readonly target?: string;
+  /** The wheel is to have all that it had. */
+  readonly keepsFiles?: boolean;
 }
 
 /** Adds the declaration. */
-export function carryOver(build: OldBuild, pyproject: PyprojectText, { guessed, target }: Manner): CarriedOver {
+export function carryOver(
+  build: OldBuild,
+  pyproject: PyprojectText,
+  { guessed, target, keepsFiles }: Manner,
+): CarriedOver {
   const { root } = build;
   const inProject = (file: string): boolean => isWithin(file, root);
   const own = build.outputs.filter(({ file }) => inProject(file));
@@ -77,7 +83,8 @@ export function carryOver(build: OldBuild, pyproject: PyprojectText, { guessed, 
   const { keys: testKeys, notes } = testsOf(build, sources, fromRoot);
   const publicPath = publicPathOf(build, outDir);
   // Ours follows `minify`, and is left to do so where it can, so that tests get a library's development build.
-  const isUsual = outputs.every(({ minify }) => (build.nodeEnv === 'production') === minify);
+  const isHidden = build.define.has('process.env') || build.define.has('process');
+  const isUsual = !isHidden && outputs.every(({ minify }) => (build.nodeEnv === 'production') === minify);
   const nodeEnv =
     build.nodeEnv === undefined || isUsual ? {} : { 'process.env.NODE_ENV': JSON.stringify(build.nodeEnv) };
   const top: Table = {
@@ -88,6 +95,7 @@ export function carryOver(build: OldBuild, pyproject: PyprojectText, { guessed, 
     publish: KEPT_FALSE,
     // Working code often has dormant faults, and they did not stop the old build.
     lint: KEPT_FALSE,
+    'ship-sources': keepsFiles && importPathInTree(root, sources) !== undefined,
     ...testKeys,
     ...Object.fromEntries(common),
     share: build.share && outputs.filter(({ chunks }) => chunks !== false).length > 1,

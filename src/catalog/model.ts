@@ -108,6 +108,7 @@ export interface Declaration {
   readonly tests: readonly string[];
   readonly outDir?: string;
   readonly artifacts: readonly DeclaredArtifact[];
+  readonly shipSources?: boolean;
   readonly share?: boolean;
   readonly define: ReadonlyMap<string, string>;
   readonly provide: ReadonlyMap<string, readonly string[]>;
@@ -141,6 +142,8 @@ export interface Project extends ProjectTree {
   readonly declarations: readonly Declaration[];
   /** The flags that it declares. */
   readonly options: Options;
+  /** Though it is no library, its sources are left in the wheel. */
+  readonly shipsSources?: boolean;
   readonly share: boolean;
   readonly define: ReadonlyMap<string, string>;
   /** By free name: a module, and the path of the export in it. */

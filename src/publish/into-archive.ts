@@ -58,7 +58,15 @@ function unservedSources(project: Project, { owner, artifacts }: Shipment, membe
   const folder = `${top}/${relativePosix(home.path, sources.path)}/`;
   const inside = [...members.keys()].filter((name) => name.startsWith(folder));
   const isServed = /\/(static|templates)\//.test(folder) || isWithin(owner.outFolder?.path ?? '', sources.path);
-  if (isLibrary || isServed || sources.path === home.path || inside.some((name) => name.endsWith('.py'))) return [];
+  if (
+    isLibrary ||
+    project.shipsSources ||
+    isServed ||
+    sources.path === home.path ||
+    inside.some((name) => name.endsWith('.py'))
+  ) {
+    return [];
+  }
   const bundled = new Set(artifacts.flatMap((artifact) => artifact.sources));
   return inside.filter(
     (name) =>

@@ -2,7 +2,9 @@
 import { expect } from 'chai';
 import { parse } from 'smol-toml';
 import { showPage } from '../support/browser.js';
+import { withUv } from '../support/distribution.js';
 import { project } from '../support/packages.js';
+import { membersOf } from '../support/wheels.js';
 import { Workspace, type Files } from '../support/workspace.js';
 
 const ESBUILD = { esbuild: '0.28.2' };
@@ -83,7 +85,7 @@ describe('init --translate', () => {
           entry, externals: { jquery: 'jQuery' },
           output: { path: __dirname + '/${STATIC}', filename: ({ chunk }) => 'js/' + chunk.name + '-[contenthash].js', chunkFilename: '[id].js', library: { name: 'week', type: 'var', export: 'default' } },
           module: { rules: [{ test: /\\.css$/, use: [Css.loader, 'css-loader'] }, { test: /\\.svg$/, type: 'asset/resource' }] },
-          plugins: [new (require('webpack').DefinePlugin)({ FLAGS: { beta: 'true', tags: ['"a"'] } }), new Css(), new Tracker({ path: __dirname, filename: 'stats.json' })],
+          plugins: [new (require('webpack').DefinePlugin)({ 'process.env': '{}', FLAGS: { beta: 'true', tags: ['"a"'] } }), new Css(), new Tracker({ path: __dirname, filename: 'stats.json' })],
         };`,
         'js/main.js':
           "import $ from 'jquery'; import './main.css'; $.fn.shop = 1; import('./late.js'); export { default } from './week.js';",
@@ -91,7 +93,7 @@ describe('init --translate', () => {
         'js/week.test.js':
           "import week from './week.js'; it('has days', () => { if (week() % 864e5) throw Error(); });",
         'js/late.js':
-          "import icon from './icon.svg'; document.getElementById('app').textContent = [JSON.stringify(FLAGS), FLAGS.beta, icon.startsWith('data:')];",
+          "import icon from './icon.svg'; document.getElementById('app').textContent = [process.env.NODE_ENV, JSON.stringify(FLAGS), FLAGS.beta, icon.startsWith('data:')];",
         'js/icon.svg': '<svg/>',
         'js/main.css': 'p { color: #ff0000; background: url(dot.png) center }',
         'js/dot.png': 'dot',
@@ -140,18 +142,22 @@ describe('init --translate', () => {
     expect(seen).to.deep.equal([`/${STATIC}//api`, '32px']);
   });
 
-  it('takes the names that Vue makes up for v-bind() as the same, in a module that is all joined [full]', async () => {
+  it('takes the names that Vue makes up for v-bind() as the same, and leaves the sources in the wheel [full]', async () => {
     const ws = shop(
       'vite build',
       { vite: '6.4.6', '@vitejs/plugin-vue': '5.2.4', vue: '3.5.18' },
       {
         'vite.config.mjs': `import vue from '@vitejs/plugin-vue';
-        export default { plugins: [vue()], base: './', build: { outDir: '${STATIC}', rollupOptions: { input: 'js/main.js', output: { entryFileNames: '[name].js', assetFileNames: '[name][extname]' } } } };`,
-        'js/main.js': "import { createApp } from 'vue'; import Card from './Card.vue'; createApp(Card).mount('#app');",
-        'js/Card.vue': `<script setup>const tone = 'green';</script><template><p>card</p></template><style scoped>p { color: v-bind(tone) }</style>`,
+        export default { plugins: [vue()], base: './', build: { outDir: '${STATIC}', rollupOptions: { input: 'src/shop/js/main.js', output: { entryFileNames: '[name].js', assetFileNames: '[name][extname]' } } } };`,
+        'src/shop/js/main.js':
+          "import { createApp } from 'vue'; import Card from './Card.vue'; createApp(Card).mount('#app'); window.later = () => import('./late.js');",
+        'src/shop/js/late.js': "export { ref } from 'vue';",
+        'src/shop/js/Card.vue': `<script setup>const tone = 'green';</script><template><p>card</p></template><style scoped>p { color: v-bind(tone) }</style>`,
       },
     );
     expect((await translated(ws)).declared.artifacts).to.have.keys('main.js');
+    await withUv(ws).ok('package');
+    expect(await membersOf(ws, 'dist/shop-1.0-py2.py3-none-any.whl')).to.include('shop/js/Card.vue');
   });
 
   it('says each way in which the builds differ, and changes nothing [full]', async () => {

@@ -1,5 +1,4 @@
 // What a translation changes though the builds agree, in words.
-import { importPathInTree } from '../../python/source-trees/layout.js';
 import { relativePosix } from '../../support/disk/files.js';
 import { listed } from '../../support/values/collections.js';
 import type { CarriedOver } from '../carry-over.js';
@@ -9,15 +8,16 @@ import { BY_PRODUCT } from './files.js';
 import type { Mount } from './page/protocol.js';
 import { fileFor, textOf } from './sides.js';
 
+const DATA_URL = /data:\w+\/[\w.+-]+[;,]/g;
+
 export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, ours: Mount): string[] {
   const { root, served, checks, emptied, lowersTo } = build;
-  const { outputs, sources, isInWheel } = carried;
+  const { outputs, isInWheel } = carried;
   const hasMaps = ({ written }: Mount): boolean => written.some((name) => name.endsWith('.map'));
   const named = outputs
     .flatMap(({ file, stylesheet = file }) => [file, stylesheet])
     .map((file) => fileFor(ours, relativePosix(root, file)));
   const hasChunks = ours.written.some((name) => ![...old.written, ...named].includes(name) && !BY_PRODUCT.test(name));
-  const isInPackage = importPathInTree(root, sources) !== undefined;
   const isSloppy = (file: string): boolean =>
     /\.c?js$/.test(file) && !/^["']use strict/m.test(textOf(old, fileFor(old, relativePosix(root, file)) ?? ''));
   const settled = settledNames(old, ours);
@@ -28,24 +28,28 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
     build.tools.has('esbuild') &&
       outputs.some(({ file, format }) => format !== 'esm' && isSloppy(file)) &&
       'ES modules become strict code, as in a browser: a write to a frozen object throws, and `this` in a plain call is undefined',
+    [...build.define.values()].some((code) => /^\s*[[{]/.test(code)) &&
+      'each use of a defined object or list is a new copy of it',
+    countIn(old, /\\r\\n/g) > countIn(ours, /\\r\\n/g) && 'an imported text gets \\n in place of \\r\\n',
+    (build.tools.has('rollup') || build.tools.has('vite')) &&
+      outputs.some(({ global }) => global) &&
+      "a page can no longer assign to the members of the library's global",
+    build.tools.has('rollup') &&
+      'ours always takes the "browser" files of an npm package, and the "default" of an external that says __esModule. It calls an external\'s named import with no `this`',
     served &&
       hasChunks &&
       outputs.some(({ root: ofPage, chunks }) => ofPage === undefined && chunks !== false) &&
       `a script looks for its chunks and assets beside itself, and at ${served.at} only if its text is in the page`,
-    dataUrlsIn(ours) > dataUrlsIn(old) &&
+    countIn(ours, DATA_URL) > countIn(old, DATA_URL) &&
       'ours puts more images, fonts or other small files into data: URLs, which a Content-Security-Policy must allow',
     ...[...emptied].map((ending) => `ours has the .${ending} fonts, which the old build left out`),
     hasMaps(ours) &&
       !hasMaps(old) &&
       `ours writes source maps, which show your sources${isInWheel ? ': to keep them out of the wheel, have its backend exclude *.map' : ''}`,
-    isInWheel &&
-      isInPackage &&
-      !/(^|\/)(static|templates)(\/|$)/.test(relativePosix(root, sources)) &&
-      `the wheel may no longer hold the sources in ${relativePosix(root, sources)}, which no page loads`,
   ].filter((line) => typeof line === 'string');
 }
 
-function dataUrlsIn(mount: Mount): number {
+function countIn(mount: Mount, pattern: RegExp): number {
   const texts = mount.written.filter((name) => /\.([cm]?js|css|html)$/.test(name)).map((name) => textOf(mount, name));
-  return texts.flatMap((text) => text.match(/data:\w+\/[\w.+-]+[;,]/g) ?? []).length;
+  return texts.flatMap((text) => text.match(pattern) ?? []).length;
 }

@@ -3,14 +3,12 @@ import { parse, type ecmaVersion, type Program } from 'acorn';
 import { analyze } from 'eslint-scope';
 import type { Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
-import { escapeRegExp } from '../../support/values/escape.js';
 import type { Mount } from './page/protocol.js';
 import { textOf, type Sides } from './sides.js';
 
 const YEARS = [5, 2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022] as const;
 /** Names that only a bundler or Node gives a value. rspack leaves its own in a function that nothing calls. */
 const NOT_OF_A_PAGE = /^(?!__webpack_modules__$)(process|Buffer|global|__\w+__|[A-Z][A-Z\d]*_[A-Z\d_]+)$/;
-const DEFAULT_IMPORT = /\bimport\s+([\w$]+)\s*(?:,|from\b)/g;
 const SETS_PROCESS = /\b(window|self|globalThis)\.process\s*(\|\||\?\?)?=(?!=)|\bprocess\s*=\s*\{/;
 
 function parsed(code: string, version: ecmaVersion): Program | undefined {
@@ -81,20 +79,13 @@ export function compareCode({ old, ours, outputs, sources }: Sides): Problem[] {
   const madeStrict = outputs.every(({ format }) => format === 'esm')
     ? []
     : [...after.strict].filter((name) => before.sloppy.has(name) && !before.strict.has(name));
-  const unsupplied = [...after.all].filter((name) => !before.all.has(name) && NOT_OF_A_PAGE.test(name));
-  const ofPage = SETS_PROCESS.test(sources) ? settledNames(old, ours).filter((name) => name !== 'global') : [];
-  const doubled = unique([...sources.matchAll(DEFAULT_IMPORT)].map(([, name = '']) => name)).find((name) =>
-    new RegExp(`(?<![\\w$.])${escapeRegExp(name)}\\.default[(.]`).test(sources),
+  // rspack leaves the names of a library's unused imports in functions that nothing calls.
+  const isOfLibrary = (name: string): boolean => /^[A-Z]+_/.test(name) && !sources.includes(name);
+  const unsupplied = [...after.all].filter(
+    (name) => !before.all.has(name) && NOT_OF_A_PAGE.test(name) && !isOfLibrary(name),
   );
+  const ofPage = SETS_PROCESS.test(sources) ? settledNames(old, ours).filter((name) => name !== 'global') : [];
   return [
-    ...(doubled === undefined
-      ? []
-      : [
-          {
-            message: `The code uses ${doubled}.default of a default import. Where that is of a CommonJS module, ours gives its default export at once.`,
-            hint: `Write (${doubled}.default ?? ${doubled}), which suits both builds.`,
-          },
-        ]),
     ...(ofPage.length > 0
       ? [
           {

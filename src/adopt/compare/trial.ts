@@ -32,6 +32,7 @@ import { Copy } from './copy.js';
 import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.js';
 import { BY_PRODUCT, compareFiles } from './files.js';
 import { findNeedless, type Needless } from './needless.js';
+import { otherMeanings } from './meanings.js';
 import type { Mount } from './page/protocol.js';
 import { provideRespelling } from './rules.js';
 import type { Sides } from './sides.js';
@@ -71,6 +72,7 @@ class Trial {
     const year = build.lowersTo === undefined ? undefined : yearOf(old);
     const carried = carryOver(build, pyproject, {
       target: year === undefined ? undefined : `es${Math.max(year, build.lowersTo ?? 0)}`,
+      keepsFiles: true,
     });
 
     log.stage('translate', 'running our build and the tests, in another copy');
@@ -90,10 +92,13 @@ class Trial {
 
     log.stage('translate', 'comparing them');
     const sources = names.filter((name) => !written.includes(name));
-    const { stopped, loaded } = await this.compare({
-      ...sidesOf(build, carried, old, ours, sources),
-      respell: await provideRespelling(this.context),
-    });
+    const { stopped, loaded } = await this.compare(
+      {
+        ...sidesOf(build, carried, old, ours, sources),
+        respell: await provideRespelling(this.context),
+      },
+      otherMeanings(build, sources, carried.sources, this.own.root),
+    );
     log.stage('translate', 'building again without what only the old build needs');
     const needless = await this.withoutNeedless(findNeedless(build, sources), ours);
     const seconds = await timed(() => this.wheelpack('bundle', '--no-cache'));
@@ -151,11 +156,14 @@ class Trial {
     }
   }
 
-  private async compare(sides: Sides): Promise<{ loaded: string[]; stopped: readonly string[] }> {
+  private async compare(
+    sides: Sides,
+    misread: readonly Problem[],
+  ): Promise<{ loaded: string[]; stopped: readonly string[] }> {
     await provideParts(['test'], this.context);
     const { differences, subjects } = compareFiles(sides);
     const behaviour = await compareBehaviour(subjects, sides, this.scratch);
-    const problems: Problem[] = [...differences, ...compareCode(sides), ...behaviour.differences];
+    const problems: Problem[] = [...differences, ...compareCode(sides), ...misread, ...behaviour.differences];
     if (problems.length > 0) throw declined(problems);
     return { loaded: subjects.map(({ name }) => name), stopped: behaviour.stopped };
   }

@@ -143,6 +143,7 @@ export function readDeclaration(file: DeclarationFile, bounds: Bounds, reads: Re
     }),
     outDir: outDir && pathIn(file, ['outDir'], outDir, { ...bounds, top: bounds.root }),
     artifacts: table(['artifacts'], artifact),
+    shipSources: value.shipSources as boolean | undefined,
     share: value.share as boolean | undefined,
     define: new Map(table(['define'], (name, code, at) => [freeName(at, name), expression(file, at, String(code))])),
     provide: new Map(

@@ -212,6 +212,7 @@ function contribute(
       declaredIn: declaring.map(({ source }) => source.file),
       declarations,
       options: { ...options, entry: defaultEntries.map(idOf) },
+      shipsSources: declarations.some(({ shipSources }) => shipSources),
       share: declarations.some(({ share }) => share),
       define: new Map([...(declaredArtifacts.some(isPage) ? [baseUrl] : []), ...all((one) => one.define)]),
       provide: new Map(

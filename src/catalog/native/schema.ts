@@ -89,6 +89,10 @@ export const DECLARATION_KEYS: Readonly<Record<string, Shape>> = {
   },
   jupyterlab: described(texts, 'The package.json whose `jupyterlab` key declares an extension, or several'),
   confirmed: { type: ['boolean'], description: 'If false, init has guessed this declaration, and nothing is shipped' },
+  shipSources: {
+    type: ['boolean'],
+    description: "An application's sources stay in its wheel if the backend ships them",
+  },
   share: { type: ['boolean'], description: 'Entries share chunks, and one instance of each module on a page' },
   define: described(tableOf({ type: ['string', 'number', 'boolean'] }), 'JavaScript to put in place of a name'),
   provide: described(tableOf(texts), 'Free names that mean a module, or [module, export], in npm code too'),

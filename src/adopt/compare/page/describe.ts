@@ -3,8 +3,8 @@ import { nameOfStandIn } from './stand-in.js';
 
 const DEEPEST = 3;
 const MOST_KEYS = 500;
-/** React's libraries make the second of a function's name, which is a minifier's. */
-const OF_TOOLS = ['__esModule', 'displayName'];
+/** React's libraries make displayName of a function's name, which is a minifier's. An entry may also serve as a chunk. */
+const OF_TOOLS = /^(__esModule|displayName|__(webpack|rspack)_\w+)$/;
 
 /** Gives a URL's meaning in place of its text. */
 export type Identify = (text: string) => string;
@@ -17,8 +17,7 @@ export function describeValue(name: string, value: unknown, identify: Identify, 
   const stoodIn = nameOfStandIn(value);
   if (stoodIn !== undefined) return [`${name} = ${stoodIn}`];
   const kind = typeof value === 'function' ? 'a function' : Array.isArray(value) ? 'an array' : 'an object';
-  const keys =
-    depth < DEEPEST && !('nodeType' in value) ? Object.keys(value).filter((key) => !OF_TOOLS.includes(key)) : [];
+  const keys = depth < DEEPEST && !('nodeType' in value) ? Object.keys(value).filter((key) => !OF_TOOLS.test(key)) : [];
   const members = keys
     .sort()
     .slice(0, MOST_KEYS)

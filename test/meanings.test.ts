@@ -1,0 +1,42 @@
+import { expect } from 'chai';
+import { otherMeanings } from '../src/adopt/compare/meanings.js';
+import { OldBuild } from '../src/adopt/old-build/old-build.js';
+import { Workspace, type Files } from './support/workspace.js';
+
+function told(files: Files) {
+  const ws = new Workspace(files);
+  const build = new OldBuild(ws.root, ws.root);
+  build.tools.add('vite');
+  build.add({ entries: ['a'], file: ws.path('a.js'), format: 'umd', minify: true, external: [] });
+  return otherMeanings(build, Object.keys(files), ws.root, ws.root).map(({ message }) => message);
+}
+
+const BOTH = { 'package.json': { dependencies: { react: '*', preact: '*' } }, 'a.jsx': '<p />' };
+const FIELD = { 'a.ts': 'export class A { size: number; f() { return; } }' };
+const tsconfig = (compilerOptions: object) => ({ 'tsconfig.json': { compilerOptions } });
+
+/** What is refused, and the same once the hint is followed. */
+const KINDS: Record<string, [Files, Files]> = {
+  'old.default of a default import': [
+    { 'a.js': "import old from 'old'; old.default();" },
+    { 'a.js': "import old from 'old'; (old.default ?? old)();" },
+  ],
+  'of a file that it requires': [{ 'a.js': "require('./a.html').default;" }, { 'a.js': "import a from './a.html';" }],
+  'import.meta.url is': [
+    { 'a.js': "new URL('.', import.meta.url);" },
+    { 'a.js': "new URL('./a.png', import.meta.url);", 'vite.config.js': 'import.meta.url;' },
+  ],
+  'a .txt file': [{ 'a.js': "import a from './a.txt';" }, { 'a.js': "import a from './a.txt?url';" }],
+  'starts with a slash': [{ 'a.vue': '<img src="/a.png">' }, { 'a.vue': '<img src="./a.png">' }],
+  'React and Preact': [BOTH, { ...BOTH, ...tsconfig({ jsxImportSource: 'react' }) }],
+  'field size has no value': [FIELD, { ...FIELD, ...tsconfig({ useDefineForClassFields: false }) }],
+};
+
+describe('source that a translation would read differently', () => {
+  for (const [words, [refused, mended]] of Object.entries(KINDS)) {
+    it(`is told: ${words}`, () => {
+      expect(told(refused).join()).to.contain(words);
+      expect(told(mended)).to.deep.equal([]);
+    });
+  }
+});
