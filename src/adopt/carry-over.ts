@@ -25,6 +25,9 @@ const OTHER_RUNNERS = /^(ava|tape|qunit|uvu|@playwright\/test|cypress|@web\/test
 /** They go to the top where all artifacts agree. */
 const COMMON_KEYS = ['minify', 'keep-names', 'hash', 'external', 'target'];
 
+/** Ends a note without which the wheel's build may fail. */
+export const TAKE_OUT = 'take that out first';
+
 export interface CarriedOver {
   readonly outputs: readonly OldOutput[];
   /** An absolute path. */
@@ -237,7 +240,7 @@ function hooksOf(root: string, pyproject: unknown): string[] {
     .filter((file) => /\b(npm|pnpm|yarn|jlpm|bun)\b/.test(readLoosely(file) ?? ''))
     .map(
       (file) =>
-        `${relativePosix(root, file)} still runs the old build for each wheel, which may replace our files or fail on them: take that out first`,
+        `${relativePosix(root, file)} still runs the old build for each wheel, which may replace our files or fail on them: ${TAKE_OUT}`,
     );
 }
 
