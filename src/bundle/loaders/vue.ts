@@ -32,8 +32,9 @@ interface Descriptor {
   readonly scriptSetup: Block | null;
   readonly styles: Block[];
 }
-type CompilerError = string | { message: string; loc?: { start?: { line: number; column: number } } };
-type ScriptError = { message: string; loc?: { line: number; column: number } };
+type CompilerError = string | { message: string; loc?: { start?: Place } };
+type Place = { line: number; column: number };
+type ScriptError = { message: string; loc?: Place | { start: Place } };
 interface SfcCompiler extends TypeReader {
   parse(text: string, options: object): { descriptor: Descriptor; errors: CompilerError[] };
   compileScript(descriptor: Descriptor, options: object): Block;
@@ -58,6 +59,8 @@ function check(errors: readonly CompilerError[]): void {
 
 /** A syntax error counts its lines from the start of its block, and does not say which block that is. */
 function inFile({ message, loc }: ScriptError, only: Block | null): CompilerError {
+  // One in an inlined template has its place in the file already.
+  if (loc && 'start' in loc) return { message, loc };
   if (!loc || !only?.loc) return message;
   const start = { line: only.loc.start.line + loc.line - 1, column: loc.column + 1 };
   return { message: message.replace(/ \(\d+:\d+\)$/m, ''), loc: { start } };
