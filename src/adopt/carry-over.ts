@@ -7,26 +7,22 @@ import { readLoosely } from '../python/environments/site.js';
 import { backendOf } from '../python/source-trees/backends.js';
 import { hookFilesOf, jupyterHookOf } from '../python/source-trees/hooks.js';
 import { importPathInTree, topPackagesIn } from '../python/source-trees/layout.js';
-import { tomlKey, tomlString } from '../python/source-trees/pyproject.js';
+import { tomlString } from '../python/source-trees/pyproject.js';
 import type { PyprojectText } from '../python/source-trees/pyproject-edits.js';
 import { nameOfFolder, statedName } from '../python/source-trees/source-tree.js';
 import { WheelPlaces } from '../python/source-trees/wheel-places.js';
 import { commonFolder, isFile, isFolder, isWithin, ownFilesBelow, relativePosix } from '../support/disk/files.js';
 import { WheelpackError } from '../support/messages/errors.js';
-import { dig, entriesAt, isObject, peekJson } from '../support/values/json.js';
+import { dig, entriesAt, peekJson } from '../support/values/json.js';
+import { formatTable, formatValue, KEPT_FALSE, saidIn, type Table } from './declaration-text.js';
 import { NEW_BUNDLER } from './declare.js';
 import { isSite } from './is-site.js';
 import type { OldBuild, OldOutput } from './old-build/old-build.js';
-
-type Table = Record<string, unknown>;
 
 const OUR_RUNNERS = /^(jest|vitest|@vitest\/.*)$|\b(jest|vitest|node --test|react-scripts test)\b/;
 const OTHER_RUNNERS = /^(ava|tape|qunit|uvu|@playwright\/test|cypress|@web\/test-runner)$/;
 /** They go to the top where all artifacts agree. */
 const COMMON_KEYS = ['minify', 'keep-names', 'hash', 'external', 'target'];
-
-/** Ends a note without which the wheel's build may fail. */
-export const TAKE_OUT = 'take that out first';
 
 export interface CarriedOver {
   readonly outputs: readonly OldOutput[];
@@ -39,6 +35,8 @@ export interface CarriedOver {
   readonly left: readonly string[];
   /** What the user must see to. */
   readonly notes: readonly string[];
+  /** A hook that we do not skip still runs the old build. */
+  readonly hasOldHook: boolean;
 }
 
 interface Manner {
@@ -128,6 +126,7 @@ export function carryOver(
   const name = statedName(root) ?? nameOfFolder(root);
   const isInWheel =
     importPathInTree(root, outDir) !== undefined || new WheelPlaces(root, name).takesFrom(fromRoot(outDir));
+  const hooks = hooksOf(root, pyproject.value);
   const left = [
     ...build.leftBehind,
     ...(statedName(root) === undefined && isFile(path.join(root, 'setup.py'))
@@ -156,7 +155,8 @@ export function carryOver(
     outDir: fromRoot(outDir),
     isInWheel,
     left,
-    notes: [...notes, ...hooksOf(root, pyproject.value)],
+    notes: [...notes, ...hooks],
+    hasOldHook: hooks.length > 0 && jupyterHookOf(pyproject.value) === undefined,
   };
 }
 
@@ -240,37 +240,6 @@ function hooksOf(root: string, pyproject: unknown): string[] {
     .filter((file) => /\b(npm|pnpm|yarn|jlpm|bun)\b/.test(readLoosely(file) ?? ''))
     .map(
       (file) =>
-        `${relativePosix(root, file)} still runs the old build for each wheel, which may replace our files or fail on them: ${TAKE_OUT}`,
+        `${relativePosix(root, file)} still runs the old build for each wheel, which may replace our files or fail on them: take that out first`,
     );
-}
-
-/** `false` is the default of most keys, and so is left out. */
-const KEPT_FALSE = Symbol('false');
-
-const COMMENTS: Readonly<Record<string, string>> = {
-  confirmed: '  # the entry, its name and out-dir are guesses; delete this line once they are right',
-  lint: '  # builds do not wait for "wheelpack lint"; delete this line once it passes',
-  test: '  # the tests are for another runner',
-};
-
-function formatValue(value: unknown): string {
-  if (value === KEPT_FALSE) return 'false';
-  if (Array.isArray(value)) return `[${value.map(formatValue).join(', ')}]`;
-  if (!isObject(value)) return typeof value === 'string' ? tomlString(value) : String(value);
-  return `{ ${Object.entries(value)
-    .map(([key, item]) => `${tomlKey(key)} = ${formatValue(item)}`)
-    .join(', ')} }`;
-}
-
-function saidIn(table: Table): [string, unknown][] {
-  return Object.entries(table).filter(
-    ([, value]) => value && (typeof value !== 'object' || Object.keys(value).length > 0),
-  );
-}
-
-function formatTable(name: string, table: Table): string {
-  const said = saidIn(table);
-  return [`[${name}]`, ...said.map(([key, value]) => `${key} = ${formatValue(value)}${COMMENTS[key] ?? ''}`)].join(
-    '\n',
-  );
 }

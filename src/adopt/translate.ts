@@ -11,7 +11,7 @@ import { isFile, isWithin, relativePosix } from '../support/disk/files.js';
 import { looksBuilt } from '../support/disk/looks-built.js';
 import { GENERATOR } from '../support/disk/own-output.js';
 import { displayPath, Problems, WheelpackError } from '../support/messages/errors.js';
-import { carryOver, TAKE_OUT, type CarriedOver } from './carry-over.js';
+import { carryOver, type CarriedOver } from './carry-over.js';
 import { declined, describeAftermath, describeAgreement, notCarriedOver } from './compare/evidence.js';
 import type { Adoption } from './declare.js';
 import type { Edits } from './edits.js';
@@ -119,8 +119,8 @@ export function translateUnproved(
   };
 }
 
-function nextStepAfter({ isInWheel, notes }: CarriedOver): Adoption['next'] {
-  if (isInWheel && notes.some((note) => note.endsWith(TAKE_OUT))) {
+function nextStepAfter({ isInWheel, hasOldHook }: CarriedOver): Adoption['next'] {
+  if (isInWheel && hasOldHook) {
     return ['take the old build out of the hook that is named above', 'wheelpack package'];
   }
   return isInWheel ? 'package' : 'package --in-place';

@@ -5,6 +5,7 @@ import type { CarriedOver } from '../carry-over.js';
 import type { OldBuild } from '../old-build/old-build.js';
 import { settledNames, yearOf } from './code.js';
 import { BY_PRODUCT } from './files.js';
+import { usesRollup } from './meanings.js';
 import type { Mount } from './page/protocol.js';
 import { fileFor, textOf } from './sides.js';
 
@@ -31,7 +32,7 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
     [...build.define.values()].some((code) => /^\s*[[{]/.test(code)) &&
       'each use of a defined object or list is a new copy of it',
     countIn(old, /\\r\\n/g) > countIn(ours, /\\r\\n/g) && 'an imported text gets \\n in place of \\r\\n',
-    (build.tools.has('rollup') || build.tools.has('vite')) &&
+    usesRollup(build) &&
       outputs.some(({ global }) => global) &&
       "a page can no longer assign to the members of the library's global",
     build.tools.has('rollup') &&

@@ -1,6 +1,7 @@
 // What the bundles' text shows, even of code that loading does not run.
 import { parse, type ecmaVersion, type Program } from 'acorn';
 import { analyze } from 'eslint-scope';
+import { oncePer } from '../../support/lazy.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
 import type { Mount } from './page/protocol.js';
@@ -41,7 +42,7 @@ interface FreeNames {
   readonly sloppy: Set<string>;
 }
 
-function freeNamesOf(mount: Mount): FreeNames {
+const freeNamesOf = oncePer((mount: Mount): FreeNames => {
   const names: FreeNames = { all: new Set(), strict: new Set(), sloppy: new Set() };
   for (const tree of scriptsOf(mount).flatMap((code) => parsed(code, 'latest') ?? [])) {
     const { globalScope } = analyze(tree as never, {
@@ -57,7 +58,7 @@ function freeNamesOf(mount: Mount): FreeNames {
     }
   }
   return names;
-}
+});
 
 function variablesOf(mount: Mount): string[] {
   return unique(scriptsOf(mount).flatMap((code) => code.match(/(?<![\w$.])process\.env\.\w+/g) ?? []));

@@ -20,7 +20,7 @@ const BARE_FIELD = /^ +(?:static )?(?!(?:return|break|continue|debugger|yield);)
 
 type Check = (text: string, file: string, build: OldBuild) => Pick<Problem, 'message' | 'hint'> | false;
 
-const usesRollup = ({ tools }: OldBuild): boolean => tools.has('vite') || tools.has('rollup');
+export const usesRollup = ({ tools }: OldBuild): boolean => tools.has('vite') || tools.has('rollup');
 
 const defaultOfDefault: Check = (text) => {
   const name = [...text.matchAll(DEFAULT_IMPORT)]
@@ -65,9 +65,9 @@ const pathFromRoot: Check = (text, file, { tools, served }) =>
   };
 
 const jsxLibrary: Check = (_text, file, { folder }) => {
+  if (!file.endsWith('x')) return false;
   const dependencies = dig(peekJson(path.join(folder, 'package.json')), 'dependencies');
   return (
-    file.endsWith('x') &&
     ['react', 'preact'].every((name) => dig(dependencies, name)) &&
     !getTsconfig(file)?.config.compilerOptions?.jsxImportSource && {
       message: 'The project has both React and Preact, and nothing tells our engine whose JSX this is.',
