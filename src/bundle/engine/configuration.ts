@@ -4,7 +4,6 @@ import type { Compiler, Configuration, WebpackPluginInstance } from 'webpack';
 import { usesPlainPaths } from '../../support/disk/plain-path.js';
 import { collectGarbageIfGrown, LARGE_HEAP_BYTES } from '../../support/processes/garbage.js';
 import { findTool, ownFile } from '../../support/tools.js';
-import { encodePath } from '../../support/values/escape.js';
 import { withHotReplacement } from '../live/hot-updates.js';
 import { LOADER_ALIASES } from '../loaders/chain.js';
 import { leavesAnything } from '../plan/sharing.js';
@@ -14,10 +13,11 @@ import { RUN_TIME_DEFINE, RUN_TIME_IMPORT, RUN_TIME_REQUIRE } from '../scripts/r
 import { ASSET_FOLDER, isOneFile, isShaken, isShrunk, type Job } from './bundler-job.js';
 import { sessions, type Session } from './compilation-state.js';
 import type { Engine, Library } from './engine.js';
-import { entryPoints, scriptNamesOf } from './entry-points.js';
+import { entryPoints } from './entry-points.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 import { definedNames, environmentNames, providedNames } from './free-names.js';
 import { resourceRules } from './resource-rules.js';
+import { scriptAddressPlugin } from './script-address.js';
 import { shippedChunk } from './shipped-chunk.js';
 import { workersPlugin } from './workers.js';
 
@@ -61,7 +61,12 @@ export function configure(
     amd: {},
     performance: false,
     infrastructureLogging: { level: 'none' },
-    plugins: [...freeNamePlugins(session, library), plugin, ...(startsWorkers ? [workersPlugin(job)] : [])],
+    plugins: [
+      ...freeNamePlugins(session, library),
+      plugin,
+      ...(job.format === 'esm' ? [] : [scriptAddressPlugin(session)]),
+      ...(startsWorkers ? [workersPlugin(job)] : []),
+    ],
   };
   return engine.adapt(job.hot ? withHotReplacement(common, session, library) : common, current, library);
 }
@@ -215,16 +220,8 @@ function freeNamePlugins(session: Session, { ProvidePlugin, DefinePlugin }: Libr
       __VUE_OPTIONS_API__: true,
       __VUE_PROD_DEVTOOLS__: false,
       __VUE_PROD_HYDRATION_MISMATCH_DETAILS__: false,
-      ...scriptNamesOf(job),
-      __wheelpack_served_at__: JSON.stringify(folderUrlOf(session)),
       ...environmentNames(session),
       ...definedNames(session),
     }),
   ];
-}
-
-/** Where the job's chunks and assets are served, if the declaration says so. */
-function folderUrlOf({ job, inputs }: Session): string {
-  const { publicPath } = inputs.context.settings;
-  return publicPath === undefined ? '' : publicPath.replace(/\/?$/, '/') + encodePath(job.name).replace(/[^/]*$/, '');
 }

@@ -35,10 +35,7 @@ export async function writeEntries(session: Session): Promise<string[][]> {
     `module.exports = require('@wheelpack/runtime/import.js').importer(${own});\n`,
   );
 
-  const start = [
-    ...(job.format === 'esm' ? [] : ['@wheelpack/runtime/start.js']),
-    ...(job.hot ? ['@wheelpack/live/start.js', ...(await prepareRefresh(session))] : []),
-  ];
+  const start = job.hot ? ['@wheelpack/live/start.js', ...(await prepareRefresh(session))] : [];
   const madeUp = (source: string): string => (replaceFile(path.join(folder, 'entry.js'), `${source}\n`), './entry.js');
   return job.mains.map((main) => {
     const { entry } = main;

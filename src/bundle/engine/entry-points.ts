@@ -38,17 +38,10 @@ export function markOf(job: Job): string {
   return `${GLOBAL_OBJECT}[${literal(`wheelpack${uniqueNameOf(job)}`)}]`;
 }
 
-/** The expressions by which our runtime finds the script that chunks and assets lie beside. */
-export function scriptNamesOf(job: Job): Record<string, string> {
-  return job.mains.length > 1
-    ? { __wheelpack_script__: `${markOf(job)}.script`, __wheelpack_trace__: `${markOf(job)}.trace` }
-    : { __wheelpack_script__: 'document.currentScript', __wheelpack_trace__: 'new Error()' };
-}
-
 /** A second runtime would run each entry again, on modules of its own. An ES module runs only once by itself. */
 export function runOnce(runtime: string, job: Job): string {
   const mark = markOf(job);
-  const record = "{ script: typeof document === 'object' ? document.currentScript : null, trace: new Error() }";
+  const record = "{ script: typeof document === 'object' ? document.currentScript : null }";
   return job.format === 'esm' ? runtime : `if (!${mark}) { ${mark} = ${record}; ${runtime}\n}`;
 }
 

@@ -11,11 +11,7 @@ export interface ModuleRecord {
   exports: unknown;
 }
 
-export interface BundleRequire {
-  (key: ModuleKey): unknown;
-  /** Loads a chunk by URL. */
-  l?: (url: string, done: (event: object) => void) => void;
-}
+export type BundleRequire = (key: ModuleKey) => unknown;
 
 /** What only the finished module graph can tell. */
 export interface Facts {
