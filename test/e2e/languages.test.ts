@@ -40,7 +40,7 @@ describeForEachBundler('languages [full]', (workspace) => {
           const props = defineProps<{ from: number }>();
           const n = ref<number>(props.from);
           </script>
-          <template><button @click="n++"><Label :text="n" /></button></template>
+          <template><!-- For developers --><button @click="n++"><Label :text="n" /></button></template>
           <style scoped lang="scss">$c: rgb(1, 2, 3); button { color: $c }</style>`,
         'index.ts': "export { default as Counter } from './Counter.vue';",
         'index.test.ts': `import { createApp, nextTick } from 'vue';
@@ -51,12 +51,22 @@ describeForEachBundler('languages [full]', (workspace) => {
             node.querySelector('button').click();
             await nextTick();
             const other = document.body.appendChild(document.createElement('button'));
-            expect([node.textContent, getComputedStyle(node.firstChild).color]).to.eql(['5', 'rgb(1, 2, 3)']);
+            expect([node.textContent, getComputedStyle(node.firstElementChild).color]).to.eql(['5', 'rgb(1, 2, 3)']);
             expect(getComputedStyle(other).color).not.to.equal('rgb(1, 2, 3)');
           });`,
       }),
     );
     expect((await ws.ok('artifact')).stdout).to.contain('1 passed, 0 failed');
+    await ws.ok('artifact --minify --no-test');
+    expect(
+      ws
+        .list('dist')
+        .filter((name) => name.endsWith('.js'))
+        .map((name) => ws.read(`dist/${name}`))
+        .join(),
+    )
+      .to.contain('data-v-')
+      .and.not.contain('For developers');
     ws.write({ 'src/shop/Label.vue': '\n<template><b></template>' });
     expect(await ws.fails('bundle')).to.contain('shop: src/shop/Label.vue:2');
   });

@@ -34,6 +34,11 @@ const KINDS: Record<string, [expression: string, value: unknown]> = {
     [9001, 3, 8],
   ],
   computedUrl: ['sizeOf(new URL(`./sounds/${word}.ogg`, import.meta.url))', 9002],
+  joinedUrl: ["sizeOf(new URL('./sounds/' + word + '.ogg', import.meta.url))", 9002],
+  urlOfNoSource: [
+    "[((name) => new URL(name, import.meta.url))('b.png'), new URL(`./img/${word}.png`, import.meta.url)].map((url) => url.href.replace(new URL('.', import.meta.url), ''))",
+    ['b.png', 'img/de.png'],
+  ],
   folder: ["new URL('../../', import.meta.url).pathname", '/'],
   resolved: ["sizeOf(import.meta.resolve('./a.xyz'))", 3],
   neverInlined: [
@@ -139,6 +144,28 @@ describeForEachBundler('scripts', (workspace) => {
       expect((await resultsOf(ws.root, { page: tag('dist/shop.js') })).page).to.deep.equal(expected);
     });
   }
+
+  it('a large module that two lazy chunks import is shipped once, and runs once [full]', async () => {
+    const ws = workspace(
+      project('shop', {
+        'main.js':
+          "window.result = Promise.all([import('./a.js'), import('./b.js')]).then(([a, b]) => a.default === b.default);",
+        'a.js': "export { default } from './large.js';",
+        'b.js': "export { default } from './large.js'; self.b = 1;",
+        'large.js': `export default ['${'large '.repeat(6000)}'];`,
+      }),
+    );
+    for (const [format, tag] of [
+      ['iife', scripts],
+      ['esm', module],
+    ] as const) {
+      await ws.ok(`artifact --entry shop/main --format ${format}`);
+      expect(
+        ws.list('dist').filter((name) => name.endsWith('.js') && ws.read(`dist/${name}`).includes('large large')),
+      ).to.have.length(1);
+      expect((await resultsOf(ws.root, { page: tag('dist/shop.js') })).page).to.equal(true);
+    }
+  });
 
   it('what cannot be built is refused by name, and a file that exists is never "not found"', async () => {
     const imports = ['./Panel', './types', './parts', 'kit/hidden.js', './a.test.js', './add.wasm?init'];

@@ -73,6 +73,18 @@ describeForEachBundler('styles', (workspace) => {
       .and.match(/front\/d\.css:2\n.*Cannot find "absent\.css"/);
   });
 
+  it("postcss-import finds npm's stylesheets in the build folder [full]", async () => {
+    const ws = workspace(
+      project('shop', {
+        'package.json': { dependencies: { 'normalize.css': '8.0.1' }, devDependencies: { 'postcss-import': '16.1.1' } },
+        'a.js': "import './a.css';",
+        'a.css': '@import "normalize.css/normalize.css";',
+      }),
+    ).write({ '.postcssrc': { plugins: { 'postcss-import': {} } } });
+    await ws.ok('artifact --extract-css');
+    expect(ws.read('dist/shop.css')).to.contain('-webkit-text-size-adjust');
+  });
+
   it('a PostCSS configuration finds plugins that are not beside it, and what it reads reaches the cache [full]', async () => {
     const ws = workspace(
       project('shop', {

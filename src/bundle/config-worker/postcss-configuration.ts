@@ -36,15 +36,17 @@ async function read(file: string): Promise<unknown> {
   return path.basename(file) === 'package.json' ? (value as { postcss: unknown }).postcss : value;
 }
 
+/** postcss-import looks for npm packages only above the stylesheet, and ours lie in the build folder. */
+function withNpmFolders(options: { path?: string | string[] } = {}): object {
+  return { ...options, path: [options.path ?? [], process.env.NODE_PATH?.split(path.delimiter) ?? []].flat() };
+}
+
 /** Version 3 sees one file, so what it imports must be put in first, as Tailwind's own command does. */
 async function tailwindPlugins({ folder, major, configuration }: TailwindPlugin): Promise<unknown[]> {
   const make = async (name: string, options: unknown): Promise<unknown> =>
     ((await load(name, path.join(folder, 'package.json'))) as (options: unknown) => unknown)(options);
   return major < 4
-    ? [
-        await make('postcss-import', { path: process.env.NODE_PATH?.split(path.delimiter) }),
-        await make('tailwindcss', configuration),
-      ]
+    ? [await make('postcss-import', withNpmFolders()), await make('tailwindcss', configuration)]
     : [await make('@tailwindcss/postcss', { optimize: { minify: false } })];
 }
 
@@ -58,8 +60,9 @@ export async function readConfiguration(setup: PostcssSetup, from: string): Prom
 
   const made = tailwind ? await tailwindPlugins(tailwind) : [];
   for (const listed of Array.isArray(plugins) ? plugins : Object.entries(plugins)) {
-    const [plugin, options] = Array.isArray(listed) ? (listed as unknown[]) : [listed];
-    if (!plugin || options === false) continue;
+    const [plugin, given] = Array.isArray(listed) ? (listed as unknown[]) : [listed];
+    if (!plugin || given === false) continue;
+    const options = plugin === 'postcss-import' ? withNpmFolders({ ...(given as object) }) : given;
     const loaded = await named(plugin);
     const hasOptions = typeof options === 'string' || Object.keys(options ?? {}).length > 0;
     made.push(hasOptions ? (loaded as (options: unknown) => unknown)(options) : loaded);

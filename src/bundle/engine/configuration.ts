@@ -132,6 +132,8 @@ function resolutionOf({ job, inputs, folder }: Session): Pick<Configuration, 're
         '@wheelpack/live': ownFile('runtime/live'),
         '@wheelpack/refresh$': path.join(folder, 'refresh.js'),
         '@wheelpack/testing': ownFile('runtime/testing'),
+        // Vite's guide has each entry import this, which only makes old browsers fetch chunks sooner.
+        'vite/modulepreload-polyfill$': false,
       },
       extensions: ['.js', '.json', '.mjs', '.cjs'],
       modules: ['node_modules', ...nodeModules],
@@ -151,6 +153,8 @@ function moduleRulesOf({ job, inputs, folder, keptInOrder }: Session): Configura
     parser: {
       javascript: {
         importMeta: job.format !== 'esm',
+        // It would ship a whole folder for `new URL(name, import.meta.url)`, and throw for any other name.
+        dynamicUrl: false,
         // Which of these are errors, diagnostics.ts decides.
         importExportsPresence: 'warn',
         reexportExportsPresence: false,

@@ -8,6 +8,8 @@ import { isOneFile, type Job } from './bundler-job.js';
 import { FORMAT_RULES, GLOBAL_OBJECT } from './formats.js';
 
 const FEW_ENTRIES = 8;
+/** Such a part is better repeated than fetched by itself. */
+const SMALL_PART_BYTES = 30_000;
 /** Code that loads chunks works out the script's folder as it starts, which throws under a blob: URL. */
 const NOTHING_BESIDE = { asyncChunks: false, chunkLoading: false, workerChunkLoading: false, publicPath: '' } as const;
 
@@ -76,12 +78,14 @@ export function entryPoints(
     return {
       entry: requests[0],
       output: { ...output, filename: `${entryName(0)}.js` },
-      optimization: { splitChunks: false },
+      optimization: {
+        splitChunks: isOneFile(job) || job.hot || job.tests ? false : splitting('async', SMALL_PART_BYTES),
+      },
     };
   }
 
-  // Many entries share in many combinations. A small part is better repeated than fetched by itself.
-  const minSize = job.mains.length > FEW_ENTRIES ? 30_000 : 0;
+  // Many entries share in many combinations.
+  const minSize = job.mains.length > FEW_ENTRIES ? SMALL_PART_BYTES : 0;
   const entries = job.mains.map((main, index) => {
     // An ES module imports its chunks by relative paths, so it must lie as deep as it will.
     const depth = path.posix.relative(path.posix.dirname(job.name), main.name).split('/').length - 1;
@@ -96,10 +100,18 @@ export function entryPoints(
     output: { ...output, filename: chunkFilename, library: undefined },
     optimization: {
       runtimeChunk: 'single',
-      splitChunks: {
-        chunks: 'all',
-        cacheGroups: { defaultVendors: false, default: { minChunks: 2, minSize, reuseExistingChunk: true } },
-      },
+      splitChunks: splitting('all', minSize),
     },
+  };
+}
+
+/** What several chunks have goes into one of its own. */
+function splitting(
+  chunks: 'all' | 'async',
+  minSize: number,
+): NonNullable<Configuration['optimization']>['splitChunks'] {
+  return {
+    chunks,
+    cacheGroups: { defaultVendors: false, default: { minChunks: 2, minSize, reuseExistingChunk: true } },
   };
 }

@@ -71,8 +71,11 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
   const compiler = await importTool<SfcCompiler>('vue/compiler-sfc', 'A .vue file', session.inputs.npm.folders);
   const filename = loader.resourcePath;
   const id = fingerprint([session.resolver.view.at(filename)?.source.place ?? input]).slice(0, 8);
+  // The compiler would go by our own NODE_ENV. In production, Vue takes a comment beside the root for a second root.
+  const comments = !session.job.production;
   const { descriptor, errors } = compiler.parse(decodeText(input, filename), {
     filename: session.originalOf(filename),
+    templateParseOptions: { comments },
   });
   check(errors);
   const { template, script, scriptSetup, styles } = descriptor;
@@ -92,7 +95,12 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
       const src = literal(script.src);
       compiled = { content: `import ${COMPONENT} from ${src};\nexport * from ${src};` };
     } else if (script ?? scriptSetup) {
-      const options = { ...common, inlineTemplate, genDefaultAs: COMPONENT };
+      const options = {
+        ...common,
+        inlineTemplate,
+        genDefaultAs: COMPONENT,
+        templateOptions: { compilerOptions: { comments } },
+      };
       compiled = readingTypes(compiler, loader, session, (fs) =>
         compiler.compileScript(descriptor, { ...options, fs }),
       );
@@ -107,7 +115,11 @@ export default defineLoader<Buffer>(async (input, loader, session) => {
       filename,
       source: textOf(template, loader, session).text,
       scoped,
-      compilerOptions: { bindingMetadata: compiled.bindings, ...(hot && lang?.startsWith('ts') && { isTS: true }) },
+      compilerOptions: {
+        comments,
+        bindingMetadata: compiled.bindings,
+        ...(hot && lang?.startsWith('ts') && { isTS: true }),
+      },
     });
     check(render.errors);
     parts.push(render.code.replace('export function render', `${COMPONENT}.render = function`));

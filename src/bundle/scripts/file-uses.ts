@@ -52,8 +52,8 @@ function urlEdits(node: NewExpression, script: Script): Edit[] {
   const { parents, loader, session } = script;
   const [first] = node.arguments;
   const file = loader.resourcePath;
-  if (first?.type === 'TemplateLiteral' && first.expressions.length > 0) {
-    const pattern = first.quasis.map(({ value }) => escapeGlob(value.cooked ?? '')).join('*');
+  if (first && textOf(first) === undefined) {
+    const pattern = patternOf(first).replace(/(?<!\\)\*+/g, '*');
     if (!/^[^*/:][^*:]*\//.test(pattern)) return [];
     const prefix = isRelative(pattern) ? '' : './';
     const rows = filesMatching([prefix + pattern], loader, session).map(
@@ -67,7 +67,7 @@ function urlEdits(node: NewExpression, script: Script): Edit[] {
         end: start,
         text: `new URL(function (name) { return { ${rows.join(', ')} }[name] || name; }(`,
       },
-      { start: end, end: rangeOf(node).end, text: '), location.href)' },
+      { start: end, end: rangeOf(node).end, text: '), import.meta.url)' },
     ];
   }
   const url = textOf(first);
@@ -81,6 +81,18 @@ function urlEdits(node: NewExpression, script: Script): Edit[] {
   const isWorker = parent && 'callee' in parent && STARTS_WORKER.test(dottedName(parent.callee));
   if (!isWorker) checkCopy(request, node, script);
   return [{ ...rangeOf(first), text: literal(isWorker ? request : AS_FILE + request) }];
+}
+
+/** A computed string as a glob. */
+function patternOf(node: Node): string {
+  if (node.type === 'TemplateLiteral') return node.quasis.map(({ value }) => escapeGlob(value.cooked ?? '')).join('*');
+  if (node.type === 'BinaryExpression' && node.operator === '+') return patternOf(node.left) + patternOf(node.right);
+  // What lowering makes of a template.
+  if (node.type === 'CallExpression' && node.callee.type === 'MemberExpression' && keyOf(node.callee) === 'concat') {
+    return [node.callee.object, ...node.arguments].map(patternOf).join('');
+  }
+  const text = textOf(node);
+  return text === undefined ? '*' : escapeGlob(text);
 }
 
 function expandGlob(call: CallExpression, script: Script): string {

@@ -30,8 +30,19 @@ export function hookFilesOf(root: string, pyproject: unknown): string[] {
   );
   const ofHatch = hatchHooksOf(pyproject).filter(({ name }) => name === 'custom');
   const ofPoetry = dig(pyproject, 'tool', 'poetry', 'build');
+  const ofCommands = entriesAt(pyproject, 'tool', 'setuptools', 'cmdclass').flatMap(([, name]) =>
+    ['.', 'src'].map((folder) =>
+      path.join(
+        folder,
+        `${String(name)
+          .replace(/[.:]\w+$/, '')
+          .replaceAll('.', '/')}.py`,
+      ),
+    ),
+  );
   return [
     ...inTree,
+    ...new Set(ofCommands),
     ...ofHatch.map(({ settings }) => textAt(settings, 'path') ?? 'hatch_build.py'),
     textAt(ofPoetry) ?? textAt(ofPoetry, 'script') ?? [],
     textAt(pyproject, 'tool', 'pdm', 'build', 'custom-hook') ?? 'pdm_build.py',

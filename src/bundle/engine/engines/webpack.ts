@@ -27,7 +27,11 @@ export const engine: Engine = {
       validate: inputs.context.settings.webpack !== undefined,
       experiments: { ...common.experiments, ...(job.format === 'esm' && { outputModule: true }) },
       resolve: { ...common.resolve, plugins: [stagedFileShortcut(current)] },
-      plugins: [...(common.plugins ?? []), ...(job.extractCss ? [] : [{ apply: keepStyleOrder }])],
+      plugins: [
+        ...(common.plugins ?? []),
+        ...(job.format === 'esm' ? [] : [{ apply: readPublicPathAtRunTime }]),
+        ...(job.extractCss ? [] : [{ apply: keepStyleOrder }]),
+      ],
     };
   },
 
@@ -36,6 +40,13 @@ export const engine: Engine = {
       ? compileAgain(work, { withCache, tell: markAsEdited })
       : compileOnce(work, runThroughStream),
 };
+
+/** It writes out a path that no module changes, and ours is set by the runtime. */
+function readPublicPathAtRunTime({ hooks }: Compiler): void {
+  hooks.thisCompilation.tap('wheelpack', ({ runtimeTemplate }) => {
+    runtimeTemplate.constantPublicPath = (): undefined => undefined;
+  });
+}
 
 function withCache(configuration: Configuration): Configuration {
   return {
