@@ -18,7 +18,7 @@ try {
 // Node loads each ES module on its own, which is slow, so the code that every command starts with is joined into
 // fewer files. What runs in other processes or in browsers stays as tsc wrote it.
 const APART =
-  /^lib\/src\/(runtime\/|testing\/worker\/|bundle\/(config|styles\/less)-worker|support\/(processes\/guard|values\/escape|disk\/rename)|own-build\/(keeper|put-back)|adopt\/compare\/page\/)/;
+  /^lib\/src\/(runtime\/|testing\/worker\/|bundle\/(config|styles\/less)-worker|support\/(processes\/guard|values\/escape|disk\/rename)|own-build\/(keeper|put-back)|adopt\/(compare\/page\/|old-build\/configuration-witness))/;
 const compiled = fs.readdirSync('lib', { recursive: true }).map((name) => `lib/${name}`.replaceAll('\\', '/'));
 const joined = compiled.filter((file) => file.endsWith('.js') && !APART.test(file));
 const isLoader = (file) => file.includes('/loaders/') && fs.readFileSync(file, 'utf8').includes('export default');

@@ -29,7 +29,7 @@ export const tested: Step<readonly Artifact[]> = {
 export const artifact: Task<readonly Artifact[]> = {
   name: 'artifact',
   description: 'Build and test, then publish the artifacts in <out>',
-  flags: ['out', 'test', 'ignoreErrors', 'stats', 'publicPath', 'invenio', 'overlay'],
+  flags: ['out', 'test', 'ignoreErrors', 'stats', 'statsFormat', 'publicPath', 'invenio', 'overlay'],
   follows: [test],
   example: 'artifact --package example.package --minify',
 

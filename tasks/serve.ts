@@ -7,7 +7,7 @@ import { CASCADE } from './watch.js';
 export const serve: Task<void> = {
   name: 'serve',
   description: 'Serve a test page and the live artifacts, or your own site with --proxy',
-  flags: ['proxy', 'port', 'poll', 'stats', 'publicPath', 'invenio', 'overlay'],
+  flags: ['proxy', 'port', 'poll', 'stats', 'statsFormat', 'publicPath', 'invenio', 'overlay'],
   follows: [test],
   endless: true,
   example: 'serve --package example.package --port 8787',

@@ -23,7 +23,7 @@ export const CASCADE: Cascade = {
 export const watch: Task<void> = {
   name: 'watch',
   description: 'After each edit, rerun the tests that it reaches',
-  flags: ['poll', 'inPlace', 'stats', 'publicPath', 'ignoreErrors', 'invenio', 'overlay'],
+  flags: ['poll', 'inPlace', 'stats', 'statsFormat', 'publicPath', 'ignoreErrors', 'invenio', 'overlay'],
   follows: [test],
   endless: true,
   example: 'watch --package example.package --coverage',

@@ -26,6 +26,10 @@ const KINDS: Record<string, [Files, Files]> = {
     { 'a.js': "new URL('.', import.meta.url);" },
     { 'a.js': "new URL('./a.png', import.meta.url);", 'vite.config.js': 'import.meta.url;' },
   ],
+  '"../img/" starts at the bundle': [
+    { 'js/a.js': "new URL('../img/' + name, import.meta.url);", 'img/a.png': '' },
+    { 'js/a.js': 'new URL(`../img/${name}`, import.meta.url);', 'img/a.png': '' },
+  ],
   'a .txt file': [{ 'a.js': "import a from './a.txt';" }, { 'a.js': "import a from './a.txt?url';" }],
   'starts with a slash': [{ 'a.vue': '<img src="/a.png">' }, { 'a.vue': '<img src="./a.png">' }],
   'React and Preact': [BOTH, { ...BOTH, ...tsconfig({ jsxImportSource: 'react' }) }],

@@ -67,7 +67,11 @@ export function carryOver(
   }
   const written = outputs.flatMap(({ file, stylesheet = file }) => [file, stylesheet]);
   const copied = [...build.copy].map(([from, to]) => (isFile(from) || path.extname(to) ? path.dirname(to) : to));
-  const outDir = commonFolder([...written.map((file) => path.dirname(file)), ...copied]);
+  const outDir = commonFolder([
+    ...written.map((file) => path.dirname(file)),
+    ...copied,
+    ...[build.manifestFolder ?? []].flat(),
+  ]);
   const sources = sourcesOf(outputs, root);
   const fromRoot = (file: string): string => relativePosix(root, file) || '.';
   const request = (target: string): string => (path.isAbsolute(target) ? `./${relativePosix(root, target)}` : target);
@@ -101,6 +105,7 @@ export function carryOver(
     ...Object.fromEntries(common),
     share: build.share && outputs.filter(({ chunks }) => chunks !== false).length > 1,
     stats: build.stats && fromRoot(build.stats),
+    'stats-format': build.manifestFolder && 'vite',
     'public-path': publicPath,
     define: { ...table(build.define), ...nodeEnv },
     provide: table(build.provide, (steps) => (Array.isArray(steps) ? steps.map(request) : request(steps))),
@@ -140,6 +145,9 @@ export function carryOver(
       : [
           `${fromRoot(outDir)} lies in no Python package: use "package --in-place", or move out-dir into one for a wheel`,
         ]),
+    ...(build.manifestFolder && build.manifestFolder !== outDir
+      ? ["Vite's manifest, since files lie outside its folder"]
+      : []),
     ...(build.served && publicPath === undefined
       ? [`the public path ${build.served.at}, since files lie outside its folder`]
       : []),

@@ -57,8 +57,8 @@ export async function translateOwnBuild(project: Project, context: Context): Pro
   }
 
   const { refuseUnread, tryTranslation } = await import('./compare/trial.js');
-  // webpack is asked itself, once it is installed.
-  if (!read.tools.has('webpack')) refuseUnread(read, pyproject);
+  // Their configurations are loaded, once the npm packages are installed.
+  if (!['webpack', 'vite', 'rollup'].some((tool) => read.tools.has(tool))) refuseUnread(read, pyproject);
   new FrontEnd(own).check();
   const evidence = await tryTranslation(own, pyproject, context);
   const { carried, old, ours } = evidence;

@@ -24,7 +24,7 @@ import { keptApart } from './output/name-clashes.js';
 // prettier-ignore
 const WITHOUT_EFFECT: ReadonlySet<string> = new Set<OptionName>([
   'json', 'quiet', 'debug', 'lint', 'test', 'grep', 'bail', 'timeout', 'reporter', 'browser', 'framework', 'isolate',
-  'jobs', 'shard', 'junit', 'coverage', 'ignoreErrors', 'check', 'wheel', 'inPlace', 'stats', 'typecheck', 'frozen',
+  'jobs', 'shard', 'junit', 'coverage', 'ignoreErrors', 'check', 'wheel', 'inPlace', 'stats', 'statsFormat', 'typecheck', 'frozen',
   'pin', 'publish', 'runnerArgs', 'coverThreshold', 'coverReportDir', 'coverReportType', 'proxy', 'port', 'poll',
 ]);
 const TOOLS = [...Object.values(BUNDLERS), 'esbuild', 'sass', 'less', 'postcss', 'vue', 'svelte', 'nunjucks'];

@@ -11,6 +11,7 @@ import { groupBy, sortedObject, unique } from '../support/values/collections.js'
 import { formatJson } from '../support/values/json.js';
 import { integritiesOf } from './integrity.js';
 import { fullLoadOrder } from './manifest.js';
+import { viteManifest } from './vite-manifest.js';
 
 const LOADERS_DEFAULT = 'webpack_bundles';
 const SETTING = /^[^#\n]*["']BUNDLE_DIR_NAME["']\]?\s*[:=]\s*(?:["']([^"']*)["']\s*(?=[,}#\n]|$))?/gm;
@@ -26,6 +27,7 @@ function bundleFolderIn(root: string): string | undefined {
 
 /** `from` is the folder that the site takes the files from, if that is not each package's own. */
 export function statsFile(artifacts: readonly Artifact[], catalog: Catalog, settings: Settings, from?: string): string {
+  if (settings.statsFormat === 'vite') return viteManifest(artifacts);
   const prefix = (settings.publicPath ?? catalog.treatment.stats?.publicPath)?.replace(/\/?$/, '/');
   const folderOf = (owner: string): string[] => {
     const named = catalog.named.find(({ label }) => label === owner)?.package;

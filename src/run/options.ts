@@ -117,6 +117,7 @@ export const OPTIONS = {
   pin: { type: 'boolean', default: true, help: 'Let the wheel go with other versions of bundled Python packages' },
   publish: { type: 'boolean', default: true, help: 'Put only the wheel and the sdist in <out>' },
   stats: { type: 'path', value: 'FILE', help: 'Write a stats file for django-webpack-loader' },
+  statsFormat: { type: 'string', choices: ['webpack', 'vite'], help: "Write it as Vite's manifest, for django-vite (default: webpack)" },
   publicPath: { type: 'string', value: 'URL', help: 'The URL prefix of files in pages and the stats file' },
 
   poll: { type: 'boolean', help: 'Poll for changes, in containers and on network disks' },

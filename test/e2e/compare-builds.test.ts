@@ -49,6 +49,20 @@ describe('comparing two builds', () => {
     expect([same.filter(differs), other.filter((pair) => !differs(pair))]).to.deep.equal([[], []]);
   });
 
+  it("lets a chunk's rules come early only if they are scoped to its component", () => {
+    const sheet = (css: string) => [{ css, url: 'https://site.invalid/project/a.css' }];
+    const differs = ([late, ours]: string[]) =>
+      compareStyles('', sheet('a{top:0}'), sheet(`a{top:0}${ours}`), sidesOf({}, {}), sheet(late)).difference !==
+      undefined;
+    const pairs = [
+      ['b[data-v-1]{left:0}', 'b[data-v-2]{left:0}'],
+      ['b[data-v-1]{left:0}', 'b[data-v-2]{left:1px}'],
+      ['b{left:0}', 'b{left:0}'],
+      ['.map{left:0}', '.map{left:0}'],
+    ];
+    expect(pairs.map(differs)).to.deep.equal([false, true, true, true]);
+  });
+
   it('sees a name that has lost its value, in code that never runs', () => {
     const [problem] = compareCode(sidesOf({ 'a.js': 'onclick = () => 1' }, { 'a.js': 'onclick = () => __VERSION__' }));
     expect(problem.message).to.contain('supplies __VERSION__');

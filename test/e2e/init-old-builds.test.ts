@@ -156,13 +156,14 @@ describe('init, on a project that has a build', () => {
       sources: 'frontend/src',
       'out-dir': 'src/shop/static',
       'public-path': '/',
+      target: ['es2020', 'chrome87', 'edge88', 'firefox78', 'safari14.1'],
       define: { 'process.env.NODE_ENV': '"production"' },
       artifacts: {
         'index.html': { entry: 'frontend/index.html', format: 'esm' },
         'b.js': { entry: 'frontend/src/b.ts', ...page },
       },
     });
-    expect(site.left.join()).to.match(/django-vite/);
+    expect(site.left.join()).to.contain('build.manifest beside a page');
     const library = await init(
       config(
         "lib: { entry: 'src/a.ts', name: 'Ui', formats: ['umd'] }, rollupOptions: { external: ['vue'], output: { globals: { vue: 'Vue' } } }",

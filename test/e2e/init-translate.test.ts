@@ -4,6 +4,7 @@ import { parse } from 'smol-toml';
 import { showPage } from '../support/browser.js';
 import { withUv } from '../support/distribution.js';
 import { project } from '../support/packages.js';
+import { tool } from '../support/tools.js';
 import { membersOf } from '../support/wheels.js';
 import { Workspace, type Files } from '../support/workspace.js';
 
@@ -122,11 +123,11 @@ describe('init --translate', () => {
       {
         'vite.config.mjs': `export default { root: 'web', define: { SITE: { name: 'shop', tags: ['a'] } }, base: '/${STATIC}/', build: { outDir: '../${STATIC}' } };`,
         'web/.env': 'VITE_API=/dev',
-        'web/.env.production': 'VITE_API=/api',
+        'web/.env.production': 'VITE_API=/api\nVITE_TITLE=Shop',
         'web/index.html':
-          '<!doctype html><link rel="icon" href="/icon.png"><p></p><script type="module" src="/src/main.js"></script>',
+          '<!doctype html><title>%VITE_TITLE%</title><link rel="icon" href="/icon.png"><p></p><script type="module" src="/src/main.js"></script>',
         'web/public/icon.png': 'icon',
-        'web/src/card.module.css': '.card { padding: 32px; background: url(./dot.svg) }',
+        'web/src/card.module.css': '.card { padding: 32px; user-select: none; background: url(./dot.svg) }',
         'web/src/dot.svg': '<svg xmlns="http://www.w3.org/2000/svg">\n  <circle r="1"/>\n</svg>',
         'web/src/main.js': `import styles from './card.module.css';
         Object.assign(document.querySelector('p'), { className: styles.card, title: JSON.stringify(SITE), onclick: () => import.meta.env.BASE_URL + import.meta.env.VITE_API });`,
@@ -151,13 +152,86 @@ describe('init --translate', () => {
         export default { plugins: [vue()], base: './', build: { outDir: '${STATIC}', rollupOptions: { input: 'src/shop/js/main.js', output: { entryFileNames: '[name].js', assetFileNames: '[name][extname]' } } } };`,
         'src/shop/js/main.js':
           "import { createApp } from 'vue'; import Card from './Card.vue'; createApp(Card).mount('#app'); window.later = () => import('./late.js');",
-        'src/shop/js/late.js': "export { ref } from 'vue';",
-        'src/shop/js/Card.vue': `<script setup>const tone = 'green';</script><template><p>card</p></template><style scoped>p { color: v-bind(tone) }</style>`,
+        'src/shop/js/late.js': "export { default } from './Late.vue';",
+        'src/shop/js/Late.vue': '<template><b>late</b></template><style scoped>b { color: red }</style>',
+        'src/shop/js/Card.vue': `<script setup>const tone = 'green';</script><template><!-- A card --><p>card</p></template><style scoped>p { color: v-bind(tone) }</style>`,
       },
     );
     expect((await translated(ws)).declared.artifacts).to.have.keys('main.js');
     await withUv(ws).ok('package');
     expect(await membersOf(ws, 'dist/shop-1.0-py2.py3-none-any.whl')).to.include('shop/js/Card.vue');
+  });
+
+  it("has Vite's configuration run, and writes a manifest that django-vite reads [full]", async () => {
+    const ws = shop(
+      'vite build',
+      { vite: '6.4.6', '@vitejs/plugin-vue': '5.2.4', vue: '3.5.18' },
+      {
+        'vite.config.ts': `import { readdirSync } from 'node:fs'; import vue from '@vitejs/plugin-vue'; import { defineConfig } from 'vite';
+        const input: string[] = [];
+        for (let name of readdirSync(__dirname + '/web/pages')) input.push('web/pages/' + name);
+        export default defineConfig(async () => ({ plugins: [vue()], base: '/static/', build: { manifest: true, outDir: '${STATIC}', rollupOptions: { input,
+          output: { assetFileNames: ({ names }) => (/\\.css$/.test(names[0]) ? 'css' : 'img') + '/[name]-[hash][extname]' } } } }));`,
+        'web/pages/a.js': "import '../count.js'; import '../a.css';",
+        'web/pages/b.js': "import 'vite/modulepreload-polyfill'; import '../count.js';",
+        'web/pages/print.css': 'p { margin: 3px }',
+        'web/a.css': 'p { padding: 32px }',
+        'web/count.js': 'window.runs = (window.runs ?? 0) + 1;',
+      },
+    );
+    const { stdout, declared } = await translated(ws);
+    expect(declared).to.include({ stats: `${STATIC}/.vite/manifest.json`, 'stats-format': 'vite', 'out-dir': STATIC });
+    expect(stdout).to.match(/npm packages: .*\bvite\b(?!js)[^]*add each new entry[^]*dev_mode/);
+    await withUv(ws).ok('package');
+    const render = `import django, shop; from django.conf import settings
+settings.configure(INSTALLED_APPS=['django.contrib.staticfiles', 'django_vite'], STATIC_URL='/site/', TEMPLATES=[{'BACKEND': 'django.template.backends.django.DjangoTemplates'}],
+  DJANGO_VITE={'default': {'manifest_path': shop.__path__[0] + '/static/.vite/manifest.json'}})
+django.setup(); from django.template import Context, Template
+print(Template("{% load django_vite %}{% vite_asset 'web/pages/a.js' %}{% vite_asset 'web/pages/b.js' %}<link rel=stylesheet href={% vite_asset_url 'web/pages/print.css' %}><p>").render(Context()).replace('/site/', '/lib/shop/static/'))`;
+    await ws.exec(tool('pip'), [
+      'install',
+      '--quiet',
+      '--target',
+      'lib',
+      'django-vite==3.1.0',
+      'dist/shop-1.0-py2.py3-none-any.whl',
+    ]);
+    ws.env.PYTHONPATH = 'lib';
+    const html = await ws.exec(tool('python'), ['-c', render]);
+    const seen = await showPage(ws.root, html, (page) =>
+      page.evaluate(
+        "(({ paddingTop, marginTop }) => [runs, paddingTop, marginTop])(getComputedStyle(document.querySelector('p')))",
+      ),
+    );
+    expect(seen).to.deep.equal([1, '32px', '3px']);
+  });
+
+  it("carries over Rollup's usual plugins, with the options that they were given [full]", async () => {
+    const plugins = { alias: '5.1.1', babel: '6.0.4', replace: '6.0.2', terser: '0.4.4' };
+    const tools = Object.fromEntries(
+      Object.entries(plugins).map(([name, version]) => [`@rollup/plugin-${name}`, version]),
+    );
+    const config = (compress: string) => `const { babel } = require('@rollup/plugin-babel');
+      const [alias, replace, terser] = [require('@rollup/plugin-alias'), require('@rollup/plugin-replace'), require('@rollup/plugin-terser')];
+      module.exports = ['a'].flatMap((name) => ({ input: 'js/' + name + '.js', output: { dir: '${STATIC}', format: 'iife', entryFileNames: (chunk) => chunk.name.toUpperCase() + '.js' },
+        plugins: [alias({ entries: { lib: __dirname + '/js/lib.js' } }), replace({ preventAssignment: true, 'process.env.API': '"/api"' }), babel({ babelHelpers: 'bundled' }), terser({ mangle: true, compress: ${compress} })] }));`;
+    const ws = shop(
+      'rollup -c --validate',
+      { rollup: '4.44.0', '@babel/core': '7.27.4', ...tools },
+      {
+        'rollup.config.cjs': config('{ drop_console: true }'),
+        'js/a.js': "import { name } from 'lib'; document.title = name + process.env.API;",
+        'js/lib.js': "export const name = 'shop';",
+      },
+    );
+    expect(await declined(ws)).to.contain('@rollup/plugin-terser: options.compress.drop_console');
+    ws.write({ 'rollup.config.cjs': config('true') });
+    const { declared } = await translated(ws);
+    expect([declared.define, declared.aliases, Object.keys(declared.artifacts)]).to.deep.equal([
+      { 'process.env.API': '"/api"' },
+      { lib: './js/lib.js' },
+      ['A.js'],
+    ]);
   });
 
   it('says each way in which the builds differ, and changes nothing [full]', async () => {

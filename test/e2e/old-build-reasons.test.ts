@@ -62,7 +62,17 @@ const REASONS: Record<string, () => ReturnType<typeof read>> = {
   }),
   '.swcrc': rule("'swc-loader'", { '.swcrc': { jsc: { loose: true } } }),
   emitDecoratorMetadata: rule("'ts-loader'", { 'tsconfig.json': { compilerOptions: { emitDecoratorMetadata: true } } }),
-  'css.modules': vite('css: { modules: {} }'),
+  'css.modules.scopeBehaviour': vite("css: { modules: { scopeBehaviour: 'global' } }"),
+  'may give .big-card another name': vite("css: { modules: { localsConvention: 'camelCase' } }", {
+    'a.module.css': '.big-card { top: 0 }',
+  }),
+  'unless it is as-is, may give .a_b': rule(
+    "[{ loader: 'css-loader', options: { modules: { namedExport: false } } }]",
+    { 'a.module.css': '.a_b:hover { top: 0 }' },
+  ),
+  'scss.additionalData': vite("css: { preprocessorOptions: { scss: { additionalData: '$a: 1;' } } }"),
+  'options.__V__': vite("plugins: [replace({ __V__: '1' })]", {}, "import replace from '@rollup/plugin-replace';"),
+  'VITE_URL depends on the machine': vite('', { 'a.js': 'import.meta.env.VITE_URL', '.env': 'VITE_URL=${PATH}/api' }),
   'resolve.conditions': vite("resolve: { conditions: ['x'] }"),
   'options.babel': vite('plugins: [react({ babel: {} })]', {}, "import react from '@vitejs/plugin-react';"),
   'VITE_KEY depends on the machine': vite('', {
@@ -98,9 +108,29 @@ describe('reading an old build', () => {
         '.babelrc': { presets: ['@babel/preset-env', ['@babel/react', { runtime: 'automatic' }]] },
       })(),
       vite('plugins: [react()], server: { port: process.env.PORT }', {}, "import react from '@vitejs/plugin-react';")(),
+      vite("css: { modules: { localsConvention: 'camelCase' }, preprocessorOptions: { scss: { api: 'modern' } } }", {
+        'a.module.css': '.card { margin-top: -0.5px }',
+      })(),
+      read(`${ESBUILD} --loader:.png=file --public-path=/static`, { 'a.js': "import a from './a.png'; img.src = a;" }),
+      read(`${ESBUILD} --loader:.png=file --banner:js=/*shop*/`, {
+        'a.js': "import a from './a.png'; show({ a: new URL(a, import.meta.url) }.a);",
+      }),
     ];
     expect(builds.flatMap(({ leftBehind }) => [...leftBehind])).to.deep.equal([]);
-    expect(builds.map(({ outputs }) => outputs.length)).to.deep.equal([2, 1, 1, 1]);
+    expect(builds.map(({ outputs }) => outputs.length)).to.deep.equal([2, 1, 1, 1, 1, 1, 1]);
+  });
+
+  it("gives Rollup's configuration the variables of --environment", () => {
+    const { outputs } = read('rollup -c --environment NAME:shop,MIN', {
+      'rollup.config.mjs':
+        "export default { input: 'a.js', output: { file: `${process.env.NAME}.${process.env.MIN}.js` } };",
+    });
+    expect(path.basename(outputs[0].file)).to.equal('shop.true.js');
+  });
+
+  it('follows a value of a .env file that names another', () => {
+    const { define } = vite('', { 'a.js': 'import.meta.env.VITE_URL', '.env': 'SITE=shop\nVITE_URL=/${SITE}/api' })();
+    expect(define.get('import.meta.env.VITE_URL')).to.equal('"/shop/api"');
   });
 
   it("names a library of Vite's after its package, unless the entries are a list", () => {

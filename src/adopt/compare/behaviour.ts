@@ -6,9 +6,10 @@ import { startProgram } from '../../support/processes/programs.js';
 import { ownFile } from '../../support/tools.js';
 import { peekJson } from '../../support/values/json.js';
 import { lastLines } from '../../support/values/text.js';
-import { ASPECTS, type Sighting, type Subject } from './page/protocol.js';
+import { ASPECTS, type Mount, type Sight, type Sighting, type Subject } from './page/protocol.js';
+import { Site } from './page/site.js';
 import { compareStyles } from './rules.js';
-import { differenceOf, type Sides } from './sides.js';
+import { differenceOf, SCRIPT, textOf, type Sides } from './sides.js';
 
 const LIMIT_MS_EACH = 120_000;
 
@@ -47,8 +48,10 @@ export async function compareBehaviour(
       old.sheets,
       ours.sheets,
       sides,
+      lateSheetsOf(sides.old, old.sheets),
     );
-    const others = ASPECTS.map((aspect) =>
+    const hidesExports = subjects.some((one) => one.name === name && one.hidesExports);
+    const others = ASPECTS.filter((aspect) => aspect !== 'exports' || !hidesExports).map((aspect) =>
       differenceOf(`${name}, ${situation}, differs in its ${aspect}`, old[aspect], ours[aspect].map(rename)),
     );
     // One situation is enough to tell of.
@@ -64,4 +67,20 @@ export async function compareBehaviour(
     differences: [...differences.values()].flat(),
     stopped: [...stopped].flatMap(([name, error]) => (error === undefined ? [] : `${name} (${error})`)),
   };
+}
+
+/** The stylesheets that a build's scripts name and have not loaded, in the order of their mention. */
+function lateSheetsOf(mount: Mount, loaded: Sight['sheets']): Sight['sheets'] {
+  const site = new Site(mount);
+  const scripts = mount.written
+    .filter((name) => SCRIPT.test(name))
+    .map((name) => textOf(mount, name))
+    .join('\n');
+  const mentionOf = (name: string): number => scripts.indexOf(path.posix.basename(name));
+  return mount.written
+    .filter(
+      (name) => name.endsWith('.css') && mentionOf(name) >= 0 && !loaded.some(({ url }) => url === site.urlOf(name)),
+    )
+    .sort((a, b) => mentionOf(a) - mentionOf(b))
+    .map((name) => ({ css: textOf(mount, name), url: site.urlOf(name) }));
 }

@@ -4,10 +4,9 @@ import { listed } from '../../support/values/collections.js';
 import type { CarriedOver } from '../carry-over.js';
 import type { OldBuild } from '../old-build/old-build.js';
 import { settledNames, yearOf } from './code.js';
-import { BY_PRODUCT } from './files.js';
 import { usesRollup } from './meanings.js';
 import type { Mount } from './page/protocol.js';
-import { fileFor, textOf } from './sides.js';
+import { BY_PRODUCT, fileFor, textOf } from './sides.js';
 
 const DATA_URL = /data:\w+\/[\w.+-]+[;,]/g;
 
@@ -24,6 +23,11 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
   const settled = settledNames(old, ours);
   return [
     ...[...checks].map((tool) => `the build no longer runs ${tool}`),
+    build.listsEntries &&
+      'the old build looked for its files, and the declaration lists those of today: add each new entry to it',
+    build.manifestFolder !== undefined &&
+      "django-vite's dev_mode needs Vite's own server: set it to False, and see edits with wheelpack serve --proxy",
+    build.hasBanner && 'ours adds no banner. If it is a licence notice, start the entry with it, as a /*! comment */',
     lowersTo !== undefined && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
     settled.length > 0 && `the old build leaves ${listed(settled)} to the page, and ours does not ask the page`,
     build.tools.has('esbuild') &&

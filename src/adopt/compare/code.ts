@@ -74,7 +74,7 @@ export function settledNames(old: Mount, ours: Mount): string[] {
   ];
 }
 
-export function compareCode({ old, ours, outputs, sources }: Sides): Problem[] {
+export function compareCode({ old, ours, outputs, sources, tools }: Sides): Problem[] {
   const [before, after] = [freeNamesOf(old), freeNamesOf(ours)];
   // An ES module is strict on both sides, whatever its text says.
   const madeStrict = outputs.every(({ format }) => format === 'esm')
@@ -82,8 +82,10 @@ export function compareCode({ old, ours, outputs, sources }: Sides): Problem[] {
     : [...after.strict].filter((name) => before.sloppy.has(name) && !before.strict.has(name));
   // rspack leaves the names of a library's unused imports in functions that nothing calls.
   const isOfLibrary = (name: string): boolean => /^[A-Z]+_/.test(name) && !sources.includes(name);
+  // The other tools have only shaken out the code that names it.
+  const isUnused = (name: string): boolean => name === 'global' && !tools?.has('webpack') && !tools?.has('rspack');
   const unsupplied = [...after.all].filter(
-    (name) => !before.all.has(name) && NOT_OF_A_PAGE.test(name) && !isOfLibrary(name),
+    (name) => !before.all.has(name) && NOT_OF_A_PAGE.test(name) && !isOfLibrary(name) && !isUnused(name),
   );
   const ofPage = SETS_PROCESS.test(sources) ? settledNames(old, ours).filter((name) => name !== 'global') : [];
   return [

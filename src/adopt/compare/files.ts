@@ -1,18 +1,14 @@
-// Compares the files that Python and templates can name, and the stats file that names the others.
+// Compares the files that Python and templates can name.
 import path from 'node:path';
 import { isHashed, withoutHash } from '../../own-build/file-kinds.js';
 import { readBytes } from '../../support/disk/files.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
-import { entriesAt, listAt, peekJson, textAt } from '../../support/values/json.js';
 import type { Mount, Subject } from './page/protocol.js';
 import { Site } from './page/site.js';
 import { compareStyles } from './rules.js';
-import { differenceOf, fileFor, textOf, type Sides } from './sides.js';
-
-/** What no page loads. */
-export const BY_PRODUCT = /\.map$|\.(LICENSE|LEGAL)\.txt$|\.manifest\.json$/;
-const SCRIPT = /\.[cm]?js$/;
+import { BY_PRODUCT, fileFor, SCRIPT, textOf, type Sides } from './sides.js';
+import { bundlesOf, compareStats, type Bundles } from './stats-files.js';
 
 export interface FileComparison {
   readonly differences: Problem[];
@@ -24,13 +20,13 @@ export function compareFiles(sides: Sides): FileComparison {
   const { old, ours, outputs, stats } = sides;
   const found: FileComparison = { differences: [], subjects: [] };
   const add = (problem: Problem | undefined): void => void (problem && found.differences.push(problem));
-  const [oldBundles, ourBundles] = [bundlesOf(old, stats), bundlesOf(ours, stats)];
+  const [oldBundles, ourBundles] = [bundlesOf(old, sides), bundlesOf(ours, sides)];
   const named = new Set<string | undefined>([stats]);
 
-  for (const { file, stylesheet, format, external, hash, statsName, root, chunks } of outputs) {
+  for (const { file, stylesheet, format, external, hash, statsName, root, chunks, hidesExports } of outputs) {
     const isPage = root !== undefined;
     const [before, after] = [fileFor(old, file, hash), fileFor(ours, file, hash)];
-    const bundle = (all: typeof oldBundles, ending: RegExp): string[] | undefined =>
+    const bundle = (all: Bundles, ending: RegExp): string[] | undefined =>
       all.get(statsName ?? '')?.filter((name) => ending.test(name));
     if (before === undefined || after === undefined) {
       add({
@@ -38,9 +34,11 @@ export function compareFiles(sides: Sides): FileComparison {
       });
       continue;
     }
-    const sheetsOf = (mount: Mount, all: typeof oldBundles): string[] =>
+    const sheetsOf = (mount: Mount, all: Bundles): string[] =>
       bundle(all, /\.css$/) ?? [fileFor(mount, file.endsWith('.css') ? file : (stylesheet ?? '.css')) ?? []].flat();
-    const [oldSheets, ourSheets] = isPage ? [[], []] : [sheetsOf(old, oldBundles), sheetsOf(ours, ourBundles)];
+    // A stylesheet of that name may be an output of its own, and is then compared once.
+    const hasNoSheets = isPage || (stylesheet !== file && outputs.some((other) => other.file === stylesheet));
+    const [oldSheets, ourSheets] = hasNoSheets ? [[], []] : [sheetsOf(old, oldBundles), sheetsOf(ours, ourBundles)];
     for (const name of [before, ...oldSheets]) named.add(name);
     const renamed = [before, ...oldSheets].filter((name) => !ours.written.includes(name));
     if (renamed.length > 0 && statsName === undefined) {
@@ -54,6 +52,7 @@ export function compareFiles(sides: Sides): FileComparison {
       found.subjects.push({
         name: file,
         format,
+        hidesExports,
         externals: unique(external.flatMap((one) => /=([\w$]+)/.exec(one)?.[1] ?? [])),
         inline: !isPage && format !== 'esm' && old.served !== undefined && chunks !== false && statsName === undefined,
         old: { mount: old, files: [...oldSheets, ...(bundle(oldBundles, SCRIPT) ?? [before])] },
@@ -62,19 +61,7 @@ export function compareFiles(sides: Sides): FileComparison {
     }
   }
 
-  if (stats !== undefined) {
-    const kinds = (all: typeof oldBundles): string[] =>
-      unique([...all].flatMap(([name, files]) => files.map((one) => `${name} ${path.extname(one)}`))).sort();
-    add(differenceOf(`The bundles in ${stats} differ`, kinds(oldBundles), kinds(ourBundles)));
-    add(
-      differenceOf(
-        `The URLs in ${stats} start differently`,
-        urlStartsOf(old, stats),
-        urlStartsOf(ours, stats),
-        'Give the old build an output.publicPath.',
-      ),
-    );
-  }
+  found.differences.push(...compareStats(sides));
   const loading = old.written.filter((name) => /\.([cm]?js|css|html)$/.test(name)).map((name) => textOf(old, name));
   for (const name of old.written.filter((one) => !BY_PRODUCT.test(one))) {
     if (!ours.written.includes(name)) add(checkMissing(name, named.has(name), loading, sides));
@@ -132,36 +119,4 @@ function checkMissing(
     message: `Ours has no ${name}, and no bundle names it.`,
     hint: 'If nothing needs it, have the old build leave it out.',
   };
-}
-
-/** By a bundle's name, its files in order. */
-function bundlesOf(mount: Mount, stats: string | undefined): Map<string, string[]> {
-  const chunks = stats === undefined ? [] : entriesAt(peekJson(path.join(mount.root, stats)), 'chunks');
-  const fileOf = (item: unknown): string => {
-    const name = (textAt(item) ?? textAt(item, 'name') ?? '').replace(/\?.*/, '');
-    return mount.written.find((one) => one.endsWith(`/${name}`)) ?? name;
-  };
-  return new Map(
-    chunks.map(([name, items]) => [
-      name,
-      listAt(items)
-        .map(fileOf)
-        .filter((one) => !BY_PRODUCT.test(one)),
-    ]),
-  );
-}
-
-/** The folder that each URL leads to, and the URL that this folder has. */
-function urlStartsOf(mount: Mount, stats: string): string[] {
-  const site = new Site(mount);
-  const assets = entriesAt(peekJson(path.join(mount.root, stats)), 'assets').filter(([name]) => SCRIPT.test(name));
-  return unique(
-    assets.map(([, asset]) => {
-      const url = textAt(asset, 'publicPath');
-      if (url === undefined || url === 'auto') return "from Django's settings";
-      return site.fileAt(new URL(url, site.urlOf(stats)).href) === undefined
-        ? `${url} is no file`
-        : 'at the public path';
-    }),
-  );
 }

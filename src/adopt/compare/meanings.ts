@@ -4,11 +4,11 @@ import { transformSync } from 'esbuild';
 import { getTsconfig } from 'get-tsconfig';
 import { isScript, isTypeDeclaration, isTypeScript } from '../../catalog/file-types.js';
 import { readLoosely } from '../../python/environments/site.js';
-import { isWithin } from '../../support/disk/files.js';
+import { isFile, isWithin, readBytes, statOf } from '../../support/disk/files.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { escapeRegExp } from '../../support/values/escape.js';
 import { dig, peekJson } from '../../support/values/json.js';
-import type { OldBuild } from '../old-build/old-build.js';
+import type { OldBuild, OldOutput } from '../old-build/old-build.js';
 
 const NOT_BUNDLED = /\.(config|test|spec)\.|(^|\/)(__tests__|tests?)\//;
 const DEFAULT_IMPORT = /\bimport\s+([\w$]+)\s*(?:,|from\b)/g;
@@ -16,6 +16,8 @@ const DEFAULT_OF_FILE =
   /\brequire\(\s*["'][^"']+\.(html?|txt|svg|png|jpe?g|gif|webp)["']\s*\)\.default\b(?!\s*(\?\?|\|\|))/;
 const FOLDER_OF_FILES = /\brequire\.context\(.*\b(svg|png|jpe?\??g|gif|webp)\b/;
 const URL_OF_FILE = /\bnew URL\(\s*(["'`])[^"'`]*[^"'`./]\1\s*,\s*import\.meta\.url/g;
+const RELATIVE_URL =
+  /\bnew URL\(\s*(["'`])(?![a-z]+:|\/)([^"'`$]*)(\$\{|\1\s*\+|(?<![./])\1)(?=[^;]*?,\s*import\.meta\.url)/g;
 const BARE_FIELD = /^ +(?:static )?(?!(?:return|break|continue|debugger|yield);)([\w$]+);$/m;
 
 type Check = (text: string, file: string, build: OldBuild) => Pick<Problem, 'message' | 'hint'> | false;
@@ -47,6 +49,32 @@ const ownAddress: Check = (text, _file, build) =>
     message: "Outside an ES module, import.meta.url is the script's URL in the old build, and the page's in ours.",
     hint: 'Keep document.currentScript.src in a constant as the entry starts, and use that.',
   };
+
+/** esbuild and Rollup leave such a URL to the browser, and so does Vite with one that is joined by +. */
+const urlFromBundle: Check = (text, file, { tools, outputs, copy }) => {
+  const leavesAll = tools.has('esbuild') || tools.has('rollup');
+  const isSame = (source: string, served: string): boolean =>
+    source === served ||
+    outputs.some((output) => output.file === served && output.entries.includes(source)) ||
+    [...copy].some(([from, to]) => isWithin(source, from) && path.join(to, path.relative(from, source)) === served) ||
+    (isFile(source) && readBytes(source)?.equals(readBytes(served) ?? Buffer.alloc(0)) === true);
+  const url = [...text.matchAll(RELATIVE_URL)]
+    .filter(([, , , rest = '']) => leavesAll || (tools.has('vite') && rest.endsWith('+')))
+    .map(([, , start = '', rest = '']) =>
+      /^\$|\+$/.test(rest) ? start.replace(/[^/]*$/, '') : start.replace(/[?#].*/, ''),
+    )
+    .find((name) => {
+      const source = path.resolve(path.dirname(file), name);
+      const isMeant = (output: OldOutput): boolean => isSame(source, path.resolve(path.dirname(output.file), name));
+      return name !== '' && statOf(source) !== undefined && !outputs.some(isMeant);
+    });
+  return (
+    url !== undefined && {
+      message: `With import.meta.url, "${url}" starts at the bundle in the old build, and at this file in ours.`,
+      hint: 'Keep import.meta.url in a constant and pass that, which starts at the bundle in both.',
+    }
+  );
+};
 
 const textFile: Check = (text, _file, { tools }) =>
   tools.has('vite') &&
@@ -102,7 +130,16 @@ const bareFields: Check = (text, file, { tools, babelFiles }) => {
   );
 };
 
-const CHECKS = [defaultOfDefault, defaultOfFile, ownAddress, textFile, pathFromRoot, jsxLibrary, bareFields];
+const CHECKS = [
+  defaultOfDefault,
+  defaultOfFile,
+  ownAddress,
+  urlFromBundle,
+  textFile,
+  pathFromRoot,
+  jsxLibrary,
+  bareFields,
+];
 
 /** `names` are the project's files, and `sources` is the folder of the front end's. Each kind is told once. */
 export function otherMeanings(build: OldBuild, names: readonly string[], sources: string, root: string): Problem[] {

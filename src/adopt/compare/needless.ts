@@ -12,6 +12,7 @@ const OF_A_BUNDLER =
 const OF_BABEL = /^@babel\/(core|(preset|plugin)-.*)$/;
 const NEEDS_BABEL = /jest|storybook|karma|babel.*(eslint|cli|node|register)/;
 const MAY_IMPORT = /\.([cm]?[jt]sx?|vue|svelte|s?css|less|json|ya?ml)$|(^|\/)\.\w+rc$/;
+const OURS_TO_ANSWER = 'vite/modulepreload-polyfill';
 const ABOUT_PACKAGES = /(^|\/)(package(-lock)?\.json|pnpm-lock\.yaml)$/;
 
 export interface Needless {
@@ -41,7 +42,7 @@ export function findNeedless(build: OldBuild, names: readonly string[]): Needles
   const starts = (name: string): boolean => words.some((word) => says(new Scripts(manifest).textOf([name]), word));
   const scripts = [...lines.keys()].filter((name) => !name.includes('test') && starts(name));
   const others = names.filter((name) => MAY_IMPORT.test(name) && !ABOUT_PACKAGES.test(name) && !files.includes(name));
-  const texts = others.map((name) => readLoosely(path.join(build.root, name)) ?? '');
+  const texts = others.map((name) => (readLoosely(path.join(build.root, name)) ?? '').replace(OURS_TO_ANSWER, ''));
   const commands = [
     ...[...lines].flatMap(([name, line]) => (scripts.includes(name) ? [] : line)),
     ...build.loaders.values(),

@@ -22,6 +22,11 @@ const LOWERED = Object.fromEntries(
   ['nesting', 'media-range', 'hex-rgba', 'modern-rgb-hsl', 'inset-property'].map((name) => [name, false]),
 );
 
+const HINT =
+  'Look for what only one build applies: a PostCSS configuration, a target, or names for CSS modules. ' +
+  'Our stylesheet also has the CSS of each import(), so import that CSS in the entry.';
+const PREFIX_HINT = 'The old build adds vendor prefixes. Ours does so if a postcss.config.js lists autoprefixer.';
+
 interface Declaration {
   /** The at-rules around it, and one selector. */
   readonly place: string;
@@ -164,8 +169,27 @@ export interface StyleComparison {
   rename(text: string): string;
 }
 
-export function compareStyles(what: string, old: Sheets, ours: Sheets, sides: StyleSides): StyleComparison {
-  const [before, after] = [normalised(old, sides.old, sides), normalised(ours, sides.ours, sides)];
+/** `late` are the stylesheets that the old build may load later, with a chunk. Ours has them from the start. */
+export function compareStyles(
+  what: string,
+  old: Sheets,
+  ours: Sheets,
+  sides: StyleSides,
+  late: Sheets = [],
+): StyleComparison {
+  const after = normalised(ours, sides.ours, sides);
+  const asLoaded = compareRules(what, normalised(old, sides.old, sides), after, sides);
+  if (!asLoaded.difference || late.length === 0) return asLoaded;
+  // It does no harm for a rule to come early, if only its own component can match it.
+  const isScoped = ({ place }: Declaration): boolean =>
+    (place.match(NAME) ?? []).some(
+      (name) => /^(data-v|svelte)-/.test(name) || (!after.includes(name) && !sides.sources.includes(name)),
+    );
+  const scoped = late.filter((sheet) => declarationsIn(normalised([sheet], sides.old, sides)).every(isScoped));
+  return compareRules(what, normalised([...old, ...scoped], sides.old, sides), after, sides);
+}
+
+function compareRules(what: string, before: string, after: string, sides: StyleSides): StyleComparison {
   // A name that stands in none of the project's files is one that nothing can rely on.
   const madeUp = (css: string, other: string): string[] => {
     const others = new Set(other.match(NAME));
@@ -175,9 +199,9 @@ export function compareStyles(what: string, old: Sheets, ours: Sheets, sides: St
   const names = new Map(theirs.length === own.length ? own.map((name, index) => [name, theirs[index]]) : []);
   const rename = (text: string): string =>
     names.size === 0 ? text : text.replace(/[\w-]+/g, (word) => names.get(word) ?? word);
-  const hint =
-    'Look for what only one build applies: a PostCSS configuration, a target, or names for CSS modules. ' +
-    'Our stylesheet also has the CSS of each import(), so import that CSS in the entry.';
   const lines = linesOf(before);
+  const isPrefixed = (line: string): boolean =>
+    /-(webkit|moz|ms|o)-/.test(line) && !after.includes(/-\w+-[\w-]+/.exec(line)?.[0] ?? '');
+  const hint = lines.some(isPrefixed) ? PREFIX_HINT : HINT;
   return { rename, difference: differenceOf(what, lines, roundedAs(lines, linesOf(rename(after))), hint) };
 }

@@ -5,6 +5,10 @@ import type { Problem } from '../../support/messages/errors.js';
 import type { OldOutput } from '../old-build/old-build.js';
 import type { Mount } from './page/protocol.js';
 
+/** What no page loads. */
+export const BY_PRODUCT = /\.map$|\.(LICENSE|LEGAL)\.txt$|\.manifest\.json$/;
+export const SCRIPT = /\.[cm]?js$/;
+
 const LONGEST_LINE = 160;
 const MOST_SHOWN = 3;
 
@@ -14,6 +18,9 @@ export interface Sides {
   /** With their paths from the root. */
   readonly outputs: readonly OldOutput[];
   readonly stats?: string;
+  readonly isViteManifest?: boolean;
+  /** The old build's programs. */
+  readonly tools?: ReadonlySet<string>;
   readonly emptied: ReadonlySet<string>;
   /** The project's Python files and templates, by name. */
   readonly hosts: ReadonlyMap<string, string>;

@@ -22,7 +22,7 @@ import { ownFile } from '../../support/tools.js';
 import { entriesAt, formatJson, peekJson } from '../../support/values/json.js';
 import { lastLines } from '../../support/values/text.js';
 import { carryOver, type CarriedOver } from '../carry-over.js';
-import { webpackAsker } from '../old-build/ask-webpack.js';
+import { Asker } from '../old-build/ask-tools.js';
 import { readScripts } from '../old-build/find.js';
 import type { OldBuild } from '../old-build/old-build.js';
 import { compareBehaviour } from './behaviour.js';
@@ -30,12 +30,13 @@ import { changesOf } from './changes.js';
 import { compareCode, yearOf } from './code.js';
 import { Copy } from './copy.js';
 import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.js';
-import { BY_PRODUCT, compareFiles } from './files.js';
+import { compareFiles } from './files.js';
+import { sizeOf, sizeOfFolders, timed } from './measures.js';
 import { findNeedless, type Needless } from './needless.js';
 import { otherMeanings } from './meanings.js';
 import type { Mount } from './page/protocol.js';
 import { provideRespelling } from './rules.js';
-import type { Sides } from './sides.js';
+import { BY_PRODUCT, type Sides } from './sides.js';
 
 const HOST_FILE = /\.(py|html?|jinja2?|j2|tmpl|tpl|mako|pt|xml|ya?ml)$/;
 const SCRIPT_FILE = /\.([cm]?[jt]sx?|vue|svelte)$/;
@@ -132,7 +133,7 @@ class Trial {
         frontEnd.build.folder,
         [...frontEnd.afterInstall, ...own.scripts],
         old.root,
-        webpackAsker(toolchain, this.scratch),
+        new Asker(toolchain, this.scratch),
       );
       refuseUnread(build, pyproject);
       // webpack leaves alone a file that is right already.
@@ -239,7 +240,8 @@ function sidesOf(
   const read = (name: string): [string, string] => [name, readLoosely(path.join(ours.root, name)) ?? ''];
   const hosts = new Map(sources.filter((name) => HOST_FILE.test(name) && !entries.includes(name)).map(read));
   return {
-    ...{ old, ours, hosts, emptied: build.emptied, stats: build.stats && fromRoot(build.stats) },
+    ...{ old, ours, hosts, tools: build.tools, emptied: build.emptied, stats: build.stats && fromRoot(build.stats) },
+    isViteManifest: build.manifestFolder !== undefined,
     outputs: outputs.map((one) => ({
       ...one,
       file: fromRoot(one.file),
@@ -249,30 +251,4 @@ function sidesOf(
       '\n',
     ),
   };
-}
-
-async function timed(work: () => Promise<unknown>): Promise<number> {
-  const started = performance.now();
-  await work();
-  return (performance.now() - started) / 1000;
-}
-
-function bytesOf(files: readonly string[]): number {
-  return files.reduce((sum, file) => sum + (fs.lstatSync(file, { throwIfNoEntry: false })?.size ?? 0), 0);
-}
-
-function sizeOf({ root, written }: Mount): number {
-  return bytesOf(written.filter((name) => !BY_PRODUCT.test(name)).map((name) => path.join(root, name)));
-}
-
-function sizeOfFolders(folders: readonly string[]): number {
-  const existing = [...new Set(folders)].filter((folder) => fs.existsSync(folder));
-  return bytesOf(
-    existing.flatMap((folder) =>
-      fs
-        .readdirSync(folder, { recursive: true, withFileTypes: true })
-        .filter((entry) => entry.isFile())
-        .map((entry) => path.join(entry.parentPath, entry.name)),
-    ),
-  );
 }

@@ -1,7 +1,8 @@
 // One command of a build script: a tool that we can read, one that makes no difference, or a reason to decline.
 import path from 'node:path';
+import { readLoosely } from '../../python/environments/site.js';
 import { isFile, namesIn } from '../../support/disk/files.js';
-import type { AskWebpack } from './ask-webpack.js';
+import type { Answer, Asker } from './ask-tools.js';
 import { esbuildOptions, readEsbuild } from './esbuild.js';
 import type { OldBuild } from './old-build.js';
 import { at, Closure, isTable, merged, plainText } from './plain-values.js';
@@ -24,11 +25,13 @@ const WITHOUT_EFFECT = /^(rimraf|rm|del(-cli)?|mkdirp?|echo|patch-package)$|^(np
 const CHECKS = /^(tsc|vue-tsc|svelte-check|eslint|prettier|stylelint|biome)$/;
 const HARMLESS_CALL =
   /^(console\.\w+|process\.(exit|on|std(out|err)\.write)|esbuild\.(build(Sync)?|stop|context(\.(rebuild|dispose))?)|fs(\/promises|\.promises)?\.(rm|mkdir)(Sync)?)$/;
+const WRITES = /\b(write|append|copy)File|\b(cp|rename)Sync\b/;
 /** The flags that are read here or change nothing, each with its value if it takes one. */
 const KNOWN_FLAGS: Readonly<Record<string, RegExp>> = {
   webpack: /^(build|-p|--(merge|progress|(no-)?color|bail)|(-c|--(config(-name)?|mode|env|stats|devtool)) \S+)( |$)/,
   vite: /^(build|--(emptyOutDir|sourcemap)|(-[cml]|--(config|mode|base|outDir|logLevel)) \S+)( |$)/,
-  rollup: /^((-c|--config)( [^-]\S*)?|--(silent|bundleConfigAsCjs|sourcemap))( |$)/,
+  rollup:
+    /^((-c|--config)( [^-]\S*)?|--(silent|bundleConfigAsCjs|sourcemap|validate|failAfterWarnings|forceExit)|--environment \S+|--configPlugin \S*typescript)( |$)/,
 };
 
 const wordsOf = (args: readonly string[]): string[] =>
@@ -39,6 +42,12 @@ function valuesOf(args: readonly string[], ...flags: readonly string[]): string[
   return words.filter((word, index) => flags.includes(words[index - 1] ?? '') && !word.startsWith('-'));
 }
 
+/** Rollup's `--environment A:1,B`. */
+function environmentOf(args: readonly string[]): Record<string, string> {
+  const pairs = valuesOf(args, '--environment').flatMap((word) => word.split(',').map((one) => one.split(/:(.*)/s)));
+  return Object.fromEntries(pairs.map(([name = '', value = 'true']) => [name, value]));
+}
+
 export function configurationOf(tool: string, args: readonly string[], folder: string): string | undefined {
   const usual = namesIn(folder).find((name) => new RegExp(`^${tool}\\.config(\\.babel)?\\.[cm]?[jt]s$`).test(name));
   return [valuesOf(args, '--config', '-c')[0] ?? usual ?? []]
@@ -47,7 +56,7 @@ export function configurationOf(tool: string, args: readonly string[], folder: s
     .find(isFile);
 }
 
-export function readCommand(command: Command, build: OldBuild, askWebpack?: AskWebpack): void {
+export function readCommand(command: Command, build: OldBuild, asker?: Asker): void {
   const { tool, args } = command;
   const line = [tool, ...args].join(' ');
   const bundler = /^(webpack|rspack|vite|rollup)(-cli)?$/.exec(tool)?.[1];
@@ -56,8 +65,8 @@ export function readCommand(command: Command, build: OldBuild, askWebpack?: AskW
     : undefined;
   if (bundler !== undefined) {
     build.tools.add(bundler);
-    if (bundler === 'webpack' && askWebpack) loadWebpack(command, build, askWebpack);
-    else readConfiguration({ ...command, tool: bundler }, build);
+    if (bundler === 'webpack' && asker) loadWebpack(command, build, asker);
+    else readConfiguration({ ...command, tool: bundler }, build, bundler === 'rspack' ? undefined : asker);
   } else if (tool === 'esbuild') {
     build.tools.add(tool);
     readEsbuild(esbuildOptions(args), build);
@@ -66,7 +75,11 @@ export function readCommand(command: Command, build: OldBuild, askWebpack?: AskW
     readTailwind(args, build);
   } else if (script !== undefined) readProgram(script, command, build);
   else if (CHECKS.test(tool)) build.checks.add(tool);
-  else if (!WITHOUT_EFFECT.test(tool) && !WITHOUT_EFFECT.test(line)) build.leave(`the command ${line.slice(0, 70)}`);
+  else if (!WITHOUT_EFFECT.test(tool) && !WITHOUT_EFFECT.test(line)) {
+    build.leave(
+      `the command ${line.replace(/^(.{1,70}) .+/s, (all, start: string) => (all.length > 70 ? `${start} …` : all))}`,
+    );
+  }
 }
 
 /** Reads a file with `use`, and notes all in it that could not be followed. */
@@ -96,16 +109,35 @@ function readProgram(script: string, command: Command, build: OldBuild): void {
   });
 }
 
-function loadWebpack({ args, env }: Command, build: OldBuild, ask: AskWebpack): void {
-  const file = configurationOf('webpack', args, build.folder);
-  const answer = ask(build.folder, args, env);
+/** The same for a file that has been loaded. */
+function take(
+  answer: Answer,
+  file: string | undefined,
+  { env }: Command,
+  build: OldBuild,
+  use: (value: unknown) => void,
+): void {
   if (file !== undefined) build.readFrom(file);
-  if ('failure' in answer) return build.leave(`webpack could not load its configuration: ${answer.failure}`);
-  for (const configuration of answer.configurations) readWebpack(configuration, undefined, build);
+  if ('failure' in answer) return build.leave(`the configuration could not be loaded: ${answer.failure}`);
+  use(answer.value);
+  if (answer.files.some((one) => WRITES.test(readLoosely(one) ?? ''))) build.leave('it writes files itself');
   checkChangingValues(new Set([file ?? [], answer.files].flat()), env, build);
 }
 
-function readConfiguration(command: Command, build: OldBuild): void {
+function loadWebpack(command: Command, build: OldBuild, asker: Asker): void {
+  const { args, env } = command;
+  take(
+    asker.webpack(build.folder, args, env),
+    configurationOf('webpack', args, build.folder),
+    command,
+    build,
+    (all) => {
+      for (const configuration of [all].flat()) readWebpack(configuration, undefined, build);
+    },
+  );
+}
+
+function readConfiguration(command: Command, build: OldBuild, asker?: Asker): void {
   const { tool, args } = command;
   let rest = wordsOf(args).join(' ');
   for (const known = KNOWN_FLAGS[tool.replace('rspack', 'webpack')]; known?.test(rest);) rest = rest.replace(known, '');
@@ -116,12 +148,11 @@ function readConfiguration(command: Command, build: OldBuild): void {
     valuesOf(args, '--env').map((word) => [word.split('=')[0], word.split('=')[1] ?? true]),
   ) as object;
   const wanted = valuesOf(args, '--config-name');
+  const given =
+    tool === 'vite' ? { command: 'build', mode: mode ?? 'production', isSsrBuild: false, isPreview: false } : flags;
   const use = (exported: unknown): void => {
-    const given = isTable(exported) ? (exported.default ?? exported) : exported;
-    const config =
-      given instanceof Closure
-        ? given.read(tool === 'vite' ? { command: 'build', mode: mode ?? 'production' } : flags, { mode })
-        : given;
+    const value = isTable(exported) ? (exported.default ?? exported) : exported;
+    const config = value instanceof Closure ? value.read(given, { mode }) : value;
     const chosen = [config]
       .flat()
       .filter((one) => wanted.length === 0 || wanted.includes(plainText(at(one, 'name')) ?? ''));
@@ -137,7 +168,12 @@ function readConfiguration(command: Command, build: OldBuild): void {
   };
   const file = configurationOf(tool, args, build.folder);
   // These two set it before they load the file.
-  const env = /^(vite|rspack)$/.test(tool) ? { NODE_ENV: 'production', ...command.env } : command.env;
+  const env = {
+    ...(/^(vite|rspack)$/.test(tool) && { NODE_ENV: 'production' }),
+    ...command.env,
+    ...environmentOf(args),
+  };
   if (file === undefined) use({});
-  else follow(file, { ...command, env }, build, use);
+  else if (!asker) follow(file, { ...command, env }, build, use);
+  else take(asker.configuration(build.folder, { file, given }, env), file, { ...command, env }, build, use);
 }

@@ -10,22 +10,25 @@ import { commonFolder, relativePosix } from '../../support/disk/files.js';
 import { escapeRegExp } from '../../support/values/escape.js';
 import { loaderOfFiles, type OldBuild } from './old-build.js';
 import { at, isTable, plainText } from './plain-values.js';
-import { readPlugin } from './plugins.js';
+import { readPlugins } from './plugins.js';
 
 const HANDLED =
-  /^(entryPoints|out(file|dir|base|Extension)|entryNames|bundle|format|globalName|minify\w*|keepNames|external|define|alias|loader|target|splitting|plugins|source[mM]ap|sourcesContent|log\w+|color|analyze|metafile|platform|legalComments|charset|treeShaking|jsx|write|allowOverwrite|absWorkingDir|resolveExtensions|(asset|chunk)Names)$/;
+  /^(entryPoints|out(file|dir|base|Extension)|entryNames|bundle|format|globalName|minify\w*|keepNames|external|define|alias|loader|target|splitting|plugins|source[mM]ap|sourcesContent|log\w+|color|analyze|metafile|platform|legalComments|charset|treeShaking|jsx|write|banner|footer|publicPath|allowOverwrite|absWorkingDir|resolveExtensions|(asset|chunk)Names)$/;
 const SWITCH = /^(true|false)$/;
 const KNOWN_VALUES = {
   platform: /^browser$/,
   format: /^(iife|esm|cjs)$/,
   jsx: /^(automatic|transform)$/,
   write: /^true$/,
+  publicPath: /^(https?:)?\//,
   minify: SWITCH,
   keepNames: SWITCH,
   splitting: SWITCH,
   ...Object.fromEntries(['globalName', 'target', 'outbase', 'absWorkingDir', 'outExtension'].map((key) => [key, /./])),
 };
 const OUR_LOADERS = new Map(Object.entries({ text: 'text', json: 'json', dataurl: 'asset' }));
+
+const isPattern = (one: unknown): one is string => typeof one === 'string' && /[*{]/.test(one);
 
 /** A command line, as the options that the API would take. */
 export function esbuildOptions(words: readonly string[]): Record<string, unknown> {
@@ -49,7 +52,7 @@ export function readEsbuild(options: unknown, build: OldBuild): void {
   const given = at(options, 'entryPoints');
   const listed = isTable(given) ? Object.entries(given).map(([out, file]) => ({ out, in: file })) : [given].flat();
   const points = listed
-    .flatMap((one) => (typeof one === 'string' && /[*{]/.test(one) ? globSync(one, { cwd: folder }).sort() : [one]))
+    .flatMap((one) => (isPattern(one) ? globSync(one, { cwd: folder }).sort() : [one]))
     .flatMap((one) => {
       const [entry] = build.entriesOf(isTable(one) ? one.in : one, folder, 'entryPoints') ?? [];
       return entry === undefined ? [] : { entry, out: isTable(one) ? plainText(one.out) : undefined };
@@ -95,12 +98,20 @@ export function readEsbuild(options: unknown, build: OldBuild): void {
   }
 
   build.share ||= at(options, 'splitting') === true && points.length > 1;
+  const publicPath = text('publicPath');
+  if (publicPath) {
+    build.served = { folder: path.resolve(folder, outdir ?? path.dirname(outfile ?? '')), at: publicPath };
+  }
+  build.listsEntries ||= listed.some(isPattern);
   build.addDefines(at(options, 'define'), 'define');
   build.addAliases(at(options, 'alias'), 'alias');
   for (const [dotted, loader] of loaders) readLoader(dotted, String(loader), build);
-  for (const plugin of [at(options, 'plugins')].flat()) readPlugin(plugin, build);
+  readPlugins(at(options, 'plugins'), { root: folder, out: folder }, build);
   if (at(options, 'bundle') !== true) build.leave('without --bundle it leaves imports and top-level names as they are');
   build.checkExtensions(at(options, 'resolveExtensions') ?? ['.tsx', '.ts', '.jsx', '.js'], 'esbuild');
+  for (const key of ['banner', 'footer']) {
+    for (const [kind, text] of build.plainEntries(at(options, key), key)) build.checkBanner(text, `${key}.${kind}`);
+  }
   build.leaveUnless(options, '', KNOWN_VALUES);
   build.leaveOthers(options, '', HANDLED);
 }
@@ -109,7 +120,7 @@ function readLoader(dotted: string, loader: string, build: OldBuild): void {
   const ending = dotted.slice(1);
   const ours = loader === 'file' ? loaderOfFiles(ending) : OUR_LOADERS.get(loader);
   if (ours !== undefined && ours !== DEFAULT_LOADERS.get(ending)) build.put(build.loaders, ending, ours);
-  if (loader === 'file') checkFileImports(dotted, build);
+  if (loader === 'file' && !build.served) checkFileImports(dotted, build);
   const isUsual = loader === ending || (loader === 'jsx' && ending === 'js');
   // A fallback for browsers that know no WOFF2. Ours stays, and no other browser loads it.
   if (loader === 'empty' && /^(woff|[ot]tf|eot)$/.test(ending)) build.emptied.add(ending);
@@ -121,10 +132,11 @@ function checkFileImports(dotted: string, build: OldBuild): void {
   const imports = new RegExp(`(\\w+)(?:\\s+from\\s*|\\s*=\\s*require\\()["'][^"']+${escapeRegExp(dotted)}["']`, 'g');
   for (const name of projectFilesIn(build.folder).filter((one) => isScript(one) || /\.(svelte|vue)$/.test(one))) {
     const text = readLoosely(path.join(build.folder, name)) ?? '';
-    const rest = text.replace(imports, '').replace(/(import\.meta\.resolve|new URL)\(\s*\w+/g, '');
-    if ([...text.matchAll(imports)].some(([, local]) => new RegExp(`\\b${local}\\b`).test(rest))) {
+    // Neither these nor the key of an object use its value.
+    const rest = text.replace(imports, '').replace(/(import\.meta\.resolve|new URL)\(\s*\w+|[{,]\s*\w+\s*:/g, '');
+    if ([...text.matchAll(imports)].some(([, local]) => new RegExp(`(?<![\\w$]|[^.]\\.)${local}\\b`).test(rest))) {
       build.leave(
-        `the file loader gives ${name} a path for ${dotted}, and we a URL: pass it to new URL(…, import.meta.url)`,
+        `the file loader gives ${name} a path for ${dotted}, and we a URL: set publicPath, or pass it to new URL(…, import.meta.url)`,
       );
     }
   }

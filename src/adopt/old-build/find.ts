@@ -3,7 +3,7 @@ import path from 'node:path';
 import { manifestsIn } from '../../catalog/native/find-declarations.js';
 import { commandsIn, Scripts } from '../../own-build/scripts.js';
 import { peekJson } from '../../support/values/json.js';
-import type { AskWebpack } from './ask-webpack.js';
+import type { Asker } from './ask-tools.js';
 import { configurationOf, readCommand } from './commands.js';
 import { OldBuild } from './old-build.js';
 
@@ -41,8 +41,8 @@ function scriptsIn(folder: string): ReadonlyMap<string, string> {
   return new Scripts(peekJson(path.join(folder, 'package.json'))).lines;
 }
 
-/** The build that these scripts of a folder's package.json make. Without `askWebpack`, nothing is run. */
-export function readScripts(folder: string, names: readonly string[], root: string, askWebpack?: AskWebpack): OldBuild {
+/** The build that these scripts of a folder's package.json make. Without `asker`, nothing is run. */
+export function readScripts(folder: string, names: readonly string[], root: string, asker?: Asker): OldBuild {
   const [build, scripts] = [new OldBuild(folder, root), scriptsIn(folder)];
   const follow = (
     name: string,
@@ -70,7 +70,7 @@ export function readScripts(folder: string, names: readonly string[], root: stri
       if (words.some((word) => /\$[\w{(]|%\w+%|`/.test(word))) {
         build.leave(`the script "${name}" takes a value from the shell`);
       }
-      if (!started) readCommand({ tool, args, env }, build, askWebpack);
+      if (!started) readCommand({ tool, args, env }, build, asker);
       for (const next of started ?? []) {
         follow(next, args.includes('--') ? args.slice(args.indexOf('--') + 1) : [], env, inner);
       }

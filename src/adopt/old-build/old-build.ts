@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { defaultLoaderFor, isScript, scriptSpellings, withoutExtension } from '../../catalog/file-types.js';
 import { projectFilesIn } from '../../own-build/tree.js';
+import { readLoosely } from '../../python/environments/site.js';
 import type { Format } from '../../run/options.js';
 import { isFile, relativePosix } from '../../support/disk/files.js';
 import { at, isPlain, isTable, Opaque } from './plain-values.js';
@@ -16,6 +17,8 @@ export interface OldOutput {
   readonly format: Format;
   readonly global?: string;
   readonly globalExport?: string;
+  /** What it exports is for its own chunks alone. */
+  readonly hidesExports?: boolean;
   /** What the stats file calls it. */
   readonly statsName?: string;
   /** For a page: where its paths with a first slash start. */
@@ -57,6 +60,12 @@ export class OldBuild {
   readonly copy = new Map<string, string>();
   share = false;
   stats?: string;
+  /** If the stats file is Vite's manifest: the folder that its names start at. */
+  manifestFolder?: string;
+  /** It finds its entries by a pattern, or by looking into a folder. */
+  listsEntries = false;
+  /** It adds a comment to its files. */
+  hasBanner = false;
   /** The URL of a folder. */
   served?: { readonly folder: string; readonly at: string };
   /** What `process.env.NODE_ENV` is in its bundles, where the tool decides that by itself. */
@@ -204,6 +213,27 @@ export class OldBuild {
         );
       }
     }
+  }
+
+  /** Our CSS modules give each class under its own name alone. `convention` is what the old build is set to. */
+  checkClassNames(convention: unknown, where: string): void {
+    if (convention === undefined || /^as-?is$/i.test(String(convention))) return;
+    const renamed = projectFilesIn(this.folder)
+      .filter((name) => /\.module\.\w+$/.test(name))
+      .flatMap(
+        (name) => /(?:\.[a-z]\w*?|&)[-_]+\w+(?=[^;{}]*\{)/i.exec(readLoosely(path.join(this.folder, name)) ?? '') ?? [],
+      );
+    if (renamed.length > 0 || !isPlain(convention)) {
+      this.leave(
+        `${where} may give ${renamed[0] ?? 'a class'} another name in scripts: write it in the CSS as they have it`,
+      );
+    }
+  }
+
+  /** A comment does nothing to a page. */
+  checkBanner(text: unknown, where: string): void {
+    if (typeof text === 'string' && text.replace(/\/\*[^]*?\*\/|\/\/.*/g, '').trim() === '') this.hasBanner = true;
+    else if (text !== undefined) this.leave(where);
   }
 
   leavePlugin(plugin: unknown): void {

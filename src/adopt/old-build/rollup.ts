@@ -5,8 +5,8 @@ import { withoutExtension } from '../../catalog/file-types.js';
 import type { Format } from '../../run/options.js';
 import { unique } from '../../support/values/collections.js';
 import type { OldBuild } from './old-build.js';
-import { at, isTable, Opaque, plainText } from './plain-values.js';
-import { readPlugin } from './plugins.js';
+import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
+import { readPlugins, type Places, type PluginFindings } from './plugins.js';
 
 const FORMATS = new Map<unknown, Format>(
   Object.entries({
@@ -21,7 +21,7 @@ const FORMATS = new Map<unknown, Format>(
 );
 const HANDLED = /^(input|output|external|plugins|onwarn|onLog|logLevel|watch|cache|preserveEntrySignatures)$/;
 const HANDLED_IN_OUTPUT =
-  /^(file|dir|format|name|globals|exports|plugins|sourcemap\w*|compact|inlineDynamicImports|manualChunks|(entry|chunk|asset)FileNames)$/;
+  /^(file|dir|format|name|globals|exports|plugins|sourcemap\w*|compact|banner|footer|inlineDynamicImports|manualChunks|(entry|chunk|asset)FileNames)$/;
 
 export function formatOf(name: unknown, build: OldBuild): Format {
   if (!FORMATS.has(name)) build.leave(`the format ${plainText(name) ?? 'is computed'}`);
@@ -42,15 +42,27 @@ export function namedInputs(input: unknown): (readonly [string, unknown])[] {
     : [input].flat().map((file) => [withoutExtension(path.basename(String(file))), file] as const);
 }
 
-/** Checks the keys, and reads the plugins. Gives whether one of them minifies. */
-export function checkRollupOptions(options: unknown, output: unknown, where: string, build: OldBuild): boolean {
+/** What `entryFileNames` is for one entry. */
+export function entryPattern(output: unknown, name: string, file: string | undefined): unknown {
+  const pattern = at(output, 'entryFileNames');
+  const chunk = { type: 'chunk', name, isEntry: true, isDynamicEntry: false, facadeModuleId: file, moduleIds: [file] };
+  return pattern instanceof Closure ? pattern.read(chunk) : pattern;
+}
+
+/** Checks the keys, and reads the plugins. */
+export function checkRollupOptions(
+  options: unknown,
+  output: unknown,
+  where: string,
+  places: Places,
+  build: OldBuild,
+): PluginFindings {
   const inner = [where, 'output'].filter(Boolean).join('.');
   build.leaveOthers(options, where, HANDLED);
   build.leaveOthers(output, inner, HANDLED_IN_OUTPUT);
   build.leaveUnless(output, inner, { name: /./, globals: /./, exports: /./ });
-  const plugins = [at(options, 'plugins'), at(output, 'plugins')].flat(2);
-  for (const plugin of plugins) readPlugin(plugin, build);
-  return plugins.some((one) => one instanceof Opaque && one.name.includes('terser'));
+  for (const key of ['banner', 'footer']) build.checkBanner(at(output, key), `${inner}.${key}`);
+  return readPlugins([at(options, 'plugins'), at(output, 'plugins')], places, build);
 }
 
 /** Rollup gives a global the default export itself, where that is the only one. */
@@ -92,8 +104,10 @@ function unresolvedBy(config: unknown, entries: readonly string[]): string[] {
 
 export function readRollup(config: unknown, build: OldBuild): void {
   const inputs = namedInputs(at(config, 'input'));
+  const isAliased = (id: string): boolean => [...build.aliases.keys()].some((name) => `${id}/`.startsWith(`${name}/`));
   for (const output of [at(config, 'output')].flat()) {
-    const minify = checkRollupOptions(config, output, '', build);
+    const places = { root: build.folder, out: build.folder };
+    const { minifies = false, keepNames, styles } = checkRollupOptions(config, output, '', places, build);
     const format = formatOf(at(output, 'format') ?? 'es', build);
     const [file, folder, global] = ['file', 'dir', 'name'].map((key) => plainText(at(output, key)));
     if (file === undefined && folder === undefined) {
@@ -103,15 +117,22 @@ export function readRollup(config: unknown, build: OldBuild): void {
     for (const [name, given] of inputs) {
       const entries = build.entriesOf(given, build.folder, `the input ${name}`);
       if (!entries) continue;
-      const script = build.nameFrom(at(output, 'entryFileNames'), '[name].js', name, 'entryFileNames');
-      const external = [at(config, 'external') ?? [], unresolvedBy(config, entries)].flat();
+      const script = build.nameFrom(entryPattern(output, name, entries.at(-1)), '[name].js', name, 'entryFileNames');
+      const external = [
+        at(config, 'external') ?? [],
+        unresolvedBy(config, entries).filter((id) => !isAliased(id)),
+      ].flat();
+      const written = path.resolve(build.folder, file ?? path.join(folder ?? '', script.name));
+      const sheet = plainText(styles) ?? `${withoutExtension(path.basename(written))}.css`;
       build.add({
         entries,
-        file: path.resolve(build.folder, file ?? path.join(folder ?? '', script.name)),
+        file: written,
+        stylesheet: styles ? path.resolve(path.dirname(written), sheet) : undefined,
         format,
         global,
         globalExport: global && globalExportOf(entries.at(-1), output),
-        minify,
+        minify: minifies,
+        keepNames,
         hash: file === undefined && script.hash,
         chunks: file === undefined,
         external: unique(externalsOf({ external }, output, format, build)),

@@ -33,6 +33,7 @@ export function checkChangingValues(
     build.files.add(file);
     build.readFrom(file);
     const text = (readLoosely(file) ?? '').replace(/^\s*(\/\/|\/?\*).*/gm, '');
+    build.listsEntries ||= /\b(glob(by)?(Sync)?|readdir(Sync)?)\b/.test(text);
     // In quotes, or as a key, it is a name to define.
     const variables = [...text.matchAll(/(?<!["'`])\bprocess\.env\b(?:\??\.(\w+)|\[["'](\w+))?/g)].map(
       ([, plain, quoted]) => plain ?? quoted,
@@ -47,6 +48,9 @@ export function checkChangingValues(
     }
   }
 }
+
+const USE = /import\.meta\.env\b(?:\??\.(\w+))?/g;
+const USE_IN_PAGE = new RegExp(`${USE.source}|%([A-Z]\\w+)%`, 'g');
 
 interface ViteVariables {
   readonly root: string;
@@ -65,19 +69,29 @@ export function readViteVariables({ root, envDir, prefixes, mode, base }: ViteVa
   const local = new Map([...valuesIn('.env.local'), ...valuesIn(`.env.${mode}.local`)]);
   const sources = projectFilesIn(root).filter((name) => isScript(name) || /\.(vue|svelte|html)$/.test(name));
   const uses = sources.flatMap((name) => [
-    ...(readLoosely(path.join(root, name)) ?? '').matchAll(/import\.meta\.env\b(?:\??\.(\w+))?/g),
+    ...(readLoosely(path.join(root, name)) ?? '').matchAll(name.endsWith('.html') ? USE_IN_PAGE : USE),
   ]);
-  const read = unique(uses.flatMap(([, name]) => name ?? ['BASE_URL', 'MODE', ...shared.keys(), ...local.keys()]));
+  const read = unique(
+    uses.flatMap(([, name, inPage]) => name ?? inPage ?? ['BASE_URL', 'MODE', ...shared.keys(), ...local.keys()]),
+  );
   const isMinified = build.outputs.every(({ minify }) => minify);
   const builtIn = new Map<string, unknown>([
     ['BASE_URL', base],
     ...(mode === 'production' && isMinified ? [] : Object.entries({ MODE: mode, PROD: true, DEV: false })),
   ]);
   if (shared.has('NODE_ENV') || local.has('NODE_ENV')) build.leave('NODE_ENV in a .env file');
+  const isOfMachine = (name: string): boolean => local.has(name) || name in process.env;
+  for (const [name, value] of shared) {
+    // A value may name a plain one. Any other $ stays, and is declined below.
+    const expanded = value.replace(/(?<!\\)\$\{(\w+)\}/g, (whole, other: string) =>
+      isOfMachine(other) ? whole : (shared.get(other) ?? whole),
+    );
+    shared.set(name, expanded);
+  }
   for (const name of read) {
     const isOffered = prefixes.some((prefix) => name.startsWith(prefix));
     const value = isOffered ? shared.get(name) : builtIn.get(name);
-    if (isOffered && (value === undefined || local.has(name) || name in process.env || String(value).includes('$'))) {
+    if (isOffered && (value === undefined || isOfMachine(name) || String(value).includes('$'))) {
       build.leave(`import.meta.env.${name} depends on the machine: give it a plain value in .env.${mode} alone`);
     } else if (value !== undefined) build.put(build.define, `import.meta.env.${name}`, JSON.stringify(value));
   }

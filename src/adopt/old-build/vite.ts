@@ -1,25 +1,27 @@
 // A configuration of Vite: https://vite.dev/config/build-options
 import path from 'node:path';
+import { withoutExtension } from '../../catalog/file-types.js';
 import { isFolder, relativePosix } from '../../support/disk/files.js';
+import { versionAt } from '../../support/tools.js';
 import { peekJson, textAt } from '../../support/values/json.js';
 import type { OldBuild } from './old-build.js';
 import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
-import { readPlugin } from './plugins.js';
-import { checkRollupOptions, externalsOf, formatOf, globalExportOf, namedInputs } from './rollup.js';
+import { readAliases, readMinifier, readPlugins, type Places } from './plugins.js';
+import { checkRollupOptions, entryPattern, externalsOf, formatOf, globalExportOf, namedInputs } from './rollup.js';
 import { readViteVariables } from './side-files.js';
 
 const HANDLED =
   /^(root|base|build|define|resolve|plugins|publicDir|envDir|envPrefix|css|server|preview|test|optimizeDeps|cacheDir|logLevel|clearScreen)$/;
 const HANDLED_IN_BUILD =
-  /^(outDir|assetsDir|emptyOutDir|lib|roll(up|down)Options|minify|cssMinify|target|sourcemap|cssCodeSplit|chunkSizeWarningLimit|reportCompressedSize|copyPublicDir|modulePreload|manifest|watch)$/;
+  /^(outDir|assetsDir|emptyOutDir|lib|roll(up|down)Options|minify|cssMinify|target|sourcemap|cssCodeSplit|chunkSizeWarningLimit|reportCompressedSize|copyPublicDir|modulePreload|manifest|watch|terserOptions|assetsInlineLimit)$/;
 const EXTENSIONS = ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx'];
-/** The oldest of its default targets. */
-const DEFAULT_YEAR = 2020;
-
-interface Places {
-  readonly root: string;
-  readonly out: string;
-}
+/** Its default targets, by the first version that has them. They also decide which prefixes CSS gets. */
+const DEFAULT_TARGETS = [
+  [8, ['chrome111', 'edge111', 'firefox114', 'safari16.4']],
+  [7, ['chrome107', 'edge107', 'firefox104', 'safari16']],
+  // Vite has safari14, for which our esbuild refuses all destructuring.
+  [0, ['es2020', 'chrome87', 'edge88', 'firefox78', 'safari14.1']],
+] as const;
 
 export function readVite(config: unknown, mode: string, build: OldBuild): void {
   const root = path.resolve(build.folder, plainText(at(config, 'root')) ?? '.');
@@ -36,15 +38,15 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
     ? stated
     : [at(stated, 'format') ?? formats].flat().map((format) => ({ ...(stated as object), format }));
   if (stated instanceof Opaque) build.leave('build.rollupOptions.output is computed');
+  const hasPage = inputs.some(([, file]) => String(file).endsWith('.html'));
+  readManifest(at(options, 'manifest'), hasPage, places, build);
   for (const output of outputs) {
-    checkRollupOptions(rollup, output, 'build.rollupOptions', build);
+    checkRollupOptions(rollup, output, 'build.rollupOptions', places, build);
     for (const input of inputs) readInput(input, inputs.length, { options, rollup, output }, places, build);
   }
 
-  const hasPage = build.outputs.some((output) => output.root !== undefined);
   const base = (plainText(at(config, 'base')) ?? '/').replace(/^\.?$/, './').replace(/\/?$/, '/');
   if (base !== './' && !library) build.served = { folder: places.out, at: base };
-  if (at(options, 'target') === undefined) build.lowersTo = DEFAULT_YEAR;
   build.nodeEnv = 'production';
   build.share ||= build.outputs.filter(({ file, chunks }) => chunks && /\.m?js$/.test(file)).length > 1;
   const envDir = path.resolve(root, plainText(at(config, 'envDir')) ?? '.');
@@ -53,20 +55,59 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   build.addDefines(asCode(at(config, 'define')), 'define');
   readResolve(at(config, 'resolve'), root, build);
   readPublicFolder(config, hasPage, places, build);
-  for (const plugin of [at(config, 'plugins')].flat(2)) {
-    if (plugin instanceof Opaque && plugin.name.includes('static-copy')) readCopies(plugin.args[0], places, build);
-    else readPlugin(plugin, build);
+  readPlugins(at(config, 'plugins'), places, build);
+  checkStyles(at(config, 'css'), build);
+  if (readMinifier(at(options, 'terserOptions'), 'build.terserOptions', build)) {
+    build.leave('build.terserOptions keeps names');
   }
 
-  if (at(options, 'manifest')) {
-    build.leave("Vite's manifest, which django-vite reads: name the files in your templates, or use the stats file");
-  }
   build.leaveUnless(config, '', { root: /./, base: /^/, envDir: /\W|^(?!false$)/, envPrefix: /./, publicDir: /^/ });
-  build.leaveUnless(options, 'build', { minify: /./, target: /./, assetsDir: /^/, watch: /^(null|false)$/ });
-  build.leaveOthers(at(config, 'css'), 'css', /^devSourcemap$/);
+  build.leaveUnless(options, 'build', {
+    minify: /./,
+    target: /./,
+    manifest: /./,
+    assetsDir: /^/,
+    watch: /^(null|false)$/,
+  });
   build.leaveOthers(library, 'build.lib', /^(entry|name|formats|fileName|cssFileName)$/);
+  // A library has all its assets inside, whatever the limit.
+  if (!library && at(options, 'assetsInlineLimit') !== undefined) build.leave('build.assetsInlineLimit');
   build.leaveOthers(options, 'build', HANDLED_IN_BUILD);
   build.leaveOthers(config, '', HANDLED);
+}
+
+function majorOf({ folder }: OldBuild): number {
+  const manifest = peekJson(path.join(folder, 'package.json'));
+  const installed = versionAt(path.join(folder, 'node_modules', 'vite'));
+  const version = installed ?? textAt(manifest, 'devDependencies', 'vite') ?? textAt(manifest, 'dependencies', 'vite');
+  return Number(/\d+/.exec(version ?? '')?.[0]);
+}
+
+function readManifest(manifest: unknown, hasPage: boolean, { out }: Places, build: OldBuild): void {
+  if (!manifest) return;
+  if (hasPage) return build.leave('build.manifest beside a page, which names its files itself');
+  build.stats = path.resolve(
+    out,
+    plainText(manifest) ?? (majorOf(build) < 5 ? 'manifest.json' : '.vite/manifest.json'),
+  );
+  build.manifestFolder = out;
+}
+
+function targetsOf(stated: unknown, build: OldBuild): readonly string[] {
+  if (stated === undefined || stated === 'modules' || stated === 'baseline-widely-available') {
+    return DEFAULT_TARGETS.find(([since]) => (majorOf(build) || 0) >= since)?.[1] ?? [];
+  }
+  return [stated].flat().flatMap((one) => (typeof one === 'string' && /\d/.test(one) ? one : []));
+}
+
+function checkStyles(css: unknown, build: OldBuild): void {
+  build.leaveOthers(css, 'css', /^(devSourcemap|preprocessorOptions|modules)$/);
+  build.leaveOthers(at(css, 'modules'), 'css.modules', /^localsConvention$/);
+  build.leaveUnless(css, 'css', { modules: /^(?!false$)/ });
+  build.checkClassNames(at(css, 'modules', 'localsConvention'), 'css.modules.localsConvention');
+  for (const [language, options] of build.plainEntries(at(css, 'preprocessorOptions'), 'css.preprocessorOptions')) {
+    build.leaveOthers(options, `css.preprocessorOptions.${language}`, /^(api|quietDeps|silenceDeprecations|charset)$/);
+  }
 }
 
 /** In `define`, a string is code only at the top. */
@@ -96,14 +137,14 @@ function readInput(
   if (!entries || entry === undefined) return;
   const format = formatOf(at(output, 'format') ?? 'es', build);
   const library = at(options, 'lib');
-  const { script, stylesheet } = namesOf(name, tables, build);
+  const { script, stylesheet } = namesOf(name, entry, tables, build);
   const common = {
     entries,
     format,
     minify: at(options, 'minify') !== false,
     hash: script.hash,
     external: externalsOf(rollup, output, format, build),
-    target: [at(options, 'target')].flat().flatMap((one) => (typeof one === 'string' && /\d/.test(one) ? one : [])),
+    target: targetsOf(at(options, 'target'), build),
   };
   if (entry.endsWith('.html')) return build.add({ ...common, file: path.join(out, relativePosix(root, entry)), root });
   const global = plainText(at(library, 'name') ?? at(output, 'name'));
@@ -115,6 +156,8 @@ function readInput(
       library || format === 'esm' || at(options, 'cssCodeSplit') === false
         ? path.join(out, stylesheet.name)
         : undefined,
+    statsName: build.manifestFolder && relativePosix(root, entry),
+    hidesExports: !library && !at(rollup, 'preserveEntrySignatures'),
     global,
     globalExport: global && globalExportOf(entry, output),
     // A library has its images and fonts inside.
@@ -124,7 +167,12 @@ function readInput(
 
 type Name = ReturnType<OldBuild['nameFrom']>;
 
-function namesOf(name: string, { options, output }: Tables, build: OldBuild): { script: Name; stylesheet: Name } {
+function namesOf(
+  name: string,
+  entry: string,
+  { options, output }: Tables,
+  build: OldBuild,
+): { script: Name; stylesheet: Name } {
   const [library, format] = [at(options, 'lib'), plainText(at(output, 'format')) ?? 'es'];
   const manifest = peekJson(path.join(build.folder, 'package.json'));
   const assets = plainText(at(options, 'assetsDir')) ?? 'assets';
@@ -135,18 +183,21 @@ function namesOf(name: string, { options, output }: Tables, build: OldBuild): { 
   const endings = isModule ? { es: 'js', cjs: 'cjs', umd: 'umd.cjs' } : { es: 'mjs', cjs: 'js', umd: 'umd.js' };
   const ending = plainText(at(endings, format)) ?? `${format}.js`;
   const pattern =
-    at(output, 'entryFileNames') ??
+    entryPattern(output, name, entry) ??
     (fileName instanceof Closure ? fileName.read(format, name) : fileName instanceof Opaque ? fileName : undefined);
   const usual = library ? `${stem}.${ending}` : pattern ? '[name].js' : path.posix.join(assets, '[name]-[hash].js');
 
-  // Before version 6, a library's stylesheet had one name.
-  const major = Number(/\d+/.exec(textAt(manifest, 'devDependencies', 'vite') ?? '')?.[0]);
+  // Before version 6, a library's stylesheet had one name. Before 5, an entry's had that of its source.
   const sheet = library
-    ? (plainText(at(library, 'cssFileName')) ?? (major < 6 ? 'style' : (plainText(fileName) ?? ofPackage)))
+    ? (plainText(at(library, 'cssFileName')) ?? (majorOf(build) < 6 ? 'style' : (plainText(fileName) ?? ofPackage)))
     : at(options, 'cssCodeSplit') === false
       ? 'style'
-      : name;
-  const styles = at(output, 'assetFileNames');
+      : majorOf(build) < 5
+        ? withoutExtension(path.basename(entry))
+        : name;
+  const ofAssets = at(output, 'assetFileNames');
+  const asset = { type: 'asset', name: `${sheet}.css`, names: [`${sheet}.css`], originalFileNames: [], source: '' };
+  const styles = ofAssets instanceof Closure ? ofAssets.read(asset) : ofAssets;
   return {
     script: build.nameFrom(pattern, usual, name, 'entryFileNames'),
     stylesheet: build.nameFrom(
@@ -159,17 +210,7 @@ function namesOf(name: string, { options, output }: Tables, build: OldBuild): { 
 }
 
 function readResolve(resolve: unknown, root: string, build: OldBuild): void {
-  const alias = at(resolve, 'alias');
-  const pairs = Array.isArray(alias)
-    ? alias.map((one) => [plainText(at(one, 'find')), at(one, 'replacement')] as const)
-    : build.plainEntries(alias, 'resolve.alias');
-  // A first slash may mean the root.
-  const found = (target: unknown): unknown =>
-    typeof target === 'string' && target.startsWith('/') && isFolder(path.join(root, target))
-      ? path.join(root, target)
-      : target;
-  const table = pairs.map(([name, target]) => (name === undefined ? ['…', new Opaque('')] : [name, found(target)]));
-  build.addAliases(Object.fromEntries(table), 'resolve.alias');
+  readAliases(at(resolve, 'alias'), 'resolve.alias', root, build);
   build.checkExtensions(at(resolve, 'extensions') ?? EXTENSIONS, 'resolve.extensions');
   build.leaveOthers(resolve, 'resolve', /^(alias|extensions)$/);
 }
@@ -180,15 +221,4 @@ function readPublicFolder(config: unknown, hasPage: boolean, { root, out }: Plac
   const folder = path.resolve(root, name);
   // A page brings the usual one along.
   if (isFolder(folder) && !(hasPage && folder === path.join(root, 'public'))) build.copy.set(folder, out);
-}
-
-function readCopies(options: unknown, { root, out }: Places, build: OldBuild): void {
-  build.leaveOthers(options, 'the static copy', /^(targets|silent|watch)$/);
-  for (const target of [at(options, 'targets')].flat()) {
-    const [source = '*', to] = ['src', 'dest'].map((key) => plainText(at(target, key)));
-    const from = path.resolve(root, source.replace(/\/\*$/, ''));
-    build.leaveOthers(target, `the copy of ${source}`, /^(src|dest)$/);
-    if (to === undefined || /[*{]/.test(from)) build.leave(`the copy of ${source}`);
-    else build.copy.set(from, path.resolve(out, to, source.endsWith('/*') ? '.' : path.basename(from)));
-  }
 }

@@ -4,6 +4,7 @@ import { isScript, withoutExtension } from '../../catalog/file-types.js';
 import { isFile, statOf } from '../../support/disk/files.js';
 import type { OldBuild } from './old-build.js';
 import { at, isTable, Opaque, plainText } from './plain-values.js';
+import { readMinifier } from './plugins.js';
 
 const NEEDLESS =
   /^(webpack|rspackcore|rspack)?(clean(webpack)?|cli|progress|webpackbar|(webpack)?bundleanalyzer|noemitonerrors|vueloader|forktschecker|eslint|stylelint|sourcemapdevtool|moduleconcatenation|(webpack)?(removeemptyscripts|fixstyleonlyentries)|(optimize)?cssminimizer|optimizecssassets|lightningcssminimizer)/;
@@ -39,8 +40,10 @@ export function readPlugins(
     } else if (plain.includes('bundletracker')) readTracker(options, name, build);
     else if (/^copy(webpack)?plugin|copyrspack/.test(plain)) {
       for (const pattern of [at(options, 'patterns') ?? options].flat()) readCopy(pattern, context, out, build);
-    } else if (MINIFIER.test(plain)) found.keepNames ||= readMinifier(options, name, build);
-    else if (!NEEDLESS.test(plain)) build.leavePlugin(plugin);
+    } else if (MINIFIER.test(plain)) {
+      const own = at(options, 'terserOptions') ?? at(options, 'minimizer', 'options') ?? at(options, 'uglifyOptions');
+      found.keepNames = readMinifier(own, name, build) || found.keepNames;
+    } else if (!NEEDLESS.test(plain)) build.leavePlugin(plugin);
   }
   return found;
 }
@@ -49,15 +52,6 @@ function readTracker(options: unknown, name: string, build: OldBuild): void {
   const [folder = '.', file = 'webpack-stats.json'] = ['path', 'filename'].map((key) => plainText(at(options, key)));
   build.stats = path.resolve(build.folder, folder, file);
   build.leaveOthers(options, name, /^(path|filename|indent|logTime|integrity(Hashes)?|relativePath)$/);
-}
-
-/** Gives whether it keeps names. */
-function readMinifier(options: unknown, name: string, build: OldBuild): boolean {
-  const own = at(options, 'terserOptions') ?? at(options, 'minimizer', 'options') ?? at(options, 'uglifyOptions');
-  build.leaveOthers(own, name, /^(keep_(class|f)names|ecma|format|output|compress|mangle|sourceMap|safari10|module)$/);
-  build.leaveOthers(at(own, 'compress'), `${name}.compress`, /^(passes|ecma|warnings|comparisons|inline)$/);
-  build.leaveOthers(at(own, 'mangle'), `${name}.mangle`, /^safari10$/);
-  return Boolean(at(own, 'keep_classnames') ?? at(own, 'keep_fnames')) || at(own, 'mangle') === false;
 }
 
 function readCopy(pattern: unknown, context: string, out: string, build: OldBuild): void {

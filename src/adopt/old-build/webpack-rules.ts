@@ -65,7 +65,13 @@ function checkBuiltIn(use: unknown, build: OldBuild): boolean {
   if (short === 'ts' && !at(options, 'transpileOnly')) build.checks.add("ts-loader's check of types");
   if (short === 'swc') checkSwc(build);
   if (short === 'css') {
-    build.leaveOthers(at(options, 'modules'), `${name}: modules`, /^(auto|namedExport)$/);
+    build.leaveOthers(at(options, 'modules'), `${name}: modules`, /^(auto|namedExport|exportLocalsConvention)$/);
+    // Which of its two values makes camel case the default depends on the version.
+    const implied = at(options, 'modules', 'namedExport') === undefined ? undefined : 'camelCase';
+    build.checkClassNames(
+      at(options, 'modules', 'exportLocalsConvention') ?? implied,
+      `${name}: exportLocalsConvention, unless it is as-is,`,
+    );
     build.leaveUnless(options, name, { modules: /^(?!true|local|global)/ });
   }
   return true;

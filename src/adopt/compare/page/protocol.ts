@@ -17,6 +17,7 @@ export interface Visit {
 export interface Subject {
   readonly name: string;
   readonly format: string;
+  readonly hidesExports?: boolean;
   /** The globals that the page is to supply. */
   readonly externals: readonly string[];
   /** Whether to try it with its text in the page too. */
