@@ -30,6 +30,7 @@ const KINDS: Record<string, [Files, Files]> = {
     { 'js/a.js': "new URL('../img/' + name, import.meta.url);", 'img/a.png': '' },
     { 'js/a.js': 'new URL(`../img/${name}`, import.meta.url);', 'img/a.png': '' },
   ],
+  'imported with ?url': [{ 'a.js': "import a from './a.css?url';" }, { 'a.js': "import a from './a.css?inline';" }],
   'a .txt file': [{ 'a.js': "import a from './a.txt';" }, { 'a.js': "import a from './a.txt?url';" }],
   'starts with a slash': [{ 'a.vue': '<img src="/a.png">' }, { 'a.vue': '<img src="./a.png">' }],
   'React and Preact': [BOTH, { ...BOTH, ...tsconfig({ jsxImportSource: 'react' }) }],

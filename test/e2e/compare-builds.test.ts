@@ -63,6 +63,12 @@ describe('comparing two builds', () => {
     expect(pairs.map(differs)).to.deep.equal([false, true, true, true]);
   });
 
+  it('lets strict code assign to what the browser has declared', () => {
+    const code = 'onmessage = () => { count = 1; };';
+    const sides = { ...sidesOf({ 'a.js': code }, { 'a.js': `'use strict'; ${code}` }), outputs: [{ format: 'iife' }] };
+    expect(compareCode(sides as Sides)[0].message).to.contain('assigns to count without');
+  });
+
   it('sees a name that has lost its value, in code that never runs', () => {
     const [problem] = compareCode(sidesOf({ 'a.js': 'onclick = () => 1' }, { 'a.js': 'onclick = () => __VERSION__' }));
     expect(problem.message).to.contain('supplies __VERSION__');

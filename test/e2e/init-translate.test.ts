@@ -206,6 +206,16 @@ print(Template("{% load django_vite %}{% vite_asset 'web/pages/a.js' %}{% vite_a
     expect(seen).to.deep.equal([1, '32px', '3px']);
   });
 
+  it('keeps entries apart that shared nothing, and counts no npm package once all can go [full]', async () => {
+    const ws = shop(`esbuild js/a.js js/b.js --bundle --splitting --format=esm --outdir=${STATIC}`, ESBUILD, {
+      'js/a.js': "export default 'a';",
+      'js/b.js': "export default 'b';",
+    });
+    const { stdout, declared } = await translated(ws);
+    expect(declared).not.to.have.property('share');
+    expect(stdout).to.match(/npm packages +\d+\.\d MB +0\.0 MB/);
+  });
+
   it("carries over Rollup's usual plugins, with the options that they were given [full]", async () => {
     const plugins = { alias: '5.1.1', babel: '6.0.4', replace: '6.0.2', terser: '0.4.4' };
     const tools = Object.fromEntries(

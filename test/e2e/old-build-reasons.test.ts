@@ -128,6 +128,20 @@ describe('reading an old build', () => {
     expect(path.basename(outputs[0].file)).to.equal('shop.true.js');
   });
 
+  it("finds an input of Vite's where the command runs, and keeps names if it does", () => {
+    const [output] = vite("root: 'web', esbuild: { keepNames: true }", { 'web/b.js': '' })().outputs;
+    expect([path.basename(output.entries[0]), output.keepNames]).to.deep.equal(['a.js', true]);
+  });
+
+  it('keeps an SVG out of a data: URL where the old build may have', () => {
+    const builds = [
+      vite('', { 'a.svg': ' '.repeat(5000) }),
+      webpack("module: { rules: [{ test: /\\.svg$/, loader: 'url-loader', options: { limit: 100 } }] }"),
+      vite('', { 'a.svg': ' ' }),
+    ];
+    expect(builds.map((build) => build().loaders.get('svg'))).to.deep.equal(['resource', 'resource', undefined]);
+  });
+
   it('follows a value of a .env file that names another', () => {
     const { define } = vite('', { 'a.js': 'import.meta.env.VITE_URL', '.env': 'SITE=shop\nVITE_URL=/${SITE}/api' })();
     expect(define.get('import.meta.env.VITE_URL')).to.equal('"/shop/api"');

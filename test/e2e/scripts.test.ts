@@ -167,6 +167,20 @@ describeForEachBundler('scripts', (workspace) => {
     }
   });
 
+  it('warns of a stylesheet that is copied without what it names [full]', async () => {
+    const ws = workspace(
+      project('shop', {
+        'main.js': "import a from './a.css?url'; import b from './b.css?url'; self.urls = [a, b];",
+        'a.css': '@import "b.css";',
+        'b.css': 'p { background: url("data:,"), url(/a.png) }',
+      }),
+    );
+    const { stderr } = await ws.ok('bundle --entry shop/main');
+    expect(stderr)
+      .to.match(/a\.css\n.*as it is written/)
+      .and.not.contain('b.css');
+  });
+
   it('what cannot be built is refused by name, and a file that exists is never "not found"', async () => {
     const imports = ['./Panel', './types', './parts', 'kit/hidden.js', './a.test.js', './add.wasm?init'];
     const ws = workspace({

@@ -42,13 +42,14 @@ export async function compareBehaviour(
 
   const differences = new Map<string, Problem[]>();
   const stopped = new Map<string, string | undefined>();
+  const late = lateSheetsOf(sides.old);
   for (const { name, situation, old, ours } of sightings) {
     const { difference, rename } = compareStyles(
       `${name}, ${situation}, gives other CSS rules`,
       old.sheets,
       ours.sheets,
       sides,
-      lateSheetsOf(sides.old, old.sheets),
+      late,
     );
     const hidesExports = subjects.some((one) => one.name === name && one.hidesExports);
     const others = ASPECTS.filter((aspect) => aspect !== 'exports' || !hidesExports).map((aspect) =>
@@ -69,8 +70,8 @@ export async function compareBehaviour(
   };
 }
 
-/** The stylesheets that a build's scripts name and have not loaded, in the order of their mention. */
-function lateSheetsOf(mount: Mount, loaded: Sight['sheets']): Sight['sheets'] {
+/** The stylesheets that a build's scripts name, and so may load, in the order of their mention. */
+function lateSheetsOf(mount: Mount): Sight['sheets'] {
   const site = new Site(mount);
   const scripts = mount.written
     .filter((name) => SCRIPT.test(name))
@@ -78,9 +79,7 @@ function lateSheetsOf(mount: Mount, loaded: Sight['sheets']): Sight['sheets'] {
     .join('\n');
   const mentionOf = (name: string): number => scripts.indexOf(path.posix.basename(name));
   return mount.written
-    .filter(
-      (name) => name.endsWith('.css') && mentionOf(name) >= 0 && !loaded.some(({ url }) => url === site.urlOf(name)),
-    )
+    .filter((name) => name.endsWith('.css') && mentionOf(name) >= 0)
     .sort((a, b) => mentionOf(a) - mentionOf(b))
     .map((name) => ({ css: textOf(mount, name), url: site.urlOf(name) }));
 }

@@ -1,11 +1,14 @@
 // What the bundles' text shows, even of code that loading does not run.
+import path from 'node:path';
 import { parse, type ecmaVersion, type Program } from 'acorn';
 import { analyze } from 'eslint-scope';
+import globals from 'globals';
 import { oncePer } from '../../support/lazy.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
+import { dig } from '../../support/values/json.js';
 import type { Mount } from './page/protocol.js';
-import { textOf, type Sides } from './sides.js';
+import { SCRIPT, textOf, type Sides } from './sides.js';
 
 const YEARS = [5, 2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022] as const;
 /** Names that only a bundler or Node gives a value. rspack leaves its own in a function that nothing calls. */
@@ -26,13 +29,20 @@ function parsed(code: string, version: ecmaVersion): Program | undefined {
 }
 
 function scriptsOf(mount: Mount): string[] {
-  return mount.written.filter((name) => /\.[cm]?js$/.test(name)).map((name) => textOf(mount, name));
+  return mount.written.filter((name) => SCRIPT.test(name)).map((name) => textOf(mount, name));
 }
 
 /** The oldest edition of the language that has all of a build's syntax. Undefined if it is a very new one. */
 export function yearOf(mount: Mount): number | undefined {
   const scripts = scriptsOf(mount);
   return YEARS.find((year) => scripts.every((code) => parsed(code, year)));
+}
+
+/** Whether any of a build's scripts may import another. */
+export function importsOwnFiles(mount: Mount): boolean {
+  const names = new Set(mount.written.map((name) => path.posix.basename(name)));
+  const quoted = scriptsOf(mount).flatMap((code) => code.match(/(?<=\/)[^/"'`\s]+\.[cm]?js(?=["'`])/g) ?? []);
+  return quoted.some((name) => names.has(name));
 }
 
 interface FreeNames {
@@ -74,12 +84,16 @@ export function settledNames(old: Mount, ours: Mount): string[] {
   ];
 }
 
+/** Such as `onmessage` or `location`, which strict code may assign to. */
+const isSettable = (name: string): boolean =>
+  [globals.browser, globals.worker].some((table) => dig(table, name) === true);
+
 export function compareCode({ old, ours, outputs, sources, tools }: Sides): Problem[] {
   const [before, after] = [freeNamesOf(old), freeNamesOf(ours)];
   // An ES module is strict on both sides, whatever its text says.
   const madeStrict = outputs.every(({ format }) => format === 'esm')
     ? []
-    : [...after.strict].filter((name) => before.sloppy.has(name) && !before.strict.has(name));
+    : [...after.strict].filter((name) => before.sloppy.has(name) && !before.strict.has(name) && !isSettable(name));
   // rspack leaves the names of a library's unused imports in functions that nothing calls.
   const isOfLibrary = (name: string): boolean => /^[A-Z]+_/.test(name) && !sources.includes(name);
   // The other tools have only shaken out the code that names it.

@@ -83,6 +83,13 @@ const textFile: Check = (text, _file, { tools }) =>
     hint: 'Put ?url after its name, which suits both builds.',
   };
 
+const sheetByUrl: Check = (text, _file, { tools }) =>
+  tools.has('vite') &&
+  /["'][^"']+\.([sp]?css|sass|less)\?url["']/.test(text) && {
+    message: 'Vite compiles a stylesheet that is imported with ?url, and ours copies it as it is written.',
+    hint: 'Import it with ?inline and put that text in a <style>, which suits both builds.',
+  };
+
 const pathFromRoot: Check = (text, file, { tools, served }) =>
   tools.has('vite') &&
   served?.at !== '/' &&
@@ -136,6 +143,7 @@ const CHECKS = [
   ownAddress,
   urlFromBundle,
   textFile,
+  sheetByUrl,
   pathFromRoot,
   jsxLibrary,
   bareFields,

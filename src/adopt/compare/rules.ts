@@ -120,14 +120,15 @@ function normalised(sheets: Sheets, mount: Mount, { emptied, respell }: StyleSid
       site.identify(url, from) ?? (url.startsWith('#') || !URL.canParse(url, from) ? url : new URL(url, from).href)
     );
   };
-  const texts = sheets.map(({ css, url: from }) => {
-    const plain = lowered(css.replace(/^\uFEFF/, '')).replace(
+  const texts = sheets.map(({ css, url: from }) =>
+    lowered(css.replace(/^\uFEFF/, '')).replace(
       URLS,
       (_all, given: string) => `url(${JSON.stringify(meaningOf(unquoted(given), from))})`,
-    );
-    return lowered(respell(plain)).replace(/^@charset "[^"]*";/, '');
-  });
-  return texts.join('');
+    ),
+  );
+  // A rule that a later sheet overrides is dropped only if they are read as one, which an @import does not allow.
+  const wholes = texts.slice(1).some((text) => text.includes('@import')) ? texts : [texts.join('')];
+  return wholes.map((text) => lowered(respell(text)).replace(/^@charset "[^"]*";/, '')).join('');
 }
 
 /** Order counts only among the declarations of one family, such as `margin` and `margin-top`, that differ. */
@@ -186,7 +187,8 @@ export function compareStyles(
       (name) => /^(data-v|svelte)-/.test(name) || (!after.includes(name) && !sides.sources.includes(name)),
     );
   const scoped = late.filter((sheet) => declarationsIn(normalised([sheet], sides.old, sides)).every(isScoped));
-  return compareRules(what, normalised([...old, ...scoped], sides.old, sides), after, sides);
+  const others = old.filter((sheet) => !scoped.some(({ css }) => css === sheet.css));
+  return compareRules(what, normalised([...others, ...scoped], sides.old, sides), after, sides);
 }
 
 function compareRules(what: string, before: string, after: string, sides: StyleSides): StyleComparison {

@@ -27,7 +27,7 @@ import { readScripts } from '../old-build/find.js';
 import type { OldBuild } from '../old-build/old-build.js';
 import { compareBehaviour } from './behaviour.js';
 import { changesOf } from './changes.js';
-import { compareCode, yearOf } from './code.js';
+import { compareCode, importsOwnFiles, yearOf } from './code.js';
 import { Copy } from './copy.js';
 import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.js';
 import { compareFiles } from './files.js';
@@ -38,6 +38,7 @@ import type { Mount } from './page/protocol.js';
 import { provideRespelling } from './rules.js';
 import { BY_PRODUCT, type Sides } from './sides.js';
 
+const DEPENDENCIES = /^(d|devD|optionalD)ependencies$/;
 const HOST_FILE = /\.(py|html?|jinja2?|j2|tmpl|tpl|mako|pt|xml|ya?ml)$/;
 const SCRIPT_FILE = /\.([cm]?[jt]sx?|vue|svelte)$/;
 
@@ -70,6 +71,10 @@ class Trial {
     const names = this.old.names();
     const { build, written, cost } = await this.runOld(pyproject);
     const old = mountOf(build, this.old.root, written);
+    // Scripts that stand alone may be put into a page or a blob, where they could not import our shared runtime.
+    if (build.outputs.every(({ format }) => format === 'esm') && !build.tools.has('webpack') && !importsOwnFiles(old)) {
+      build.share = false;
+    }
     const year = build.lowersTo === undefined ? undefined : yearOf(old);
     const carried = carryOver(build, pyproject, {
       target: year === undefined ? undefined : `es${Math.max(year, build.lowersTo ?? 0)}`,
@@ -173,8 +178,7 @@ class Trial {
   private async withoutNeedless(needless: Needless, { root, written }: Mount): Promise<Needless | undefined> {
     const file = path.join(this.ours.pathOf(this.own.folder), 'package.json');
     const sections = entriesAt(peekJson(file)).map(([key, table]) => {
-      const gone =
-        key === 'scripts' ? needless.scripts : /^(d|devD|optionalD)ependencies$/.test(key) ? needless.packages : [];
+      const gone = key === 'scripts' ? needless.scripts : DEPENDENCIES.test(key) ? needless.packages : [];
       return [
         key,
         gone.length === 0 ? table : Object.fromEntries(entriesAt(table).filter(([name]) => !gone.includes(name))),
@@ -187,6 +191,11 @@ class Trial {
     const before = contents();
     replaceFile(file, formatJson(Object.fromEntries(sections)));
     this.removeFromOurs(needless.files);
+    // With nothing left to install, nothing would take the old packages away.
+    const hasPackages = sections.some(([key, table]) => DEPENDENCIES.test(String(key)) && entriesAt(table).length > 0);
+    if (!hasPackages) {
+      fs.rmSync(path.join(this.ours.root, '.wheelpack', 'node_modules'), { recursive: true, force: true });
+    }
     const { ok } = await this.wheelpack('package', '--in-place', '--no-cache');
     return ok && before.equals(contents()) ? needless : undefined;
   }

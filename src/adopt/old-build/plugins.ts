@@ -126,7 +126,8 @@ function readCopies({ options, root, out, build }: Use): void {
     const [source = '*', to] = ['src', 'dest'].map((key) => plainText(at(target, key)));
     const from = path.resolve(root, source.replace(/\/\*$/, ''));
     build.leaveOthers(target, `the copy of ${source}`, /^(src|dest)$/);
-    if (to === undefined || /[*{]/.test(from)) build.leave(`the copy of ${source}`);
-    else build.copy.set(from, path.resolve(out, to, source.endsWith('/*') ? '.' : path.basename(from)));
+    if (to === undefined || /[*{]/.test(from)) {
+      build.leave(`the copy of ${source}: name a folder or each file, and where it goes`);
+    } else build.copy.set(from, path.resolve(out, to, source.endsWith('/*') ? '.' : path.basename(from)));
   }
 }

@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { buildSync, type Metafile } from 'esbuild';
 import { withoutExtension } from '../../catalog/file-types.js';
+import { readLoosely } from '../../python/environments/site.js';
 import type { Format } from '../../run/options.js';
 import { unique } from '../../support/values/collections.js';
 import type { OldBuild } from './old-build.js';
@@ -131,6 +132,7 @@ export function readRollup(config: unknown, build: OldBuild): void {
         format,
         global,
         globalExport: global && globalExportOf(entries.at(-1), output),
+        hidesExports: file === undefined && !/\bexport\b/.test(readLoosely(entries.at(-1) ?? '') ?? 'export'),
         minify: minifies,
         keepNames,
         hash: file === undefined && script.hash,

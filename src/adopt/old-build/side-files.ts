@@ -19,7 +19,7 @@ const FOR_DEVELOPING = /^(NODE_ENV|npm_lifecycle_event|(\w+_)?(WATCH|ANALY[SZ]E|
 const CHANGING = [
   [/\bchild_process\b|\bexeca\b/, 'what another program says'],
   [/\bDate\b|Math\.random|randomUUID|randomBytes/, 'the time or a random number'],
-  [/\breadFile|\bdotenv\b|\bloadEnv\b/, 'the contents of another file'],
+  [/\breadFile|\bdotenv\b|\bloadEnv\s*\(/, 'the contents of another file'],
   [/package\.json[^]*\bversion\b|\bversion\b[^]*package\.json/, "the project's version"],
 ] as const;
 

@@ -1,20 +1,22 @@
 // A configuration of Vite: https://vite.dev/config/build-options
 import path from 'node:path';
 import { withoutExtension } from '../../catalog/file-types.js';
-import { isFolder, relativePosix } from '../../support/disk/files.js';
+import { projectFilesIn } from '../../own-build/tree.js';
+import { isFile, isFolder, relativePosix, statOf } from '../../support/disk/files.js';
 import { versionAt } from '../../support/tools.js';
 import { peekJson, textAt } from '../../support/values/json.js';
-import type { OldBuild } from './old-build.js';
+import { loaderOfFiles, type OldBuild } from './old-build.js';
 import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
 import { readAliases, readMinifier, readPlugins, type Places } from './plugins.js';
 import { checkRollupOptions, entryPattern, externalsOf, formatOf, globalExportOf, namedInputs } from './rollup.js';
 import { readViteVariables } from './side-files.js';
 
 const HANDLED =
-  /^(root|base|build|define|resolve|plugins|publicDir|envDir|envPrefix|css|server|preview|test|optimizeDeps|cacheDir|logLevel|clearScreen)$/;
+  /^(root|base|build|define|esbuild|resolve|plugins|publicDir|envDir|envPrefix|css|server|preview|test|optimizeDeps|cacheDir|logLevel|clearScreen)$/;
 const HANDLED_IN_BUILD =
   /^(outDir|assetsDir|emptyOutDir|lib|roll(up|down)Options|minify|cssMinify|target|sourcemap|cssCodeSplit|chunkSizeWarningLimit|reportCompressedSize|copyPublicDir|modulePreload|manifest|watch|terserOptions|assetsInlineLimit)$/;
 const EXTENSIONS = ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx'];
+const INLINE_LIMIT = 4096;
 /** Its default targets, by the first version that has them. They also decide which prefixes CSS gets. */
 const DEFAULT_TARGETS = [
   [8, ['chrome111', 'edge111', 'firefox114', 'safari16.4']],
@@ -31,7 +33,7 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   const places = { root, out: path.resolve(root, outDir) };
   const rollup = at(options, 'rolldownOptions') ?? at(options, 'rollupOptions');
   const library = at(options, 'lib') || undefined;
-  const inputs = namedInputs(at(rollup, 'input') ?? at(library, 'entry') ?? 'index.html');
+  const inputs = namedInputs(at(rollup, 'input') ?? at(library, 'entry') ?? path.join(root, 'index.html'));
   const formats = library ? (at(library, 'formats') ?? ['es', inputs.length > 1 ? 'cjs' : 'umd']) : 'es';
   const stated = at(rollup, 'output');
   const outputs = Array.isArray(stated)
@@ -40,13 +42,18 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   if (stated instanceof Opaque) build.leave('build.rollupOptions.output is computed');
   const hasPage = inputs.some(([, file]) => String(file).endsWith('.html'));
   readManifest(at(options, 'manifest'), hasPage, places, build);
+  const keepNames =
+    readMinifier(at(options, 'terserOptions'), 'build.terserOptions', build) ||
+    at(config, 'esbuild', 'keepNames') === true;
   for (const output of outputs) {
     checkRollupOptions(rollup, output, 'build.rollupOptions', places, build);
-    for (const input of inputs) readInput(input, inputs.length, { options, rollup, output }, places, build);
+    for (const input of inputs) readInput(input, inputs.length, { options, rollup, output, keepNames }, places, build);
   }
 
   const base = (plainText(at(config, 'base')) ?? '/').replace(/^\.?$/, './').replace(/\/?$/, '/');
   if (base !== './' && !library) build.served = { folder: places.out, at: base };
+  // It inlines less than we do, and <use> cannot take a data: URL.
+  if (!library && hasLargeSvg(root)) build.put(build.loaders, 'svg', loaderOfFiles('svg'));
   build.nodeEnv = 'production';
   build.share ||= build.outputs.filter(({ file, chunks }) => chunks && /\.m?js$/.test(file)).length > 1;
   const envDir = path.resolve(root, plainText(at(config, 'envDir')) ?? '.');
@@ -57,9 +64,8 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   readPublicFolder(config, hasPage, places, build);
   readPlugins(at(config, 'plugins'), places, build);
   checkStyles(at(config, 'css'), build);
-  if (readMinifier(at(options, 'terserOptions'), 'build.terserOptions', build)) {
-    build.leave('build.terserOptions keeps names');
-  }
+  build.leaveOthers(at(config, 'esbuild'), 'esbuild', /^(keepNames|legalComments|charset|logOverride)$/);
+  build.leaveUnless(config, '', { esbuild: /^(?!false$)/ });
 
   build.leaveUnless(config, '', { root: /./, base: /^/, envDir: /\W|^(?!false$)/, envPrefix: /./, publicDir: /^/ });
   build.leaveUnless(options, 'build', {
@@ -74,6 +80,12 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   if (!library && at(options, 'assetsInlineLimit') !== undefined) build.leave('build.assetsInlineLimit');
   build.leaveOthers(options, 'build', HANDLED_IN_BUILD);
   build.leaveOthers(config, '', HANDLED);
+}
+
+function hasLargeSvg(root: string): boolean {
+  return projectFilesIn(root).some(
+    (name) => name.endsWith('.svg') && (statOf(path.join(root, name))?.size ?? 0) >= INLINE_LIMIT,
+  );
 }
 
 function majorOf({ folder }: OldBuild): number {
@@ -122,6 +134,7 @@ interface Tables {
   readonly options: unknown;
   readonly rollup: unknown;
   readonly output: unknown;
+  readonly keepNames: boolean;
 }
 
 function readInput(
@@ -132,7 +145,10 @@ function readInput(
   build: OldBuild,
 ): void {
   const { options, rollup, output } = tables;
-  const entries = build.entriesOf(given, root, `the input ${name}`);
+  // Rollup looks where the command runs, and then Vite in its root.
+  const from =
+    typeof given === 'string' && isFile(path.resolve(build.folder, given)) && !at(options, 'lib') ? build.folder : root;
+  const entries = build.entriesOf(given, from, `the input ${name}`);
   const [entry] = entries ?? [];
   if (!entries || entry === undefined) return;
   const format = formatOf(at(output, 'format') ?? 'es', build);
@@ -142,6 +158,7 @@ function readInput(
     entries,
     format,
     minify: at(options, 'minify') !== false,
+    keepNames: tables.keepNames || undefined,
     hash: script.hash,
     external: externalsOf(rollup, output, format, build),
     target: targetsOf(at(options, 'target'), build),

@@ -79,7 +79,7 @@ function checkBuiltIn(use: unknown, build: OldBuild): boolean {
 
 function readRule(rule: unknown, build: OldBuild): void {
   const test = at(rule, 'test');
-  const where = `the rule${test instanceof RegExp ? ` for ${String(test)}` : ''}`;
+  const where = `the rule${test instanceof RegExp ? ` for ${String(test)}` : ' with no pattern'}`;
   build.leaveOthers(rule, where, HANDLED);
   build.leaveOthers(at(rule, 'generator'), `${where}: generator`, /^filename$/);
   build.leaveOthers(at(rule, 'parser'), `${where}: parser`, /^dataUrlCondition$/);
@@ -113,7 +113,9 @@ function readRule(rule: unknown, build: OldBuild): void {
       build.leaveOthers(at(use, 'options'), `${nameOf(use)}: options`, /^(name|limit|outputPath|mimetype)$/);
     }
   }
-  const neverInlines = chain === 'asset' && (type === 'asset/resource' || names.join() === 'file-loader');
+  // Under a limit of its own, a file that we would inline may have stayed apart.
+  const hasLimit = (at(rule, 'parser', 'dataUrlCondition') ?? at(foreign[0], 'options', 'limit')) !== undefined;
+  const neverInlines = chain === 'asset' && (type === 'asset/resource' || names.join() === 'file-loader' || hasLimit);
   for (const ending of endings) {
     const ours = neverInlines ? loaderOfFiles(ending) : chain;
     if (DEFAULT_LOADERS.get(ending) !== ours) build.put(build.loaders, ending, ours);
