@@ -128,8 +128,10 @@ describe('init --translate', () => {
           '<!doctype html><title>%VITE_TITLE%</title><link rel="icon" href="/icon.png"><p></p><script type="module" src="/src/main.js"></script>',
         'web/public/icon.png': 'icon',
         'web/src/card.module.css': '.card { padding: 32px; user-select: none; background: url(./dot.svg) }',
+        'web/src/late.js': "export { default } from './late.module.css';",
+        'web/src/late.module.css': '.late { top: 1px }',
         'web/src/dot.svg': '<svg xmlns="http://www.w3.org/2000/svg">\n  <circle r="1"/>\n</svg>',
-        'web/src/main.js': `import styles from './card.module.css';
+        'web/src/main.js': `import styles from './card.module.css'; window.later = () => import('./late.js');
         Object.assign(document.querySelector('p'), { className: styles.card, title: JSON.stringify(SITE), onclick: () => import.meta.env.BASE_URL + import.meta.env.VITE_API });`,
       },
     );
@@ -153,7 +155,7 @@ describe('init --translate', () => {
         'src/shop/js/main.js':
           "import { createApp } from 'vue'; import Card from './Card.vue'; createApp(Card).mount('#app'); window.later = () => import('./late.js');",
         'src/shop/js/late.js': "export { default } from './Late.vue';",
-        'src/shop/js/Late.vue': '<template><b>late</b></template><style scoped>b { color: red }</style>',
+        'src/shop/js/Late.vue': '<template><b>late</b></template>',
         'src/shop/js/Card.vue': `<script setup>const tone = 'green';</script><template><!-- A card --><p>card</p></template><style scoped>p { color: v-bind(tone) }</style>`,
       },
     );

@@ -80,6 +80,7 @@ const REASONS: Record<string, () => ReturnType<typeof read>> = {
     '.env': 'VITE_KEY=a',
     '.env.local': 'VITE_KEY=b',
   }),
+  'the name My.App': vite("build: { lib: { entry: 'a.js', name: 'My.App' } }"),
   'vite --ssr': () => read('vite build --ssr'),
   'output.banner': () =>
     read('rollup -c', {

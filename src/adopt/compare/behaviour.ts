@@ -49,7 +49,8 @@ export async function compareBehaviour(
       old.sheets,
       ours.sheets,
       sides,
-      late,
+      // Only a whole page shows the styles that a chunk's would have come after.
+      name.endsWith('.html') ? late : [],
     );
     const hidesExports = subjects.some((one) => one.name === name && one.hidesExports);
     const others = ASPECTS.filter((aspect) => aspect !== 'exports' || !hidesExports).map((aspect) =>

@@ -66,6 +66,14 @@ export function checkRollupOptions(
   return readPlugins([at(options, 'plugins'), at(output, 'plugins')], places, build);
 }
 
+export function globalNameOf(given: unknown, format: Format, build: OldBuild): string | undefined {
+  const name = plainText(given);
+  if (format === 'umd' && name?.includes('.')) {
+    build.leave(`the name ${name}, which only our iife format nests: use that format`);
+  }
+  return name;
+}
+
 /** Rollup gives a global the default export itself, where that is the only one. */
 export function globalExportOf(entry: string | undefined, output: unknown): string | undefined {
   const manner = at(output, 'exports') ?? 'auto';
@@ -110,7 +118,8 @@ export function readRollup(config: unknown, build: OldBuild): void {
     const places = { root: build.folder, out: build.folder };
     const { minifies = false, keepNames, styles } = checkRollupOptions(config, output, '', places, build);
     const format = formatOf(at(output, 'format') ?? 'es', build);
-    const [file, folder, global] = ['file', 'dir', 'name'].map((key) => plainText(at(output, key)));
+    const [file, folder] = ['file', 'dir'].map((key) => plainText(at(output, key)));
+    const global = globalNameOf(at(output, 'name'), format, build);
     if (file === undefined && folder === undefined) {
       return build.leave('output.file or output.dir is computed, or missing');
     }

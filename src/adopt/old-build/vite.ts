@@ -5,10 +5,18 @@ import { projectFilesIn } from '../../own-build/tree.js';
 import { isFile, isFolder, relativePosix, statOf } from '../../support/disk/files.js';
 import { versionAt } from '../../support/tools.js';
 import { peekJson, textAt } from '../../support/values/json.js';
-import { loaderOfFiles, type OldBuild } from './old-build.js';
+import type { OldBuild } from './old-build.js';
 import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
 import { readAliases, readMinifier, readPlugins, type Places } from './plugins.js';
-import { checkRollupOptions, entryPattern, externalsOf, formatOf, globalExportOf, namedInputs } from './rollup.js';
+import {
+  checkRollupOptions,
+  entryPattern,
+  externalsOf,
+  formatOf,
+  globalExportOf,
+  globalNameOf,
+  namedInputs,
+} from './rollup.js';
 import { readViteVariables } from './side-files.js';
 
 const HANDLED =
@@ -52,8 +60,7 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
 
   const base = (plainText(at(config, 'base')) ?? '/').replace(/^\.?$/, './').replace(/\/?$/, '/');
   if (base !== './' && !library) build.served = { folder: places.out, at: base };
-  // It inlines less than we do, and <use> cannot take a data: URL.
-  if (!library && hasLargeSvg(root)) build.put(build.loaders, 'svg', loaderOfFiles('svg'));
+  if (!library) keepLargeFilesApart(root, build);
   build.nodeEnv = 'production';
   build.share ||= build.outputs.filter(({ file, chunks }) => chunks && /\.m?js$/.test(file)).length > 1;
   const envDir = path.resolve(root, plainText(at(config, 'envDir')) ?? '.');
@@ -82,10 +89,14 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   build.leaveOthers(config, '', HANDLED);
 }
 
-function hasLargeSvg(root: string): boolean {
-  return projectFilesIn(root).some(
-    (name) => name.endsWith('.svg') && (statOf(path.join(root, name))?.size ?? 0) >= INLINE_LIMIT,
-  );
+/** It inlines less than we do, and neither <use> nor a link can take a data: URL. */
+function keepLargeFilesApart(root: string, build: OldBuild): void {
+  for (const name of projectFilesIn(root)) {
+    const ending = /\.(svg|pdf)$/.exec(name)?.[1];
+    if (ending && (statOf(path.join(root, name))?.size ?? 0) >= INLINE_LIMIT) {
+      build.put(build.loaders, ending, 'resource');
+    }
+  }
 }
 
 function majorOf({ folder }: OldBuild): number {
@@ -164,7 +175,7 @@ function readInput(
     target: targetsOf(at(options, 'target'), build),
   };
   if (entry.endsWith('.html')) return build.add({ ...common, file: path.join(out, relativePosix(root, entry)), root });
-  const global = plainText(at(library, 'name') ?? at(output, 'name'));
+  const global = globalNameOf(at(library, 'name') ?? at(output, 'name'), format, build);
   build.add({
     ...common,
     file: path.join(out, script.name),
