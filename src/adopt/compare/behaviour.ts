@@ -9,7 +9,7 @@ import { lastLines } from '../../support/values/text.js';
 import { ASPECTS, type Mount, type Sight, type Sighting, type Subject } from './page/protocol.js';
 import { Site } from './page/site.js';
 import { compareStyles } from './rules.js';
-import { differenceOf, SCRIPT, textOf, type Sides } from './sides.js';
+import { differenceOf, scriptsOf, textOf, type Sides } from './sides.js';
 
 const LIMIT_MS_EACH = 120_000;
 
@@ -74,10 +74,7 @@ export async function compareBehaviour(
 /** The stylesheets that a build's scripts name, and so may load, in the order of their mention. */
 function lateSheetsOf(mount: Mount): Sight['sheets'] {
   const site = new Site(mount);
-  const scripts = mount.written
-    .filter((name) => SCRIPT.test(name))
-    .map((name) => textOf(mount, name))
-    .join('\n');
+  const scripts = scriptsOf(mount).join('\n');
   const mentionOf = (name: string): number => scripts.indexOf(path.posix.basename(name));
   return mount.written
     .filter((name) => name.endsWith('.css') && mentionOf(name) >= 0)

@@ -11,7 +11,7 @@ import { BY_PRODUCT, fileFor, textOf } from './sides.js';
 const DATA_URL = /data:\w+\/[\w.+-]+[;,]/g;
 
 export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, ours: Mount): string[] {
-  const { root, served, checks, emptied, lowersTo } = build;
+  const { root, served, checks, emptied, lowersSyntax } = build;
   const { outputs, isInWheel } = carried;
   const hasMaps = ({ written }: Mount): boolean => written.some((name) => name.endsWith('.map'));
   const named = outputs
@@ -32,7 +32,7 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
       build.stats !== undefined &&
       ours.written.filter((name) => name.endsWith('.css')).length > 1 &&
       "CSS that entries share is in each one's stylesheet. On a page with two of them, it applies again after the first one's own rules",
-    lowersTo !== undefined && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
+    lowersSyntax && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
     settled.length > 0 && `the old build leaves ${listed(settled)} to the page, and ours does not ask the page`,
     build.tools.has('esbuild') &&
       outputs.some(({ file, format }) => format !== 'esm' && isSloppy(file)) &&

@@ -8,7 +8,7 @@ import type { Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
 import { dig } from '../../support/values/json.js';
 import type { Mount } from './page/protocol.js';
-import { SCRIPT, textOf, type Sides } from './sides.js';
+import { scriptsOf, type Sides } from './sides.js';
 
 const YEARS = [5, 2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022] as const;
 /** Names that only a bundler or Node gives a value. rspack leaves its own in a function that nothing calls. */
@@ -26,10 +26,6 @@ function parsed(code: string, version: ecmaVersion): Program | undefined {
     }
   }
   return undefined;
-}
-
-function scriptsOf(mount: Mount): string[] {
-  return mount.written.filter((name) => SCRIPT.test(name)).map((name) => textOf(mount, name));
 }
 
 /** The oldest edition of the language that has all of a build's syntax. Undefined if it is a very new one. */

@@ -61,7 +61,7 @@ export function compareFiles(sides: Sides): FileComparison {
     }
   }
 
-  found.differences.push(...compareStats(sides));
+  found.differences.push(...compareStats(oldBundles, ourBundles, sides));
   const loading = old.written.filter((name) => /\.([cm]?js|css|html)$/.test(name)).map((name) => textOf(old, name));
   for (const name of old.written.filter((one) => !BY_PRODUCT.test(one))) {
     if (!ours.written.includes(name)) add(checkMissing(name, named.has(name), loading, sides));

@@ -34,6 +34,10 @@ export function textOf({ root }: Mount, name: string): string {
   return readBytes(path.join(root, name))?.toString() ?? '';
 }
 
+export function scriptsOf(mount: Mount): string[] {
+  return mount.written.filter((name) => SCRIPT.test(name)).map((name) => textOf(mount, name));
+}
+
 /** What a build made of a name that may get a hash. */
 export function fileFor({ written }: Mount, name: string, hashed = true): string | undefined {
   const ending = path.posix.extname(name);

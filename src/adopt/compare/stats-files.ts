@@ -41,15 +41,13 @@ function entriesOfVite(manifest: unknown): [string, unknown][] {
     .map(([key, record]) => [key, unique([...sheetsOf(key, new Set()), textAt(record, 'file')])]);
 }
 
-export function compareStats(sides: Sides): Problem[] {
+export function compareStats(oldBundles: Bundles, ourBundles: Bundles, sides: Sides): Problem[] {
   const { old, ours, stats } = sides;
   if (stats === undefined) return [];
-  const kinds = (mount: Mount): string[] =>
-    unique(
-      [...bundlesOf(mount, sides)].flatMap(([name, files]) => files.map((one) => `${name} ${path.extname(one)}`)),
-    ).sort();
+  const kinds = (all: Bundles): string[] =>
+    unique([...all].flatMap(([name, files]) => files.map((one) => `${name} ${path.extname(one)}`))).sort();
   return [
-    differenceOf(`The bundles in ${stats} differ`, kinds(old), kinds(ours)),
+    differenceOf(`The bundles in ${stats} differ`, kinds(oldBundles), kinds(ourBundles)),
     differenceOf(
       `The URLs in ${stats} start differently`,
       urlStartsOf(old, stats),

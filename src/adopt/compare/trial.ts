@@ -38,6 +38,8 @@ import type { Mount } from './page/protocol.js';
 import { provideRespelling } from './rules.js';
 import { BY_PRODUCT, type Sides } from './sides.js';
 
+/** The oldest syntax that we can write. */
+const OLDEST_YEAR = 2015;
 const DEPENDENCIES = /^(d|devD|optionalD)ependencies$/;
 const HOST_FILE = /\.(py|html?|jinja2?|j2|tmpl|tpl|mako|pt|xml|ya?ml)$/;
 const SCRIPT_FILE = /\.([cm]?[jt]sx?|vue|svelte)$/;
@@ -75,9 +77,9 @@ class Trial {
     if (build.outputs.every(({ format }) => format === 'esm') && !build.tools.has('webpack') && !importsOwnFiles(old)) {
       build.share = false;
     }
-    const year = build.lowersTo === undefined ? undefined : yearOf(old);
+    const year = build.lowersSyntax ? yearOf(old) : undefined;
     const carried = carryOver(build, pyproject, {
-      target: year === undefined ? undefined : `es${Math.max(year, build.lowersTo ?? 0)}`,
+      target: year === undefined ? undefined : `es${Math.max(year, OLDEST_YEAR)}`,
       keepsFiles: true,
     });
 

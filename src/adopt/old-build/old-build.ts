@@ -70,8 +70,8 @@ export class OldBuild {
   served?: { readonly folder: string; readonly at: string };
   /** What `process.env.NODE_ENV` is in its bundles, where the tool decides that by itself. */
   nodeEnv?: string;
-  /** If it lowers syntax to a level that its configuration does not name: the oldest year that may be meant. */
-  lowersTo?: number;
+  /** It lowers syntax to a level that its configuration does not name. */
+  lowersSyntax = false;
   /** The endings of files whose URL it leaves empty. */
   readonly emptied = new Set<string>();
   readonly tools = new Set<string>();

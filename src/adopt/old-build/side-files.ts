@@ -12,9 +12,6 @@ import type { OldBuild } from './old-build.js';
 import { at, isTable, plainText } from './plain-values.js';
 import { ScriptReader } from './read-script.js';
 
-/** The oldest syntax that we can write. */
-export const OLDEST_YEAR = 2015;
-
 const FOR_DEVELOPING = /^(NODE_ENV|npm_lifecycle_event|(\w+_)?(WATCH|ANALY[SZ]E|SERVE|PORT))$/;
 const CHANGING = [
   [/\bchild_process\b|\bexeca\b/, 'what another program says'],
@@ -113,7 +110,7 @@ function sideFilesOf({ folder, root }: OldBuild, pattern: RegExp): string[] {
 
 /** For a build that runs SWC. */
 export function checkSwc(build: OldBuild): void {
-  build.lowersTo = OLDEST_YEAR;
+  build.lowersSyntax = true;
   if (sideFilesOf(build, /^\.swcrc$/).length > 0) build.leave("SWC's settings in .swcrc");
 }
 
@@ -124,7 +121,7 @@ export function checkBabel(options: unknown, build: OldBuild): void {
     /\.[cm]?js$/.test(file)
       ? new ScriptReader(build.folder, { NODE_ENV: 'production' }, []).read(file)
       : parseLoosely(readBytes(file));
-  build.lowersTo = OLDEST_YEAR;
+  build.lowersSyntax = true;
   for (const file of files) build.babelFiles.add(file);
   const tables = [
     options,
@@ -163,5 +160,5 @@ function checkBabelTable(table: unknown, build: OldBuild): void {
 export function checkTypeScript(build: OldBuild): void {
   const options = getTsconfig(build.folder)?.config.compilerOptions;
   if (options?.emitDecoratorMetadata) build.leave('emitDecoratorMetadata in tsconfig.json');
-  if (options?.target?.toLowerCase() !== 'esnext') build.lowersTo = OLDEST_YEAR;
+  if (options?.target?.toLowerCase() !== 'esnext') build.lowersSyntax = true;
 }

@@ -1,23 +1,13 @@
 // A configuration of Vite: https://vite.dev/config/build-options
 import path from 'node:path';
-import { withoutExtension } from '../../catalog/file-types.js';
 import { projectFilesIn } from '../../own-build/tree.js';
 import { isFile, isFolder, relativePosix, statOf } from '../../support/disk/files.js';
-import { versionAt } from '../../support/tools.js';
-import { peekJson, textAt } from '../../support/values/json.js';
 import type { OldBuild } from './old-build.js';
-import { at, Closure, isTable, Opaque, plainText } from './plain-values.js';
+import { at, isTable, Opaque, plainText } from './plain-values.js';
 import { readAliases, readMinifier, readPlugins, type Places } from './plugins.js';
-import {
-  checkRollupOptions,
-  entryPattern,
-  externalsOf,
-  formatOf,
-  globalExportOf,
-  globalNameOf,
-  namedInputs,
-} from './rollup.js';
+import { checkRollupOptions, externalsOf, formatOf, globalExportOf, globalNameOf, namedInputs } from './rollup.js';
 import { readViteVariables } from './side-files.js';
+import { majorOf, namesOf } from './vite-names.js';
 
 const HANDLED =
   /^(root|base|build|define|esbuild|resolve|plugins|publicDir|envDir|envPrefix|css|server|preview|test|optimizeDeps|cacheDir|logLevel|clearScreen)$/;
@@ -72,9 +62,15 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
   readPlugins(at(config, 'plugins'), places, build);
   checkStyles(at(config, 'css'), build);
   build.leaveOthers(at(config, 'esbuild'), 'esbuild', /^(keepNames|legalComments|charset|logOverride)$/);
-  build.leaveUnless(config, '', { esbuild: /^(?!false$)/ });
 
-  build.leaveUnless(config, '', { root: /./, base: /^/, envDir: /\W|^(?!false$)/, envPrefix: /./, publicDir: /^/ });
+  build.leaveUnless(config, '', {
+    esbuild: /^(?!false$)/,
+    root: /./,
+    base: /^/,
+    envDir: /\W|^(?!false$)/,
+    envPrefix: /./,
+    publicDir: /^/,
+  });
   build.leaveUnless(options, 'build', {
     minify: /./,
     target: /./,
@@ -97,13 +93,6 @@ function keepLargeFilesApart(root: string, build: OldBuild): void {
       build.put(build.loaders, ending, 'resource');
     }
   }
-}
-
-function majorOf({ folder }: OldBuild): number {
-  const manifest = peekJson(path.join(folder, 'package.json'));
-  const installed = versionAt(path.join(folder, 'node_modules', 'vite'));
-  const version = installed ?? textAt(manifest, 'devDependencies', 'vite') ?? textAt(manifest, 'dependencies', 'vite');
-  return Number(/\d+/.exec(version ?? '')?.[0]);
 }
 
 function readManifest(manifest: unknown, hasPage: boolean, { out }: Places, build: OldBuild): void {
@@ -191,50 +180,6 @@ function readInput(
     // A library has its images and fonts inside.
     chunks: at(output, 'inlineDynamicImports') !== true && format === 'esm' && (!library || count > 1),
   });
-}
-
-type Name = ReturnType<OldBuild['nameFrom']>;
-
-function namesOf(
-  name: string,
-  entry: string,
-  { options, output }: Tables,
-  build: OldBuild,
-): { script: Name; stylesheet: Name } {
-  const [library, format] = [at(options, 'lib'), plainText(at(output, 'format')) ?? 'es'];
-  const manifest = peekJson(path.join(build.folder, 'package.json'));
-  const assets = plainText(at(options, 'assetsDir')) ?? 'assets';
-  const fileName = at(library, 'fileName');
-  const ofPackage = textAt(manifest, 'name')?.replace(/.*\//, '') ?? name;
-  const stem = plainText(fileName) ?? (typeof at(library, 'entry') === 'string' ? ofPackage : name);
-  const isModule = textAt(manifest, 'type') === 'module';
-  const endings = isModule ? { es: 'js', cjs: 'cjs', umd: 'umd.cjs' } : { es: 'mjs', cjs: 'js', umd: 'umd.js' };
-  const ending = plainText(at(endings, format)) ?? `${format}.js`;
-  const pattern =
-    entryPattern(output, name, entry) ??
-    (fileName instanceof Closure ? fileName.read(format, name) : fileName instanceof Opaque ? fileName : undefined);
-  const usual = library ? `${stem}.${ending}` : pattern ? '[name].js' : path.posix.join(assets, '[name]-[hash].js');
-
-  // Before version 6, a library's stylesheet had one name. Before 5, an entry's had that of its source.
-  const sheet = library
-    ? (plainText(at(library, 'cssFileName')) ?? (majorOf(build) < 6 ? 'style' : (plainText(fileName) ?? ofPackage)))
-    : at(options, 'cssCodeSplit') === false
-      ? 'style'
-      : majorOf(build) < 5
-        ? withoutExtension(path.basename(entry))
-        : name;
-  const ofAssets = at(output, 'assetFileNames');
-  const asset = { type: 'asset', name: `${sheet}.css`, names: [`${sheet}.css`], originalFileNames: [], source: '' };
-  const styles = ofAssets instanceof Closure ? ofAssets.read(asset) : ofAssets;
-  return {
-    script: build.nameFrom(pattern, usual, name, 'entryFileNames'),
-    stylesheet: build.nameFrom(
-      plainText(styles)?.replaceAll('[ext]', 'css').replaceAll('[extname]', '.css') ?? styles,
-      library ? '[name].css' : path.posix.join(assets, '[name].css'),
-      sheet,
-      'assetFileNames',
-    ),
-  };
 }
 
 function readResolve(resolve: unknown, root: string, build: OldBuild): void {

@@ -4,7 +4,6 @@ import type { Format } from '../../run/options.js';
 import { entriesOf } from '../../support/disk/files.js';
 import type { OldBuild } from './old-build.js';
 import { at, Closure, isTable, plainText } from './plain-values.js';
-import { OLDEST_YEAR } from './side-files.js';
 import { readPlugins } from './webpack-plugins.js';
 import { readRules } from './webpack-rules.js';
 
@@ -82,7 +81,7 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
   const publicPath = plainText(at(output, 'publicPath'));
   if (publicPath && publicPath !== 'auto') build.served = { folder, at: publicPath };
   if (manner !== 'none') build.nodeEnv ??= String(manner);
-  if ([at(config, 'target')].flat().includes('es5')) build.lowersTo = OLDEST_YEAR;
+  if ([at(config, 'target')].flat().includes('es5')) build.lowersSyntax = true;
   readResolve(at(config, 'resolve'), context, build);
   build.leaveUnless(config, '', {
     context: /./,

@@ -86,8 +86,8 @@ export function displayPath(file: string): string {
 }
 
 function headingOf({ package: owner, file, line, column }: Problem): string {
-  const place =
-    file && displayPath(file) !== '.' && [displayPath(file), line, line && column].filter(Boolean).join(':');
+  const shown = file && displayPath(file);
+  const place = shown && shown !== '.' && [shown, line, line && column].filter(Boolean).join(':');
   return [owner, place].filter(Boolean).join(': ');
 }
 
