@@ -163,8 +163,15 @@ describe('extensions in JupyterLab 4.7 [full]', () => {
   }
 
   async function archiveIn(page: Page, ws: Workspace) {
-    await page.locator('.jp-DirListing-item', { hasText: 'folder' }).locator('.jp-DirListing-itemModified').click();
-    const command = "jupyterapp.commands.execute('filebrowser:download-archive', { format: 'zip' })";
+    const listed = (name: string) => page.locator('.jp-DirListing-item', { hasText: name }).waitFor();
+    await listed('folder');
+    // No click: it selects the folder in JupyterLab, but opens it in Notebook, where the selection is soon gone.
+    await page.evaluate("jupyterapp.commands.execute('filebrowser:go-to-path', { path: 'folder' }).then(() => 0)");
+    await listed('a.txt');
+    const name = 'filebrowser:download-archive-current-folder';
+    // The extension adds this to the menu once it has the settings that its request needs.
+    await page.waitForFunction(`jupyterapp.contextMenu._items.some((item) => item.command === '${name}')`);
+    const command = `jupyterapp.commands.execute('${name}', { format: 'zip' })`;
     const [file] = await Promise.all([page.waitForEvent('download'), page.evaluate(command)]);
     return ws.exec(PYTHON, [
       '-c',
