@@ -1,4 +1,5 @@
-// `npm test`: the linters and type checkers, then the quick tests, Python's too. With --full, the tests whose titles say [full].
+// `npm test`: the linters and type checkers, then the quick tests, Python's too. With --full, the tests whose
+// titles say [full], and with --wide, those that say [wide].
 // Other arguments go to mocha. A file that is named runs whole, and without the checks.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -12,8 +13,10 @@ const node = (script, ...args) => run(process.execPath, `node_modules/${script}`
 const pythonOf = (name) => path.join(environment(name), 'bin/python');
 const python = (...args) => run(pythonOf('checks'), '-m', ...args);
 
-const full = process.argv.includes('--full');
-const given = process.argv.slice(2).filter((arg) => arg !== '--full');
+const SELECTIONS = { '--wide': ['--fgrep=[wide]'], '--full': [String.raw`--grep=^(?!.*\[wide]).*\[full]`] };
+const selection = Object.entries(SELECTIONS).find(([flag]) => process.argv.includes(flag))?.[1];
+const full = selection !== undefined;
+const given = process.argv.slice(2).filter((arg) => !Object.hasOwn(SELECTIONS, arg));
 const named = given.some((arg) => arg.endsWith('.ts'));
 const totalsFile = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'wheelpack-')), 'totals.json');
 
@@ -24,7 +27,8 @@ const CHECKS = {
   ruff: () => python('ruff', 'check', '--quiet', '.'),
   mypy: () => python('mypy', '--no-error-summary', '--python-executable', pythonOf('distribution')),
 };
-const checks = await Promise.all(
+// These run beside the tests, which start by waiting for installs.
+const checking = Promise.all(
   Object.entries(named ? {} : CHECKS).map(async ([name, check]) => {
     const ok = await check();
     console.log(`${name}: ${ok ? 'ok' : 'FAILED'}`);
@@ -58,7 +62,7 @@ const testsOk = await node(
   '--parallel',
   // The full suites often wait for a registry.
   `--jobs=${Math.min(4, Math.max(2, os.availableParallelism())) + Number(full)}`,
-  ...(named ? [] : ['test/**/*.test.ts', '--fgrep=[full]', ...(full ? [] : ['--invert'])]),
+  ...(named ? [] : ['test/**/*.test.ts', ...(selection ?? [String.raw`--grep=\[(full|wide)]`, '--invert'])]),
   ...given,
 );
 const {
@@ -68,6 +72,7 @@ const {
 } = fs.existsSync(totalsFile) ? JSON.parse(fs.readFileSync(totalsFile, 'utf8')) : {};
 fs.rmSync(path.dirname(totalsFile), { recursive: true });
 
+const checks = await checking;
 const failed =
   (testsOk && passes > 0 ? 0 : Math.max(1, failures)) + inPython.failed + checks.filter((ok) => !ok).length;
 const skipped = pending + inPython.skipped;

@@ -105,7 +105,9 @@ format = "iife"
   });
 
   for (const backend of Object.keys(BACKENDS) as (keyof typeof BACKENDS)[]) {
-    it(`gives ${backend} current artifacts under pip, pip -e, pip with git, build and uv`, async () => {
+    // pip -e and uv call every hook between them, so the other front ends are tried on one backend.
+    const underAll = backend === 'setuptools';
+    it(`gives ${backend} current artifacts under ${underAll ? 'pip, pip with git, build, ' : ''}pip -e and uv`, async () => {
       const ws = shop(backend);
       ws.env.PIP_COMPILE = '0';
       const bin = await makeEnvironment(ws, []);
@@ -116,14 +118,16 @@ format = "iife"
       };
       const identity = '-c user.name=a -c user.email=a@example.com';
       await ws.exec('sh', ['-ec', `git init -q; git add .; git ${identity} commit -qm first`]);
-      expect(await installed(`git+file://${ws.root}`)).to.equal('first');
-      say(ws, 'pip');
-      expect(await installed('.')).to.equal('pip');
+      if (underAll) {
+        expect(await installed(`git+file://${ws.root}`)).to.equal('first');
+        say(ws, 'pip');
+        expect(await installed('.')).to.equal('pip');
+        say(ws, 'build');
+        await ws.exec(tool('python'), ['-m', 'build', '--installer', 'uv']);
+        expect(await saidByWheel(ws)).to.equal('build');
+      }
       say(ws, 'editable');
       expect(await installed('-e', '.')).to.equal('editable');
-      say(ws, 'build');
-      await ws.exec(tool('python'), ['-m', 'build', '--installer', 'uv']);
-      expect(await saidByWheel(ws)).to.equal('build');
       say(ws, 'uv');
       // The wheel is made from the sdist, which is current.
       expect((await built(ws)).match(/^bundle /gm)).to.have.length(1);

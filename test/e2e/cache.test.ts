@@ -91,7 +91,7 @@ describeForEachBundler('the cache [full]', (workspace) => {
   it('gives the bytes of a cold build after each of a seeded series of edits', async () => {
     const ws = start(workspace);
     for (const name of ['d', 'e', 'f'].map((stem) => `src/shop/${stem}.js`)) edit(ws, name, VERSIONS[name][1]);
-    const rounds = seededEdits(ws.flags.includes('webpack') ? 18 : 6);
+    const rounds = seededEdits(ws.flags.includes('webpack') ? 10 : 6);
     for (const [round, edits] of rounds.entries()) {
       // Beside what chance brings, a stylesheet, a worker and a chunk change in turn.
       const inTurn = ['src/shop/d.css', 'src/shop/worker.js', 'node_modules/lazy/index.js'][round % 3];

@@ -112,7 +112,7 @@ describe('the sdist of nunja 0.1.0 [full]', () => {
   const summary = async (flags: string) =>
     (await ws.ok(`test --package nunja ${flags}`)).stdout.match(/^\d+ passed.*/m)[0];
 
-  it('passes its tests after a plain pip install, and the same ones after migrate', async () => {
+  it('passes its tests after a plain pip install, and the same ones after migrate [wide]', async () => {
     ws = new Workspace();
     const site = ws.venv();
     await pip('download', '--no-binary', 'nunja', 'nunja==0.1.0');

@@ -34,7 +34,7 @@ const NEST = {
 const SHADED = `<svg xmlns="http://www.w3.org/2000/svg" width="40" height="9"><style>@import "none.css";</style>
 <linearGradient id="a"/><rect fill="url(#a)"/><rect fill='url("#a")'/><rect fill="url(#a)"/></svg>`;
 
-describeForEachBundler('after the build [full]', (workspace) => {
+describeForEachBundler('after the build [full] [wide: webpack]', (workspace) => {
   it('workers and chunks load from a CDN, also for a classic script with type="module"', async () => {
     const ws = workspace(
       site(

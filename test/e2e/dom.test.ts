@@ -6,7 +6,7 @@ import { ROOT } from '../support/tools.js';
 
 const PROBES = fs.readFileSync(`${ROOT}/test/probes/dom.js`, 'utf8');
 
-describeForEachBundler('the DOM in Node', (workspace) => {
+describeForEachBundler('the DOM in Node [wide: rspack]', (workspace) => {
   for (const [title, flags] of [
     ['in Node', ''],
     ['in Chromium [full]', '--browser ChromeHeadless'],

@@ -41,8 +41,8 @@ const n = ref<number>(0);
   'web/Label.svelte': 'svelte',
 };
 
-describeForEachBundler('hot replacement [full]', (workspace) => {
-  it('keeps the state of React, Vue and Svelte on an HTML entry, with no proxy', async () => {
+describeForEachBundler('hot replacement [full]', (workspace, wideOn) => {
+  it(`keeps the state of React, Vue and Svelte on an HTML entry, with no proxy${wideOn('webpack')}`, async () => {
     const ws = workspace(
       shop('minify = true\nhash = true\n[tool.wheelpack.artifacts."index.html"]\nentry = "web/index.html"', FRAMEWORKS),
     );

@@ -63,7 +63,7 @@ describe('installed outside the checkout [full]', () => {
     'npm, from the tarball': () => ['npm', 'install', tarball, 'gulp', 'sucrase', 'typescript@6', '@types/gulp'],
     'pnpm, from the tarball': () => [bin('pnpm'), 'add', tarball, 'gulp', 'sucrase'],
     'npm, from a git URL': () => ['npm', 'install', repository, 'gulp', 'sucrase'],
-    'pnpm, from a git URL': () => [
+    'pnpm, from a git URL [wide]': () => [
       bin('pnpm'),
       'add',
       '--config.dangerously-allow-all-builds=true',

@@ -167,7 +167,7 @@ describe('InvenioRDM [full]', function () {
     expect(deposit.dom).to.include('Overridden by the site');
   });
 
-  it('runs the Jest suite in the wheel of invenio-rdm-records', async () => {
+  it('runs the Jest suite in the wheel of invenio-rdm-records [wide]', async () => {
     const { stdout } = await ws.ok(`test ${SITE} --test-with-package invenio-rdm-records`);
     expect(stdout).to.match(/^51 passed, 0 failed, 1 skipped$/m);
   });

@@ -5,7 +5,7 @@ import { project, wheel } from '../support/packages.js';
 import { ROOT } from '../support/tools.js';
 import { Workspace } from '../support/workspace.js';
 
-describeForEachBundler('languages [full]', (workspace) => {
+describeForEachBundler('languages [full] [wide: webpack]', (workspace) => {
   it('React with TSX, tested on the artifact with one React', async () => {
     const ws = workspace(
       project('shop', {

@@ -48,7 +48,7 @@ describe('a living project switches to our engine with init --translate and pack
     expect(ws.list('site/isso/js')).to.include.members(['embed.min.js', 'admin.js']);
   });
 
-  it('wagtail-localize: flit, TypeScript, externals, copies, and a loader from npm', async () => {
+  it('wagtail-localize: flit, TypeScript, externals, copies, and a loader from npm [wide]', async () => {
     const folder = 'wagtail_localize/static/wagtail_localize';
     const bundles = [
       'js/wagtail-localize.js',

@@ -108,7 +108,7 @@ describe('files as people save them [full]', () => {
   });
 });
 
-describeForEachBundler('any legal name [full]', (workspace) => {
+describeForEachBundler('any legal name [full] [wide: rspack]', (workspace) => {
   const NAMES = [
     'a b',
     'é日',

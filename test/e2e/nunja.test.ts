@@ -7,7 +7,7 @@ import type { Workspace } from '../support/workspace.js';
 const MOLDS = '--source-registry calmjs.module,nunja.mold,nunja.mold.testing';
 const RAW = '--optional-advice nunja[raw] --test-registry calmjs.module.tests,nunja.rjs.tests,nunja.mold.testing';
 
-describeForEachBundler('nunja 0.1.0 from PyPI, unmodified [full]', (workspace) => {
+describeForEachBundler('nunja 0.1.0 from PyPI, unmodified [full] [wide: rspack]', (workspace) => {
   let ws: Workspace;
   before(() => {
     ws = workspace();

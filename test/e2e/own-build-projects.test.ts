@@ -7,7 +7,7 @@ import { Workspace } from '../support/workspace.js';
 
 const PROJECTS = {
   'anyjsonviewer==0.2.0': ['esbuild, npm, and a hook that builds too', 'src/anyjsonviewer/static/widget.js'],
-  'yt-dlp-ejs==0.3.2': ['Rollup, pnpm, and a hook that renames the outputs', 'dist'],
+  'yt-dlp-ejs==0.3.2': ['Rollup, pnpm, and a hook that renames the outputs [wide]', 'dist'],
   'mkdocs-shadcn==0.12.2': ["Tailwind's command, and no script at all", 'shadcn/css/base.css'],
 };
 

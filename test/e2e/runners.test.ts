@@ -173,7 +173,8 @@ it('maps a name', async () => { expect((await import('~/cart')).total).toBe(tota
 
 describe("a project's own runner [full]", () => {
   for (const version of ['27.5.1', '28.1.3', '29.7.0']) {
-    it(`Jest ${version}, with its configuration, mocks, spies and snapshots`, async () => {
+    const tag = version.startsWith('28') ? ' [wide]' : '';
+    it(`Jest ${version}, with its configuration, mocks, spies and snapshots${tag}`, async () => {
       const ws = shop({
         'package.json': { devDependencies: { jest: version, 'lodash-es': '4.17.21' } },
         'jest.config.js': `module.exports = { testMatch: ['**/*.check.js'], setupFiles: ['./front/boot.js'], moduleNameMapper: { '^~/(.*)': '<rootDir>/front/$1' } };`,

@@ -11,7 +11,7 @@ const link = (file: string) => `<link rel=stylesheet href="/${file}">`;
 const computed = (...names: string[]) =>
   `window.result = ${JSON.stringify(names)}.map((name) => getComputedStyle(document.querySelector('p'))[name]).join(' ');`;
 
-describeForEachBundler('styles', (workspace) => {
+describeForEachBundler('styles', (workspace, wideOn) => {
   it('Sass and Less find their imports, each url() is relative to its writer, and the map leads back', async () => {
     const [near, far, ofLess, ofNpm] = [1, 2, 3, 4].map((seed) => binary(9000, seed));
     const ws = workspace(
@@ -85,7 +85,7 @@ describeForEachBundler('styles', (workspace) => {
     expect(ws.read('dist/shop.css')).to.contain('-webkit-text-size-adjust');
   });
 
-  it('a PostCSS configuration finds plugins that are not beside it, and what it reads reaches the cache [full]', async () => {
+  it(`a PostCSS configuration finds plugins that are not beside it, and what it reads reaches the cache [full]${wideOn('webpack')}`, async () => {
     const ws = workspace(
       project('shop', {
         'package.json': { devDependencies: { autoprefixer: '10.4.21' } },
@@ -135,7 +135,8 @@ describeForEachBundler('styles', (workspace) => {
     },
   };
   for (const [title, files] of Object.entries(tailwinds)) {
-    it(`Tailwind ${title}: classes in templates and Python count`, async () => {
+    const tag = wideOn(title.startsWith('4,') ? 'webpack' : 'rspack');
+    it(`Tailwind ${title}: classes in templates and Python count${tag}`, async () => {
       const ws = workspace(
         application(APP, {
           'front/main.js': `import './site.css';\n${computed('paddingTop', 'marginTop', 'marginLeft')}`,

@@ -47,7 +47,7 @@ const MOCKED = {
   }),
 };
 
-describeForEachBundler('tests on finished artifacts [full]', (workspace) => {
+describeForEachBundler('tests on finished artifacts [full] [wide: rspack]', (workspace) => {
   it('find a planted bug although the sources are right, in every format, minified too', async () => {
     const ws = workspace(SHOP);
     ws.write({ 'src/shop/rate.js': 'export const rate = 5;' });

@@ -1,13 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { findBrowser } from '../../src/testing/runners/browsers.js';
-import { CACHE, environment } from './tools.js';
+import { CACHE, environment, withoutKnownCertificates } from './tools.js';
 import { removeWorkspaces } from './workspace.js';
 
 export async function mochaGlobalSetup() {
   fs.mkdirSync(CACHE, { recursive: true });
   // Containers often set it. Then pip and the backends compile at each call, and no test can see a stray .pyc.
   delete process.env.PYTHONDONTWRITEBYTECODE;
+  const certificates = process.env.NODE_EXTRA_CA_CERTS;
+  if (certificates && fs.existsSync(certificates)) {
+    process.env.NODE_EXTRA_CA_CERTS = withoutKnownCertificates(certificates);
+  }
   // Before the workers start, which would each install them. Only the full run needs calmjs and nunja.
   const quick = process.argv.includes('--invert');
   for (const name of quick ? (['tools'] as const) : (['tools', 'nunja', 'calmjs'] as const)) environment(name);

@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import tls from 'node:tls';
 import { fileURLToPath } from 'node:url';
 import { realPath } from '../../src/support/disk/files.js';
 import { findProgram } from '../../src/support/processes/programs.js';
@@ -78,4 +79,19 @@ export function need<T>(test: Mocha.Context, thing: T | undefined, what: string)
   if (thing) return thing;
   console.warn(`\n!!! SKIPPED "${test.test?.fullTitle()}": it needs ${what}.\n`);
   test.skip();
+}
+
+/**
+ * Node 20 parses NODE_EXTRA_CA_CERTS at each start, and containers often name the system's whole bundle. This gives a
+ * file of those that Node lacks.
+ */
+export function withoutKnownCertificates(bundle: string) {
+  const bare = (pem: string) => pem.replace(/\s/g, '');
+  const known = new Set(tls.rootCertificates.map(bare));
+  const all = fs.readFileSync(bundle, 'utf8').match(/-----BEGIN [^]*?-----END [^\n]*/g) ?? [];
+  const file = path.join(CACHE, 'certificates.pem');
+  const text = all.filter((pem) => !known.has(bare(pem))).join('\n');
+  // Another run may be reading it.
+  if (!fs.existsSync(file) || fs.readFileSync(file, 'utf8') !== text) fs.writeFileSync(file, text);
+  return file;
 }
