@@ -16,6 +16,10 @@ interface Locked {
   peerDependenciesMeta?: Record<string, { optional?: boolean }>;
 }
 
+if (process.argv[2] === undefined) {
+  console.error('Name the folder to write to: npm run build:python -- FOLDER');
+  process.exit(2);
+}
 const target = path.resolve(process.argv[2]);
 process.chdir(path.join(import.meta.dirname, '..'));
 const read = (file: string): string => fs.readFileSync(file, 'utf8');

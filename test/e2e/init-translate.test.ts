@@ -208,6 +208,29 @@ print(Template("{% load django_vite %}{% vite_asset 'web/pages/a.js' %}{% vite_a
     expect(seen).to.deep.equal([1, '32px', '3px']);
   });
 
+  it('declines where CSS that entries share would come again after their own, and its hint works [full]', async () => {
+    const config = (input: string[]) =>
+      `export default { build: { manifest: true, outDir: '${STATIC}', rollupOptions: { input: ${JSON.stringify(input)} } } };`;
+    const ws = shop(
+      'vite build',
+      { vite: '6.4.6' },
+      {
+        'vite.config.mjs': config(['web/nav.js', 'web/cart.js']),
+        'web/nav.js': "import './base.css'; import './nav.css'; window.nav = 1;",
+        'web/cart.js': "import './base.css'; window.cart = 1;",
+        'web/base.css': 'p { top: 0 } .button { color: red }',
+        'web/nav.css': '.link { color: green }',
+      },
+    );
+    expect(await declined(ws)).to.match(/web.nav.js and web.cart.js share CSS[^]*.button { color: red[^]*.link {/);
+    ws.write({
+      'vite.config.mjs': config(['web/base.css', 'web/nav.js', 'web/cart.js']),
+      'web/nav.js': "import './nav.css'; window.nav = 1;",
+      'web/cart.js': 'window.cart = 1;',
+    });
+    await translated(ws);
+  });
+
   it('keeps entries apart that shared nothing, and counts no npm package once all can go [full]', async () => {
     const ws = shop(`esbuild js/a.js js/b.js --bundle --splitting --format=esm --outdir=${STATIC}`, ESBUILD, {
       'js/a.js': "export default 'a';",

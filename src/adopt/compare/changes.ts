@@ -31,7 +31,7 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
     build.share &&
       build.stats !== undefined &&
       ours.written.filter((name) => name.endsWith('.css')).length > 1 &&
-      "CSS that entries share is in each one's stylesheet. On a page with two of them, it applies again after the first one's own rules",
+      "CSS that entries share is in each one's stylesheet. On a page with two of them, it applies again, after any style that the page has between them",
     lowersSyntax && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
     settled.length > 0 && `the old build leaves ${listed(settled)} to the page, and ours does not ask the page`,
     build.tools.has('esbuild') &&

@@ -4,9 +4,9 @@ import { isHashed, withoutHash } from '../../own-build/file-kinds.js';
 import { readBytes } from '../../support/disk/files.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
-import type { Mount, Subject } from './page/protocol.js';
+import type { Mount, Sight, Subject } from './page/protocol.js';
 import { Site } from './page/site.js';
-import { compareStyles } from './rules.js';
+import { compareStyles, rivalsIn } from './rules.js';
 import { BY_PRODUCT, fileFor, SCRIPT, textOf, type Sides } from './sides.js';
 import { bundlesOf, compareStats, type Bundles } from './stats-files.js';
 
@@ -62,6 +62,7 @@ export function compareFiles(sides: Sides): FileComparison {
   }
 
   found.differences.push(...compareStats(oldBundles, ourBundles, sides));
+  add(checkSharedSheets(oldBundles, sides));
   const loading = old.written.filter((name) => /\.([cm]?js|css|html)$/.test(name)).map((name) => textOf(old, name));
   for (const name of old.written.filter((one) => !BY_PRODUCT.test(one))) {
     if (!ours.written.includes(name)) add(checkMissing(name, named.has(name), loading, sides));
@@ -84,16 +85,39 @@ export function compareFiles(sides: Sides): FileComparison {
   return found;
 }
 
+function readSheets(mount: Mount, names: readonly string[]): Sight['sheets'] {
+  return names.map((one) => ({ css: textOf(mount, one), url: new Site(mount).urlOf(one) }));
+}
+
 function compareSheets(
   name: string,
   old: readonly string[],
   ours: readonly string[],
   sides: Sides,
 ): Problem | undefined {
-  const sheets = (mount: Mount, names: readonly string[]) =>
-    names.map((one) => ({ css: textOf(mount, one), url: new Site(mount).urlOf(one) }));
-  return compareStyles(`The rules of ${name} differ`, sheets(sides.old, old), sheets(sides.ours, ours), sides)
-    .difference;
+  const [before, after] = [readSheets(sides.old, old), readSheets(sides.ours, ours)];
+  return compareStyles(`The rules of ${name} differ`, before, after, sides).difference;
+}
+
+/** A page can link a shared stylesheet once. Ours puts its rules in each entry's, so they come again. */
+function checkSharedSheets(bundles: Bundles, sides: Sides): Problem | undefined {
+  const entries = [...bundles].map(([name, files]) => ({ name, sheets: files.filter((one) => one.endsWith('.css')) }));
+  for (const first of entries) {
+    for (const second of entries) {
+      const shared = first.sheets.filter((one) => second.sheets.includes(one));
+      const own = first.sheets.filter((one) => !shared.includes(one));
+      if (shared.length === 0 || own.length === 0) continue;
+      const rivals = rivalsIn(readSheets(sides.old, shared), readSheets(sides.old, own), sides);
+      if (!rivals) continue;
+      return {
+        message:
+          `${first.name} and ${second.name} share CSS, which ours puts in the stylesheet of each. On a page with both, ` +
+          `it would apply again, and may then win:\n  shared: ${rivals[0]}\n  own:    ${rivals[1]}`,
+        hint: 'Make the shared CSS an entry of its own, take out its imports, and have the pages link it first.',
+      };
+    }
+  }
+  return undefined;
 }
 
 /** A chunk or an asset may get another name, if only the bundles name it. */

@@ -131,12 +131,30 @@ function normalised(sheets: Sheets, mount: Mount, { emptied, respell }: StyleSid
   return wholes.map((text) => lowered(respell(text)).replace(/^@charset "[^"]*";/, '')).join('');
 }
 
+function familyOf({ property }: Declaration): string {
+  return property.startsWith('--') ? property : (/^(?:-\w+-)?([^-]*)/.exec(property)?.[1] ?? '');
+}
+
+const lineOf = ({ place, property, value }: Declaration): string => `${place}{ ${property}: ${value} }`;
+
+/** A declaration of each, where the order of these sheets of the old build may decide between the two. */
+export function rivalsIn(first: Sheets, second: Sheets, sides: StyleSides): [string, string] | undefined {
+  const read = (sheets: Sheets): Declaration[] =>
+    declarationsIn(normalised(sheets, sides.old, sides)).filter(({ place }) => !/@(font-face|keyframes)/.test(place));
+  const families = groupBy(read(first), familyOf);
+  const pairs = read(second).flatMap((one): [Declaration, Declaration][] => {
+    const rivals = families.get(familyOf(one))?.filter(({ value }) => value !== one.value) ?? [];
+    const rival = rivals.find(({ place }) => place === one.place) ?? rivals[0];
+    return rival ? [[rival, one]] : [];
+  });
+  const pair = pairs.find(([rival, one]) => rival.place === one.place) ?? pairs[0];
+  return pair && [lineOf(pair[0]), lineOf(pair[1])];
+}
+
 /** Order counts only among the declarations of one family, such as `margin` and `margin-top`, that differ. */
 function linesOf(css: string): string[] {
-  const all = declarationsIn(css).map((one) => ({ ...one, line: `${one.place}{ ${one.property}: ${one.value} }` }));
+  const all = declarationsIn(css).map((one) => ({ ...one, line: lineOf(one) }));
   const last = new Map(all.map((one) => [one.line, one]));
-  const familyOf = ({ property }: Declaration): string =>
-    property.startsWith('--') ? property : (/^(?:-\w+-)?([^-]*)/.exec(property)?.[1] ?? '');
   const runs: (typeof all)[] = [];
   for (const one of sortedBy(
     all.filter((item) => last.get(item.line) === item),

@@ -10,19 +10,19 @@ const NEEDLESS =
   /^(webpack|rspackcore|rspack)?(clean(webpack)?|cli|progress|webpackbar|(webpack)?bundleanalyzer|noemitonerrors|vueloader|forktschecker|eslint|stylelint|sourcemapdevtool|moduleconcatenation|(webpack)?(removeemptyscripts|fixstyleonlyentries)|(optimize)?cssminimizer|optimizecssassets|lightningcssminimizer)/;
 const MINIFIER = /^(terser|uglify|(rspackcore|rspack)?swcjsminimizer)/;
 
-export interface PluginFindings {
+export interface WebpackFindings {
   /** The name of extracted CSS, if it is extracted. */
   styles?: { pattern: unknown };
   keepNames?: boolean;
 }
 
-export function readPlugins(
+export function readWebpackPlugins(
   plugins: readonly unknown[],
   context: string,
   out: string,
   build: OldBuild,
-): PluginFindings {
-  const found: PluginFindings = {};
+): WebpackFindings {
+  const found: WebpackFindings = {};
   for (const plugin of plugins.filter((one) => one !== '...')) {
     const {
       name,

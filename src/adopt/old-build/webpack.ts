@@ -4,7 +4,7 @@ import type { Format } from '../../run/options.js';
 import { entriesOf } from '../../support/disk/files.js';
 import type { OldBuild } from './old-build.js';
 import { at, Closure, isTable, plainText } from './plain-values.js';
-import { readPlugins } from './webpack-plugins.js';
+import { readWebpackPlugins } from './webpack-plugins.js';
 import { readRules } from './webpack-rules.js';
 
 const HANDLED =
@@ -29,7 +29,7 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
   const folder = path.resolve(build.folder, out);
   const optimization = at(config, 'optimization');
   const plugins = [at(config, 'plugins'), at(optimization, 'minimizer')].flat();
-  const { styles, keepNames } = readPlugins(plugins, context, folder, build);
+  const { styles, keepNames } = readWebpackPlugins(plugins, context, folder, build);
   const inlines = readRules(at(config, 'module', 'rules'), build);
   const manner = mode ?? at(config, 'mode') ?? 'production';
   const external = readExternals(at(config, 'externals'), build);
