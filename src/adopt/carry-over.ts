@@ -17,7 +17,7 @@ import { dig, entriesAt, peekJson } from '../support/values/json.js';
 import { formatTable, formatValue, KEPT_FALSE, saidIn, type Table } from './declaration-text.js';
 import { NEW_BUNDLER } from './declare.js';
 import { isSite } from './is-site.js';
-import type { OldBuild, OldOutput } from './old-build/old-build.js';
+import { mayShare, type OldBuild, type OldOutput } from './old-build/old-build.js';
 
 const OUR_RUNNERS = /^(jest|vitest|@vitest\/.*)$|\b(jest|vitest|node --test|react-scripts test)\b/;
 const OTHER_RUNNERS = /^(ava|tape|qunit|uvu|@playwright\/test|cypress|@web\/test-runner)$/;
@@ -92,6 +92,9 @@ export function carryOver(
   const isUsual = !isHidden && outputs.every(({ minify }) => (build.nodeEnv === 'production') === minify);
   const nodeEnv =
     build.nodeEnv === undefined || isUsual ? {} : { 'process.env.NODE_ENV': JSON.stringify(build.nodeEnv) };
+  const sharing = build.sharing
+    .map((group) => group.filter((output) => outputs.includes(output)))
+    .filter((group) => group.length > 1);
   const top: Table = {
     confirmed: guessed ? KEPT_FALSE : undefined,
     sources: fromRoot(sources),
@@ -103,7 +106,7 @@ export function carryOver(
     'ship-sources': keepsFiles && importPathInTree(root, sources) !== undefined,
     ...testKeys,
     ...Object.fromEntries(common),
-    share: build.share && outputs.filter(({ chunks }) => chunks !== false).length > 1,
+    share: sharing.length > 0,
     stats: build.stats && fromRoot(build.stats),
     'stats-format': build.manifestFolder && 'vite',
     'public-path': publicPath,
@@ -134,6 +137,7 @@ export function carryOver(
   const hooks = hooksOf(root, pyproject.value);
   const left = [
     ...build.leftBehind,
+    ...keptApart(sharing, outputs, fromRoot),
     ...(statedName(root) === undefined && isFile(path.join(root, 'setup.py'))
       ? ['the name that setup.py computes: write it there as plain text']
       : []),
@@ -250,4 +254,25 @@ function hooksOf(root: string, pyproject: unknown): string[] {
       (file) =>
         `${relativePosix(root, file)} still runs the old build for each wheel, which may replace our files or fail on them: take that out first`,
     );
+}
+
+/** `share` holds for all entries of a kind, so none of that kind may have had modules of its own. */
+function keptApart(
+  sharing: readonly (readonly OldOutput[])[],
+  outputs: readonly OldOutput[],
+  fromRoot: (file: string) => string,
+): string[] {
+  const kindOf = ({ format }: OldOutput): string => (format === 'umd' ? 'iife' : format);
+  const isTogether = (one: OldOutput, other: OldOutput): boolean =>
+    one === other || sharing.some((group) => group.includes(one) && group.includes(other));
+  const scripts = sharing.length > 0 ? outputs.filter(mayShare) : [];
+  for (const one of scripts) {
+    const other = scripts.find((each) => kindOf(each) === kindOf(one) && !isTogether(one, each));
+    if (other) {
+      return [
+        `${fromRoot(one.file)} and ${fromRoot(other.file)} each have their own instance of a module, while other entries share one: build all together, or all apart`,
+      ];
+    }
+  }
+  return [];
 }

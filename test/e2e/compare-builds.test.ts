@@ -1,7 +1,7 @@
 // What a comparison of two builds sees, and what it lets pass.
 import { expect } from 'chai';
 import { compareBehaviour } from '../../src/adopt/compare/behaviour.js';
-import { compareCode } from '../../src/adopt/compare/code.js';
+import { assignedMembers, compareCode, sharedByChance } from '../../src/adopt/compare/code.js';
 import { compareStyles } from '../../src/adopt/compare/rules.js';
 import type { Sides } from '../../src/adopt/compare/sides.js';
 import { Workspace, type Files } from '../support/workspace.js';
@@ -67,6 +67,24 @@ describe('comparing two builds', () => {
     const code = 'onmessage = () => { count = 1; };';
     const sides = { ...sidesOf({ 'a.js': code }, { 'a.js': `'use strict'; ${code}` }), outputs: [{ format: 'iife' }] };
     expect(compareCode(sides as Sides)[0].message).to.contain('assigns to count without');
+  });
+
+  it('sees that entries which were built apart load one chunk', () => {
+    const found = (second: string) => {
+      const old = { 'a.js': "import('./x-1.js')", 'b.js': `import('./${second}')`, 'x-1.js': '', 'x-2.js': '' };
+      const outputs = ['a.js', 'b.js'].map((file) => ({ file, format: 'esm' }));
+      return sharedByChance({ ...sidesOf(old, {}), outputs } as Sides).length;
+    };
+    expect(['x-1.js', 'x-2.js'].map(found)).to.deep.equal([1, 0]);
+  });
+
+  it("sees a page that replaces a member of a library's global", () => {
+    const found = (page: string) => {
+      const outputs = [{ file: 'a.js', global: 'Shop' }];
+      return assignedMembers({ ...sidesOf({}, { 'a.js': '{ draw: () => d }' }, page), outputs } as Sides).length;
+    };
+    const pages = ['Shop.draw = f', 'Shop = { ...Shop, draw: f }', 'Shop.draw === f', 'Shop.extra = 1'];
+    expect(pages.map(found)).to.deep.equal([1, 0, 0, 0]);
   });
 
   it('sees a name that has lost its value, in code that never runs', () => {

@@ -48,6 +48,16 @@ describe('init --translate', () => {
     );
   });
 
+  it('names entries of which only some share their modules', async () => {
+    const flags = `--bundle --splitting --format=esm --outdir=${STATIC}`;
+    const ws = shop(`esbuild js/a.js js/b.js ${flags} && esbuild js/c.js ${flags}`, ESBUILD, {
+      'js/a.js': '',
+      'js/b.js': '',
+      'js/c.js': '',
+    });
+    expect((await ws.ok('init --translate --no-compare')).output).to.match(/a\.js and \S+c\.js each have their own/);
+  });
+
   it('has keys for one export as the global, for the name in the stats, and for chunks of an inline script', async () => {
     const toml = `[tool.wheelpack]\nstats = "stats.json"\npublic-path = "/dist"\nlint = false
       artifacts."js/a.js" = { entry = "js/a.js", format = "iife", global = "load", global-export = "default", stats-name = "main" }

@@ -47,6 +47,7 @@ const REASONS: Record<string, () => ReturnType<typeof read>> = {
   "the project's version": program(
     "options.define = { V: JSON.stringify(require('./package.json').version) }; build();",
   ),
+  'the name Acme.main, which only our iife': webpack("output: { library: { name: ['Acme', '[name]'], type: 'umd' } }"),
   'output.crossOriginLoading': webpack("output: { crossOriginLoading: 'anonymous' }"),
   'resolve.extensions has .web.js': webpack("resolve: { extensions: ['.web.js', '.js'] }"),
   'optimization.sideEffects': webpack('optimization: { sideEffects: false }'),
@@ -119,6 +120,25 @@ describe('reading an old build', () => {
     ];
     expect(builds.flatMap(({ leftBehind }) => [...leftBehind])).to.deep.equal([]);
     expect(builds.map(({ outputs }) => outputs.length)).to.deep.equal([2, 1, 1, 1, 1, 1, 1]);
+  });
+
+  it('knows which entries have one instance of a module between them', () => {
+    const entry = (b = '') => `entry: { a: './a.js', b: { import: './a.js', ${b} }, c: './a.js' }`;
+    const optimized = (keys: string) => webpack(`${entry()}, optimization: { ${keys} }`)();
+    const twoRuns = 'esbuild a.js b.js --bundle --splitting --format=esm --outdir=';
+    const builds = [
+      optimized("splitChunks: { chunks: 'all' }"),
+      optimized('runtimeChunk: true'),
+      optimized('runtimeChunk: { name: (entry) => `runtime-${entry.name}` }'),
+      optimized("runtimeChunk: 'single'"),
+      optimized("runtimeChunk: { name: 'runtime' }"),
+      webpack(entry("dependOn: 'a'"))(),
+      read(`${twoRuns}one && ${twoRuns}two`, { 'b.js': '' }),
+    ];
+    const groups = builds.map(({ sharing }) =>
+      sharing.map((group) => group.map(({ file }) => path.basename(file, '.js')).join('')).join(),
+    );
+    expect(groups).to.deep.equal(['', '', '', 'abc', 'abc', 'ab', 'ab,ab']);
   });
 
   it("gives Rollup's configuration the variables of --environment", () => {

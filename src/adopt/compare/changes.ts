@@ -28,10 +28,13 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
     build.manifestFolder !== undefined &&
       "django-vite's dev_mode needs Vite's own server: set it to False, and see edits with wheelpack serve --proxy",
     build.hasBanner && 'ours adds no banner. If it is a licence notice, start the entry with it, as a /*! comment */',
-    build.share &&
+    build.sharing.length > 0 &&
       build.stats !== undefined &&
       ours.written.filter((name) => name.endsWith('.css')).length > 1 &&
       "CSS that entries share is in each one's stylesheet. On a page with two of them, it applies again, after any style that the page has between them",
+    build.hasSharedChunks &&
+      build.sharing.length === 0 &&
+      'each entry has its own copy of what the old build put in shared chunks. share = true saves those bytes, but a page with two entries then has one instance of a module, where it had two',
     lowersSyntax && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
     settled.length > 0 && `the old build leaves ${listed(settled)} to the page, and ours does not ask the page`,
     build.tools.has('esbuild') &&

@@ -5,10 +5,11 @@ import { analyze } from 'eslint-scope';
 import globals from 'globals';
 import { oncePer } from '../../support/lazy.js';
 import type { Problem } from '../../support/messages/errors.js';
-import { listed, unique } from '../../support/values/collections.js';
+import { groupBy, listed, unique } from '../../support/values/collections.js';
+import { escapeRegExp } from '../../support/values/escape.js';
 import { dig } from '../../support/values/json.js';
 import type { Mount } from './page/protocol.js';
-import { scriptsOf, type Sides } from './sides.js';
+import { fileFor, SCRIPT, scriptsOf, textOf, type Sides } from './sides.js';
 
 const YEARS = [5, 2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022] as const;
 /** Names that only a bundler or Node gives a value. rspack leaves its own in a function that nothing calls. */
@@ -34,11 +35,49 @@ export function yearOf(mount: Mount): number | undefined {
   return YEARS.find((year) => scripts.every((code) => parsed(code, year)));
 }
 
-/** Whether any of a build's scripts may import another. */
+/** The files of a build that a script of it may import. */
+function importsOf(code: string, { written }: Mount): string[] {
+  const quoted = new Set(code.match(/(?<=\/)[^/"'`\s]+\.[cm]?js(?=["'`])/g));
+  return written.filter((name) => quoted.has(path.posix.basename(name)));
+}
+
 export function importsOwnFiles(mount: Mount): boolean {
-  const names = new Set(mount.written.map((name) => path.posix.basename(name)));
-  const quoted = scriptsOf(mount).flatMap((code) => code.match(/(?<=\/)[^/"'`\s]+\.[cm]?js(?=["'`])/g) ?? []);
-  return quoted.some((name) => names.has(name));
+  return scriptsOf(mount).some((code) => importsOf(code, mount).length > 0);
+}
+
+/** Separate builds may write the same chunk, and a browser has one instance of an ES module for each URL. */
+export function sharedByChance({ old, outputs }: Sides): Problem[] {
+  const entries = outputs
+    .filter(({ format, file }) => format === 'esm' && SCRIPT.test(file))
+    .flatMap(({ file, hash }) => fileFor(old, file, hash) ?? []);
+  const loaders = groupBy(
+    entries.flatMap((entry) => importsOf(textOf(old, entry), old).map((chunk) => ({ entry, chunk }))),
+    ({ chunk }) => chunk,
+  );
+  const [chunk, found] = [...loaders].find(([name, all]) => all.length > 1 && !entries.includes(name)) ?? [];
+  if (!found) return [];
+  const names = listed(found.map(({ entry }) => entry));
+  return [
+    {
+      message: `${names} are built apart, but load the same ${chunk}. A page has one instance of it, and would have one for each in ours.`,
+      hint: 'Have one configuration build them together.',
+    },
+  ];
+}
+
+/** Rollup's global is a plain object. Ours has getters, and an assignment to one is lost. */
+export function assignedMembers({ ours, outputs, sources }: Sides): Problem[] {
+  return outputs.flatMap(({ file, global, globalExport }) => {
+    if (global === undefined || globalExport !== undefined) return [];
+    const code = textOf(ours, fileFor(ours, file) ?? file);
+    const assignment = new RegExp(String.raw`(?<![\w$])${escapeRegExp(global)}\.([\w$]+)\s*=(?!=)`, 'g');
+    const member = [...sources.matchAll(assignment)].map(([, name = '']) => name).find((name) => code.includes(name));
+    if (member === undefined) return [];
+    return {
+      message: `The project assigns to ${global}.${member}. In ours, a page cannot replace an export.`,
+      hint: `Write ${global} = { ...${global}, ${member}: … }, which suits both builds.`,
+    };
+  });
 }
 
 interface FreeNames {

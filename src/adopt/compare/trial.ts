@@ -27,13 +27,13 @@ import { readScripts } from '../old-build/find.js';
 import type { OldBuild } from '../old-build/old-build.js';
 import { compareBehaviour } from './behaviour.js';
 import { changesOf } from './changes.js';
-import { compareCode, importsOwnFiles, yearOf } from './code.js';
+import { assignedMembers, compareCode, importsOwnFiles, sharedByChance, yearOf } from './code.js';
 import { Copy } from './copy.js';
 import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.js';
 import { compareFiles } from './files.js';
 import { sizeOf, sizeOfFolders, timed } from './measures.js';
 import { findNeedless, type Needless } from './needless.js';
-import { otherMeanings } from './meanings.js';
+import { otherMeanings, usesRollup } from './meanings.js';
 import type { Mount } from './page/protocol.js';
 import { provideRespelling } from './rules.js';
 import { BY_PRODUCT, type Sides } from './sides.js';
@@ -75,7 +75,7 @@ class Trial {
     const old = mountOf(build, this.old.root, written);
     // Scripts that stand alone may be put into a page or a blob, where they could not import our shared runtime.
     if (build.outputs.every(({ format }) => format === 'esm') && !build.tools.has('webpack') && !importsOwnFiles(old)) {
-      build.share = false;
+      build.sharing = [];
     }
     const year = build.lowersSyntax ? yearOf(old) : undefined;
     const carried = carryOver(build, pyproject, {
@@ -100,13 +100,12 @@ class Trial {
 
     log.stage('translate', 'comparing them');
     const sources = names.filter((name) => !written.includes(name));
-    const { stopped, loaded } = await this.compare(
-      {
-        ...sidesOf(build, carried, old, ours, sources),
-        respell: await provideRespelling(this.context),
-      },
-      otherMeanings(build, sources, carried.sources, this.own.root),
-    );
+    const sides = { ...sidesOf(build, carried, old, ours, sources), respell: await provideRespelling(this.context) };
+    const { stopped, loaded } = await this.compare(sides, [
+      ...otherMeanings(build, sources, carried.sources, this.own.root),
+      ...(build.sharing.length === 0 ? sharedByChance(sides) : []),
+      ...(usesRollup(build) ? assignedMembers(sides) : []),
+    ]);
     log.stage('translate', 'building again without what only the old build needs');
     const needless = await this.withoutNeedless(findNeedless(build, sources), ours);
     const seconds = await timed(() => this.wheelpack('bundle', '--no-cache'));

@@ -73,6 +73,7 @@ export function readEsbuild(options: unknown, build: OldBuild): void {
   );
   const loaders = build.plainEntries(at(options, 'loader'), 'loader');
   const target = [at(options, 'target') ?? []].flat().flatMap((one) => plainText(one)?.split(',') ?? []);
+  const first = build.outputs.length;
   for (const { entry, out } of points) {
     const relative = out ?? withoutExtension(relativePosix(base, entry));
     const pattern = text('entryNames')?.replaceAll('[dir]', path.posix.dirname(relative));
@@ -97,7 +98,7 @@ export function readEsbuild(options: unknown, build: OldBuild): void {
     });
   }
 
-  build.share ||= at(options, 'splitting') === true && points.length > 1;
+  if (at(options, 'splitting') === true) build.shareAmong(build.outputs.slice(first));
   const publicPath = text('publicPath');
   if (publicPath) {
     build.served = { folder: path.resolve(folder, outdir ?? path.dirname(outfile ?? '')), at: publicPath };

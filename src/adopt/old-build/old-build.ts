@@ -49,6 +49,11 @@ export function loaderOfFiles(ending: string): string {
   return /^(svg|pdf)$/.test(ending) || defaultLoaderFor(`a.${ending}`) !== 'asset' ? 'resource' : 'asset';
 }
 
+/** Pages are left out, since they share without being told. */
+export function mayShare({ file, chunks }: OldOutput): boolean {
+  return chunks !== false && /\.[cm]?js$/.test(file);
+}
+
 export class OldBuild {
   readonly outputs: OldOutput[] = [];
   readonly define = new Map<string, string>();
@@ -58,7 +63,10 @@ export class OldBuild {
   readonly loaders = new Map<string, string>();
   /** From an absolute path to another. */
   readonly copy = new Map<string, string>();
-  share = false;
+  /** The outputs of each have one instance of a module between them. */
+  sharing: (readonly OldOutput[])[] = [];
+  /** Several entries may load the same file, though each may have its own instances of the modules in it. */
+  hasSharedChunks = false;
   stats?: string;
   /** If the stats file is Vite's manifest: the folder that its names start at. */
   manifestFolder?: string;
@@ -106,6 +114,11 @@ export class OldBuild {
     if (this.outputs.some((other) => other.file === file)) {
       this.leave(`${relativePosix(this.root, file)} is written twice`);
     } else this.outputs.push({ ...output, file });
+  }
+
+  shareAmong(outputs: readonly OldOutput[]): void {
+    const scripts = outputs.filter(mayShare);
+    if (scripts.length > 1) this.sharing.push(scripts);
   }
 
   leave(what: string): void {

@@ -123,7 +123,7 @@ export function readRollup(config: unknown, build: OldBuild): void {
     if (file === undefined && folder === undefined) {
       return build.leave('output.file or output.dir is computed, or missing');
     }
-    build.share ||= inputs.length > 1;
+    const first = build.outputs.length;
     for (const [name, given] of inputs) {
       const entries = build.entriesOf(given, build.folder, `the input ${name}`);
       if (!entries) continue;
@@ -149,5 +149,6 @@ export function readRollup(config: unknown, build: OldBuild): void {
         external: unique(externalsOf({ external }, output, format, build)),
       });
     }
+    build.shareAmong(build.outputs.slice(first));
   }
 }

@@ -45,14 +45,15 @@ export function readVite(config: unknown, mode: string, build: OldBuild): void {
     at(config, 'esbuild', 'keepNames') === true;
   for (const output of outputs) {
     checkRollupOptions(rollup, output, 'build.rollupOptions', places, build);
+    const first = build.outputs.length;
     for (const input of inputs) readInput(input, inputs.length, { options, rollup, output, keepNames }, places, build);
+    build.shareAmong(build.outputs.slice(first));
   }
 
   const base = (plainText(at(config, 'base')) ?? '/').replace(/^\.?$/, './').replace(/\/?$/, '/');
   if (base !== './' && !library) build.served = { folder: places.out, at: base };
   if (!library) keepLargeFilesApart(root, build);
   build.nodeEnv = 'production';
-  build.share ||= build.outputs.filter(({ file, chunks }) => chunks && /\.m?js$/.test(file)).length > 1;
   const envDir = path.resolve(root, plainText(at(config, 'envDir')) ?? '.');
   const prefixes = [at(config, 'envPrefix') ?? 'VITE_'].flat().map(String);
   readViteVariables({ root, envDir, prefixes, mode, base: hasPage ? undefined : base }, build);

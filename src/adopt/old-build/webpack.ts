@@ -2,7 +2,7 @@
 import path from 'node:path';
 import type { Format } from '../../run/options.js';
 import { entriesOf } from '../../support/disk/files.js';
-import type { OldBuild } from './old-build.js';
+import type { OldBuild, OldOutput } from './old-build.js';
 import { at, Closure, isTable, plainText } from './plain-values.js';
 import { readWebpackPlugins } from './webpack-plugins.js';
 import { readRules } from './webpack-rules.js';
@@ -35,6 +35,7 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
   const external = readExternals(at(config, 'externals'), build);
 
   const entry = at(config, 'entry') ?? './src';
+  const runtimes = new Map<string, OldOutput[]>();
   for (const [name, given] of isTable(entry) ? Object.entries(entry) : [['main', entry] as const]) {
     const entries = build.entriesOf(isTable(given) ? given.import : given, context, `entry.${name}`);
     if (!entries) continue;
@@ -53,14 +54,18 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
     if (deeper.length > 0 || (globalExport !== undefined && global === '')) build.leave('output.library.export');
     if (type === 'amd') build.leave('an anonymous define(): our amd format names each module by its id');
     else if (!KNOWN_LIBRARY.test(String(type))) build.leave(`a library of the type ${String(type)}`);
+    const format = FORMAT_OF_LIBRARY.get(type) ?? 'iife';
+    if (format === 'umd' && Array.isArray(isTable(library) ? library.name : library) && global.includes('.')) {
+      build.leave(`the name ${global}, which only our iife format nests: use the library type "window"`);
+    }
     build.leaveOthers(library, 'output.library', /^(name|type|export|umdNamedDefine)$/);
     build.leaveOthers(given, `entry.${name}`, /^(import|filename|library|dependOn)$/);
-    build.share ||= at(given, 'dependOn') !== undefined;
+    const first = build.outputs.length;
     build.add({
       entries,
       file: path.join(folder, script.name),
       stylesheet: styles && path.join(folder, fileName(styles.pattern, '[name].css', 'the CSS file name').name),
-      format: FORMAT_OF_LIBRARY.get(type) ?? 'iife',
+      format,
       global: /^[\w$.]+$/.test(global) ? global : undefined,
       globalExport,
       statsName: build.stats === undefined ? undefined : name,
@@ -70,13 +75,14 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
       hash: script.hash,
       external,
     });
+    const runtime = runtimeOf(name, entry, at(optimization, 'runtimeChunk'), build);
+    runtimes.set(runtime, [...(runtimes.get(runtime) ?? []), ...build.outputs.slice(first)]);
   }
 
-  if (at(optimization, 'runtimeChunk') || isTable(at(optimization, 'splitChunks'))) {
-    build.share = true;
-    if (build.stats === undefined) {
-      build.leave('shared chunks get other names: a page takes them from the manifest or the stats file');
-    }
+  for (const outputs of runtimes.values()) build.shareAmong(outputs);
+  build.hasSharedChunks ||= runtimes.size > 1 && isTable(at(optimization, 'splitChunks'));
+  if ((at(optimization, 'runtimeChunk') || isTable(at(optimization, 'splitChunks'))) && build.stats === undefined) {
+    build.leave('shared chunks get other names: a page takes them from the manifest or the stats file');
   }
   const publicPath = plainText(at(output, 'publicPath'));
   if (publicPath && publicPath !== 'auto') build.served = { folder, at: publicPath };
@@ -96,6 +102,20 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
   build.leaveOthers(optimization, 'optimization', HANDLED_IN_OPTIMIZATION);
   build.leaveOthers(output, 'output', HANDLED_IN_OUTPUT);
   build.leaveOthers(config, '', HANDLED);
+}
+
+/** Each runtime has its own instance of a module, even of one in a chunk that several load. */
+function runtimeOf(name: string, entries: unknown, runtimeChunk: unknown, build: OldBuild): string {
+  const roots = new Set([name]);
+  for (const one of roots) {
+    for (const other of [at(entries, one, 'dependOn') ?? []].flat()) roots.add(String(other));
+  }
+  const root = [...roots].at(-1) ?? name;
+  if (runtimeChunk === 'single') return runtimeChunk;
+  if (!isTable(runtimeChunk)) return root;
+  const stated = runtimeChunk.name instanceof Closure ? runtimeChunk.name.read({ name: root }) : runtimeChunk.name;
+  if (stated !== undefined && typeof stated !== 'string') build.leave('optimization.runtimeChunk.name is computed');
+  return plainText(stated) ?? root;
 }
 
 function readResolve(resolve: unknown, context: string, build: OldBuild): void {
