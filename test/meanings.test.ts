@@ -7,7 +7,8 @@ function told(files: Files) {
   const ws = new Workspace(files);
   const build = new OldBuild(ws.root, ws.root);
   build.tools.add('vite');
-  build.add({ entries: ['a'], file: ws.path('a.js'), format: 'umd', minify: true, external: [] });
+  build.add({ entries: ['a'], file: ws.path('a.js'), format: 'umd', minify: true, external: ['picker=Picker'] });
+  Object.assign(build, { served: { folder: ws.root, at: '/static/' }, hasNestedScripts: true });
   return otherMeanings(build, Object.keys(files), ws.root, ws.root).map(({ message }) => message);
 }
 
@@ -31,6 +32,15 @@ const KINDS: Record<string, [Files, Files]> = {
     { 'js/a.js': 'new URL(`../img/${name}`, import.meta.url);', 'img/a.png': '' },
   ],
   'imported with ?url': [{ 'a.js': "import a from './a.css?url';" }, { 'a.js': "import a from './a.css?inline';" }],
+  "script's own folder": [{ 'a.js': "__webpack_public_path__ = '/static/';" }, { 'a.js': '' }],
+  'origin before logo': [
+    { 'a.js': "import logo from './a.png'; show(`${location.origin}${logo}`);" },
+    { 'a.js': "import logo from './a.png'; show(new URL(logo, location.href).href);" },
+  ],
+  'do without the external "picker"': [
+    { 'a.js': "import pick from 'picker'; if (pick) pick();" },
+    { 'a.js': 'if (window.Picker) window.Picker();', 'b.js': "import pick from 'picker'; if (pick.isOpen) pick();" },
+  ],
   'a .txt file': [{ 'a.js': "import a from './a.txt';" }, { 'a.js': "import a from './a.txt?url';" }],
   'starts with a slash': [{ 'a.vue': '<img src="/a.png">' }, { 'a.vue': '<img src="./a.png">' }],
   'React and Preact': [BOTH, { ...BOTH, ...tsconfig({ jsxImportSource: 'react' }) }],

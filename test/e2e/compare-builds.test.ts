@@ -2,6 +2,7 @@
 import { expect } from 'chai';
 import { compareBehaviour } from '../../src/adopt/compare/behaviour.js';
 import { assignedMembers, compareCode, sharedByChance } from '../../src/adopt/compare/code.js';
+import { compareFiles } from '../../src/adopt/compare/files.js';
 import { compareStyles } from '../../src/adopt/compare/rules.js';
 import type { Sides } from '../../src/adopt/compare/sides.js';
 import { Workspace, type Files } from '../support/workspace.js';
@@ -85,6 +86,18 @@ describe('comparing two builds', () => {
     };
     const pages = ['Shop.draw = f', 'Shop = { ...Shop, draw: f }', 'Shop.draw === f', 'Shop.extra = 1'];
     expect(pages.map(found)).to.deep.equal([1, 0, 0, 0]);
+  });
+
+  it('misses an asset with a plain name where the project computes names in its folder', () => {
+    const old = { 'static/a.js': "show('img/de.png')", 'static/img/de.png': 'dot' };
+    const found = (source: string) =>
+      compareFiles(sidesOf(old, { 'static/a.js': old['static/a.js'] }, source)).differences.length;
+    const computed = ['`/static/img/${code}.png`', "'img/' + code + '.png'", "f'img/{code}.png'", 'img/{{ code }}.png'];
+    const followed = ['import(`./img/${code}.png`)', "import de from './img/de.png'", '`img/${code}.svg`'];
+    expect([computed.map(found), followed.map(found)]).to.deep.equal([
+      [1, 1, 1, 1],
+      [0, 0, 0],
+    ]);
   });
 
   it('sees a name that has lost its value, in code that never runs', () => {

@@ -4,6 +4,7 @@ import { isHashed, withoutHash } from '../../own-build/file-kinds.js';
 import { readBytes } from '../../support/disk/files.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
+import { escapeRegExp } from '../../support/values/escape.js';
 import type { Mount, Sight, Subject } from './page/protocol.js';
 import { Site } from './page/site.js';
 import { compareStyles, rivalsIn } from './rules.js';
@@ -125,13 +126,19 @@ function checkMissing(
   name: string,
   isOutput: boolean,
   loading: readonly string[],
-  { hosts }: Sides,
+  { hosts, sources }: Sides,
 ): Problem | undefined {
   const base = path.posix.basename(name);
   const host = [...hosts].find(([, text]) => text.includes(base))?.[0];
   if (host !== undefined) {
     return {
       message: `Ours has no ${name}, which ${host} names.`,
+      hint: 'Have the old build copy it, or keep it among your static files.',
+    };
+  }
+  if (!isOutput && !isHashed(name) && !SCRIPT.test(name) && mayComputeName(name, sources)) {
+    return {
+      message: `Ours has no ${name}, and the project puts together names in that folder.`,
       hint: 'Have the old build copy it, or keep it among your static files.',
     };
   }
@@ -143,4 +150,11 @@ function checkMissing(
     message: `Ours has no ${name}, and no bundle names it.`,
     hint: 'If nothing needs it, have the old build leave it out.',
   };
+}
+
+/** As in `/static/img/${name}.png` or `'img/' + name`. A relative path is an import, which the bundler follows. */
+function mayComputeName(name: string, sources: string): boolean {
+  const [folder, ending] = [path.posix.basename(path.posix.dirname(name)), path.posix.extname(name)].map(escapeRegExp);
+  const computed = String.raw`(?<!\./[\w/-]*)\b${folder}/[\w-]*(\$?\{|%|["'\`]\s*[+~|]).{0,80}${ending}`;
+  return new RegExp(computed).test(sources);
 }

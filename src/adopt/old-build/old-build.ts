@@ -72,6 +72,8 @@ export class OldBuild {
   manifestFolder?: string;
   /** It finds its entries by a pattern, or by looking into a folder. */
   listsEntries = false;
+  /** webpack's public path is that of a folder above a script's own. */
+  hasNestedScripts = false;
   /** It adds a comment to its files. */
   hasBanner = false;
   /** The URL of a folder. */

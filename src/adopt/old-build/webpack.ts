@@ -43,6 +43,7 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
     const fileName = (pattern: unknown, fallback: string, where: string): { name: string; hash: boolean } =>
       build.nameFrom(pattern instanceof Closure ? pattern.read({ chunk: { name } }) : pattern, fallback, name, where);
     const script = fileName(own('filename'), '[name].js', 'output.filename');
+    build.hasNestedScripts ||= path.dirname(path.join(folder, script.name)) !== folder;
     const library = own('library');
     const type = at(library, 'type') ?? at(output, 'libraryTarget') ?? (at(output, 'module') === true && 'module');
     const global = [isTable(library) ? library.name : library]
