@@ -7,7 +7,7 @@ function told(files: Files) {
   const ws = new Workspace(files);
   const build = new OldBuild(ws.root, ws.root);
   build.tools.add('vite');
-  build.add({ entries: ['a'], file: ws.path('a.js'), format: 'umd', minify: true, external: ['picker=Picker'] });
+  build.add({ entries: ['a'], file: ws.path('a.js'), format: 'umd', minify: true, external: [] });
   Object.assign(build, { served: { folder: ws.root, at: '/static/' }, hasNestedScripts: true });
   return otherMeanings(build, Object.keys(files), ws.root, ws.root).map(({ message }) => message);
 }
@@ -36,10 +36,6 @@ const KINDS: Record<string, [Files, Files]> = {
   'origin before logo': [
     { 'a.js': "import logo from './a.png'; show(`${location.origin}${logo}`);" },
     { 'a.js': "import logo from './a.png'; show(new URL(logo, location.href).href);" },
-  ],
-  'do without the external "picker"': [
-    { 'a.js': "import pick from 'picker'; if (pick) pick();" },
-    { 'a.js': 'if (window.Picker) window.Picker();', 'b.js': "import pick from 'picker'; if (pick.isOpen) pick();" },
   ],
   'a .txt file': [{ 'a.js': "import a from './a.txt';" }, { 'a.js': "import a from './a.txt?url';" }],
   'starts with a slash': [{ 'a.vue': '<img src="/a.png">' }, { 'a.vue': '<img src="./a.png">' }],

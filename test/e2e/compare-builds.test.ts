@@ -35,6 +35,7 @@ describe('comparing two builds', () => {
         'a{top:calc(var(--a) * 2);border:var(--b) transparent}',
       ],
       ['a{color:#b6d3fe}', 'a{color:#b6d4fe}'],
+      ['a{mask:-o-linear-gradient(top,#eee 0%,#111 100%)}', 'a{mask:-o-linear-gradient(top,#eee,#111)}'],
       ['._card_1x{top:0}', '.card-9z{top:0}'],
     ];
     const other = [
@@ -45,6 +46,7 @@ describe('comparing two builds', () => {
       ['.card{top:0}', '.card-9z{top:0}'],
       ['a{color:#b6d3fe}', 'a{color:#b6d5fe}'],
       ['#abcde1{top:0}', '#abcde2{top:0}'],
+      ['a{mask:linear-gradient(red,#eee 0%,#111)}', 'a{mask:linear-gradient(red,#eee,#111)}'],
       ['@layer a,b;', '@layer b,a;'],
     ];
     expect([same.filter(differs), other.filter((pair) => !differs(pair))]).to.deep.equal([[], []]);
@@ -88,16 +90,17 @@ describe('comparing two builds', () => {
     expect(pages.map(found)).to.deep.equal([1, 0, 0, 0]);
   });
 
-  it('misses an asset with a plain name where the project computes names in its folder', () => {
+  it('misses an asset with a plain name that a script looks for, or whose name the project computes', () => {
     const old = { 'static/a.js': "show('img/de.png')", 'static/img/de.png': 'dot' };
-    const found = (source: string) =>
-      compareFiles(sidesOf(old, { 'static/a.js': old['static/a.js'] }, source)).differences.length;
+    const found = (source: string, code = '') =>
+      compareFiles(sidesOf(old, { 'static/a.js': code }, source)).differences.length;
     const computed = ['`/static/img/${code}.png`', "'img/' + code + '.png'", "f'img/{code}.png'", 'img/{{ code }}.png'];
     const followed = ['import(`./img/${code}.png`)', "import de from './img/de.png'", '`img/${code}.svg`'];
-    expect([computed.map(found), followed.map(found)]).to.deep.equal([
+    expect([computed, followed].map((all) => all.map((source) => found(source)))).to.deep.equal([
       [1, 1, 1, 1],
       [0, 0, 0],
     ]);
+    expect([found('', 'folder + "de.png"'), found('', '{ "./img/de.png": 1 }')]).to.deep.equal([1, 0]);
   });
 
   it('sees a name that has lost its value, in code that never runs', () => {

@@ -170,7 +170,7 @@ describe('init, on a project that has a build', () => {
       ),
     );
     expect([library.declared.external, library.declared.artifacts]).to.deep.equal([
-      ['vue=Vue'],
+      ['vue=Vue?'],
       {
         'ui.umd.cjs': {
           entry: 'frontend/src/a.ts',

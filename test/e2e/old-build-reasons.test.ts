@@ -141,6 +141,15 @@ describe('reading an old build', () => {
     expect(groups).to.deep.equal(['', '', '', 'abc', 'abc', 'ab', 'ab,ab']);
   });
 
+  it('lets a page lack an external where the old build did', () => {
+    const externals = [
+      "externals: { a: 'A', b: 'window.B', c: 'root C', d: 'var D' }",
+      "externalsType: 'window', externals: { a: 'A' }",
+      "output: { libraryTarget: 'umd' }, externals: ['a', { b: { root: 'B' } }]",
+    ].map((keys) => webpack(keys)().outputs[0].external.join(' '));
+    expect(externals).to.deep.equal(['a=A b=B? c=C? d=D', 'a=A?', 'a=a? b=B?']);
+  });
+
   it("gives Rollup's configuration the variables of --environment", () => {
     const { outputs } = read('rollup -c --environment NAME:shop,MIN', {
       'rollup.config.mjs':

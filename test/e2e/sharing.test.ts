@@ -125,6 +125,9 @@ describeForEachBundler('sharing [full]', (workspace) => {
       ),
     ).to.equal(3);
     expect(() => ws.evaluate('dist/shop.umd.js', '1')).to.throw('Define the global lib first');
+    ws.write({ 'src/shop/a.js': "import lib, { part } from 'lib';\nexport const seen = [typeof lib, lib && part];" });
+    await ws.ok('artifact --external lib=Lib?');
+    expect(ws.evaluate('dist/shop.js', "__calmjs__.require('shop/a').seen")).to.deep.equal(['undefined', null]);
   });
 });
 

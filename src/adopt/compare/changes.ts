@@ -35,8 +35,6 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
     build.hasSharedChunks &&
       build.sharing.length === 0 &&
       'each entry has its own copy of what the old build put in shared chunks. share = true saves those bytes, but a page with two entries then has one instance of a module, where it had two',
-    outputs.some(({ format, external }) => format === 'umd' && external.length > 0) &&
-      'on a page that lacks an external, ours throws as it loads, and not only when the external is used',
     lowersSyntax && yearOf(old) === 5 && "the old build's code was ES5, and ours is ES2015",
     settled.length > 0 && `the old build leaves ${listed(settled)} to the page, and ours does not ask the page`,
     build.tools.has('esbuild') &&

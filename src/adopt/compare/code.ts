@@ -129,8 +129,10 @@ export function compareCode({ old, ours, outputs, sources, tools }: Sides): Prob
   const madeStrict = outputs.every(({ format }) => format === 'esm')
     ? []
     : [...after.strict].filter((name) => before.sloppy.has(name) && !before.strict.has(name) && !isSettable(name));
-  // rspack leaves the names of a library's unused imports in functions that nothing calls.
-  const isOfLibrary = (name: string): boolean => /^[A-Z]+_/.test(name) && !sources.includes(name);
+  const isAskedFor = (name: string): boolean =>
+    name.startsWith('__') && scriptsOf(ours).some((code) => code.includes(`typeof ${name}`));
+  // rspack leaves the names of a library's unused imports, and its hooks for devtools, in functions that nothing calls.
+  const isOfLibrary = (name: string): boolean => (/^[A-Z]+_/.test(name) || isAskedFor(name)) && !sources.includes(name);
   // The other tools have only shaken out the code that names it.
   const isUnused = (name: string): boolean => name === 'global' && !tools?.has('webpack') && !tools?.has('rspack');
   const unsupplied = [...after.all].filter(

@@ -8,8 +8,10 @@ import { escapeRegExp } from '../../support/values/escape.js';
 import type { Mount, Sight, Subject } from './page/protocol.js';
 import { Site } from './page/site.js';
 import { compareStyles, rivalsIn } from './rules.js';
-import { BY_PRODUCT, fileFor, SCRIPT, textOf, type Sides } from './sides.js';
+import { BY_PRODUCT, fileFor, SCRIPT, scriptsOf, textOf, type Sides } from './sides.js';
 import { bundlesOf, compareStats, type Bundles } from './stats-files.js';
+
+const KEEP_HINT = 'Have the old build copy it, or keep it among your static files.';
 
 export interface FileComparison {
   readonly differences: Problem[];
@@ -126,20 +128,25 @@ function checkMissing(
   name: string,
   isOutput: boolean,
   loading: readonly string[],
-  { hosts, sources }: Sides,
+  { hosts, sources, ours }: Sides,
 ): Problem | undefined {
   const base = path.posix.basename(name);
   const host = [...hosts].find(([, text]) => text.includes(base))?.[0];
   if (host !== undefined) {
     return {
       message: `Ours has no ${name}, which ${host} names.`,
-      hint: 'Have the old build copy it, or keep it among your static files.',
+      hint: KEEP_HINT,
     };
   }
-  if (!isOutput && !isHashed(name) && !SCRIPT.test(name) && mayComputeName(name, sources)) {
+  const isPlainAsset = !isOutput && !isHashed(name) && !SCRIPT.test(name);
+  if (isPlainAsset && mayComputeName(name, sources)) {
+    return { message: `Ours has no ${name}, and the project puts together names in that folder.`, hint: KEEP_HINT };
+  }
+  // As Leaflet does with its markers. What starts with a dot is the id of a module.
+  const quoted = new RegExp(String.raw`["'\`](?!\.)([\w/-]*/)?${escapeRegExp(base)}["'\`]`);
+  if (isPlainAsset && scriptsOf(ours).some((code) => quoted.test(code))) {
     return {
-      message: `Ours has no ${name}, and the project puts together names in that folder.`,
-      hint: 'Have the old build copy it, or keep it among your static files.',
+      message: `Ours has no ${name}, which a script looks for by that name.`,
     };
   }
   // webpack makes a chunk's name of its parts.

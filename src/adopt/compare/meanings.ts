@@ -18,7 +18,8 @@ const FOLDER_OF_FILES = /\brequire\.context\(.*\b(svg|png|jpe?\??g|gif|webp)\b/;
 const URL_OF_FILE = /\bnew URL\(\s*(["'`])[^"'`]*[^"'`./]\1\s*,\s*import\.meta\.url/g;
 const RELATIVE_URL =
   /\bnew URL\(\s*(["'`])(?![a-z]+:|\/)([^"'`$]*)(\$\{|\1\s*\+|(?<![./])\1)(?=[^;]*?,\s*import\.meta\.url)/g;
-const FILE_ID = String.raw`[^"']+(?:\.(?:svg|png|jpe?g|gif|webp|avif|ico|pdf|wasm|woff2?|mp[34])|\?url)`;
+const IMPORT_OF_FILE =
+  /([\w$]+)(?:\s+from\s*|\s*=\s*require\(\s*)["'][^"']+(?:\.(?:svg|png|jpe?g|gif|webp|avif|ico|pdf|wasm|woff2?|mp[34])|\?url)["']/g;
 const BARE_FIELD = /^ +(?:static )?(?!(?:return|break|continue|debugger|yield);)([\w$]+);$/m;
 
 type Check = (text: string, file: string, build: OldBuild) => Pick<Problem, 'message' | 'hint'> | false;
@@ -85,42 +86,14 @@ const publicPath: Check = (text, _file, { hasNestedScripts }) =>
     hint: 'Move the folder from output.filename to the end of output.path and of the public path. For any other file, write its URL out.',
   };
 
-/** The names that a module gives to what it imports from a module whose id matches. */
-function importedAs(text: string, id: string): string[] {
-  const imports = new RegExp(
-    String.raw`([\w$]+)(?:\s*(?:,\s*\{[^}]*)?}?\s*from\s*|\s*=\s*require\(\s*)["']${id}["']`,
-    'g',
-  );
-  return [...text.matchAll(imports)].map(([, name = '']) => name);
-}
-
 const originOfFile: Check = (text, _file, { served }) => {
   const isJoined = (name: string): boolean =>
     new RegExp(String.raw`\.(origin|host)(\s*\+\s*|}\$\{)${escapeRegExp(name)}(?![\w$])`).test(text);
-  const name = served && importedAs(text, FILE_ID).find(isJoined);
+  const name = served && [...text.matchAll(IMPORT_OF_FILE)].map(([, one = '']) => one).find(isJoined);
   return (
     name !== undefined && {
       message: `It puts the page's origin before ${name}, which is a path in the old build and a whole URL in ours.`,
       hint: `Write new URL(${name}, location.href).href, which suits both builds.`,
-    }
-  );
-};
-
-const optionalExternal: Check = (text, _file, { outputs }) => {
-  const isTested = (name: string): boolean =>
-    new RegExp(
-      String.raw`(typeof\s+|!|if\s*\(\s*)NAME\s*[)=!&|?;]|(?<![\w$.])NAME\s*(\?|&&|\|\|)`.replaceAll('NAME', () =>
-        escapeRegExp(name),
-      ),
-    ).test(text);
-  const [id, global] =
-    outputs
-      .flatMap(({ format, external }) => (format === 'esm' ? [] : external.map((one) => one.split('='))))
-      .find(([one = '']) => importedAs(text, escapeRegExp(one)).some(isTested)) ?? [];
-  return (
-    id !== undefined && {
-      message: `It can do without the external "${id}", and ours throws as it loads on a page that lacks one.`,
-      hint: `Take out the import and read window.${global ?? id}, which suits both builds.`,
     }
   );
 };
@@ -193,7 +166,6 @@ const CHECKS = [
   urlFromBundle,
   publicPath,
   originOfFile,
-  optionalExternal,
   textFile,
   sheetByUrl,
   pathFromRoot,

@@ -14,6 +14,9 @@ const URLS = new RegExp(String.raw`url\((${STRING}|(?:\\.|[^)\\])*)\)`, 'g');
 const TOKEN = new RegExp(String.raw`${STRING}|url\((?:\\.|[^)"'\\])*\)|\\.|[^"'\\{};,()[\]u]+|.`, 'gs');
 const SPACES = new RegExp(String.raw`(${STRING})|\s*([*/,:])\s*|\s+`, 'g');
 const NO_COLOUR = new RegExp(String.raw`(${STRING})|rgba\(0,0,0,0\)|#0000(0000)?\b`, 'g');
+/** A gradient starts at 0% and ends at 100% anyway. */
+const FIRST_STOP = /(gradient\((?:(?:to |top|bottom|left|right|[\d.-]+deg)[a-z ]*,)?#\w+) 0%?(?=,)/g;
+const LAST_STOP = /(gradient\([^()]*,#\w+) 100%(?=\))/g;
 const COLOUR = /(?<=\{ [^{]*)#([\da-f]{6})\b/g;
 /** Names that CSS modules, Vue and Svelte make up. */
 const NAME = /(?<=\.)-?[a-z_][\w-]*|(?<=\[)data-v-\w+|(?<=@keyframes )[\w-]+|(?<=var\()--v?[\da-f]{6,8}\b[\w-]*/gi;
@@ -56,7 +59,9 @@ function tightened(text: string): string {
   return text
     .trim()
     .replace(SPACES, (_all, string?: string, sign?: string) => string ?? sign ?? ' ')
-    .replace(NO_COLOUR, (_all, string?: string) => string ?? 'transparent');
+    .replace(NO_COLOUR, (_all, string?: string) => string ?? 'transparent')
+    .replace(FIRST_STOP, '$1')
+    .replace(LAST_STOP, '$1');
 }
 
 /** Splits esbuild's output, which has no comments and no faults. */

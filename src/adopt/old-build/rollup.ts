@@ -33,7 +33,9 @@ export function externalsOf(options: unknown, output: unknown, format: Format, b
   return [at(options, 'external') ?? []].flat().flatMap((id) => {
     if (typeof id !== 'string') return (build.leave('an external that is a pattern or a function'), []);
     const global = format === 'iife' || format === 'umd' ? plainText(at(output, 'globals', id)) : undefined;
-    return global === undefined ? id : `${id}=${global}`;
+    if (global === undefined) return id;
+    // Reading a member gives undefined, where reading a bare name throws.
+    return `${id}=${global}${format === 'umd' || global.includes('.') ? '?' : ''}`;
   });
 }
 

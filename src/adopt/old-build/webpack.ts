@@ -32,7 +32,6 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
   const { styles, keepNames } = readWebpackPlugins(plugins, context, folder, build);
   const inlines = readRules(at(config, 'module', 'rules'), build);
   const manner = mode ?? at(config, 'mode') ?? 'production';
-  const external = readExternals(at(config, 'externals'), build);
 
   const entry = at(config, 'entry') ?? './src';
   const runtimes = new Map<string, OldOutput[]>();
@@ -74,7 +73,7 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
       keepNames,
       chunks: !inlines,
       hash: script.hash,
-      external,
+      external: readExternals(at(config, 'externals'), at(config, 'externalsType') ?? type, build),
     });
     const runtime = runtimeOf(name, entry, at(optimization, 'runtimeChunk'), build);
     runtimes.set(runtime, [...(runtimes.get(runtime) ?? []), ...build.outputs.slice(first)]);
@@ -131,16 +130,18 @@ function readResolve(resolve: unknown, context: string, build: OldBuild): void {
   build.leaveOthers(resolve, 'resolve', /^(alias|modules|extensions|extensionAlias|symlinks)$/);
 }
 
-function readExternals(externals: unknown, build: OldBuild): string[] {
+function readExternals(externals: unknown, type: unknown, build: OldBuild): string[] {
+  // Reading a member gives undefined, where reading a bare name throws.
+  const readsMember = /^(umd2?|window|self|this|global)$/.test(String(type));
+  const named = (id: string, global: string, given: string): string =>
+    `${id}=${global}${(readsMember && !given.startsWith('var ')) || /\.|^(?!var )\w+ /.test(given) ? '?' : ''}`;
   return [externals ?? []].flat().flatMap((one) => {
-    if (typeof one === 'string') return one;
+    if (typeof one === 'string') return readsMember && /^[\w$]+$/.test(one) ? named(one, one, one) : one;
     return build.plainEntries(one, 'externals').map(([id, value]) => {
-      const global = [isTable(value) ? value.root : value]
-        .flat()
-        .join('.')
-        .replace(/^(var |window[ .]|root |global )/, '');
-      if (value === true || value === id) return /^[\w$]+$/.test(id) ? `${id}=${id}` : id;
-      if (value !== false && /^[\w$.]+$/.test(global)) return `${id}=${global}`;
+      const given = [isTable(value) ? value.root : value].flat().join('.');
+      const global = given.replace(/^(var |window[ .]|root |global )/, '');
+      if (value === true || value === id) return /^[\w$]+$/.test(id) ? named(id, id, id) : id;
+      if (value !== false && /^[\w$.]+$/.test(global)) return named(id, global, given);
       build.leave(`externals.${id}`);
       return id;
     });

@@ -4,6 +4,6 @@ import { defineLoader } from '../engine/compilation-state.js';
 import { decodeExternal } from '../resolve/requests.js';
 
 export default defineLoader<string>((_input, { resourceQuery }) => {
-  const { id, owner, global } = decodeExternal(resourceQuery) ?? {};
-  return `module.exports = require('@wheelpack/runtime/external.js').external(${[id, owner, global].map(literal).join(', ')});`;
+  const { id, owner, global, isOptional } = decodeExternal(resourceQuery) ?? {};
+  return `module.exports = require('@wheelpack/runtime/external.js').external(${[id, owner, global, isOptional].map(literal).join(', ')});`;
 });

@@ -8,6 +8,8 @@ export interface External {
   /** The Python package that is meant to supply it. */
   readonly owner?: string;
   readonly global?: string;
+  /** On a page that lacks it, it is undefined. */
+  readonly isOptional?: true;
 }
 
 /** What an artifact holds, and what it expects others to. */
@@ -44,7 +46,12 @@ export function externalFor(request: string, externals: ReadonlyMap<string, Exte
 
 export function externalsFromFlags({ external }: Pick<Settings, 'external'>): Map<string, External> {
   return new Map(
-    external.map((flag) => flag.split(/=(.*)/s)).map(([id = '', global]) => [id, { id, global: global || undefined }]),
+    external
+      .map((flag) => flag.split(/=(.*)/s))
+      .map(([id = '', global = '']) => [
+        id,
+        { id, global: global.replace(/\?$/, '') || undefined, isOptional: global.endsWith('?') || undefined },
+      ]),
   );
 }
 

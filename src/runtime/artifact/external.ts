@@ -2,7 +2,12 @@ import type { Registry } from './internals.js';
 import { handed, has, nodeRequire, offers, root } from './page.js';
 
 /** A module that the artifact left out. `owner` is the Python package that was meant to supply it. */
-export function external(id: string, owner: string | null, globalName: string | null): unknown {
+export function external(
+  id: string,
+  owner: string | null,
+  globalName: string | null,
+  isOptional?: boolean | null,
+): unknown {
   var registry = root.__calmjs__ as Registry | undefined;
   if (registry && registry.modules && has(registry.modules, id)) return registry.modules[id];
   if (registry && registry.require && offers(registry, id)) return registry.require(id);
@@ -19,6 +24,7 @@ export function external(id: string, owner: string | null, globalName: string | 
   } catch (error) {
     if ((error as { code?: string }).code !== 'MODULE_NOT_FOUND') throw error;
   }
+  if (isOptional) return undefined;
   throw new Error(
     owner
       ? 'This artifact needs "' +
