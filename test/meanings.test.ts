@@ -7,7 +7,13 @@ function told(files: Files) {
   const ws = new Workspace(files);
   const build = new OldBuild(ws.root, ws.root);
   build.tools.add('vite');
-  build.add({ entries: ['a'], file: ws.path('a.js'), format: 'umd', minify: true, external: [] });
+  build.add({
+    entries: ['a'],
+    file: ws.path('a.js'),
+    format: 'umd',
+    minify: true,
+    external: ['toastr=toastr', 'react=React'],
+  });
   Object.assign(build, { served: { folder: ws.root, at: '/static/' }, hasNestedScripts: true });
   return otherMeanings(build, Object.keys(files), ws.root, ws.root).map(({ message }) => message);
 }
@@ -36,6 +42,13 @@ const KINDS: Record<string, [Files, Files]> = {
   'origin before logo': [
     { 'a.js': "import logo from './a.png'; show(`${location.origin}${logo}`);" },
     { 'a.js': "import logo from './a.png'; show(new URL(logo, location.href).href);" },
+  ],
+  'calls warn as a method': [
+    { 'a.js': "import { info, warning as warn } from 'toastr'; warn();" },
+    {
+      'a.js':
+        "import library, { Toast } from 'toastr'; import { useId } from 'react'; library.warning(new Toast(), useId());",
+    },
   ],
   'a .txt file': [{ 'a.js': "import a from './a.txt';" }, { 'a.js': "import a from './a.txt?url';" }],
   'starts with a slash': [{ 'a.vue': '<img src="/a.png">' }, { 'a.vue': '<img src="./a.png">' }],

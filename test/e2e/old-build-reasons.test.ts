@@ -48,6 +48,9 @@ const REASONS: Record<string, () => ReturnType<typeof read>> = {
     "options.define = { V: JSON.stringify(require('./package.json').version) }; build();",
   ),
   'the name Acme.main, which only our iife': webpack("output: { library: { name: ['Acme', '[name]'], type: 'umd' } }"),
+  'a runtime chunk for each entry': webpack(
+    "entry: { a: './a.js', b: './a.js' }, optimization: { runtimeChunk: true }",
+  ),
   'output.crossOriginLoading': webpack("output: { crossOriginLoading: 'anonymous' }"),
   'resolve.extensions has .web.js': webpack("resolve: { extensions: ['.web.js', '.js'] }"),
   'optimization.sideEffects': webpack('optimization: { sideEffects: false }'),

@@ -47,7 +47,7 @@ export function changesOf(build: OldBuild, carried: CarriedOver, old: Mount, our
       outputs.some(({ global }) => global) &&
       "a page can no longer assign to the members of the library's global",
     build.tools.has('rollup') &&
-      'ours always takes the "browser" files of an npm package, and the "default" of an external that says __esModule. It calls an external\'s named import with no `this`',
+      'ours always takes the "browser" files of an npm package, and the "default" of an external that says __esModule',
     served &&
       hasChunks &&
       outputs.some(({ root: ofPage, chunks }) => ofPage === undefined && chunks !== false) &&

@@ -80,6 +80,9 @@ export function readWebpack(config: unknown, mode: unknown, build: OldBuild): vo
   }
 
   for (const outputs of runtimes.values()) build.shareAmong(outputs);
+  if (runtimes.size > 1 && at(optimization, 'runtimeChunk')) {
+    build.leave("a runtime chunk for each entry: on a page with two, each runs both. Set runtimeChunk to 'single'");
+  }
   build.hasSharedChunks ||= runtimes.size > 1 && isTable(at(optimization, 'splitChunks'));
   if ((at(optimization, 'runtimeChunk') || isTable(at(optimization, 'splitChunks'))) && build.stats === undefined) {
     build.leave('shared chunks get other names: a page takes them from the manifest or the stats file');
