@@ -1,10 +1,11 @@
 // What a comparison of two builds sees, and what it lets pass.
 import { expect } from 'chai';
 import { compareBehaviour } from '../../src/adopt/compare/behaviour.js';
-import { assignedMembers, compareCode, sharedByChance } from '../../src/adopt/compare/code.js';
+import { assignedMembers, compareCode } from '../../src/adopt/compare/code.js';
 import { compareFiles } from '../../src/adopt/compare/files.js';
 import { compareStyles } from '../../src/adopt/compare/rules.js';
 import type { Sides } from '../../src/adopt/compare/sides.js';
+import { sharedByChance } from '../../src/adopt/compare/two-entries.js';
 import { Workspace, type Files } from '../support/workspace.js';
 
 function sidesOf(old: Files, ours: Files, sources = ''): Sides {

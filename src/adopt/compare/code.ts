@@ -1,15 +1,14 @@
 // What the bundles' text shows, even of code that loading does not run.
-import path from 'node:path';
 import { parse, type ecmaVersion, type Program } from 'acorn';
 import { analyze } from 'eslint-scope';
 import globals from 'globals';
 import { oncePer } from '../../support/lazy.js';
 import type { Problem } from '../../support/messages/errors.js';
-import { groupBy, listed, unique } from '../../support/values/collections.js';
+import { listed, unique } from '../../support/values/collections.js';
 import { escapeRegExp } from '../../support/values/escape.js';
 import { dig } from '../../support/values/json.js';
 import type { Mount } from './page/protocol.js';
-import { fileFor, SCRIPT, scriptsOf, textOf, type Sides } from './sides.js';
+import { fileFor, scriptsOf, textOf, type Sides } from './sides.js';
 
 const YEARS = [5, 2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022] as const;
 /** Names that only a bundler or Node gives a value. rspack leaves its own in a function that nothing calls. */
@@ -33,36 +32,6 @@ function parsed(code: string, version: ecmaVersion): Program | undefined {
 export function yearOf(mount: Mount): number | undefined {
   const scripts = scriptsOf(mount);
   return YEARS.find((year) => scripts.every((code) => parsed(code, year)));
-}
-
-/** The files of a build that a script of it may import. */
-function importsOf(code: string, { written }: Mount): string[] {
-  const quoted = new Set(code.match(/(?<=\/)[^/"'`\s]+\.[cm]?js(?=["'`])/g));
-  return written.filter((name) => quoted.has(path.posix.basename(name)));
-}
-
-export function importsOwnFiles(mount: Mount): boolean {
-  return scriptsOf(mount).some((code) => importsOf(code, mount).length > 0);
-}
-
-/** Separate builds may write the same chunk, and a browser has one instance of an ES module for each URL. */
-export function sharedByChance({ old, outputs }: Sides): Problem[] {
-  const entries = outputs
-    .filter(({ format, file }) => format === 'esm' && SCRIPT.test(file))
-    .flatMap(({ file, hash }) => fileFor(old, file, hash) ?? []);
-  const loaders = groupBy(
-    entries.flatMap((entry) => importsOf(textOf(old, entry), old).map((chunk) => ({ entry, chunk }))),
-    ({ chunk }) => chunk,
-  );
-  const [chunk, found] = [...loaders].find(([name, all]) => all.length > 1 && !entries.includes(name)) ?? [];
-  if (!found) return [];
-  const names = listed(found.map(({ entry }) => entry));
-  return [
-    {
-      message: `${names} are built apart, but load the same ${chunk}. A page has one instance of it, and would have one for each in ours.`,
-      hint: 'Have one configuration build them together.',
-    },
-  ];
 }
 
 /** Rollup's global is a plain object. Ours has getters, and an assignment to one is lost. */

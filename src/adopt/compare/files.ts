@@ -5,11 +5,11 @@ import { readBytes } from '../../support/disk/files.js';
 import type { Problem } from '../../support/messages/errors.js';
 import { listed, unique } from '../../support/values/collections.js';
 import { escapeRegExp } from '../../support/values/escape.js';
-import type { Mount, Sight, Subject } from './page/protocol.js';
-import { Site } from './page/site.js';
-import { compareStyles, rivalsIn } from './rules.js';
+import type { Mount, Subject } from './page/protocol.js';
+import { compareStyles, readSheets } from './rules.js';
 import { BY_PRODUCT, fileFor, SCRIPT, scriptsOf, textOf, type Sides } from './sides.js';
 import { bundlesOf, compareStats, type Bundles } from './stats-files.js';
+import { checkSharedSheets } from './two-entries.js';
 
 const KEEP_HINT = 'Have the old build copy it, or keep it among your static files.';
 
@@ -88,10 +88,6 @@ export function compareFiles(sides: Sides): FileComparison {
   return found;
 }
 
-function readSheets(mount: Mount, names: readonly string[]): Sight['sheets'] {
-  return names.map((one) => ({ css: textOf(mount, one), url: new Site(mount).urlOf(one) }));
-}
-
 function compareSheets(
   name: string,
   old: readonly string[],
@@ -100,27 +96,6 @@ function compareSheets(
 ): Problem | undefined {
   const [before, after] = [readSheets(sides.old, old), readSheets(sides.ours, ours)];
   return compareStyles(`The rules of ${name} differ`, before, after, sides).difference;
-}
-
-/** A page can link a shared stylesheet once. Ours puts its rules in each entry's, so they come again. */
-function checkSharedSheets(bundles: Bundles, sides: Sides): Problem | undefined {
-  const entries = [...bundles].map(([name, files]) => ({ name, sheets: files.filter((one) => one.endsWith('.css')) }));
-  for (const first of entries) {
-    for (const second of entries) {
-      const shared = first.sheets.filter((one) => second.sheets.includes(one));
-      const own = first.sheets.filter((one) => !shared.includes(one));
-      if (shared.length === 0 || own.length === 0) continue;
-      const rivals = rivalsIn(readSheets(sides.old, shared), readSheets(sides.old, own), sides);
-      if (!rivals) continue;
-      return {
-        message:
-          `${first.name} and ${second.name} share CSS, which ours puts in the stylesheet of each. On a page with both, ` +
-          `it would apply again, and may then win:\n  shared: ${rivals[0]}\n  own:    ${rivals[1]}`,
-        hint: 'Make the shared CSS an entry of its own, take out its imports, and have the pages link it first.',
-      };
-    }
-  }
-  return undefined;
 }
 
 /** A chunk or an asset may get another name, if only the bundles name it. */

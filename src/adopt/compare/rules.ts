@@ -7,7 +7,7 @@ import { importFrom } from '../../support/tools.js';
 import { groupBy, sortedBy, unique } from '../../support/values/collections.js';
 import type { Mount, Sight } from './page/protocol.js';
 import { Site } from './page/site.js';
-import { differenceOf, type Sides } from './sides.js';
+import { differenceOf, textOf, type Sides } from './sides.js';
 
 const STRING = String.raw`"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'`;
 const URLS = new RegExp(String.raw`url\((${STRING}|(?:\\.|[^)\\])*)\)`, 'g');
@@ -52,6 +52,10 @@ export async function provideRespelling(context: Context): Promise<Sides['respel
     Buffer.from(
       transform({ filename: 'a.css', code: Buffer.from(css), minify: true, errorRecovery: true }).code,
     ).toString();
+}
+
+export function readSheets(mount: Mount, names: readonly string[]): Sheets {
+  return names.map((one) => ({ css: textOf(mount, one), url: new Site(mount).urlOf(one) }));
 }
 
 /** Minifiers leave conditions, custom properties and values that have a var() as they were. */

@@ -27,7 +27,7 @@ import { readScripts } from '../old-build/find.js';
 import type { OldBuild } from '../old-build/old-build.js';
 import { compareBehaviour } from './behaviour.js';
 import { changesOf } from './changes.js';
-import { assignedMembers, compareCode, importsOwnFiles, sharedByChance, yearOf } from './code.js';
+import { assignedMembers, compareCode, yearOf } from './code.js';
 import { Copy } from './copy.js';
 import { declined, notCarriedOver, type Cost, type Evidence } from './evidence.js';
 import { compareFiles } from './files.js';
@@ -37,6 +37,7 @@ import { otherMeanings, usesRollup } from './meanings.js';
 import type { Mount } from './page/protocol.js';
 import { provideRespelling } from './rules.js';
 import { BY_PRODUCT, type Sides } from './sides.js';
+import { importsOwnFiles, sharedByChance } from './two-entries.js';
 
 /** The oldest syntax that we can write. */
 const OLDEST_YEAR = 2015;
