@@ -43,7 +43,11 @@ const KINDS: Record<string, [Files, Files]> = {
     { 'a.js': "import logo from './a.png'; show(`${location.origin}${logo}`);" },
     { 'a.js': "import logo from './a.png'; show(new URL(logo, location.href).href);" },
   ],
-  'calls warn as a method': [
+  'call info as a method': [
+    { 'a.js': "export { info } from 'toastr';" },
+    { 'a.js': "export { default as library } from 'toastr';" },
+  ],
+  'call warn as a method': [
     { 'a.js': "import { info, warning as warn } from 'toastr'; warn();" },
     {
       'a.js':

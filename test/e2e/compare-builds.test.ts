@@ -92,9 +92,15 @@ describe('comparing two builds', () => {
   });
 
   it('misses an asset with a plain name that a script looks for, or whose name the project computes', () => {
-    const old = { 'static/a.js': "show('img/de.png')", 'static/img/de.png': 'dot' };
-    const found = (source: string, code = '') =>
-      compareFiles(sidesOf(old, { 'static/a.js': code }, source)).differences.length;
+    const old = { 'static/a.js': '', 'static/b.css': 'a { mask: url(img/de.png) }', 'static/img/de.png': 'dot' };
+    const found = (source: string, code = '', oldCode = '') =>
+      compareFiles(
+        sidesOf(
+          { ...old, 'static/a.js': oldCode },
+          { 'static/a.js': code, 'static/b.css': old['static/b.css'] },
+          source,
+        ),
+      ).differences.length;
     const computed = ['`/static/img/${code}.png`', "'img/' + code + '.png'", "f'img/{code}.png'", 'img/{{ code }}.png'];
     const followed = ['import(`./img/${code}.png`)', "import de from './img/de.png'", '`img/${code}.svg`'];
     expect([computed, followed].map((all) => all.map((source) => found(source)))).to.deep.equal([
@@ -102,6 +108,7 @@ describe('comparing two builds', () => {
       [0, 0, 0],
     ]);
     expect([found('', 'folder + "de.png"'), found('', '{ "./img/de.png": 1 }')]).to.deep.equal([1, 0]);
+    expect(found('', '', 'show("img/de.png")')).to.equal(1);
   });
 
   it('sees a name that has lost its value, in code that never runs', () => {

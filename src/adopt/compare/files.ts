@@ -11,6 +11,8 @@ import { BY_PRODUCT, fileFor, SCRIPT, scriptsOf, textOf, type Sides } from './si
 import { bundlesOf, compareStats, type Bundles } from './stats-files.js';
 import { checkSharedSheets } from './two-entries.js';
 
+/** Only a stylesheet or the bundler's own code loads these. */
+const NAME_IS_NO_MATTER = /\.(css|woff2?|[ot]tf|eot)$/;
 const KEEP_HINT = 'Have the old build copy it, or keep it among your static files.';
 
 export interface FileComparison {
@@ -103,7 +105,7 @@ function checkMissing(
   name: string,
   isOutput: boolean,
   loading: readonly string[],
-  { hosts, sources, ours }: Sides,
+  { hosts, sources, old, ours }: Sides,
 ): Problem | undefined {
   const base = path.posix.basename(name);
   const host = [...hosts].find(([, text]) => text.includes(base))?.[0];
@@ -122,6 +124,12 @@ function checkMissing(
   if (isPlainAsset && scriptsOf(ours).some((code) => quoted.test(code))) {
     return {
       message: `Ours has no ${name}, which a script looks for by that name.`,
+    };
+  }
+  if (isPlainAsset && !NAME_IS_NO_MATTER.test(name) && scriptsOf(old).some((code) => code.includes(base))) {
+    return {
+      message: `A script gets the URL of ${name}, and may rely on that plain name. Ours gives a hashed name or a data: URL.`,
+      hint: "Put a hash in the names of the old build's assets. If the pages still work, run again.",
     };
   }
   // webpack makes a chunk's name of its parts.

@@ -20,7 +20,7 @@ const RELATIVE_URL =
   /\bnew URL\(\s*(["'`])(?![a-z]+:|\/)([^"'`$]*)(\$\{|\1\s*\+|(?<![./])\1)(?=[^;]*?,\s*import\.meta\.url)/g;
 const IMPORT_OF_FILE =
   /([\w$]+)(?:\s+from\s*|\s*=\s*require\(\s*)["'][^"']+(?:\.(?:svg|png|jpe?g|gif|webp|avif|ico|pdf|wasm|woff2?|mp[34])|\?url)["']/g;
-const NAMED_IMPORTS = /\bimport\s*(?:[\w$]+\s*,\s*)?\{([^}]*)\}\s*from\s*["']([^"']+)/g;
+const NAMED_IMPORTS = /\b(import|export)\s*(?:[\w$]+\s*,\s*)?\{([^}]*)\}\s*from\s*["']([^"']+)/g;
 const NEEDS_NO_THIS = /^(react|react-dom|preact|vue)(\/|$)/;
 const BARE_FIELD = /^ +(?:static )?(?!(?:return|break|continue|debugger|yield);)([\w$]+);$/m;
 
@@ -104,14 +104,18 @@ const originOfFile: Check = (text, _file, { served }) => {
 const methodOfExternal: Check = (text, _file, build) => {
   const globals = build.outputs.flatMap(({ format, external }) => (format === 'esm' ? [] : external));
   const externals = usesRollup(build) ? globals.map((one) => one.replace(/=.*/, '')) : [];
-  for (const [, names = '', id = ''] of text.matchAll(NAMED_IMPORTS)) {
+  for (const [, keyword, names = '', id = ''] of text.matchAll(NAMED_IMPORTS)) {
     if (!externals.includes(id) || NEEDS_NO_THIS.test(id)) continue;
     const called = names
+      .replace(/\bdefault(\s+as\s+[\w$]+)?/g, '')
       .match(/[\w$]+(?=\s*(,|$))/g)
-      ?.find((name) => new RegExp(String.raw`(?<![\w$.]|new\s+)${escapeRegExp(name)}\s*\(`).test(text));
+      ?.find(
+        (name) =>
+          keyword === 'export' || new RegExp(String.raw`(?<![\w$.]|new\s+)${escapeRegExp(name)}\s*\(`).test(text),
+      );
     if (called === undefined) continue;
     return {
-      message: `The old build calls ${called} as a method of the external "${id}", and ours calls it with no this.`,
+      message: `The old build would call ${called} as a method of the external "${id}", and ours calls it with no this.`,
       hint: `Write import library from '${id}', and call it as a method of that, which suits both builds.`,
     };
   }
