@@ -138,7 +138,7 @@ function checkMissing(
   if (isOutput || isHashed(name) || loading.some((text) => text.includes(id))) return undefined;
   return {
     message: `Ours has no ${name}, and no bundle names it.`,
-    hint: 'If nothing needs it, have the old build leave it out.',
+    hint: 'If a page needs it, keep it among your static files. Then have the old build leave it out.',
   };
 }
 
